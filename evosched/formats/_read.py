@@ -1,0 +1,93 @@
+"""From a path or a bundled example's name to an instance or a result."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from evosched.formats._document import Document, naming
+from evosched.formats._yaml import read_json
+from evosched.model import InputError, Instance, Result
+from evosched.model._errors import listing, quote, unknown
+from evosched.model._kinds import problem_kind, problem_names
+
+_EXAMPLES = Path(__file__).parent.parent / "examples"
+
+# A reader takes a path and returns a Document. Each is imported only when its ending turns up.
+_READERS = {
+    ".yaml": "_yaml:read_yaml",
+    ".yml": "_yaml:read_yaml",
+    ".json": "_yaml:read_json",
+    ".sm": "_psplib:read_psplib",
+    ".mm": "_psplib:read_psplib",
+    ".rcp": "_psplib:read_patterson",
+    ".rcmp": "_psplib:read_mplib",
+    ".dzn": "_mspsp:read_mspsp",
+    ".def": "_imopse:read_imopse",
+    ".msrcp": "_mslib:read_mslib",
+}
+
+
+def examples() -> dict[str, Path]:
+    """The bundled instances, by name."""
+    return {path.stem: path for path in sorted(_EXAMPLES.glob("*.yaml"))}
+
+
+def locate(source: str | PathLike[str]) -> Path:
+    """The file at `source`, or else the bundled example of that name."""
+    path = Path(source)
+    bundled = examples()
+    name = str(source).removesuffix(".yaml")
+    if name in bundled and not path.is_file():
+        return bundled[name]
+    if path.is_dir():
+        raise InputError("is a folder, not a file")
+    if not path.exists():
+        bare = path.name == str(source) and not path.suffix
+        raise InputError(f"no such file, and {unknown('example', name, bundled)}" if bare else "no such file")
+    return path
+
+
+def read_document(path: Path, capacities: Mapping[str, int] | None = None) -> Document:
+    """The file as plain data. `capacities` replace the file's own."""
+    ending = path.suffix.lower()
+    if ending == ".sch":
+        raise InputError("RCPSP/max files need time lags, which are not supported")
+    if ending not in _READERS:
+        raise InputError(f"the ending {quote(ending)} is not a known format; use {listing(_READERS, 20)}")
+    module, function = _READERS[ending].split(":")
+    reader: Callable[[Path], Document] = getattr(import_module(f"evosched.formats.{module}"), function)
+    document = reader(path)
+    if not isinstance(document.data, dict):
+        raise InputError("must be a mapping with keys such as 'problem' and 'tasks'")
+    if not document.data.get("name"):
+        document.data["name"] = path.stem
+    for resource, capacity in (capacities or {}).items():
+        resources = document.data.get("resources")
+        if not isinstance(resources, dict) or resource not in resources:
+            known = resources if isinstance(resources, dict) else ()
+            raise InputError(f"a capacity is given for an {unknown('resource', resource, known)}")
+        resources[resource] = capacity
+    return document
+
+
+def problem_of(data: Mapping[str, Any]) -> str:
+    """The problem that a document names, or else the one that its keys give away."""
+    if data.get("problem") is not None:
+        return problem_kind(data["problem"]).name
+    told = (name for name in problem_names() if any(key in data for key in problem_kind(name).telltales))
+    return next(told, "rcpsp")
+
+
+def build_instance(document: Document) -> Instance:
+    with document.locating():
+        return problem_kind(problem_of(document.data)).instance.parse(document.data)
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """A stored `result.json`."""
+    with naming(path):
+        document = read_json(Path(path), typed=True)
+        with document.locating():
+            return Result.parse(document.data)

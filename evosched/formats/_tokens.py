@@ -1,0 +1,52 @@
+"""Reading the benchmark formats word by word, so that every fault has a line."""
+
+import re
+from collections.abc import Iterable
+
+from evosched.model._errors import InputError, quote
+
+_WHOLE = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
+
+
+class Tokens:
+    """The words of some numbered lines. `what` says what is expected, for the error if it is not there."""
+
+    def __init__(self, lines: Iterable[tuple[int, str]], whole: str = "the file") -> None:
+        self._words = ((number, word) for number, line in lines for word in line.split())
+        self._whole = whole
+        self._line = 1
+
+    @classmethod
+    def of(cls, text: str) -> "Tokens":
+        return cls(enumerate(text.split("\n"), 1))
+
+    @property
+    def place(self) -> str:
+        """The line of the word last read."""
+        return f"line {self._line}"
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, place=self.place)
+
+    def word(self, what: str) -> str:
+        try:
+            self._line, word = next(self._words)
+        except StopIteration:
+            raise self.error(f"{self._whole} is cut short: it ends before {what}") from None
+        return word
+
+    def number(self, what: str, least: int = 0, most: int | None = None) -> int:
+        word = self.word(what)
+        if not _WHOLE.fullmatch(word):
+            raise self.error(f"{what} must be a whole number, not {quote(word)}")
+        value = int(word.partition(".")[0])
+        if value < least:
+            raise self.error(f"{what} must be at least {least}, not {value}")
+        if most is not None and value > most:
+            raise self.error(f"{what} must be at most {most:,}, not {value:,}")
+        return value
+
+    def finish(self, after: str) -> None:
+        """Refuse anything that is left over."""
+        for self._line, word in self._words:  # noqa: B020
+            raise self.error(f"unexpected {quote(word)} after {after}")

@@ -1,0 +1,30 @@
+"""Instances and results to files."""
+
+import json
+from os import PathLike
+from pathlib import Path
+
+import yaml
+
+from evosched._files import write_atomically
+from evosched.model import InputError, Instance, Result
+
+
+def instance_yaml(instance: Instance) -> str:
+    return yaml.safe_dump(instance.to_dict(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+
+
+def write(instance: Instance, path: str | PathLike[str]) -> None:
+    """Save an instance in the format that the path's ending names."""
+    target = Path(path)
+    ending = target.suffix.lower()
+    if ending in (".yaml", ".yml"):
+        write_atomically(target, instance_yaml(instance))
+    elif ending == ".json":
+        write_atomically(target, json.dumps(instance.to_dict(), ensure_ascii=False, indent=1) + "\n")
+    else:
+        raise InputError("cannot be written: use .yaml or .json", place=str(path))
+
+
+def write_result(result: Result, path: str | PathLike[str]) -> None:
+    write_atomically(Path(path), result.to_json() + "\n")

@@ -1,0 +1,35 @@
+"""Periods as dates, for output only: the search itself counts periods."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from evosched.model._errors import InputError
+from evosched.model._records import Record
+
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+
+
+class Calendar(Record):
+    """Period 0 begins on the first working day from `start`, and lasts `days_per_period` working days."""
+
+    start: date
+    week: Annotated[tuple[Weekday, ...], Field(min_length=1)] = ("Mon", "Tue", "Wed", "Thu", "Fri")
+    holidays: tuple[date, ...] = ()
+    days_per_period: Annotated[int, Field(ge=1, le=366)] = 1
+
+    def first_day(self, time: int) -> date:
+        """The day on which work that starts at `time` begins."""
+        return self._working_day(time * self.days_per_period)
+
+    def last_day(self, time: int) -> date:
+        """The last day worked by work that finishes at `time`."""
+        return self._working_day(max(time * self.days_per_period - 1, 0))
+
+    def _working_day(self, number: int) -> date:
+        day = np.busday_offset(self.start, number, "forward", " ".join(self.week), list(self.holidays)).item()
+        if not isinstance(day, date):
+            raise InputError(f"working day {number:,} from {self.start} falls after the year 9999")
+        return day

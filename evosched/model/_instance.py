@@ -1,0 +1,38 @@
+"""What every problem's instance has in common."""
+
+import hashlib
+import json
+from typing import Any
+
+from evosched.model._errors import InputError
+from evosched.model._network import Network
+from evosched.model._records import Record
+
+INSTANCE_FORMAT = 1
+
+
+class Instance(Record):
+    """A scheduling problem's data. Its fields are the keys of its YAML file."""
+
+    format: int = INSTANCE_FORMAT
+    problem: str
+    name: str = "instance"
+
+    @property
+    def network(self) -> Network[Any]:
+        """All tasks and their links, numbered in file order."""
+        raise NotImplementedError
+
+    def model_post_init(self, context: Any) -> None:
+        if self.format != INSTANCE_FORMAT:
+            raise InputError(f"format {self.format} is not known to this version of evosched", ("format",))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as plain data, without the fields that hold their defaults."""
+        head = {"format": self.format, "problem": self.problem}
+        return head | self.model_dump(mode="json", exclude_defaults=True)
+
+    def digest(self) -> str:
+        """A hash of the content, whatever the instance's name or file format."""
+        content = {key: value for key, value in self.to_dict().items() if key != "name"}
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()

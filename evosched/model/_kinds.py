@@ -1,0 +1,51 @@
+"""The problems that evosched knows. Each is a package of `evosched.model` that defines `KIND`."""
+
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evosched.model._errors import InputError, unknown
+from evosched.model._instance import Instance
+from evosched.model._schedule import Schedule
+
+
+class Goal(NamedTuple):
+    """A built-in objective. `bound` gives a value that no schedule of the instance can beat."""
+
+    summary: str
+    maximise: bool = False
+    bound: Callable[[Any], float] | None = None
+
+
+class Audit(NamedTuple):
+    """A checker's findings: what a schedule breaks, and each objective as recomputed."""
+
+    violations: list[str]
+    objectives: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class ProblemKind:
+    name: str
+    summary: str
+    instance: type[Instance]
+    schedule: type[Schedule]
+    goals: Mapping[str, Goal]  # the first is the default objective
+    audit: Callable[[Any, Any], Audit]
+    telltales: tuple[str, ...] = ()  # top-level keys that give the problem away when `problem:` is absent
+
+
+@cache
+def problem_names() -> tuple[str, ...]:
+    return tuple(module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]) if module.ispkg)
+
+
+def problem_kind(name: object) -> ProblemKind:
+    if name not in problem_names():
+        raise InputError(unknown("problem", name, problem_names()), ("problem",))
+    kind: ProblemKind = import_module(f"evosched.model.{name}").KIND
+    return kind

@@ -1,0 +1,162 @@
+"""Tasks, projects and links, flattened and numbered. Every problem's instance has one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, Protocol, TypeVar
+
+from evosched.model._errors import InputError, KeyPath, listing, quote, unknown
+from evosched.model._limits import MAX_TASKS
+
+
+class _Linked(Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def after(self) -> tuple[str, ...]: ...
+
+
+TaskT = TypeVar("TaskT", bound=_Linked, covariant=True)
+
+
+class _Grouped(Protocol[TaskT]):
+    @property
+    def id(self) -> str: ...
+    @property
+    def tasks(self) -> tuple[TaskT, ...]: ...
+
+
+@dataclass(frozen=True)
+class Network(Generic[TaskT]):
+    """All tasks in file order. Links and `order` hold indexes into `tasks`."""
+
+    tasks: tuple[TaskT, ...]
+    project_ids: tuple[str | None, ...]  # (None,) when the file lists tasks without projects
+    project_of: tuple[int, ...]
+    paths: tuple[KeyPath, ...]  # where each task stands in the document, for errors
+
+    def __len__(self) -> int:
+        return len(self.tasks)
+
+    def project_id(self, task: int) -> str | None:
+        return self.project_ids[self.project_of[task]]
+
+    def label(self, task: int) -> str:
+        """The task as a message names it."""
+        return task_label(self.project_id(task), self.tasks[task].id)
+
+    def error(self, task: int, cause: str, *path: str | int) -> InputError:
+        return InputError(f"{self.label(task)}: {cause}", (*self.paths[task], *path))
+
+    @cached_property
+    def index(self) -> dict[tuple[str | None, str], int]:
+        """Each task's number, by project id and task id."""
+        found: dict[tuple[str | None, str], int] = {}
+        for number, task in enumerate(self.tasks):
+            if found.setdefault((self.project_id(number), task.id), number) != number:
+                raise self.error(number, "this id is repeated", "id")
+        return found
+
+    @cached_property
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(
+            tuple(dict.fromkeys(self._resolve(number, name) for name in task.after))
+            for number, task in enumerate(self.tasks)
+        )
+
+    @cached_property
+    def successors(self) -> tuple[tuple[int, ...], ...]:
+        found: list[list[int]] = [[] for _ in self.tasks]
+        for task, predecessors in enumerate(self.predecessors):
+            for predecessor in predecessors:
+                found[predecessor].append(task)
+        return tuple(map(tuple, found))
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """A topological order."""
+        waiting = [len(predecessors) for predecessors in self.predecessors]
+        order = [task for task, count in enumerate(waiting) if count == 0]
+        for task in order:
+            for successor in self.successors[task]:
+                waiting[successor] -= 1
+                if waiting[successor] == 0:
+                    order.append(successor)
+        if len(order) < len(self.tasks):
+            raise self._cycle(waiting)
+        return tuple(order)
+
+    def heads(self, durations: Sequence[int], releases: Sequence[int] | None = None) -> list[int]:
+        """Earliest starts when only the links count."""
+        head = list(releases) if releases else [0] * len(self)
+        for task in self.order:
+            for successor in self.successors[task]:
+                head[successor] = max(head[successor], head[task] + durations[task])
+        return head
+
+    def tails(self, durations: Sequence[int]) -> list[int]:
+        """The longest chain of work that must follow each task's finish."""
+        tail = [0] * len(self)
+        for task in reversed(self.order):
+            for predecessor in self.predecessors[task]:
+                tail[predecessor] = max(tail[predecessor], tail[task] + durations[task])
+        return tail
+
+    def _resolve(self, task: int, name: str) -> int:
+        """A predecessor is a task of the same project, or else `project:task`."""
+        project = self.project_id(task)
+        if (project, name) in self.index:
+            return self.index[project, name]
+        for cut, character in enumerate(name):
+            if character == ":" and (name[:cut], name[cut + 1 :]) in self.index:
+                return self.index[name[:cut], name[cut + 1 :]]
+        known = [other if owner == project else f"{owner}:{other}" for owner, other in self.index]
+        raise self.error(task, unknown("predecessor", name, known), "after")
+
+    def _cycle(self, waiting: list[int]) -> InputError:
+        seen: dict[int, int] = {}
+        task = next(task for task, count in enumerate(waiting) if count)
+        while task not in seen:
+            seen[task] = len(seen)
+            task = next(other for other in self.predecessors[task] if waiting[other])
+        cycle = [task, *reversed(list(seen)[seen[task] :])]
+        names = [":".join(filter(None, (self.project_id(member), self.tasks[member].id))) for member in cycle]
+        return InputError(f"the links form a cycle: {listing(names, 30, ' -> ')}", (*self.paths[task], "after"))
+
+
+def task_label(project: str | None, task: str) -> str:
+    return f"task {quote(task)}" if project is None else f"project {quote(project)}, task {quote(task)}"
+
+
+def refuse_repeats(ids: Iterable[str], key: str) -> None:
+    """Refuse a repeated id among the entries of the document's list `key`."""
+    seen = set()
+    for number, name in enumerate(ids):
+        if name in seen:
+            raise InputError(f"{key.removesuffix('s')} {quote(name)}: this id is repeated", (key, number, "id"))
+        seen.add(name)
+
+
+def build_network(tasks: Sequence[TaskT], projects: Sequence[_Grouped[TaskT]] = ()) -> Network[TaskT]:
+    """Flatten a document's `tasks` or `projects`, refusing bad ids, bad links and cycles."""
+    if tasks and projects:
+        raise InputError("give either 'tasks' or 'projects', not both", ("projects",))
+    refuse_repeats((project.id for project in projects), "projects")
+    for number, project in enumerate(projects):
+        if not project.tasks:
+            raise InputError(f"project {quote(project.id)} has no tasks", ("projects", number))
+    groups = [project.tasks for project in projects] or [tuple(tasks)]
+    count = sum(map(len, groups))
+    if count == 0:
+        raise InputError("there are no tasks", ("tasks",))
+    if count > MAX_TASKS:
+        raise InputError(f"{count:,} tasks are beyond the limit of {MAX_TASKS:,}")
+    places = [(group, row) for group, members in enumerate(groups) for row in range(len(members))]
+    network = Network(
+        tasks=tuple(task for members in groups for task in members),
+        project_ids=tuple(project.id for project in projects) or (None,),
+        project_of=tuple(group for group, _ in places),
+        paths=tuple(("projects", group, "tasks", row) if projects else ("tasks", row) for group, row in places),
+    )
+    _ = network.index, network.order  # computing them is what finds the faults
+    return network

@@ -1,0 +1,76 @@
+"""The outcome of one search, as `result.json` stores it."""
+
+import json
+from typing import Any, Literal
+
+from pydantic import SerializeAsAny, model_validator
+
+from evosched.model._calendar import Calendar
+from evosched.model._errors import InputError
+from evosched.model._kinds import problem_kind
+from evosched.model._records import Record
+from evosched.model._schedule import Figure, Schedule
+
+RESULT_FORMAT = 1
+
+
+class Result(Record):
+    """The best schedule or the whole Pareto front, and how it was found."""
+
+    format: int = RESULT_FORMAT
+    problem: str
+    instance: str = ""
+    algorithm: str = ""
+    seed: int | None = None
+    status: Literal["optimal", "feasible", "not_found"] = "feasible"
+    schedules: int = 0
+    seconds: float = 0.0
+    lower_bound: Figure | None = None  # of the first objective, if that is minimised
+    upper_bound: Figure | None = None  # of the first objective, if that is maximised
+    objectives: tuple[str, ...] = ()
+    user_objectives: tuple[str, ...] = ()  # computed by the user's code, which the checker does not have
+    workers: int = 1
+    interrupted: bool = False
+    read_options: dict[str, Any] | None = None  # what `read` needs to rebuild the instance from its file
+    calendar: Calendar | None = None
+    violations: tuple[str, ...] = ()
+    convergence: tuple[tuple[int, Figure], ...] = ()  # schedules spent, best first objective
+    solutions: tuple[SerializeAsAny[Schedule], ...]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _typed_solutions(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        if str(data.get("format", RESULT_FORMAT)) != str(RESULT_FORMAT):
+            raise InputError(f"format {data['format']} is not known to this version of evosched", ("format",))
+        if "problem" not in data or not isinstance(data.get("solutions"), list | tuple):
+            return data
+        schedule = problem_kind(data["problem"]).schedule
+        solutions = []
+        for number, solution in enumerate(data["solutions"]):
+            try:
+                solutions.append(schedule.parse(solution))
+            except InputError as error:
+                raise InputError(f"solution {number + 1}: {error}", ("solutions", number, *error.path)) from None
+        return data | {"solutions": solutions}
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.solutions)
+
+    @property
+    def best(self) -> Schedule:
+        """The schedule that is best in the first objective."""
+        if not self.solutions:
+            raise LookupError(f"no feasible schedule was found: {'; '.join(self.violations[:3])}")
+        return self.solutions[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        data = self.model_dump(mode="json", exclude_none=True)
+        solutions = data.pop("solutions")
+        return data | {"lower_bound": self.lower_bound, "solutions": solutions}
+
+    def to_json(self) -> str:
+        """The result as one line of JSON."""
+        return json.dumps(self.to_dict())

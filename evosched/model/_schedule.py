@@ -1,0 +1,28 @@
+"""A schedule as plain data: what a decoder writes and the checker reads."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from evosched.model._records import ById, Id, Record
+
+# Whole figures stay whole in JSON: a makespan reads 43, not 43.0.
+Figure = Annotated[
+    int | float, BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value)
+]
+
+
+class ScheduledTask(Record):
+    """When one task runs. `project` is set when the instance lists projects."""
+
+    id: Id
+    project: Id | None = None
+    start: int
+    finish: int
+
+
+class Schedule(Record):
+    """One solution. Problems that decide more than times add their fields in a subclass."""
+
+    objectives: ById[Figure]
+    tasks: tuple[ScheduledTask, ...]

@@ -1,0 +1,64 @@
+"""The independent checker's front door. Each problem's own rules are in its package's `_check.py`."""
+
+import math
+from collections.abc import Collection
+
+from evosched.model._errors import InputError
+from evosched.model._instance import Instance
+from evosched.model._kinds import problem_kind
+from evosched.model._result import Result
+from evosched.model._schedule import Schedule
+
+
+def same_figure(first: float, second: float) -> bool:
+    """Equal but for the rounding of sums taken in another order."""
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-6)
+
+
+def check(instance: Instance, schedule: Schedule, user_objectives: Collection[str] = ()) -> list[str]:
+    """Everything that the schedule breaks or misstates; empty if it is right.
+
+    The objectives named in `user_objectives` are taken on trust.
+    """
+    kind = problem_kind(instance.problem)
+    if not isinstance(schedule, kind.schedule):
+        raise InputError(f"this is not a schedule for a {instance.problem} instance")
+    violations, actual = kind.audit(instance, schedule)
+    for name, claimed in schedule.objectives.items():
+        if name in actual:
+            if not same_figure(claimed, actual[name]):
+                violations.append(f"{name} is given as {claimed}, but is {actual[name]}")
+        elif name not in kind.goals and name not in user_objectives:
+            violations.append(f"{name} is not an objective of {instance.problem}")
+    return violations
+
+
+def verify(instance: Instance, result: Result) -> list[str]:
+    """Everything that is wrong with a result's schedules or its status; empty if all is right."""
+    if result.problem != instance.problem:
+        raise InputError(f"the result is for {result.problem}, but the instance is {instance.problem}")
+    if not result.solutions:
+        return ["the result holds no schedule"]
+    violations = [
+        f"solution {number}: {violation}" if len(result.solutions) > 1 else violation
+        for number, schedule in enumerate(result.solutions, 1)
+        for violation in check(instance, schedule, result.user_objectives)
+    ]
+    return violations or _false_claims(result)
+
+
+def _false_claims(result: Result) -> list[str]:
+    if result.status == "not_found":
+        return ["the status is not_found, but the result holds a schedule"]
+    figures = result.best.objectives
+    name = next(iter(result.objectives or figures), "")
+    if name not in figures:
+        return [f"the schedule gives no value for {name or 'any objective'}"]
+    value, low, high = figures[name], result.lower_bound, result.upper_bound
+    if any(bound is not None and same_figure(value, bound) for bound in (low, high)):
+        return []
+    if result.status == "optimal":
+        return [f"the status is optimal, but {name} {value} does not meet a bound"]
+    if (low is not None and value < low) or (high is not None and value > high):
+        return [f"{name} {value} lies beyond the result's own bound"]
+    return []
