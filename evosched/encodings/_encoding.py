@@ -1,0 +1,47 @@
+"""What every encoding provides."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from evosched.encodings._kernel import Compiled
+from evosched.encodings._space import Space
+from evosched.model import Schedule
+from evosched.model._records import Record
+
+
+class Encoding:
+    """A genome and its compiled decoder, for one instance and some of its built-in objectives.
+
+    Scores are rows of floats: the violation, 0 when feasible, then each objective, negated if maximised.
+    `measure` may run in several threads at once, so it keeps its scratch arrays to itself.
+    """
+
+    name: ClassVar[str]
+    traits: ClassVar[tuple[str, ...]] = ()  # what an operator's `fits` may name to get the whole genome
+    segment_kinds: ClassVar[tuple[str, ...]] = ()  # the kinds of a composite space's segments
+    constrained: ClassVar[bool] = False  # whether a genome can decode to an infeasible schedule
+
+    class Options(Record):
+        """An encoding's own settings, such as its decoder."""
+
+    space: Space
+    microseconds: float  # a rough cost of one decode; it sizes batches and populations
+
+    def __init__(self, instance: Any, objectives: Sequence[str], **options: Any) -> None:
+        self.instance = instance
+        self.objectives = tuple(objectives)
+        self.options: Any = self.Options.parse(options)
+
+    def measure(self, genomes: np.ndarray) -> np.ndarray:
+        """The scores of a batch of sound genomes, at one schedule each."""
+        raise NotImplementedError
+
+    def decode(self, genome: np.ndarray) -> Schedule:
+        """One genome's schedule, with its objectives as the kernels computed them."""
+        raise NotImplementedError
+
+    def scorer(self) -> Compiled | None:
+        """A kernel `(data, genome) -> (violation, first objective)`, for compiled single-solution searches."""
+        return None

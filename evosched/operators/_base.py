@@ -1,0 +1,88 @@
+"""The four roles of an operator. Each works on a batch of genomes, one a row, and takes a numpy generator."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from evosched.encodings import Encoding
+from evosched.encodings._kernel import Compiled
+from evosched.model._records import Record
+from evosched.problems import SchedulingProblem
+
+
+class Operator(Record):
+    """An operator's fields are its parameters. It never changes the arrays that it is given."""
+
+    name: ClassVar[str] = ""
+    role: ClassVar[str]
+    fits: ClassVar[tuple[str, ...]] = ()  # encodings, their traits, or kinds of segment; none means any
+
+    @property
+    def label(self) -> str:
+        return self.name or type(self).__name__
+
+    @classmethod
+    def takes_whole(cls, encoding: type[Encoding]) -> bool:
+        return not cls.fits or any(word in cls.fits for word in (encoding.name, *encoding.traits))
+
+    @classmethod
+    def suits(cls, encoding: type[Encoding]) -> bool:
+        return cls.takes_whole(encoding) or any(kind in cls.fits for kind in encoding.segment_kinds)
+
+    def refusal(self, problem: SchedulingProblem) -> str | None:
+        """Why this operator cannot serve a problem whose encoding it suits, or None."""
+        return None
+
+    def __call__(self, problem: Any, *arguments: Any) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Sampling(Operator):
+    role = "sampling"
+
+    def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Crossover(Operator):
+    """Gives one child for each pair of parents."""
+
+    role = "crossover"
+
+    def __call__(self, problem: Any, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Mutation(Operator):
+    role = "mutation"
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        raise NotImplementedError
+
+    def mover(self, problem: Any) -> Compiled | None:
+        """A kernel `(data, genome, stream) -> key` that mutates in place, for compiled single-solution searches.
+
+        The key is an int64 that names the move: the reverse move has the opposite sign, and 0 means no move.
+        """
+        return None
+
+
+class Repair(Operator):
+    role = "repair"
+    restores_order: ClassVar[bool] = False  # takes genomes that are well formed but cannot be decoded
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Improvement(Repair):
+    """A repair that decodes. It pays through `problem.spend`, and knows the scores of what it returns."""
+
+    def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Change sound genomes in place, and return their scores."""
+        raise NotImplementedError
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        genomes = problem.sound(genomes)
+        problem.remember(genomes, self.improve(problem, genomes, rng))
+        return genomes

@@ -1,0 +1,132 @@
+"""Operators fitted to one problem: the one path by which every driver calls them."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evosched.encodings import Composite, Space
+from evosched.encodings._kernel import Compiled
+from evosched.model import InputError, Instance
+from evosched.model._errors import quote
+from evosched.operators._base import Improvement, Mutation, Operator
+from evosched.operators._foreign import Foreign
+from evosched.operators._general import UniformSampling
+from evosched.operators._registry import resolve
+from evosched.problems import SchedulingProblem
+
+
+class Segment(NamedTuple):
+    """What an operator sees of the problem when it works on one segment of a composite genome."""
+
+    instance: Instance
+    space: Space
+
+
+class _Step(NamedTuple):
+    operator: Operator
+    target: Any  # the problem, or a Segment
+    genes: slice | None  # None: the whole genome
+
+
+class Toolkit:
+    """A sampling, a crossover, a mutation and a repair. Each may be several operators, applied in turn."""
+
+    def __init__(
+        self, problem: SchedulingProblem, sampling: Any = (), crossover: Any = (), mutation: Any = (), repair: Any = ()
+    ) -> None:
+        self.problem = problem
+        self._sampling = _fit(problem, "sampling", sampling)
+        if not self._sampling or self._sampling[0].genes is not None:
+            self._sampling.insert(0, _Step(UniformSampling(), problem, None))
+        self._crossover = _fit(problem, "crossover", crossover)
+        self._mutation = _fit(problem, "mutation", mutation)
+        self._repair = _fit(problem, "repair", repair)
+        self._mended = bool(self._repair) and _restores_order(self._repair[0].operator)
+
+    def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        self.problem.tracker.start()
+        genomes = np.empty(0)
+        for step in self._sampling:
+            genomes = self._merged(step, genomes, step.operator(step.target, count, rng))
+        return genomes
+
+    def cross(self, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        children = mothers
+        for step in self._crossover:
+            crossed = step.operator(step.target, _cut(step, children), _cut(step, fathers), rng)
+            children = self._merged(step, children, crossed)
+        return children if self._crossover else mothers.copy()
+
+    def mutate(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return self._apply(self._mutation, genomes, rng)
+
+    def repair(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return self._apply(self._repair, genomes, rng)
+
+    def finish(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Repair and score a batch that the caller gives up, without the checks that a framework's batch needs."""
+        scores = None
+        for step in self._repair:
+            if isinstance(step.operator, Improvement):
+                scores = step.operator.improve(self.problem, genomes, rng)
+            else:
+                genomes, scores = self._apply([step], genomes, rng), None
+        return genomes, self.problem.measure(genomes) if scores is None else scores
+
+    def mover(self) -> Compiled | None:
+        """The mutation as a kernel, if it is one compiled operator on the whole genome and nothing follows it."""
+        if self._repair or len(self._mutation) != 1 or self._mutation[0].genes is not None:
+            return None
+        operator = self._mutation[0].operator
+        return operator.mover(self.problem) if isinstance(operator, Mutation) else None
+
+    def _apply(self, steps: Sequence[_Step], genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        for step in steps:
+            genomes = self._merged(step, genomes, step.operator(step.target, _cut(step, genomes), rng))
+        return genomes
+
+    def _merged(self, step: _Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
+        operator = step.operator
+        unmended = isinstance(operator, Foreign) and (operator.role == "repair" or not self._mended)
+        if unmended and isinstance(operator, Foreign) and (disorder := step.target.space.disorder(returned)):
+            raise operator.blame(disorder)
+        if step.genes is None:
+            return returned
+        genomes = genomes.copy()
+        genomes[:, step.genes] = returned
+        return genomes
+
+
+def well_formed(problem: Any, batch: Any) -> np.ndarray:
+    """A framework's batch as our operators take it. A stock operator may have been at it."""
+    genomes = np.asarray(batch)
+    if fault := problem.space.fault(genomes):
+        raise InputError(f"a genome is broken: {fault}")
+    return np.ascontiguousarray(genomes, problem.space.dtype)
+
+
+def _restores_order(operator: Operator) -> bool:
+    """A user's repair is given the chance: what it returns is checked."""
+    return isinstance(operator, Foreign) or getattr(operator, "restores_order", False)
+
+
+def _cut(step: _Step, genomes: np.ndarray) -> np.ndarray:
+    return genomes if step.genes is None else np.ascontiguousarray(genomes[:, step.genes], step.target.space.dtype)
+
+
+def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
+    steps = []
+    encoding = type(problem.encoding)
+    for operator in resolve(role, spec):
+        contract = operator.contract if isinstance(operator, Foreign) else type(operator)
+        refusal = operator.refusal(problem) if contract.suits(encoding) else f"it is for {' or '.join(contract.fits)}"
+        if refusal:
+            cause = f"the {role} {quote(operator.label)} does not fit the {encoding.name} encoding: {refusal}"
+            raise InputError(cause, (role,))
+        if contract.takes_whole(encoding):
+            steps.append(_Step(operator, problem, None))
+        elif isinstance(problem.space, Composite):
+            segments = [(space, genes) for space, genes in problem.space.segments if space.kind in contract.fits]
+            steps += [_Step(operator, Segment(problem.instance, space), genes) for space, genes in segments]
+    return steps

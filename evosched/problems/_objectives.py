@@ -1,0 +1,65 @@
+"""Objectives: a problem's built-in ones by name, and a user's own as functions."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from evosched.model import InputError, Instance, Schedule
+from evosched.model._errors import quote, unknown
+from evosched.model._kinds import ProblemKind
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A figure to optimise. A user's own has a `function` of the instance and a decoded schedule."""
+
+    name: str
+    function: Callable[[Any, Any], float] | None = None
+    maximise: bool = False
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.maximise else 1
+
+    def value(self, instance: Instance, schedule: Schedule) -> float:
+        if self.function is None:
+            return schedule.objectives[self.name]
+        returned = self.function(instance, schedule)
+        try:
+            if math.isfinite(returned):
+                return float(returned)
+        except TypeError:
+            pass
+        raise InputError(f"the objective {quote(self.name)} returned {quote(returned)}, not a finite number")
+
+
+ObjectiveSpec = str | Objective | Callable[[Any, Any], float]
+
+
+def resolve_objectives(
+    kind: ProblemKind, specs: ObjectiveSpec | Sequence[ObjectiveSpec] | None
+) -> tuple[Objective, ...]:
+    if isinstance(specs, str):
+        specs = [name.strip() for name in specs.split(",")]
+    elif specs is not None and not isinstance(specs, Sequence):
+        specs = [specs]
+    objectives = tuple(_resolve(kind, spec) for spec in specs or [next(iter(kind.goals))])
+    names = [objective.name for objective in objectives]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"the objective {quote(name)} is repeated")
+    return objectives
+
+
+def _resolve(kind: ProblemKind, spec: ObjectiveSpec) -> Objective:
+    if callable(spec):
+        spec = Objective(getattr(spec, "__name__", type(spec).__name__), spec, getattr(spec, "maximise", False))
+    if isinstance(spec, Objective) and spec.function is not None:
+        if spec.name in kind.goals:
+            raise InputError(f"{quote(spec.name)} is a built-in objective; give your own another name")
+        return spec
+    name = spec.name if isinstance(spec, Objective) else spec
+    if name not in kind.goals:
+        raise InputError(unknown(f"{kind.name} objective", name, kind.goals))
+    return Objective(name, None, kind.goals[name].maximise)

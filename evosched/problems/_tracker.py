@@ -1,0 +1,109 @@
+"""The budget of one search, and the count of what it has spent and found."""
+
+import math
+from collections.abc import Callable
+from threading import Event
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evosched.encodings._clock import search_clock
+from evosched.model._records import Record
+from evosched.problems._archive import Archive
+
+_IDLE_GENERATIONS = 1000  # so many in a row without a decode, and a search has nothing left to try
+
+
+class Budget(Record):
+    """A search ends at the first limit that it reaches."""
+
+    schedules: Annotated[int | None, Field(ge=1, description="Decodes, every pass counted.")] = None
+    seconds: Annotated[float | None, Field(gt=0, description="Search time.")] = None
+    generations: Annotated[int | None, Field(ge=1, description="Generations after the first population.")] = None
+
+    @property
+    def limited(self) -> bool:
+        return any(limit is not None for limit in (self.schedules, self.seconds, self.generations))
+
+
+class SearchOver(Exception):
+    """Raised through the framework's loop when the budget is spent, the bound is met or the user interrupts."""
+
+
+class Tracker:
+    """Counts every decode and keeps the best genomes, since the frameworks overshoot and miss repairs."""
+
+    def __init__(
+        self,
+        budget: Budget | None = None,
+        target: float = -math.inf,
+        stop: Event | None = None,
+        progress: Callable[["Tracker"], None] | None = None,
+    ) -> None:
+        self.budget = budget or Budget()
+        self.target = target  # the score of the first objective at which to stop
+        self.archive = Archive()
+        self.spent = 0.0  # a partial decode counts as its share
+        self.generations = 0
+        self.convergence: list[tuple[int, float]] = []
+        self._stop, self._progress = stop, progress
+        self._began: float | None = None
+        self._idle = 0
+
+    def start(self) -> None:
+        """Start the clock, unless it runs already. Importing a framework is not search time."""
+        if self._began is None:
+            self._began = search_clock()
+
+    @property
+    def seconds(self) -> float:
+        return 0.0 if self._began is None else search_clock() - self._began
+
+    @property
+    def left(self) -> float:
+        """Schedules that may still be spent."""
+        return math.inf if self.budget.schedules is None else self.budget.schedules - self.spent
+
+    @property
+    def share(self) -> float:
+        """How much of the budget is gone, from 0 to 1."""
+        budget = self.budget
+        pairs = ((self.spent, budget.schedules), (self.seconds, budget.seconds), (self.generations, budget.generations))
+        return min(1.0, max((used / limit for used, limit in pairs if limit), default=0.0))
+
+    @property
+    def interrupted(self) -> bool:
+        return self._stop is not None and self._stop.is_set()
+
+    def affordable(self, rows: int, passes: float = 1) -> int:
+        """How many of `rows` genomes the budget still covers, at `passes` schedules each."""
+        self.start()
+        return rows if passes * rows <= self.left else int(self.left // passes)
+
+    def record(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
+        """Count `spent` schedules that yielded these genomes. Raises `SearchOver` when the search must end."""
+        row = self.archive.add(genomes, scores) if len(scores) else None
+        if row is not None and scores[row, 0] <= 0:
+            value = float(scores[row, 1])
+            if not self.convergence or value < self.convergence[-1][1]:
+                self.convergence.append((math.ceil(self.spent + spent * (row + 1) / len(scores)), value))
+        self.spent += spent
+        self._idle = 0 if spent else self._idle
+        self.check()
+
+    def next_generation(self) -> None:
+        self.generations += 1
+        self._idle += 1
+        if self.generations == self.budget.generations or self._idle > _IDLE_GENERATIONS:
+            raise SearchOver
+        self.check()
+
+    def check(self) -> None:
+        """Raise `SearchOver` if the search must end. Time alone never ends one that has scored nothing."""
+        if self._progress:
+            self._progress(self)
+        late = self.interrupted or self.seconds >= (self.budget.seconds or math.inf)
+        solved = bool(self.convergence) and self.convergence[-1][1] <= self.target
+        if self.left < 1 or solved or (late and len(self.archive.scores)):
+            raise SearchOver
