@@ -1,0 +1,20 @@
+"""The frameworks' algorithms by name, and single-solution searches. A paper's are in its problem's package."""
+
+from evosched.algorithms._base import Algorithm
+from evosched.algorithms._genetic import DeapGA, DeapNSGA2, PymooGA, PymooNSGA2
+from evosched.algorithms._registry import algorithms_of
+from evosched.algorithms._single import Annealing, HillClimbing, MultiStart, RandomSearch, Tabu
+
+__all__ = [
+    "Algorithm",
+    "Annealing",
+    "DeapGA",
+    "DeapNSGA2",
+    "HillClimbing",
+    "MultiStart",
+    "PymooGA",
+    "PymooNSGA2",
+    "RandomSearch",
+    "Tabu",
+    "algorithms_of",
+]

@@ -1,0 +1,103 @@
+"""What every algorithm is: frozen settings that can build a problem and search it."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from importlib import import_module
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from evosched.encodings import encodings_of
+from evosched.model import InputError, Instance
+from evosched.model._errors import quote
+from evosched.model._records import Record
+from evosched.operators._registry import ROLES, resolve
+from evosched.operators._toolkit import Toolkit
+from evosched.problems import Budget, SchedulingProblem
+
+
+class Recipe(NamedTuple):
+    """The operators that an encoding gets where an algorithm's settings name none."""
+
+    sampling: Any
+    crossover: Any
+    mutation: Any
+    repair: Any = ()
+    move: Any = None  # the mutation of single-solution searches, if it is another
+    move_repair: Any = ()  # their repair
+
+
+def _operators(role: str) -> Any:
+    description = f"The {role}, or several in turn. Unset: the encoding's usual one."
+    return BeforeValidator(partial(resolve, role)), Field(description=description)
+
+
+Samplings = Annotated[Any, *_operators("sampling")]
+Crossovers = Annotated[Any, *_operators("crossover")]
+Mutations = Annotated[Any, *_operators("mutation")]
+Repairs = Annotated[Any, *_operators("repair")]
+PopulationSize = Annotated[int, Field(ge=2, le=1_000_000, description="Genomes in the population.")]
+
+
+class Algorithm(Record):
+    """An algorithm's fields are its keys in an experiment file."""
+
+    name: ClassVar[str]
+    objective_counts: ClassVar[range] = range(1, 2)
+
+    encoding: Annotated[str | None, Field(description="The encoding. Unset: the problem's first.")] = None
+    options: Annotated[Mapping[str, Any], Field(description="The encoding's options, such as decoder.")] = {}
+    stop_at_bound: Annotated[bool, Field(description="End as soon as a schedule is proved optimal.")] = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, data: Any) -> Any:
+        """`decoder` may stand beside the other keys, as the option most often set."""
+        if isinstance(data, dict) and "decoder" in data and isinstance(data.get("options", {}), Mapping):
+            data = dict(data)
+            data["options"] = {**data.get("options", {}), "decoder": data.pop("decoder")}
+        return super()._known_keys_only(data)  # type: ignore[operator]
+
+    def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
+        """The problem that this algorithm would search. Settings that do not fit it are refused here."""
+        if reserved := {"instance", "objectives", "encoding", "workers"} & set(self.options):
+            raise InputError(f"{quote(min(reserved))} is not an option of an encoding", ("options",))
+        problem = SchedulingProblem(instance, objectives, encoding=self.encoding, workers=workers, **self.options)
+        if problem.n_obj not in self.objective_counts:
+            wanted = "one objective" if 1 in self.objective_counts else "two objectives or more"
+            raise InputError(f"{self.name} takes {wanted}, not {problem.n_obj}; 'default' takes any number")
+        self.toolkit(problem)
+        return problem
+
+    def toolkit(self, problem: SchedulingProblem) -> Toolkit:
+        """The operators in the settings, and the encoding's usual ones for the other roles."""
+        usual = self._usual(problem)
+        chosen = {role: getattr(self, role) for role in ROLES if role in type(self).model_fields}
+        return Toolkit(problem, **{role: usual[role] if spec is None else spec for role, spec in chosen.items()})
+
+    def own_budget(self, problem: SchedulingProblem) -> Budget | None:
+        """The budget that a published method comes with. One that the user gives replaces it."""
+        return None
+
+    def search(self, problem: SchedulingProblem, seed: int) -> None:
+        """Search until `problem.tracker` ends it. The tracker holds what was found."""
+        raise NotImplementedError
+
+    def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
+        usual = recipe_for(problem)._asdict()
+        for role in ("repair", "move_repair"):
+            usual[role] = [operator for operator in resolve("repair", usual[role]) if not operator.refusal(problem)]
+        return usual
+
+
+def recipe_for(problem: SchedulingProblem) -> Recipe:
+    recipes: dict[str, Recipe] = import_module(f"evosched.algorithms.{problem.kind.name}").RECIPES
+    return recipes[problem.encoding.name]
+
+
+def suited_encodings(algorithm: type[Algorithm], problems: Sequence[str]) -> list[str]:
+    """The encodings that an algorithm can work on: all, unless its `encoding` field allows only some."""
+    names = [name for problem in problems for name in encodings_of(problem)]
+    field = algorithm.model_fields["encoding"]
+    allowed = [name for name in getattr(field.annotation, "__args__", ()) if isinstance(name, str)]
+    return list(dict.fromkeys(allowed or names))

@@ -1,0 +1,106 @@
+"""The single-solution searches as pymoo algorithms. One pymoo step is many moves."""
+
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
+
+from evosched.algorithms._walk import BEST, STARTS_USED, Rules, Walk, new_walk, take_steps
+from evosched.encodings._kernel import Compiled, function_type
+from evosched.encodings._random import streams
+from evosched.operators._toolkit import Toolkit
+from evosched.problems import SchedulingProblem
+
+_STEP_MICROSECONDS = 2000
+_MOST_STARTS = 256
+
+
+class _Stepping(Algorithm):
+    """Its population is the best genome so far."""
+
+    def __init__(self, toolkit_for: Callable[[SchedulingProblem], Toolkit]) -> None:
+        super().__init__()
+        self._toolkit_for = toolkit_for
+
+    def _setup(self, problem: SchedulingProblem, **_: Any) -> None:
+        self._toolkit = self._toolkit_for(problem)
+        steps = _STEP_MICROSECONDS / problem.encoding.microseconds
+        self._steps = int(max(1, min(steps, (problem.tracker.budget.schedules or np.inf) / 200)))
+        self._best = [np.inf]
+
+    def _initialize_advance(self, infills: Any = None, **_: Any) -> None:
+        self._advance()
+
+    def _advance(self, infills: Any = None, **_: Any) -> None:
+        before = self.problem.tracker.spent
+        genome, scores = self._step()
+        self.evaluator.n_eval += round(self.problem.tracker.spent - before)
+        if scores.tolist() < self._best:
+            self._best = scores.tolist()
+            self.pop = Population.new(X=genome[None].copy(), F=scores[None, 1:].copy(), G=scores[None, :1].copy())
+            self.opt = self.pop
+
+    def _set_optimum(self) -> None:
+        """`_advance` keeps it."""
+
+    def _step(self) -> tuple[np.ndarray, np.ndarray]:
+        raise NotImplementedError
+
+
+class Sampler(_Stepping):
+    def _step(self) -> tuple[np.ndarray, np.ndarray]:
+        genomes, scores = self._toolkit.finish(self._toolkit.sample(self._steps, self.random_state), self.random_state)
+        best = np.lexsort(scores.T[::-1])[0]
+        return genomes[best], scores[best]
+
+
+class Walker(_Stepping):
+    """`rules` gives the walk's rules from the walk so far and the share of the budget that is gone."""
+
+    def __init__(self, toolkit_for: Any, rules: Callable[[Walk, float], Rules], tenure: int = 0) -> None:
+        super().__init__(toolkit_for)
+        self._rules, self._tenure = rules, tenure
+
+    def _setup(self, problem: SchedulingProblem, **_: Any) -> None:
+        super()._setup(problem)
+        self._walk = new_walk(problem.space.size, problem.space.dtype, self._tenure, streams(self.random_state))
+        self._starts = self._walk.genomes[:0]
+        mover = self._toolkit.mover()
+        scorer = problem.encoding.scorer() if mover and problem.plain else None
+        self._compiled = self._compile(mover, scorer) if mover and scorer else None
+
+    def _compile(self, mover: Compiled, scorer: Compiled) -> Callable[..., int]:
+        walk, genome = self._walk, self._walk.genomes[0]
+        move = function_type(mover, numba.int64, genome, walk.stream)
+        score = function_type(scorer, numba.types.UniTuple(numba.float64, 2), genome)
+        rest = map(numba.typeof, (Rules(), walk, walk.genomes, 0))
+        loop = take_steps.compile((move, numba.typeof(mover.data), score, numba.typeof(scorer.data), *rest))
+        return lambda *arguments: int(loop(*mover, *scorer, *arguments))
+
+    def _step(self) -> tuple[np.ndarray, np.ndarray]:
+        walk, tracker = self._walk, self.problem.tracker
+        if walk.counts[STARTS_USED] == len(self._starts):
+            count = min(2 * len(self._starts) or 1, _MOST_STARTS, self._steps)
+            self._starts, walk.counts[STARTS_USED] = self._toolkit.sample(count, self.random_state), 0
+        rules = self._rules(walk, max(tracker.share, self.termination.perc))
+        if self._compiled:
+            spent = self._compiled(rules, walk, self._starts, tracker.affordable(self._steps))
+            tracker.record(walk.genomes[BEST:], walk.scores[BEST:], spent)
+        else:
+            take_steps.py_func(self._move, None, self._score, None, rules, walk, self._starts, self._steps)
+        return walk.genomes[BEST], walk.scores[BEST]
+
+    def _move(self, _data: None, genome: np.ndarray, _stream: np.ndarray) -> int:
+        """With no kernel to name the move, its key is the change in the genome's checksum."""
+        before = zlib.crc32(genome.data)
+        genome[:] = self._toolkit.mutate(genome[None], self.random_state)[0]
+        return zlib.crc32(genome.data) - before
+
+    def _score(self, _data: None, genome: np.ndarray) -> tuple[float, float]:
+        genomes, scores = self._toolkit.finish(genome[None], self.random_state)
+        genome[:] = genomes[0]
+        return scores[0, 0], scores[0, 1]

@@ -1,0 +1,54 @@
+"""Zhang Kai, "Neighborhood Search Algorithm to Solve Resource Constrained Project Scheduling Problem"."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from evosched.algorithms._base import Algorithm, PopulationSize
+from evosched.model import InputError
+from evosched.operators import Jump, Micro
+from evosched.operators._toolkit import Toolkit
+from evosched.problems import Budget, SchedulingProblem
+
+_BY_SIZE = "Unset: 2, 5 or 10, as the paper has for 30, 60 and 90 tasks."
+
+
+class Zhang(Algorithm):
+    """Zhang's neighbourhood search: elites and roulette, then `jump` and `micro`, for 50 generations."""
+
+    name = "zhang"
+
+    encoding: Literal["activity-list"] = "activity-list"
+    population: PopulationSize = 8
+    elites: Annotated[int, Field(ge=0, description="The best, kept unchanged.")] = 3
+    jumps: Annotated[int | None, Field(ge=0, description=f"Positions for `jump`. {_BY_SIZE}")] = None
+    micros: Annotated[int | None, Field(ge=0, description=f"Positions for `micro`. {_BY_SIZE}")] = None
+
+    def model_post_init(self, context: Any) -> None:
+        if self.elites >= self.population:
+            raise InputError(f"{self.elites} elites leave no room in a population of {self.population}", ("elites",))
+
+    def own_budget(self, problem: SchedulingProblem) -> Budget:
+        return Budget(generations=50)
+
+    def toolkit(self, problem: SchedulingProblem) -> Toolkit:
+        usual = 2 if problem.space.size < 47 else 5 if problem.space.size < 77 else 10
+        jumps, micros = (usual if count is None else count for count in (self.jumps, self.micros))
+        return Toolkit(problem, "uniform", mutation=[Jump(count=jumps), Micro(count=micros)])
+
+    def search(self, problem: SchedulingProblem, seed: int) -> None:
+        toolkit, rng = self.toolkit(problem), np.random.default_rng(seed)
+        lists, scores = toolkit.finish(toolkit.sample(self.population, rng), rng)
+        while True:
+            elites = np.argsort(scores[:, 1], kind="stable")[: self.elites]
+            drawn = rng.choice(self.population, self.population - self.elites, p=_roulette(scores[:, 1]))
+            moved, moved_scores = toolkit.finish(toolkit.mutate(lists[drawn], rng), rng)
+            lists, scores = (np.concatenate([lists[elites], moved]), np.concatenate([scores[elites], moved_scores]))
+            problem.tracker.next_generation()
+
+
+def _roulette(costs: np.ndarray) -> np.ndarray:
+    """Section 3.4 names no fitness. This is the usual one for a cost: how far it lies below the worst, plus 1."""
+    fitness = costs.max() - costs + 1
+    return np.asarray(fitness / fitness.sum())

@@ -1,0 +1,43 @@
+"""The command line: arguments in, text out. Commands import the rest only when they run."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+import evosched
+from evosched.cli._console import guarded
+
+__all__ = ["main"]
+
+_COMMANDS = ("solve", "run", "verify", "simulate", "generate", "convert", "list", "report", "schema")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"evosched {evosched.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Project scheduling with pymoo and DEAP.
+
+    Exit status: 0 done; 1 no feasible schedule, or a violation; 2 bad input.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for name in _COMMANDS:
+        if find_spec(f"{__name__}._{name}"):
+            module = import_module(f"{__name__}._{name}")
+            app.command(name, **getattr(module, "SETTINGS", {}))(guarded(module.command))
+    return app
+
+
+def main() -> None:
+    build_app()(prog_name="evosched")

@@ -1,0 +1,106 @@
+"""What the commands share: errors, warnings, Ctrl-C and the progress bar. All of it goes to standard error."""
+
+import os
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from threading import Event, current_thread, main_thread
+from typing import Any
+
+import typer
+
+NOT_FOUND, BAD_INPUT = 1, 2
+
+
+def tell(message: object) -> None:
+    print(printable(str(message)), file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Text in which a user's names cannot steer the terminal."""
+    return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
+
+
+def number(value: float) -> str:
+    return str(int(value)) if float(value).is_integer() else f"{value:.2f}" if abs(value) >= 100 else f"{value:.4f}"
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn bad input into a line and exit status 2."""
+
+    @wraps(command)
+    def run(*arguments: Any, **options: Any) -> None:
+        from evosched.model import InputError
+
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: tell(f"note: {message}")
+                command(*arguments, **options)
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (InputError, OSError) as error:
+            named = isinstance(error, OSError) and error.filename
+            tell(f"error: {error.filename}: {error.strerror}" if named else f"error: {error}")  # type: ignore[union-attr]
+            raise typer.Exit(BAD_INPUT) from None
+
+    return run
+
+
+def announce_compiling() -> None:
+    from evosched.encodings._clock import on_first_compile
+
+    on_first_compile(lambda: tell("compiling kernels; this is done once and then cached"))
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[Event]:
+    """The first Ctrl-C sets the event, so that the best so far is reported. The second ends the program."""
+    stop = Event()
+    if current_thread() is not main_thread():
+        yield stop
+        return
+
+    def interrupted(*_: Any) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, previous)
+
+    previous = signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, float | None], None] | None]:
+    """A callback for the share done and the best figure. The bar shows on a terminal only, after half a second."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+    task = bar.add_task(printable(title), total=1)
+    due = time.monotonic() + 0.5
+
+    def update(share: float, best: float | None) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 0.2
+            bar.start()
+            description = printable(title) + ("" if best is None else f"  best {number(best)}")
+            bar.update(task, completed=share, description=description, refresh=True)
+
+    try:
+        yield update
+    finally:
+        bar.stop()
