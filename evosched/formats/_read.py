@@ -49,8 +49,8 @@ def locate(source: str | PathLike[str]) -> Path:
     return path
 
 
-def read_document(path: Path, capacities: Mapping[str, int] | None = None) -> Document:
-    """The file as plain data. `capacities` replace the file's own."""
+def read_document(path: Path, capacities: Mapping[str, int] | None = None, problem: str | None = None) -> Document:
+    """The file as plain data. `capacities` replace the file's own; `problem` is for a table that names none."""
     ending = path.suffix.lower()
     if ending == ".sch":
         raise InputError("RCPSP/max files need time lags, which are not supported")

@@ -18,6 +18,7 @@ class Bar(NamedTuple):
     group: str = ""  # bars of one group share a colour and a legend entry
     style: Literal["work", "buffer", "pause"] = "work"
     details: str = ""
+    critical: bool = False  # part of the chain that holds the end back
 
 
 class Mark(NamedTuple):
@@ -26,6 +27,12 @@ class Mark(NamedTuple):
     time: float
     label: str
     row: int | None = None
+
+
+class Moment(NamedTuple):
+    """A headline figure that is the time at which something ends, so that a calendar can date it."""
+
+    time: float
 
 
 class Chart(NamedTuple):
