@@ -27,6 +27,14 @@ _READERS = {
     ".def": "_imopse:read_imopse",
     ".msrcp": "_mslib:read_mslib",
 }
+# A table cannot be read without knowing its resources and its problem, so these readers take both.
+_TABLE_READERS = {
+    ".csv": "_csv:read_csv",
+    ".tsv": "_csv:read_csv",
+    ".txt": "_csv:read_csv",
+    ".xlsx": "_xlsx:read_xlsx",
+    ".xlsm": "_xlsx:read_xlsx",
+}
 
 
 def examples() -> dict[str, Path]:
@@ -54,22 +62,30 @@ def read_document(path: Path, capacities: Mapping[str, int] | None = None, probl
     ending = path.suffix.lower()
     if ending == ".sch":
         raise InputError("RCPSP/max files need time lags, which are not supported")
-    if ending not in _READERS:
-        raise InputError(f"the ending {quote(ending)} is not a known format; use {listing(_READERS, 20)}")
-    module, function = _READERS[ending].split(":")
-    reader: Callable[[Path], Document] = getattr(import_module(f"evosched.formats.{module}"), function)
-    document = reader(path)
+    if ending in (".xls", ".ods", ".numbers", ".mpp"):
+        raise InputError(f"{ending} files are not read; save it as .xlsx or .csv")
+    readers = _READERS | _TABLE_READERS
+    if ending not in readers:
+        raise InputError(f"the ending {quote(ending)} is not a known format; use {listing(readers, 20)}")
+    module, function = readers[ending].split(":")
+    reader: Callable[..., Document] = getattr(import_module(f"evosched.formats.{module}"), function)
+    is_table = ending in _TABLE_READERS
+    document = reader(path, capacities or {}, problem) if is_table else reader(path)
     if not isinstance(document.data, dict):
         raise InputError("must be a mapping with keys such as 'problem' and 'tasks'")
     if not document.data.get("name"):
         document.data["name"] = path.stem
-    for resource, capacity in (capacities or {}).items():
-        resources = document.data.get("resources")
+    if not is_table:
+        _replace_capacities(document.data.get("resources"), capacities or {})
+    return document
+
+
+def _replace_capacities(resources: Any, capacities: Mapping[str, int]) -> None:
+    for resource, capacity in capacities.items():
         if not isinstance(resources, dict) or resource not in resources:
             known = resources if isinstance(resources, dict) else ()
             raise InputError(f"a capacity is given for an {unknown('resource', resource, known)}")
         resources[resource] = capacity
-    return document
 
 
 def problem_of(data: Mapping[str, Any]) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import yaml
 
 from evosched._files import write_atomically
+from evosched.formats._document import naming
 from evosched.model import InputError, Instance, Result
 
 
@@ -22,8 +23,13 @@ def write(instance: Instance, path: str | PathLike[str]) -> None:
         write_atomically(target, instance_yaml(instance))
     elif ending == ".json":
         write_atomically(target, json.dumps(instance.to_dict(), ensure_ascii=False, indent=1) + "\n")
+    elif ending == ".xlsx":
+        from evosched.formats._template import instance_workbook  # openpyxl is slow to import
+
+        with naming(path):
+            write_atomically(target, instance_workbook(instance))
     else:
-        raise InputError("cannot be written: use .yaml or .json", place=str(path))
+        raise InputError("cannot be written: use .yaml, .json or .xlsx", place=str(path))
 
 
 def write_result(result: Result, path: str | PathLike[str]) -> None:

@@ -24,11 +24,15 @@ _NUMBER = re.compile(r"[-+]?(\d[\d_]{0,30}\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def read_yaml(path: Path, typed: bool = False) -> Document:
-    return parse_yaml(read_text(path), typed)
+    notes: list[str] = []
+    document = parse_yaml(read_text(path, notes), typed)
+    document.notes += notes
+    return document
 
 
 def read_json(path: Path, typed: bool = False) -> Document:
-    text = read_text(path)
+    notes: list[str] = []
+    text = read_text(path, notes)
     as_text = None if typed else str
     try:
         data = json.loads(text, parse_int=as_text, parse_float=as_text, object_pairs_hook=_unique_keys)
@@ -39,14 +43,14 @@ def read_json(path: Path, typed: bool = False) -> Document:
         raise
     except (RecursionError, ValueError):
         raise InputError("is nested too deeply or holds an overlong number") from None
-    return _JsonDocument(data, text)
+    return _JsonDocument(data, text, notes)
 
 
 class _JsonDocument(Document):
     """Finds lines only when an error asks for one: JSON's own parser is faster, but keeps none."""
 
-    def __init__(self, data: Any, text: str) -> None:
-        super().__init__(data)
+    def __init__(self, data: Any, text: str, notes: list[str]) -> None:
+        super().__init__(data, notes=notes)
         self._text = text
 
     def place(self, path: KeyPath) -> str:

@@ -1,0 +1,35 @@
+"""`evosched convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import evosched
+from evosched.cli import _console, _reading
+
+
+def command(
+    file: _reading.File,
+    target: Annotated[Path | None, typer.Argument(metavar="[OUT]", help="A .yaml, .json or .xlsx file.")] = None,
+    out: Annotated[Path | None, typer.Option("--out", metavar="OUT", help="The same as the argument OUT.")] = None,
+    problem: _reading.Problem = None,
+    deadline: _reading.Deadline = None,
+    sigma: _reading.Sigma = None,
+    capacities: _reading.Capacities = None,
+) -> None:
+    """Save an instance as YAML, JSON or a workbook. With no OUT, print it as YAML."""
+    from evosched.formats._read import locate
+    from evosched.formats._write import instance_yaml, write
+
+    if target and out:
+        raise evosched.InputError("give OUT once")
+    target = target or out
+    instance = evosched.read(file, **_reading.read_options(problem, deadline, sigma, capacities))
+    if target is None:
+        print(instance_yaml(instance), end="")
+        return
+    if target.exists() and target.samefile(locate(file)):
+        raise evosched.InputError("is the input, which is never overwritten; choose another name", place=str(target))
+    write(instance, target)
+    _console.tell(f"wrote {target}")

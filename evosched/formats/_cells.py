@@ -1,0 +1,83 @@
+"""One cell's text as a number, a duration, a list or a mapping. A fault is an `InputError` with no place yet."""
+
+import re
+import unicodedata
+from typing import Any
+
+from evosched.formats._sheet import Numeral, trimmed
+from evosched.formats._yaml import parse_yaml
+from evosched.model._errors import InputError, quote
+
+NOTHING = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "/", "none", "n/a", "na", "nan", "null", "无"}
+SEPARATORS = re.compile("[,;\n|、\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}]")
+
+_UNITS = {
+    "day": "d dy dys day days wd workday workdays workingday workingdays tag tage jour jours día días 天 日 工作日",
+    "week": "w wk wks week weeks 周",
+    "month": "mo mon mons month months 月 个月",
+    "hour": "h hr hrs hour hours 小时",
+    "minute": "min mins minute minutes",
+    "period": "period periods",
+}
+_UNIT_OF = {spelling: unit for unit, spellings in _UNITS.items() for spelling in spellings.split()}
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?P<mark>[ ,.'\u2019])\d{3}(?:(?P=mark)\d{3})*)(?:(?!(?P=mark))[.,](\d+))?")
+
+
+def number(cell: str, delimiter: str = "") -> str:
+    """A number as the model reads it, from one with a decimal comma or thousands marks. Other text is left."""
+    if isinstance(cell, Numeral) or (cell.isascii() and cell.isdigit()):
+        return cell
+    text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").strip("$€£¥ ")
+    if grouped := _GROUPED.fullmatch(text):
+        whole, mark, fraction = grouped.groups()
+        digits = whole.replace(mark, "")
+        if fraction or whole.count(mark) > 1 or mark not in ",.":
+            return f"{digits}.{fraction}" if fraction else digits
+        if mark == "," or delimiter == ";":
+            small = float(whole.replace(",", "."))
+            raise InputError(f"{quote(cell)} may mean {digits} or {small:g}; write it without a thousands mark")
+    if re.fullmatch(r"[-+]?\d*[.,]?\d+[eE][-+]?\d{1,2}", text):
+        return repr(float(text.replace(",", ".")))
+    return text.replace(",", ".") if re.fullmatch(r"[-+]?\d*,\d+", text) else text
+
+
+def unit_named(text: str) -> str | None:
+    return _UNIT_OF.get(re.sub(r"[\s.()]", "", text.casefold()))
+
+
+def split_duration(cell: str) -> tuple[str, str | None]:
+    """`3 days` as its number and its unit. A question mark, with which planning tools flag an estimate, is dropped."""
+    match = re.fullmatch(r"([-+]?[\d.,]+)\s*([^\d?]*)\??", cell)
+    if not match or (match[2] and not unit_named(match[2])):
+        return cell, None
+    return (cell, None) if match[1] == cell else (match[1], unit_named(match[2]))
+
+
+def bracketed(cell: str) -> Any:
+    """A cell in YAML's brackets, which can spell any name, as its list or mapping; else None."""
+    if cell[:1] + cell[-1:] not in ("[]", "{}"):
+        return None
+    try:
+        return parse_yaml(cell).data
+    except InputError as error:
+        raise InputError(f"{quote(cell)} {error.cause}") from None
+
+
+def pieces(cell: str) -> list[str]:
+    return [piece for piece in map(trimmed, SEPARATORS.split(cell)) if piece]
+
+
+def collection(cell: str, listed: bool, mapped: bool) -> Any:
+    """`a, b` as a list or `a: 2, b: 1.5` as a mapping, whichever the field takes. A name alone counts once."""
+    if (exact := bracketed(cell)) is not None:
+        return exact
+    if not mapped or (listed and not re.search("[:=]", cell)):
+        return pieces(cell)
+    found: dict[str, str] = {}
+    for piece in pieces(re.sub(r"([:=]\s*\d+),(\d+\s*(?:[,;\n]|$))", r"\1.\2", cell)):
+        pair = re.fullmatch(r"(.*)[:=\N{FULLWIDTH COLON}](.*)", piece)
+        name, amount = (trimmed(pair[1]), trimmed(pair[2])) if pair else (piece, "1")
+        if name in found:
+            raise InputError(f"{quote(name)} is given twice")
+        found[name] = number(amount)
+    return found

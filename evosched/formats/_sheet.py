@@ -1,0 +1,81 @@
+"""A grid of text from a CSV file or a workbook, and the table that a header row makes of it."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from evosched.model._errors import InputError, quote
+
+HEADER_ROWS = 50  # how far down a header is looked for
+
+
+class Numeral(str):
+    """The text of a cell that a workbook holds as a number, so that its point is surely a decimal point."""
+
+
+class Unreadable(str):
+    """Stands for a cell that holds no usable value, and says why. It is a fault only in a column that is used."""
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    """The rows that are not empty. A CSV file is a sheet with no name."""
+
+    name: str
+    rows: list[Row]
+    delimiter: str = ""
+
+    def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:
+        parts = [f"sheet {quote(self.name)}"] * bool(self.name) + [f"row {row}"] * (row is not None)
+        if column is not None:
+            parts.append(f"column {column_letters(column)}" + f" ({' '.join(heading.split())[:40]})" * bool(heading))
+        return ", ".join(parts)
+
+    def table(self, is_header: Callable[[list[str]], bool]) -> "Table | None":
+        """The table under the first row that is a header. What stands above it is a title."""
+        for at, row in enumerate(self.rows[:HEADER_ROWS]):
+            if is_header(row.cells):
+                return Table(self, row, [below for below in self.rows[at + 1 :] if below.cells != row.cells])
+        return None
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    header: Row
+    rows: list[Row]
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        return self.sheet.place(row.number, column, "" if column is None else self.header.cell(column))
+
+    def error(self, row: Row, column: int | None, cause: str) -> InputError:
+        return InputError(cause, place=self.place(row, column))
+
+    def filled(self, column: int) -> Iterator[tuple[Row, str]]:
+        return ((row, row.cell(column)) for row in self.rows if row.cell(column))
+
+
+def column_letters(column: int) -> str:
+    """A, B, ... Z, AA, as a spreadsheet names the columns from 0."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def trimmed(text: str) -> str:
+    """Without the blanks, visible or not, that typing and pasting leave around a value."""
+    return text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
+
+
+def folded(text: str) -> str:
+    """A heading or a name without its case, width, spacing and punctuation."""
+    plain = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"[\s_\-.:*\u200b]+", "", plain) or plain

@@ -1,0 +1,116 @@
+"""A task table: its header, its ids and its links."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from evosched.formats._headings import fields_named
+from evosched.formats._layout import Shape
+from evosched.formats._predecessors import LINK_TYPES, Predecessors, whole
+from evosched.formats._rows import TEXT, Rows
+from evosched.formats._sheet import HEADER_ROWS, Sheet, Table, Unreadable, folded
+from evosched.model._errors import InputError, listing, quote
+from evosched.model._limits import MAX_TASKS
+
+_WORK = ("duration", "effort")
+_TOTALS = ("total", "totals", "sum", "grandtotal", "summe", "gesamt", "合计", "总计")
+
+
+def is_task_header(cells: list[str]) -> bool:
+    named = fields_named(cells, ("id", "name", *_WORK))
+    return bool(named & {"id", "name"}) and bool(named.intersection(_WORK))
+
+
+def task_table(sheet: Sheet) -> Table:
+    if table := sheet.table(is_task_header):
+        return table
+    if not sheet.rows:
+        raise InputError("is empty", place=sheet.place())
+    nearest = max(sheet.rows[:HEADER_ROWS], key=lambda row: len(fields_named(row.cells, ("id", "name", "after"))))
+    found = listing(quote(cell, 30) for cell in nearest.cells if cell)
+    cause = f"a task table needs a header row with 'id' and 'duration' (for staffing, 'effort'); this row has {found}"
+    raise InputError(cause, place=sheet.place(nearest.number))
+
+
+def read_tasks(
+    table: Table, fields: Mapping[str, Shape], resources: Collection[str], exact: bool, notes: list[str]
+) -> Rows:
+    """The tasks, each with its `project` if it has one. `exact` is for a workbook that `convert` wrote."""
+    if len(table.rows) > MAX_TASKS:
+        raise InputError(f"{len(table.rows):,} tasks are beyond the limit of {MAX_TASKS:,}")
+    rows = Rows(table, {**fields, "project": TEXT}, resources)
+    if _ends_in_total(rows.entries):
+        notes.append(f"{table.place(table.rows.pop())} is a total, not a task")
+        rows.entries.pop()
+    _refuse_other_links(rows)
+    _require_projects(rows)
+    decimal_ids = not exact and _restore_whole(rows.entries, "id")
+    if not exact:
+        _restore_whole(rows.entries, "project")
+        for entry in rows.entries:
+            if entry.get("uses"):
+                entry["uses"] = {name: amount for name, amount in entry["uses"].items() if whole(str(amount)) != "0"}
+    _read_links(rows, decimal_ids)
+    if rows.unit not in (None, "day", "period"):
+        notes.append(f"one period is one {rows.unit}; dates count a period as a day unless --days-per-period is given")
+    return rows
+
+
+def _ends_in_total(entries: list[dict[str, Any]]) -> bool:
+    """A last row that is called a total, and has no id, no duration, or the sum of those above."""
+    if len(entries) < 2 or not any(folded(entries[-1].get(key, "")) in _TOTALS for key in ("id", "name", "project")):
+        return False
+    *above, last = (entry.get("duration") or entry.get("effort") for entry in entries)
+    if last is None or "id" not in entries[-1]:
+        return True
+    try:
+        return len(above) > 1 and float(last) == sum(float(work or 0) for work in above)
+    except ValueError:
+        return False
+
+
+def _restore_whole(entries: list[dict[str, Any]], key: str) -> bool:
+    """Turn 1.0, 2.0, 3.0 back into 1, 2, 3. An outline such as 1.0, 1.1, 2.0 stays as typed."""
+    typed = {entry[key] for entry in entries if key in entry}
+    restored = {name: whole(name) for name in typed}
+    if len(set(restored.values())) < len(typed) or any(re.fullmatch(r"\d+[.,]\d+", name) for name in restored.values()):
+        return False
+    for entry in entries:
+        if key in entry:
+            entry[key] = restored[entry[key]]
+    return typed != set(restored.values())
+
+
+def _require_projects(rows: Rows) -> None:
+    blank = [number for number, entry in enumerate(rows.entries) if "project" not in entry]
+    if 0 < len(blank) < len(rows.entries):
+        raise InputError("the project is missing; name it in every row", place=rows.place(blank[0], ("project",)))
+
+
+def _refuse_other_links(rows: Rows) -> None:
+    """A plan made without such a column would be wrong, so a note is not enough."""
+    linked = "after" in rows.columns.fields or rows.columns.further_links
+    for column in rows.columns.unused:
+        heading = folded(rows.table.header.cell(column))
+        for row, cell in rows.table.filled(column):
+            if re.fullmatch(r"(time)?(lag|lead)s?(\(.*\)|days)?", heading) and re.match(r"[-+]?[0.,]*[1-9]", cell):
+                raise rows.table.error(row, column, "time lags are not supported")
+            if re.search("type|link|relation", heading) and cell.upper() in ("SS", "FF", "SF"):
+                raise rows.table.error(row, column, f"{LINK_TYPES[cell.upper()]} links are not supported")
+            if heading in ("successor", "successors") and not linked:
+                raise rows.table.error(row, column, "give each task's predecessors, in a column 'after'")
+
+
+def _read_links(rows: Rows, decimal_ids: bool) -> None:
+    columns = [column for name, column in rows.columns.fields.items() if name == "after"] + rows.columns.further_links
+    if columns:
+        rows.columns.fields.setdefault("after", columns[0])
+    keys = [(entry.get("project"), entry.get("id", "")) for entry in rows.entries]
+    predecessors = Predecessors(keys, [entry.get("name", "") for entry in rows.entries], decimal_ids)
+    for row, entry in zip(rows.table.rows, rows.entries, strict=True):
+        for column in columns:
+            if cell := row.cell(column):
+                with rows.at(row, column):
+                    if isinstance(cell, Unreadable):
+                        raise InputError(cell)
+                    entry.setdefault("after", []).extend(predecessors.read(cell, entry.get("project")))
