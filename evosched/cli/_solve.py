@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import evosched
-from evosched.cli import _console, _reading
+from evosched.cli import _console, _dating, _reading
 
 
 def command(
@@ -23,12 +23,18 @@ def command(
     deadline: _reading.Deadline = None,
     sigma: _reading.Sigma = None,
     capacities: _reading.Capacities = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the result, tables and pictures here.")] = None,
+    start_date: _dating.StartDate = None,
+    week: _dating.Week = None,
+    holidays: _dating.Holidays = None,
+    days_per_period: _dating.DaysPerPeriod = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the page, tables and pictures here.")] = None,
     json: Annotated[bool, typer.Option("--json", help="Print each result as one line of JSON.")] = False,
 ) -> None:
     """Find a schedule for each file."""
     _console.announce_compiling()
     reading = _reading.read_options(problem, deadline, sigma, capacities)
+    dating = _dating.dating(start_date, week, holidays, days_per_period)
+    inputs = [*map(Path, files), *dating.files]
     search = {
         "objectives": objectives,
         "seed": seed,
@@ -41,22 +47,49 @@ def command(
         for file, folder in zip(files, _folders(files, out), strict=True):
             try:
                 instance = evosched.read(file, **reading)
-                result = _solve(file, instance, algorithm, folder, search | {"stop": stop})
+                _prepare(folder, inputs)
+                result = _solve(file, instance, algorithm, search | {"stop": stop})
             except evosched.InputError as error:
                 _console.tell(f"error: {error}")
+                _mention_earlier(folder)
                 status = _console.BAD_INPUT
                 continue
             result = result.replace(read_options=_replayable(reading, instance)) if reading else result
-            _show(instance, result, folder, json, with_plan=len(files) == 1)
+            result = _dated(result, dating.calendar(instance))
+            _show(instance, result, json, with_plan=len(files) == 1)
+            if folder is not None:
+                _save(instance, result, folder, inputs, json)
             status = max(status, 0 if result.feasible else _console.NOT_FOUND)
             if stop.is_set():
                 break
+    if len(files) > 1:
+        _mention_earlier(out)
     raise typer.Exit(status)
 
 
-def _solve(file: str, instance: Any, algorithm: str, folder: Path | None, search: dict[str, Any]) -> Any:
+def _prepare(folder: Path | None, inputs: list[Path]) -> None:
+    """Find out before the search whether its result can be saved."""
+    from evosched.reports._folder import refuse_overwriting
+
     if folder is not None:
-        folder.mkdir(parents=True, exist_ok=True)  # before the search, whose result would be lost
+        refuse_overwriting(folder, inputs)
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def _mention_earlier(folder: Path | None) -> None:
+    if folder is not None and (folder / "result.json").is_file():
+        _console.tell(f"note: {folder / 'result.json'} and the report beside it are from an earlier solve")
+
+
+def _dated(result: Any, calendar: Any) -> Any:
+    try:
+        return evosched.reports.with_dates(result, calendar) if calendar else result
+    except evosched.InputError as error:  # the search is done, so its plan is not thrown away
+        _console.tell(f"note: the plan is given in periods, since {error}")
+        return result
+
+
+def _solve(file: str, instance: Any, algorithm: str, search: dict[str, Any]) -> Any:
     try:
         with _console.progress_bar(instance.name) as progress:
             return evosched.solve(instance, algorithm, progress=progress, **search)
@@ -83,11 +116,13 @@ def _folders(files: list[str], out: Path | None) -> list[Path | None]:
     return [out / name for name in names.values()]
 
 
-def _show(instance: Any, result: Any, folder: Path | None, json: bool, with_plan: bool) -> None:
+def _show(instance: Any, result: Any, json: bool, with_plan: bool) -> None:
     from evosched.cli._summary import summary
 
     print(result.to_json() if json else _console.printable(summary(instance, result, with_plan)), flush=True)
-    if folder is not None:
-        written = evosched.reports.write_report(instance, result, folder)
-        if not json:
-            print(f"wrote {folder}: {', '.join(path.name for path in written)}")
+
+
+def _save(instance: Any, result: Any, folder: Path, inputs: list[Path], quietly: bool) -> None:
+    written = evosched.reports.write_report(instance, result, folder, inputs)
+    if not quietly:
+        print(f"wrote {folder}: {', '.join(path.name for path in written)}")

@@ -1,12 +1,15 @@
 """A result as text for the terminal."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from rich.cells import cell_len
 
 from evosched.cli._console import number
-from evosched.model import Instance, Result
+from evosched.model import Instance, Result, Schedule
+from evosched.reports._dates import dated_table
+from evosched.reports._palette import shortened
 from evosched.reports._view import view_of
 
 _MOST_ROWS = 40
@@ -18,12 +21,23 @@ def summary(instance: Instance, result: Result, with_plan: bool) -> str:
     if not result.feasible:
         lines += [f"  {violation}" for violation in result.violations[:_MOST_ROWS]]
     elif with_plan and len(result.objectives) > 1:
-        rows = [[solution.objectives[name] for name in result.objectives] for solution in result.solutions]
-        lines += ["", *aligned(["plan", *result.objectives], [[plan, *row] for plan, row in enumerate(rows, 1)])]
+        lines += ["", *_front(result)]
     elif with_plan and len(result.best.tasks) <= _MOST_ROWS:
-        table = view_of(instance, result.best).tables["schedule"]
+        table = dated_table(view_of(instance, result.best).tables["schedule"], result.calendar)
         lines += ["", *aligned(table.columns, table.rows)]
     return "\n".join(lines)
+
+
+def _front(result: Result) -> list[str]:
+    rows = [
+        [number, *(plan.objectives[name] for name in result.objectives), _last_day(result, plan)]
+        for number, plan in enumerate(result.solutions, 1)
+    ]
+    return aligned(["plan", *result.objectives, "finish_date"], rows)
+
+
+def _last_day(result: Result, plan: Schedule) -> date | None:
+    return result.calendar.last_day(max(task.finish for task in plan.tasks)) if result.calendar else None
 
 
 def _outcome(result: Result) -> str:
@@ -36,7 +50,7 @@ def _outcome(result: Result) -> str:
     for side, bound in (("lower", result.lower_bound), ("upper", result.upper_bound)):
         if bound is not None and result.status != "optimal":
             text += f", {side} bound {number(bound)}"
-    return text
+    return text + (f"; work ends {day}" if (day := _last_day(result, result.best)) else "")
 
 
 def aligned(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
@@ -44,8 +58,12 @@ def aligned(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
     padded = []
     for title, *cells in zip(columns, *rows, strict=True):
         if any(cell not in ("", None) for cell in cells):
-            numeric = all(isinstance(cell, int | float) for cell in cells)
-            texts = [title, *(number(cell) if numeric else " ".join(str(cell or "").split()) for cell in cells)]
+            numeric = all(isinstance(cell, int | float) for cell in cells if cell not in ("", None))
+            texts = [title, *map(_text, cells)]
             gaps = [" " * (max(map(cell_len, texts)) - cell_len(text)) for text in texts]
             padded.append([gap + text if numeric else text + gap for text, gap in zip(texts, gaps, strict=True)])
     return ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
+
+
+def _text(cell: Any) -> str:
+    return number(cell) if isinstance(cell, int | float) else shortened(str(cell or ""), 60)

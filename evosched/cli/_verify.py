@@ -20,13 +20,15 @@ def command(
     capacities: _reading.Capacities = None,
 ) -> None:
     """Check every schedule of a result against its instance."""
+    from evosched.reports._dates import wrong_dates
+
     result = evosched.read_result(result_file)
     reading = _reading.stored_options(result, _reading.read_options(problem, deadline, sigma, capacities))
     instance = evosched.read(file, **reading)
     if reading:
         _console.tell(f"note: {file} is read with {', '.join(f'{key} {value}' for key, value in reading.items())}")
     try:
-        violations = evosched.verify(instance, result)
+        violations = evosched.verify(instance, result) + wrong_dates(result)
     except evosched.InputError as error:
         raise error.within(str(result_file)) from None
     for violation in violations[:_MOST_LINES]:

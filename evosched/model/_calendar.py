@@ -1,6 +1,7 @@
 """Periods as dates, for output only: the search itself counts periods."""
 
 from datetime import date
+from functools import lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
@@ -10,6 +11,8 @@ from evosched.model._errors import InputError
 from evosched.model._records import Record
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+
+_MOST_DAYS = 4_000_000  # more than there are up to the year 9999
 
 
 class Calendar(Record):
@@ -28,8 +31,19 @@ class Calendar(Record):
         """The last day worked by work that finishes at `time`."""
         return self._working_day(max(time * self.days_per_period - 1, 0))
 
+    def days(self, start: int, finish: int) -> tuple[date, date]:
+        """The first and last day of a task. One of no duration falls on the day when the work before it ends."""
+        last = self.last_day(finish)
+        return (self.first_day(start) if finish > start else last), last
+
     def _working_day(self, number: int) -> date:
-        day = np.busday_offset(self.start, number, "forward", " ".join(self.week), list(self.holidays)).item()
+        days = _working_days(self.week, self.holidays)
+        day = np.busday_offset(self.start, number, "forward", busdaycal=days).item() if number < _MOST_DAYS else None
         if not isinstance(day, date):
             raise InputError(f"working day {number:,} from {self.start} falls after the year 9999")
         return day
+
+
+@lru_cache(maxsize=8)
+def _working_days(week: tuple[str, ...], holidays: tuple[date, ...]) -> np.busdaycalendar:
+    return np.busdaycalendar(" ".join(week), list(holidays))

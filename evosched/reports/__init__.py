@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 from evosched._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from evosched.reports._dates import with_dates
     from evosched.reports._folder import write_report
     from evosched.reports._plots import plot_convergence, plot_front, plot_gantt
 
-__all__ = ["plot_convergence", "plot_front", "plot_gantt", "write_report"]
+__all__ = ["plot_convergence", "plot_front", "plot_gantt", "with_dates", "write_report"]
 
 __getattr__ = lazy_exports(
-    __name__, dict.fromkeys(("plot_convergence", "plot_front", "plot_gantt"), "._plots") | {"write_report": "._folder"}
+    __name__,
+    dict.fromkeys(("plot_convergence", "plot_front", "plot_gantt"), "._plots")
+    | {"with_dates": "._dates", "write_report": "._folder"},
 )

@@ -1,7 +1,9 @@
 """A schedule as plain data for every output. Each problem gives its own from `view` in the module of its name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 from evosched.model import Instance, Schedule
@@ -105,3 +107,22 @@ def task_table(network: Network[Any], schedule: Schedule, **extra: Any) -> Table
     ]
     columns = ["project"] * grouped + ["id", "name", "start", "finish", *extra]
     return Table(columns, rows, {"start": "start", "finish": "finish"})
+
+
+def utilisation(profile: Profile, end: float) -> float:
+    """The share of the capacity up to `end` that is used."""
+    work = sum(use * (until - time) for (time, use), (until, _) in pairwise(profile.steps))
+    return work / (profile.capacity * end) if profile.capacity and end else 0.0
+
+
+def busiest(profiles: Sequence[Profile], most: int) -> list[Profile]:
+    """Up to `most` of the profiles, in their order."""
+    ranked = sorted(range(len(profiles)), key=lambda number: -utilisation(profiles[number], 1))
+    return [profiles[number] for number in sorted(ranked[:most])]
+
+
+def coarse_steps(profile: Profile, most: int) -> list[tuple[int, float]]:
+    """About `most` steps, each at the peak of those that it stands for."""
+    steps, size = profile.steps, len(profile.steps) // most + 1
+    peaks = [(steps[at][0], max(use for _, use in steps[at : at + size])) for at in range(0, len(steps), size)]
+    return peaks + steps[-1:] if size > 1 else peaks

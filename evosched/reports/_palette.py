@@ -1,0 +1,34 @@
+"""The colours and the short texts that pictures and the page share."""
+
+from rich.cells import cell_len, set_cell_size
+
+from evosched.reports._view import Chart
+
+COLOURS = ("#4a89c7", "#e8933f", "#58ab68", "#9878c0", "#45b5ba", "#c9a82f", "#d67fb2", "#9a7b6a", "#8794a1")
+ALERT = "#c0392b"
+INK = "#1c2733"
+CRITICAL = "holds the end back"
+
+
+def group_colours(chart: Chart) -> dict[str, str]:
+    groups = dict.fromkeys(bar.group for bar in chart.bars)
+    return {group: COLOURS[number % len(COLOURS)] for number, group in enumerate(groups)}
+
+
+def chart_end(chart: Chart) -> float:
+    return max([1, *(bar.finish for bar in chart.bars), *(mark.time for mark in chart.marks)])
+
+
+def shortened(text: str, longest: int = 40) -> str:
+    """On one line, no wider than `longest` Latin letters. A Chinese character takes the room of two."""
+    text = " ".join("".join(character if character.isprintable() else " " for character in text[:1000]).split())
+    return text if cell_len(text) <= longest else f"{set_cell_size(text, longest - 1).rstrip()}…"
+
+
+def figure_text(value: float) -> str:
+    return f"{value:,.0f}" if value == int(value) or abs(value) >= 1000 else f"{value:.4g}"
+
+
+def mark_colour(label: str) -> str:
+    """Red for a deadline, amber for one that may be missed at a price, and dark for any other line."""
+    return "#d98a00" if "soft" in label.lower() else ALERT if "deadline" in label.lower() else INK
