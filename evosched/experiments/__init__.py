@@ -6,8 +6,20 @@ from evosched._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from evosched.experiments._load import UnusedInput, read
+    from evosched.experiments._report import report
+    from evosched.experiments._run import dry_run, run
     from evosched.experiments._solve import solve
 
-__all__ = ["UnusedInput", "read", "solve"]
+__all__ = ["UnusedInput", "dry_run", "read", "report", "run", "solve"]
 
-__getattr__ = lazy_exports(__name__, {"UnusedInput": "._load", "read": "._load", "solve": "._solve"})
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "UnusedInput": "._load",
+        "read": "._load",
+        "solve": "._solve",
+        "dry_run": "._run",
+        "run": "._run",
+        "report": "._report",
+    },
+)

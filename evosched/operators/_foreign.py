@@ -1,23 +1,33 @@
-"""Operators that are not ours, wrapped so that what they return is checked."""
+"""Operators that are not ours, wrapped so that what they return is checked and what they raise is named."""
 
-from collections.abc import Callable
-from functools import partial
-from importlib import import_module
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from evosched._plugins import explained, import_named
 from evosched.model import InputError
 from evosched.model._errors import quote
+from evosched.model._records import listed
 from evosched.operators._base import Operator
+from evosched.operators._stock import as_batch_function, build, is_stock
+from evosched.problems._tracker import SearchOver
+
+__all__ = ["Foreign", "foreign_operator", "import_named"]
 
 
 class Foreign(Operator):
-    """Stands for a user's callable in any role."""
+    """Stands for a user's or a framework's operator in any role."""
 
     part: str
-    title: str
-    function: Callable[..., Any]
+    title: str  # the `module:Name` or entry point that the user wrote, or else its own name
+    parameters: dict[str, Any]
+    function: Callable[..., Any]  # of a batch, as ours are
+    contract: type[Operator]  # the class that says which encodings it fits
+    stock: bool = False
 
     @property
     def role(self) -> str:  # type: ignore[override]
@@ -27,18 +37,15 @@ class Foreign(Operator):
     def label(self) -> str:
         return self.title
 
-    @property
-    def contract(self) -> type[Operator]:
-        """The class that says which encodings it fits."""
-        return type(self.function) if isinstance(self.function, Operator) else Operator
-
     def refusal(self, problem: Any) -> str | None:
-        return self.function.refusal(problem) if isinstance(self.function, Operator) else None
+        with self._naming_errors():
+            return self.function.refusal(problem) if isinstance(self.function, Operator) else None
 
     def __call__(self, problem: Any, *arguments: Any) -> np.ndarray:
         copies = [argument.copy() if isinstance(argument, np.ndarray) else argument for argument in arguments]
         wanted = arguments[0] if self.part == "sampling" else len(arguments[0])
-        returned = self.function(problem, *copies)
+        with self._naming_errors(), _seeded_globals(arguments[-1]):
+            returned = self.function(problem, *copies)
         try:
             genomes = np.asarray(returned)
         except ValueError:
@@ -46,28 +53,73 @@ class Foreign(Operator):
         fault = "it returned nothing" if returned is None else problem.space.fault(genomes)
         if fault or len(genomes) != wanted:
             raise self.blame(fault or f"it gave {len(genomes)} genomes, not {wanted}")
-        return np.ascontiguousarray(genomes, problem.space.dtype)
+        return np.array(genomes, problem.space.dtype, order="C")
 
     def blame(self, fault: str) -> InputError:
-        return InputError(f"the {self.part} {quote(self.title)} returned a broken genome: {fault}")
+        return InputError(f"the {self.part} {quote(self.title)} returned a broken genome: {fault}", (self.part,))
+
+    @contextmanager
+    def _naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except SearchOver:
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(f"the {self.part} {quote(self.title)} raised {explained(error)}", (self.part,)) from error
 
 
-def foreign_operator(role: str, found: Any, parameters: dict[str, Any]) -> Foreign:
-    """Wrap a class, which is built from the parameters, or a function, which gets them as keywords."""
+def foreign_operator(role: str, found: Any, parameters: dict[str, Any], reference: str | None = None) -> Foreign:
+    """Wrap a class, which is built from the parameters, or a function, which gets them as keywords.
+
+    The parameter `fits` is ours: it names the encodings, or the kinds of segment, that the operator is for.
+    """
     if not callable(found):
-        raise InputError(f"a {role} must be a name, a function or a class, not {quote(found)}")
-    title = found.label if isinstance(found, Operator) else getattr(found, "__name__", type(found).__name__)
-    if isinstance(found, type):
-        found = found(**parameters)
-    elif parameters:
-        found = partial(found, **parameters)
-    return Foreign(part=role, title=title, function=found)
-
-
-def import_named(reference: str) -> Any:
-    """The object that `module:Name` names."""
-    module, _, name = reference.partition(":")
+        raise InputError(f"a {role} must be a name, a function or a class, not {quote(reference or found)}")
+    title = reference or _title(found)
+    keywords = {key: value for key, value in parameters.items() if key != "fits"}
     try:
-        return getattr(import_module(module), name)
-    except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"cannot import {quote(reference)}: {error}") from None
+        if isinstance(found, Operator):
+            function: Any = found
+        else:
+            function = as_batch_function(role, build(found, keywords))
+    except InputError as error:
+        raise InputError(f"the {role} {quote(title)}: {error.cause}", error.path) from None
+    except Exception as error:
+        raise InputError(f"the {role} {quote(title)} cannot be built: {explained(error)}") from error
+    fits = listed(parameters.get("fits", getattr(found, "fits", ())))
+    if not isinstance(fits, list | tuple) or not all(isinstance(word, str) for word in fits):
+        raise InputError(f"the {role} {quote(title)}: 'fits' names encodings, not {quote(fits)}", ("fits",))
+    own_contract = isinstance(found, Operator) and "fits" not in parameters
+    return Foreign(
+        part=role,
+        title=title,
+        parameters=(dict(found) if isinstance(found, Operator) else {}) | parameters,
+        function=function,
+        contract=type(found) if own_contract else _contract(tuple(fits)),
+        stock=is_stock(found),
+    )
+
+
+def _title(found: Any) -> str:
+    if isinstance(found, partial):
+        return _title(found.func)
+    return found.label if isinstance(found, Operator) else getattr(found, "__name__", type(found).__name__)
+
+
+@cache
+def _contract(fits: tuple[str, ...]) -> type[Operator]:
+    return type("Contract", (Operator,), {"fits": fits, "__module__": __name__}) if fits else Operator
+
+
+@contextmanager
+def _seeded_globals(rng: np.random.Generator) -> Iterator[None]:
+    """DEAP's operators, and many that users write, draw from the global generators. Seed them and put them back."""
+    seed = int(rng.integers(2**32))
+    states = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])

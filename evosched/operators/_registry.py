@@ -7,10 +7,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from evosched._plugins import installed, plugin
 from evosched.model import InputError
 from evosched.model._errors import quote, unknown
 from evosched.operators._base import Operator
-from evosched.operators._foreign import foreign_operator, import_named
+from evosched.operators._foreign import foreign_operator
 
 ROLES = ("sampling", "crossover", "mutation", "repair")
 
@@ -28,7 +29,7 @@ def built_in_operators(problem: str | None = None) -> dict[tuple[str, str], type
 def resolve(role: str, spec: Any) -> tuple[Operator, ...]:
     """The operators that `spec` stands for, to be applied in turn. `none` and the empty list stand for none."""
     if not isinstance(spec, list | tuple):
-        return () if spec in (None, "none") else (_resolve_one(role, spec),)
+        return () if spec is None or (isinstance(spec, str) and spec == "none") else (_resolve_one(role, spec),)
     operators: list[Operator] = []
     for number, part in enumerate(spec):
         try:
@@ -45,26 +46,28 @@ def _resolve_one(role: str, spec: Any) -> Operator:
         if "use" not in parameters:
             raise InputError(f"say which {role} with the key 'use'")
         spec = parameters.pop("use")
-    if isinstance(spec, str):
-        spec = _named(role, spec)
-    if isinstance(spec, type) and issubclass(spec, Operator):
-        spec = spec.parse(parameters)
-    elif isinstance(spec, Operator) and parameters:
-        spec = spec.replace(**parameters)
-    if isinstance(spec, Operator):
-        if spec.role != role:
-            raise InputError(f"{quote(spec.label)} is a {spec.role}, not a {role}")
-        if type(spec).__module__.startswith("evosched."):
-            return spec
-        parameters = {}
-    return foreign_operator(role, spec, parameters)
+    reference = spec if isinstance(spec, str) else None
+    if reference is not None:
+        spec = operator_named(role, reference)
+    is_class = isinstance(spec, type) and issubclass(spec, Operator)
+    if not is_class and not isinstance(spec, Operator):
+        return foreign_operator(role, spec, parameters, reference)
+    actual = getattr(spec, "role", None)
+    if actual != role:
+        label = spec.name or spec.__name__ if is_class else spec.label
+        raise InputError(f"{quote(label)} is {f'a {actual}, ' if actual else ''}not a {role}")
+    ours = spec.__module__.startswith("evosched.")
+    fits = {"fits": parameters.pop("fits")} if "fits" in parameters and not ours else {}
+    built: Operator = spec.parse(parameters) if is_class else spec.replace(**parameters) if parameters else spec
+    return built if ours else foreign_operator(role, built, fits, reference)
 
 
-def _named(role: str, name: str) -> Any:
-    if ":" in name:
-        return import_named(name)
+def operator_named(role: str, name: str) -> Any:
+    """The class or function behind one of our names, a `module:Name` or an entry point."""
     # The shared operators first, so that a solve loads no other problem's kernels.
-    found = built_in_operators("").get((role, name)) or built_in_operators().get((role, name))
+    found = None if ":" in name else built_in_operators("").get((role, name)) or built_in_operators().get((role, name))
+    found = found or plugin(role, name)
     if found is None:
-        raise InputError(unknown(role, name, [known for part, known in built_in_operators() if part == role]))
+        known = [known for part, known in built_in_operators() if part == role]
+        raise InputError(unknown(role, name, [*known, *installed(role)]))
     return found

@@ -12,8 +12,10 @@ from evosched.model._errors import quote
 from evosched.operators._base import Improvement, Mutation, Operator
 from evosched.operators._foreign import Foreign
 from evosched.operators._general import UniformSampling
-from evosched.operators._registry import resolve
+from evosched.operators._registry import ROLES, resolve
 from evosched.problems import SchedulingProblem
+
+_REHEARSED = 20  # genomes
 
 
 class Segment(NamedTuple):
@@ -43,6 +45,21 @@ class Toolkit:
         self._mutation = _fit(problem, "mutation", mutation)
         self._repair = _fit(problem, "repair", repair)
         self._mended = bool(self._repair) and _restores_order(self._repair[0].operator)
+
+    @property
+    def operators(self) -> dict[str, list[Operator]]:
+        """What serves in each role."""
+        roles = zip(ROLES, (self._sampling, self._crossover, self._mutation, self._repair), strict=True)
+        return {role: [step.operator for step in steps] for role, steps in roles}
+
+    def rehearse(self, users_too: bool) -> None:
+        """Try stock operators on a few genomes, since only that shows whether they fit the encoding."""
+        foreign = [one for operators in self.operators.values() for one in operators if isinstance(one, Foreign)]
+        stock = [operator.stock for operator in foreign]
+        if (users_too and (foreign or not self.problem.plain)) or (stock and all(stock) and self.problem.plain):
+            rng = np.random.default_rng(0)
+            parents, _ = self.finish(self.sample(_REHEARSED, rng), rng)
+            self.finish(self.mutate(self.cross(parents, parents[::-1].copy(), rng), rng), rng)
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         self.problem.tracker.start()

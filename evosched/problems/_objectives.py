@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from evosched._plugins import explained, installed, plugin
 from evosched.model import InputError, Instance, Schedule
 from evosched.model._errors import quote, unknown
 from evosched.model._kinds import ProblemKind
@@ -25,11 +26,14 @@ class Objective:
     def value(self, instance: Instance, schedule: Schedule) -> float:
         if self.function is None:
             return schedule.objectives[self.name]
-        returned = self.function(instance, schedule)
+        try:
+            returned = self.function(instance, schedule)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"the objective {quote(self.name)} raised {explained(error)}") from error
         try:
             if math.isfinite(returned):
                 return float(returned)
-        except TypeError:
+        except (TypeError, OverflowError):
             pass
         raise InputError(f"the objective {quote(self.name)} returned {quote(returned)}, not a finite number")
 
@@ -53,6 +57,8 @@ def resolve_objectives(
 
 
 def _resolve(kind: ProblemKind, spec: ObjectiveSpec) -> Objective:
+    if isinstance(spec, str) and spec not in kind.goals and (found := plugin("objective", spec)) is not None:
+        spec = _named(spec, found)
     if callable(spec):
         spec = Objective(getattr(spec, "__name__", type(spec).__name__), spec, getattr(spec, "maximise", False))
     if isinstance(spec, Objective) and spec.function is not None:
@@ -61,5 +67,14 @@ def _resolve(kind: ProblemKind, spec: ObjectiveSpec) -> Objective:
         return spec
     name = spec.name if isinstance(spec, Objective) else spec
     if name not in kind.goals:
-        raise InputError(unknown(f"{kind.name} objective", name, kind.goals))
+        raise InputError(unknown(f"{kind.name} objective", name, [*kind.goals, *installed("objective")]))
     return Objective(name, None, kind.goals[name].maximise)
+
+
+def _named(reference: str, found: Any) -> Objective:
+    """A user's objective goes by the last part of its reference, which can lead to no module."""
+    if isinstance(found, Objective):
+        return found
+    if not callable(found) or isinstance(found, type):
+        raise InputError(f"the objective {quote(reference)} must be a function of an instance and a schedule")
+    return Objective(reference.rpartition(":")[2], found, getattr(found, "maximise", False))

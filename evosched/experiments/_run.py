@@ -1,0 +1,114 @@
+"""Many runs: plan them, do those that are not stored yet, and report."""
+
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
+from os import PathLike
+from pathlib import Path
+from threading import Event
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from evosched.experiments._cluster import connected, run_on_cluster
+from evosched.experiments._code import activate
+from evosched.experiments._job import Finished, Job
+from evosched.experiments._local import run_locally
+from evosched.experiments._plan import Plan, plan
+from evosched.experiments._report import Report, report
+from evosched.experiments._solve import available_cores
+from evosched.experiments._store import Store
+from evosched.model import InputError
+from evosched.model._records import Record
+
+Location = str | PathLike[str]
+
+
+class Tally(NamedTuple):
+    """The size of an experiment."""
+
+    folder: Path
+    instances: int
+    algorithms: int
+    seeds: int
+    runs: int
+    stored: int  # finished before, and so not done again
+
+
+class _Request(Record):
+    workers: Annotated[int | None, Field(ge=1, le=1024)] = None
+
+
+def dry_run(
+    config: Location, out: Location | None = None, *, data: Location | None = None, quick: bool = False
+) -> Tally:
+    """Check an experiment file, its instances and the user's code, and count the runs. Nothing is written."""
+    try:
+        planned = plan(Path(config), None if data is None else Path(data), quick, thorough=True)
+    finally:
+        activate({})
+    store = _store_for(config, out, quick)
+    store.check_owner(planned.study)
+    return _tally(planned, store)
+
+
+def run(
+    config: Location,
+    out: Location | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    data: Location | None = None,
+    quick: bool = False,
+    progress: Callable[[int, Tally], None] | None = None,
+    stop: Event | None = None,
+) -> Report:
+    """Do the runs of an experiment file that `out` does not hold yet, and write the report.
+
+    `out` defaults to `out/<the file's name>`, and `workers` to every core. `scheduler` is the address of a Dask
+    scheduler. `progress` is told the runs done in this call, first with 0. Setting `stop` ends it early.
+    """
+    _Request.parse({"workers": workers})
+    if scheduler is not None and workers is not None:
+        raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
+    store, stop = _store_for(config, out, quick), stop or Event()
+    with ExitStack() as stack:
+        stack.callback(activate, {})
+        planned = plan(Path(config), None if data is None else Path(data), quick)
+        client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        stack.enter_context(store.claimed(planned.study, planned.instances))
+        tally, jobs = _tally(planned, store), _jobs(planned, store)
+        results = _locally(planned, jobs, workers, stop) if client is None else run_on_cluster(jobs, client, stop)
+        if progress:
+            progress(0, tally)
+        for done, finished in enumerate(stack.enter_context(closing(results)), 1):
+            store.save(finished.run, finished.text)
+            if progress:
+                progress(done, tally)
+        return report(store.folder)
+
+
+def _store_for(config: Location, out: Location | None, quick: bool) -> Store:
+    return Store(Path("out", Path(config).stem + "-quick" * quick) if out is None else Path(out))
+
+
+def _tally(planned: Plan, store: Store) -> Tally:
+    study = planned.study
+    algorithms = len({variant.label for variant in study.variants})
+    stored = sum(map(store.finished, study.runs()))
+    return Tally(store.folder, len(study.cases), algorithms, len(study.seeds), study.size, stored)
+
+
+def _jobs(planned: Plan, store: Store) -> Iterator[Job]:
+    for one in planned.study.runs():
+        if not store.finished(one):
+            yield Job(
+                one, planned.instances[one.case.digest], planned.written[one.variant.fingerprint], planned.modules
+            )
+
+
+def _locally(planned: Plan, jobs: Iterator[Job], workers: int | None, stop: Event) -> Generator[Finished, None, None]:
+    cores = available_cores()
+    if (workers or 0) > cores and any("seconds" in variant.budget for variant in planned.study.variants):
+        warnings.warn(f"{workers} workers share {cores} cores, so a second buys less search", stacklevel=3)
+    return run_locally(jobs, workers or cores, stop)

@@ -1,0 +1,134 @@
+"""Operators written for pymoo or for DEAP, as functions of a batch."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.operator import Operator
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.core.sampling import Sampling
+
+from evosched.encodings import Composite, ListSpace
+from evosched.model._errors import InputError, unknown
+
+_PYMOO_BASES = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation, "repair": Repair}
+_OUR_ARGUMENTS = {
+    "sampling": ("problem", "count", "rng"),
+    "crossover": ("problem", "mothers", "fathers", "rng"),
+    "mutation": ("problem", "genomes", "rng"),
+    "repair": ("problem", "genomes", "rng"),
+}
+_DEAP_INDIVIDUALS = {"crossover": 2, "mutation": 1, "repair": 1}
+_DEAP_BOUNDS = ("low", "up")
+
+
+def is_stock(found: Any) -> bool:
+    """Whether it comes with one of the frameworks."""
+    while isinstance(found, partial):
+        found = found.func
+    return str(getattr(found, "__module__", "")).partition(".")[0] in ("pymoo", "deap")
+
+
+def build(found: Any, keywords: dict[str, Any]) -> Any:
+    """An instance of a class, or a function with its keywords bound."""
+    if isinstance(found, Operator) and keywords:
+        raise InputError("it is built already, and so takes no parameters")
+    is_pymoo = isinstance(found, type) and issubclass(found, Operator)
+    # pymoo's constructors swallow misspelt keywords, so those of all its bases are looked up.
+    signatures = [_parameters(base) for base in found.__mro__[:-1]] if is_pymoo else [_parameters(found)]
+    known = [one.name for parameters in signatures for one in parameters if one.kind != one.VAR_KEYWORD]
+    if is_pymoo or all(one.kind != one.VAR_KEYWORD for one in signatures[0]):
+        for key in keywords:
+            if key not in known:
+                raise InputError(unknown("parameter", key, known), (key,))
+    if not isinstance(found, type):
+        return partial(found, **keywords) if keywords else found
+    built = found(**keywords)
+    if isinstance(built, Crossover) and is_stock(found) and "prob" not in keywords:
+        built.prob = 1.0  # the algorithm's `crossover_rate` decides, as for any other crossover
+    return built
+
+
+def as_batch_function(role: str, found: Any) -> Callable[..., Any]:
+    """Tell by its base class or its arguments how an operator wants to be called."""
+    if isinstance(found, Operator):
+        _check_pymoo(role, found)
+        return _tamed(partial(_call_pymoo, role, found), found)
+    if not callable(found):
+        raise InputError(f"it needs a method __call__(self, {', '.join(_OUR_ARGUMENTS[role])})")
+    required = [
+        one.name
+        for one in _parameters(found)
+        if one.default is one.empty and one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
+    ]
+    bounds = [name for name in required if name in _DEAP_BOUNDS]
+    individuals = _DEAP_INDIVIDUALS.get(role)
+    if len(required) - len(bounds) == individuals:
+        return _tamed(partial(_call_deap, found, bounds), found)
+    if is_stock(found):
+        extra = [name for name in required[individuals:] if name not in bounds]
+        raise InputError(f"it needs the parameter {extra[0]!r}" if individuals and extra else f"it is not a {role}")
+    try:
+        inspect.signature(found).bind(*_OUR_ARGUMENTS[role])
+    except TypeError as error:
+        raise InputError(f"it must take ({', '.join(_OUR_ARGUMENTS[role])}): {error}") from None
+    return found
+
+
+def _parameters(found: Any) -> list[inspect.Parameter]:
+    return list(inspect.signature(found).parameters.values())
+
+
+def _check_pymoo(role: str, operator: Any) -> None:
+    if not isinstance(operator, _PYMOO_BASES[role]):
+        raise InputError(f"it is not a {role}")
+    if role == "crossover" and operator.n_parents != 2:
+        raise InputError(f"it takes {operator.n_parents} parents, and our crossovers take 2")
+
+
+def _tamed(call: Callable[..., Any], found: Any) -> Callable[..., Any]:
+    return partial(_call_stock, call) if is_stock(found) else call
+
+
+def _call_stock(call: Callable[..., Any], target: Any, *arguments: Any) -> Any:
+    """Most stock operators are made for unbounded real numbers, so free genes are rounded and kept in range."""
+    space = target.space
+    if isinstance(space, ListSpace | Composite):
+        return call(target, *arguments)
+    genomes = np.clip(np.asarray(call(target, *arguments, dtype=float), float), space.lower, space.upper)
+    return genomes if space.dtype.kind == "f" else genomes.round()
+
+
+def _call_pymoo(role: str, operator: Any, target: Any, *arguments: Any, dtype: Any = None) -> Any:
+    *given, rng = arguments
+    space = target.space
+    problem = target
+    if dtype or not isinstance(target, Problem):
+        problem = Problem(space.size, xl=space.lower.astype(float), xu=space.upper.astype(float))
+    if role == "sampling":
+        return operator(problem, given[0], random_state=rng).get("X")
+    count = len(given[0])
+    population = Population.new(X=np.concatenate(given, dtype=dtype))
+    if role == "crossover":
+        pairs = np.arange(2 * count).reshape(2, count).T
+        return operator(problem, population, parents=pairs, random_state=rng)[:count].get("X")
+    return operator(problem, population, random_state=rng).get("X")
+
+
+def _call_deap(function: Callable[..., Any], bounds: list[str], target: Any, *arguments: Any, dtype: Any = None) -> Any:
+    """Individuals are plain lists, on which DEAP's slices copy. A missing `low` or `up` is the genes' own."""
+    sides = {"low": target.space.lower, "up": target.space.upper}
+    keywords = {name: sides[name].tolist() for name in bounds}
+    children = []
+    for individuals in zip(*(batch.tolist() for batch in arguments[:-1]), strict=True):
+        returned = function(*individuals, **keywords)
+        children.append(
+            individuals[0] if returned is None else returned[0] if isinstance(returned, tuple) else returned
+        )
+    return children
