@@ -1,8 +1,9 @@
-"""Vector instructions for the capacity scan: 64 periods of one resource at a time.
+"""Vector instructions for the capacity scan: 64 periods of four resources at a time.
 
 These are LLVM's portable vectors. They become AVX-512, AVX2 or NEON code, whichever the machine has.
 """
 
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -10,44 +11,69 @@ from numba import types
 from numba.extending import intrinsic
 
 WINDOW = 64
+BLOCK = 4  # resources and links come in fours, so that loops have a length the processor can predict
+_BYTES = ir.VectorType(ir.IntType(8), WINDOW)
 
 
-def _window(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
-    """The address of `cells[offset : offset + 64]` as one vector, and the third argument in every lane."""
-    cells, offset, value = arguments[:3]
-    dtype = signature.args[0].dtype
-    vector = ir.VectorType(context.get_data_type(dtype), WINDOW)
-    data = context.make_array(signature.args[0])(context, builder, cells).data
-    address = builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
-    value = context.cast(builder, value, signature.args[2], dtype)
+def _element(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    """The value in every lane."""
+    vector = ir.VectorType(value.type, WINDOW)
     first_lane = builder.insert_element(ir.Constant(vector, ir.Undefined), value, ir.IntType(32)(0))
-    lanes = ir.Constant(ir.VectorType(ir.IntType(32), WINDOW), None)
-    return address, builder.shuffle_vector(first_lane, first_lane, lanes)
+    return builder.shuffle_vector(first_lane, first_lane, ir.Constant(ir.VectorType(ir.IntType(32), WINDOW), None))
+
+
+def _block(context: Any, builder: Any, signature: Any, arguments: Any) -> list[tuple[Any, Any]]:
+    """For each of four demands: the address of its resource's window, and its amount in every lane."""
+    (free, rows, amounts), (block, base) = zip(signature.args[:3], arguments, strict=False), arguments[3:5]
+    found = []
+    for lane in range(BLOCK):
+        entry = builder.add(block, block.type(lane))
+        amount = _spread(builder, builder.load(_element(context, builder, *amounts, entry)))
+        cell = builder.add(builder.load(_element(context, builder, *rows, entry)), base)
+        found.append((builder.bitcast(_element(context, builder, *free, cell), amount.type.as_pointer()), amount))
+    return found
 
 
 @intrinsic
-def at_most(_typing: Any, cells: Any, offset: Any, limit: Any) -> Any:
-    """A bit for each of the 64 cells from `offset`, set where the cell is at most `limit`."""
+def periods_with_room(_typing: Any, free: Any, rows: Any, amounts: Any, block: Any, base: Any) -> Any:
+    """A bit for each of the 64 periods from `base`, set where the four demands from `block` all fit."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, limits = _window(context, builder, signature, arguments)
-        return builder.bitcast(builder.icmp_unsigned("<=", builder.load(address, align=1), limits), ir.IntType(64))
+        windows = _block(context, builder, signature, arguments)
+        fits = [builder.icmp_unsigned(">=", builder.load(address, align=1), amount) for address, amount in windows]
+        return builder.bitcast(reduce(builder.and_, fits), ir.IntType(WINDOW))
 
-    return types.uint64(cells, types.intp, limit), generate
+    return types.uint64(free, rows, amounts, types.intp, types.intp), generate
 
 
 @intrinsic
-def add_where(_typing: Any, cells: Any, offset: Any, amount: Any, bits: Any) -> Any:
-    """Add `amount` to those of the 64 cells from `offset` whose bit is set."""
+def take_room(_typing: Any, free: Any, rows: Any, amounts: Any, block: Any, base: Any, skip: Any, length: Any) -> Any:
+    """Subtract the four demands from `length` periods, which begin `skip` periods into the window at `base`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, amounts = _window(context, builder, signature, arguments)
-        chosen = builder.bitcast(arguments[3], ir.VectorType(ir.IntType(1), WINDOW))
-        old = builder.load(address, align=1)
-        builder.store(builder.select(chosen, builder.add(old, amounts), old), address, align=1)
+        skipped, taken = (_spread(builder, value) for value in arguments[5:])
+        chosen = builder.icmp_unsigned("<", builder.sub(ir.Constant(_BYTES, list(range(WINDOW))), skipped), taken)
+        for address, amount in _block(context, builder, signature, arguments):
+            masked = builder.and_(amount, builder.sext(chosen, amount.type))
+            builder.store(builder.sub(builder.load(address, align=1), masked), address, align=1)
         return context.get_dummy_value()
 
-    return types.void(cells, types.intp, amount, types.uint64), generate
+    return types.void(free, rows, amounts, types.intp, types.intp, types.uint8, types.uint8), generate
+
+
+@intrinsic
+def scalar_load(_typing: Any, array: Any, index: Any) -> Any:
+    """`array[index]`, in a form that keeps LLVM from turning a loop of a few steps into slow gathers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _element(context, builder, signature.args[0], *arguments)
+        return builder.load_atomic(address, "unordered", array.dtype.bitwidth // 8)
+
+    return array.dtype(array, types.intp), generate
 
 
 @intrinsic

@@ -23,8 +23,8 @@ def place_parallel(tables: Tables, order: np.ndarray, scratch: Scratch) -> int:
         for position in range(count):
             task = np.uint32(pending[position])
             ready = earliest_start(tables.predecessors, finish, task, tables.release[task])
-            if ready <= time and _fits_now(tables.demands, scratch.used, task, time):
-                book(tables.demands, scratch.used, task, time, tables.duration[task])
+            if ready <= time and _fits_now(tables.demands, scratch.free, task, time):
+                book(tables.demands, scratch.free, task, time, tables.duration[task])
                 finish[task] = time + tables.duration[task]
                 makespan = max(makespan, finish[task])
             else:
@@ -39,9 +39,9 @@ def place_parallel(tables: Tables, order: np.ndarray, scratch: Scratch) -> int:
 
 
 @inlined
-def _fits_now(demands: Demands, used: np.ndarray, task: int, time: int) -> bool:
+def _fits_now(demands: Demands, free: np.ndarray, task: int, time: int) -> bool:
     """No booked task starts later, so room in this period is room in all that follow."""
     fits = True
     for entry in range(demands.first[task], demands.first[task + 1]):
-        fits &= used[demands.row[entry] + time] <= demands.room[entry]
+        fits &= free[demands.row[entry] + time] >= demands.amount[entry]
     return fits

@@ -39,9 +39,9 @@ def objective(tables: Tables, goal: int, scratch: Scratch, makespan: int) -> flo
         for project in range(len(tables.weight)):
             total += tables.weight[project] * scratch.ends[project]
     else:
-        for row in range(tables.rows):
+        for row, capacity in enumerate(tables.demands.capacity):
             for cell in range(row * tables.stride, row * tables.stride + makespan):
-                total += float(scratch.used[cell]) ** 2
+                total += float(capacity - scratch.free[cell]) ** 2
     return total
 
 

@@ -4,8 +4,16 @@ import numpy as np
 
 from evosched.encodings._kernel import inlined, inner
 from evosched.encodings._lists import Links
-from evosched.encodings._vectors import WINDOW, add_where, at_most, leading_zeros, trailing_zeros
-from evosched.encodings.rcpsp._tables import BLOCK, Demands, Scratch, Tables
+from evosched.encodings._vectors import (
+    BLOCK,
+    WINDOW,
+    leading_zeros,
+    periods_with_room,
+    scalar_load,
+    take_room,
+    trailing_zeros,
+)
+from evosched.encodings.rcpsp._tables import Demands, Scratch, Tables
 
 # Windows begin at multiples of half their width: a load that matches an earlier store need not wait for it.
 _HALF = WINDOW // 2
@@ -20,7 +28,7 @@ def place_serial(tables: Tables, links: Links, release: np.ndarray, order: np.nd
     for position in range(len(order)):
         task = np.uint32(order[position])
         start = earliest_start(links, scratch.finish, task, release[task])
-        finish = place(tables.demands, scratch.used, task, start, tables.duration[task])
+        finish = place(tables.demands, scratch.free, task, start, tables.duration[task])
         scratch.finish[task] = finish
         makespan = max(makespan, finish)
     scratch.dirty[0] = makespan
@@ -29,74 +37,79 @@ def place_serial(tables: Tables, links: Links, release: np.ndarray, order: np.nd
 
 @inlined
 def clear(tables: Tables, scratch: Scratch) -> None:
-    for row in range(tables.rows):
-        cells = scratch.used[row * tables.stride :]
-        for period in range(scratch.dirty[0]):
-            cells[period] = 0
+    periods = scratch.dirty[0]
+    for row, capacity in enumerate(tables.demands.capacity):
+        cells = scratch.free[row * tables.stride :]
+        for period in range(periods):
+            cells[period] = capacity
 
 
 @inlined
 def earliest_start(links: Links, finish: np.ndarray, task: int, release: int) -> int:
-    start, link = release, links.first[task]
-    while True:
-        for lane in range(BLOCK):
-            start = max(start, finish[links.tasks[np.uint64(link + lane)]])
-        link += BLOCK
-        if link >= links.first[task + 1]:
-            return start
+    # The first block stands outside the loop, where LLVM would turn its comparisons into branches.
+    start = max(release, _last_finish(links, finish, links.first[task]))
+    for block in range(links.first[task] + BLOCK, links.first[task + 1], BLOCK):
+        start = max(start, _last_finish(links, finish, block))
+    return start
 
 
 @inlined
-def place(demands: Demands, used: np.ndarray, task: int, start: int, duration: int) -> int:
+def _last_finish(links: Links, finish: np.ndarray, block: int) -> int:
+    tasks = links.tasks
+    return int(
+        max(
+            max(scalar_load(finish, scalar_load(tasks, block)), scalar_load(finish, scalar_load(tasks, block + 1))),
+            max(scalar_load(finish, scalar_load(tasks, block + 2)), scalar_load(finish, scalar_load(tasks, block + 3))),
+        )
+    )
+
+
+@inlined
+def place(demands: Demands, free: np.ndarray, task: int, start: int, duration: int) -> int:
     """Book the task's first fit at or after `start`, and return its finish."""
     if np.uint32(duration - 1) >= _HALF:
-        start = _first_long_fit(demands, used, task, start, duration)
-        book(demands, used, task, start, duration)
+        start = _first_long_fit(demands, free, task, start, duration)
+        book(demands, free, task, start, duration)
         return start + duration
     base = start & -_HALF
-    starts = _run_starts(_fitting(demands, used, task, base), duration) & (_ALL << np.uint64(start - base))
+    starts = _run_starts(_fitting(demands, free, task, base), duration) & (_ALL << np.uint64(start - base))
     while starts == 0:
         base += _HALF
-        starts = _run_starts(_fitting(demands, used, task, base), duration)
-    offset = trailing_zeros(starts)
-    _add(demands, used, task, base, (_ALL >> np.uint64(WINDOW - duration)) << np.uint64(offset))
-    return int(base + offset + duration)
+        starts = _run_starts(_fitting(demands, free, task, base), duration)
+    skip = trailing_zeros(starts)
+    _take(demands, free, task, base, skip, duration)
+    return int(base + skip + duration)
 
 
 @inlined
-def book(demands: Demands, used: np.ndarray, task: int, start: int, duration: int) -> None:
-    """Add the task's demands to its periods, whether or not they fit."""
-    for base in range(start, start + duration, WINDOW):
-        _add(demands, used, task, base, _first_bits(start + duration - base))
+def book(demands: Demands, free: np.ndarray, task: int, start: int, duration: int) -> None:
+    """Take the task's demands from its periods, which must have room for them."""
+    finish = start + duration
+    while start < finish:
+        skip = start & (_HALF - 1)
+        length = min(finish - start, WINDOW - skip)
+        _take(demands, free, task, start - skip, skip, length)
+        start += length
 
 
 @inlined
-def _first_bits(count: int) -> np.uint64:
-    return _ALL >> np.uint64(max(WINDOW - count, 0))
-
-
-@inlined
-def _fitting(demands: Demands, used: np.ndarray, task: int, base: int) -> np.uint64:
+def _fitting(demands: Demands, free: np.ndarray, task: int, base: int) -> np.uint64:
     """A bit for each of the 64 periods from `base` in which every resource has room for the task."""
-    fits, block = _ALL, demands.first[task]
+    fits, block, end = _ALL, np.int64(demands.first[task]), demands.first[task + 1]
     while True:
-        for lane in range(BLOCK):
-            entry = np.uint64(block + lane)
-            fits &= at_most(used, demands.row[entry] + base, demands.room[entry])
+        fits &= periods_with_room(free, demands.row, demands.amount, block, base)
         block += BLOCK
-        if block >= demands.first[task + 1]:
+        if block >= end:
             return fits
 
 
 @inlined
-def _add(demands: Demands, used: np.ndarray, task: int, base: int, periods: np.uint64) -> None:
-    block = demands.first[task]
+def _take(demands: Demands, free: np.ndarray, task: int, base: int, skip: int, length: int) -> None:
+    block, end = np.int64(demands.first[task]), demands.first[task + 1]
     while True:
-        for lane in range(BLOCK):
-            entry = np.uint64(block + lane)
-            add_where(used, demands.row[entry] + base, demands.amount[entry], periods)
+        take_room(free, demands.row, demands.amount, block, base, np.uint8(skip), np.uint8(length))
         block += BLOCK
-        if block >= demands.first[task + 1]:
+        if block >= end:
             return
 
 
@@ -109,10 +122,11 @@ def _run_starts(bits: np.uint64, length: int) -> np.uint64:
 
 
 @inlined
-def _first_long_fit(demands: Demands, used: np.ndarray, task: int, start: int, duration: int) -> int:
+def _first_long_fit(demands: Demands, free: np.ndarray, task: int, start: int, duration: int) -> int:
     cursor = start
     while cursor < start + duration:
-        blocked = ~_fitting(demands, used, task, cursor) & _first_bits(start + duration - cursor)
+        wanted = _ALL >> np.uint64(max(WINDOW - (start + duration - cursor), 0))
+        blocked = ~_fitting(demands, free, task, cursor) & wanted
         if blocked:
             start = cursor = cursor + WINDOW - leading_zeros(blocked)
         else:

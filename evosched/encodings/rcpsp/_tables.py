@@ -8,19 +8,17 @@ import numpy as np
 
 from evosched.encodings._kernel import kernel
 from evosched.encodings._lists import Links
-from evosched.encodings._vectors import WINDOW
+from evosched.encodings._vectors import BLOCK, WINDOW
 from evosched.model.rcpsp._instance import ResourceInstance
-
-BLOCK = 4  # links and demands come in blocks of four, so that loops have a length the processor can predict
 
 
 class Demands(NamedTuple):
     """Task t's demands are entries `first[t]` to `first[t + 1]`, padded to whole blocks with zero amounts."""
 
     first: np.ndarray
-    row: np.ndarray  # where the resource's periods begin in `Scratch.used`
+    row: np.ndarray  # where the resource's periods begin in `Scratch.free`
     amount: np.ndarray
-    room: np.ndarray  # the capacity less the amount: the most that others may be using
+    capacity: np.ndarray  # one for each row, in the narrowest type that holds them all
 
 
 class Tables(NamedTuple):
@@ -29,15 +27,14 @@ class Tables(NamedTuple):
     predecessors: Links  # padded to whole blocks with a dummy task, whose finish is always 0
     successors: Links
     demands: Demands
-    rows: int  # resources, rounded up to whole blocks
     stride: int  # periods in one resource's row
     project: np.ndarray
     weight: np.ndarray
 
 
 class Scratch(NamedTuple):
-    used: np.ndarray  # each resource's use in each period, row after row
-    dirty: np.ndarray  # one cell: how many periods of `used` may be other than 0
+    free: np.ndarray  # what is left of each resource in each period, row after row
+    dirty: np.ndarray  # one cell: how many periods of `free` may be below capacity
     finish: np.ndarray
     release: np.ndarray  # release dates in mirrored time
     order: np.ndarray
@@ -55,7 +52,6 @@ def build_tables(instance: ResourceInstance) -> Tables:
         predecessors=_padded(network.predecessors),
         successors=_padded(network.successors),
         demands=_demands(instance, rows, stride),
-        rows=rows,
         stride=stride,
         project=np.array(network.project_of, np.uint32),
         weight=np.array(instance.weights, np.float64),
@@ -65,11 +61,11 @@ def build_tables(instance: ResourceInstance) -> Tables:
 @kernel
 def new_scratch(tables: Tables) -> Scratch:
     size = len(tables.duration)
-    cells = np.zeros(tables.rows * tables.stride + WINDOW, tables.demands.amount.dtype)
+    cells = np.empty(len(tables.demands.capacity) * tables.stride + WINDOW, tables.demands.amount.dtype)
     aligned = (-np.int64(cells.ctypes.data) % WINDOW) // cells.itemsize
     return Scratch(
         cells[aligned:],
-        np.zeros(1, np.int64),
+        np.full(1, tables.stride),
         np.zeros(size + 1, np.int32),
         np.zeros(size, np.int32),
         np.empty(size, np.int32),
@@ -97,8 +93,8 @@ def _demands(instance: ResourceInstance, rows: int, stride: int) -> Demands:
         entries += sorted((amounts | padding).items())
         first.append(len(entries))
     row, amount = np.array(entries, np.int64).T
-    capacity = np.array([*instance.resources.values(), *[0] * BLOCK], np.int64)
+    capacity = np.array([*instance.resources.values(), *[0] * BLOCK][:rows], np.int64)
     # Capacity beyond all demands together is never used, and need not widen the lanes.
-    capacity = np.minimum(capacity, np.bincount(row, amount, len(capacity)).clip(max=2**53).astype(np.int64))
+    capacity = np.minimum(capacity, np.bincount(row, amount, rows).clip(max=2**53).astype(np.int64))
     lane = next(kind for kind in (np.uint8, np.uint16, np.int64) if capacity.max() <= np.iinfo(kind).max)
-    return Demands(np.array(first, np.uint32), row * stride, amount.astype(lane), (capacity[row] - amount).astype(lane))
+    return Demands(np.array(first, np.uint32), row * stride, amount.astype(lane), capacity.astype(lane))
