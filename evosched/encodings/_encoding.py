@@ -42,6 +42,10 @@ class Encoding:
         """One genome's schedule, with its objectives as the kernels computed them."""
         raise NotImplementedError
 
+    def draft(self, genome: np.ndarray) -> Schedule:
+        """`decode` for a user's objective to read, without any costly figures that only a report needs."""
+        return self.decode(genome)
+
     def scorer(self) -> Compiled | None:
         """A kernel `(data, genome) -> (violation, first objective)`, for compiled single-solution searches."""
         return None

@@ -9,6 +9,7 @@ from os import PathLike
 from threading import Event
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from evosched.algorithms import Algorithm
@@ -19,6 +20,7 @@ from evosched.model._errors import listing
 from evosched.model._records import Record
 from evosched.model._verify import same_figure
 from evosched.problems import Budget, SchedulingProblem
+from evosched.problems._archive import Archive
 from evosched.problems._objectives import ObjectiveSpec
 from evosched.problems._tracker import SearchOver, Tracker
 
@@ -130,4 +132,12 @@ def _checked_solutions(problem: SchedulingProblem) -> tuple[list[Schedule], list
     violations = [violation for _, found in examined for violation in found]
     if violations and archive.feasible:
         raise CheckerError(f"the search took an infeasible schedule for feasible: {listing(violations, 3, '; ')}")
-    return ([], violations) if violations else ([schedule for schedule, _ in examined], [])
+    return ([], violations) if violations else (_front(problem, [schedule for schedule, _ in examined]), [])
+
+
+def _front(problem: SchedulingProblem, schedules: list[Schedule]) -> list[Schedule]:
+    """Sorted and undominated by the reported figures, which for a simulated objective are fresh estimates."""
+    scores = [[0, *(one.sign * plan.objectives[one.name] for one in problem.objectives)] for plan in schedules]
+    archive = Archive()
+    archive.add(np.arange(len(schedules)), np.array(scores, float))
+    return [schedules[row] for row in archive.genomes]

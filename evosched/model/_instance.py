@@ -35,4 +35,4 @@ class Instance(Record):
     def digest(self) -> str:
         """A hash of the content, whatever the instance's name or file format."""
         content = {key: value for key, value in self.to_dict().items() if key != "name"}
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

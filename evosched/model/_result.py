@@ -32,6 +32,7 @@ class Result(Record):
     workers: int = 1
     interrupted: bool = False
     read_options: dict[str, Any] | None = None  # what `read` needs to rebuild the instance from its file
+    run: dict[str, Any] | None = None  # an experiment's record: settings, instance hash, library versions
     calendar: Calendar | None = None
     violations: tuple[str, ...] = ()
     convergence: tuple[tuple[int, Figure], ...] = ()  # schedules spent, best first objective

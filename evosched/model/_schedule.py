@@ -1,5 +1,6 @@
 """A schedule as plain data: what a decoder writes and the checker reads."""
 
+from datetime import date
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -13,12 +14,14 @@ Figure = Annotated[
 
 
 class ScheduledTask(Record):
-    """When one task runs. `project` is set when the instance lists projects."""
+    """When one task runs. `project` is set when the instance lists projects, the dates when it has a calendar."""
 
     id: Id
     project: Id | None = None
     start: int
     finish: int
+    start_date: date | None = None
+    finish_date: date | None = None
 
 
 class Schedule(Record):

@@ -140,7 +140,7 @@ class SchedulingProblem(Problem):
         return scores
 
     def _with_users_objectives(self, genomes: np.ndarray, found: np.ndarray) -> list[list[float]]:
-        schedules = (self.encoding.decode(genome) for genome in genomes)
+        schedules = (self.encoding.draft(genome) for genome in genomes)
         return [
             [violation, *(objective.sign * objective.value(self.instance, schedule) for objective in self.objectives)]
             for violation, schedule in zip(found[:, 0], schedules, strict=True)
