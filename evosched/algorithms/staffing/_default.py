@@ -1,0 +1,129 @@
+"""`default` for staffing: population annealing on dispatch genomes, towards one duration or a ladder of them."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+
+from evosched.algorithms._base import Algorithm
+from evosched.algorithms._memetic import Memetic, expected_schedules
+from evosched.algorithms.staffing._chain import BEST, CURRENT, DURATION, VIOLATION
+from evosched.algorithms.staffing._chains import Chains
+from evosched.encodings.staffing import Dispatch
+from evosched.model.staffing import cost_bound, duration_bound
+from evosched.operators._registry import ROLES
+from evosched.operators.staffing import Policies
+from evosched.problems import SchedulingProblem
+
+_MOST_RUNGS = 24
+_CHAIN_EFFORT = 100  # the budget's schedules for each task, over the square of the number of chains
+_SEEDING = 0.1  # the most of a stage that goes to random policies
+_HOT, _COLD = 0.15, 0.01  # temperatures, as shares of an average task's cost
+_AMPLE_EFFORT = 3000  # schedules for each task, below which the search starts cooler
+_PAUSES = 20
+
+
+class DispatchSearch(Memetic):
+    """Annealing chains on priorities, teams and training, from the best of many rules of thumb.
+
+    With operators or objectives of the user's own, it is the GA or NSGA-II that is `default` elsewhere.
+    """
+
+    encoding: Annotated[str | None, Algorithm.model_fields["encoding"]] = "dispatch"
+
+    def search(self, problem: SchedulingProblem, seed: int) -> None:
+        customised = any(getattr(self, role) is not None for role in ROLES)
+        if customised or not problem.plain or not isinstance(problem.encoding, Dispatch):
+            super().search(problem, seed)
+            return
+        search = _Search(problem, np.random.default_rng(seed), self.population)
+        if problem.n_obj > 1:
+            search.cheapest(until=0.33)
+            search.fastest(until=0.45)
+            search.ladder()
+        elif problem.objectives[0].name == "cost":
+            search.cheapest(until=math.inf)
+        else:
+            search.fastest(until=math.inf)
+
+
+class _Search:
+    """Each stage runs until a share of the budget is gone. The tracker ends the last one."""
+
+    def __init__(self, problem: SchedulingProblem, rng: np.random.Generator, population: int | None) -> None:
+        self._problem, self._tracker, self._rng, self._population = problem, problem.tracker, rng, population
+        self._encoding: Any = problem.encoding
+        self._tasks = len(problem.instance.network)
+        self._shortest = duration_bound(self._encoding.instance)
+        self._scale = cost_bound(self._encoding.instance) / self._tasks or 1.0
+        self._effort = expected_schedules(problem) / self._tasks
+        self._tracker.start()
+
+    def cheapest(self, until: float) -> None:
+        chains = self._seeded([self._encoding.tables.horizon] * self._count(until), until)
+        for _ in self._cooling(chains, until):
+            self._cull(chains)
+
+    def fastest(self, until: float) -> None:
+        """Aim one period below the shortest plan so far."""
+        chains = self._seeded([self._shortest] * self._count(until / 3), until)
+        for _ in self._cooling(chains, until):
+            self._cull(chains)
+            found = chains.scores[:, BEST]
+            record = found[found[:, VIOLATION] == 0, DURATION].min(initial=self._encoding.tables.horizon + 1)
+            target = max(int(record) - 1, self._shortest)
+            for chain in np.flatnonzero(chains.terms["target"] != target).tolist():
+                chains.retarget(chain, target)
+
+    def ladder(self) -> None:
+        """A chain for each of several durations between the two ends. Neighbours lend each other their plans."""
+        archive, column = self._tracker.archive, self._encoding.columns.index(1 + 1)
+        if not archive.feasible:
+            self.cheapest(until=math.inf)
+        durations = archive.scores[:, column]
+        rungs = int(np.clip(math.sqrt(self._effort / 15), 4, _MOST_RUNGS))
+        targets = np.unique(np.geomspace(max(durations.min() - 1, 1), max(durations.max(), 1), rungs).round())
+        chains = self._seeded([*targets.astype(int).tolist(), self._encoding.tables.horizon], math.inf)
+        for _ in self._cooling(chains, math.inf):
+            for chain, target in enumerate(chains.terms["target"]):
+                nearest = np.argsort(np.abs(archive.scores[:, column] - min(target, targets[-1])), kind="stable")
+                chains.offer(chain, archive.genomes[self._rng.choice(nearest[:3])])
+
+    def _count(self, share: float) -> int:
+        """Chains for a stage: more when each can still be long, and a whole number for each worker."""
+        workers = self._problem.workers
+        wanted = min(math.sqrt(self._effort * min(share, 1) / _CHAIN_EFFORT), 64)
+        return self._population or max(1, round(wanted / workers)) * workers
+
+    def _seeded(self, targets: list[int], until: float) -> Chains:
+        """Chains that each start from the best of their own random policies."""
+        chains = Chains(self._problem, targets, self._scale, self._rng)
+        began = self._tracker.share
+        for _ in range(int(np.clip(self._effort * self._tasks / 50 / len(chains), 1, 300))):
+            for chain, target in enumerate(targets):
+                chains.offer(chain, Policies(duration=max(target, 1))(self._problem, 1, self._rng)[0])
+            chains.run(0.0, steps=1)
+            if self._tracker.share > began + _SEEDING * (min(until, 1) - began):
+                break
+        return chains
+
+    def _cooling(self, chains: Chains, until: float) -> Iterator[None]:
+        """Run the chains at a falling temperature, and pause now and then."""
+        began, pauses = self._tracker.share, 0
+        # A short search of many tasks cannot afford to melt what the policies have built.
+        first = _HOT * min(1, math.sqrt(self._effort / _AMPLE_EFFORT))
+        last = min(_COLD, first / 4)
+        while self._tracker.share < until:
+            done = (self._tracker.share - began) / max(min(until, 1) - began, 1e-9)
+            chains.run(first * (last / first) ** done)
+            self._tracker.next_generation()
+            if done * _PAUSES >= pauses + 1:
+                pauses += 1
+                yield
+
+    def _cull(self, chains: Chains) -> None:
+        """The worst chains carry on from the best ones' places."""
+        order = np.argsort(chains.energies(), kind="stable")
+        for better, worse in zip(order[: (len(order) + 3) // 5], order[::-1], strict=False):
+            chains.offer(worse, chains.genomes[better, CURRENT], forced=True)

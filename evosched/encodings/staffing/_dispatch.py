@@ -1,0 +1,61 @@
+"""A compact genome of priorities, teams and training, from which a dispatcher builds the allocation."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from evosched.encodings._kernel import Compiled
+from evosched.encodings._lists import Links
+from evosched.encodings._space import Space
+from evosched.encodings.staffing._base import TimeLine
+from evosched.encodings.staffing._dispatcher import dispatch_all, new_office, score_dispatch
+from evosched.encodings.staffing._genes import build_market, gene_bounds
+from evosched.model.staffing import Plan, StaffingInstance
+from evosched.model.staffing._bounds import cheapest_rate, duration_bound, fits, slowdowns
+
+
+class Dispatch(TimeLine):
+    """For each task a priority, a team and a price for helpers; for each employee and skill, a level to train to."""
+
+    name = "dispatch"
+    traits = ("dispatch", "vector")
+
+    def __init__(self, instance: StaffingInstance, objectives: Sequence[str] = ("cost",), **options: Any) -> None:
+        super().__init__(instance, objectives, **options)
+        self.market = build_market(self.tables)
+        self.space = Space(*gene_bounds(self.tables, self.market))
+        network = instance.network
+        open_tasks = len(network) / (1 + max(network.heads([1] * len(network))))
+        periods = min(self.tables.horizon, 5 * duration_bound(instance))
+        work = self.tables.tasks["effort"].sum() * instance.periods_per_month
+        visits = periods * (0.003 * len(instance.employees) + 0.02 * open_tasks)
+        self.microseconds = 1 + 0.001 * self.space.size + visits + 0.06 * min(work, periods * len(instance.employees))
+
+    @cached_property
+    def neighbours(self) -> tuple[Links, Links]:
+        """For each task: who could ever do it, cheapest first by a mean of V now and V at best; its predecessors."""
+        now, best = (slowdowns(fits(self.instance, grown)[:, self.order]) for grown in (False, True))
+        prices = (np.minimum(now, best + 2) + best) * np.maximum(self.market.rate, 1e-300)
+        ranked = np.argsort(prices, axis=1, kind="stable")
+        shortlists = [row[: max(able, 1)].tolist() for row, able in zip(ranked, np.isfinite(best).sum(1), strict=True)]
+        return Links.of(shortlists), Links.of(self.instance.network.predecessors)
+
+    def measure(self, genomes: np.ndarray) -> np.ndarray:
+        scores = np.empty((len(genomes), 3))
+        dispatch_all(new_office(self.tables, self.market), genomes, scores)
+        return scores.take(self.columns, axis=1)
+
+    def decode(self, genome: np.ndarray) -> Plan:
+        office = new_office(self.tables, self.market)
+        for _pass in ("count", "log"):
+            office = new_office(self.tables, self.market, office.counts[0]["booked"])
+            dispatch_all(office, genome[None], np.empty((1, 3)))
+        return self._plan(office.state, office.log)
+
+    def scorer(self) -> Compiled:
+        return Compiled(score_dispatch, (new_office(self.tables, self.market), self.columns[1] == 1))
+
+    def _staff_order(self) -> list[int]:
+        return sorted(super()._staff_order(), key=lambda number: cheapest_rate(self.instance.employees[number]))

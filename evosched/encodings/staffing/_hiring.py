@@ -1,0 +1,152 @@
+"""How one task gets its team in one period: its named people first, and then helpers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evosched.encodings._kernel import inlined
+from evosched.encodings._vectors import trailing_zeros
+from evosched.encodings.staffing._genes import (
+    CREW,
+    FROM,
+    LEAD,
+    LOAD,
+    MATE,
+    OVERTIME,
+    PRICE,
+    SLOWEST,
+    TASK_GENES,
+    Market,
+)
+from evosched.encodings.staffing._tables import State, Tables
+from evosched.encodings.staffing._timeline import TINY, advance, fit_of, slowdown_of
+
+
+class Office(NamedTuple):
+    """All that the dispatcher reads and writes."""
+
+    tables: Tables
+    market: Market
+    state: State
+    queue: np.ndarray  # the open jobs, each as its priority and its number in one key
+    room: np.ndarray  # the load that each employee can still take in this period
+    free: np.ndarray  # a bit for each employee with room for the smallest load
+    hired: np.ndarray  # a bit for each employee in the team at hand
+    holders: np.ndarray
+    lessons: np.ndarray  # this period's: the course and its load
+    log: np.ndarray  # assignments as period, employee, column and load, as far as it has rows
+    counts: np.ndarray  # one record
+
+
+class Team(NamedTuple):
+    size: int
+    load: int
+    weighted_fit: float
+    slowdown: int
+
+
+@inlined
+def bit_of(employee: int) -> np.uint64:
+    return np.uint64(1) << np.uint64(employee & 63)
+
+
+@inlined
+def book(office: Office, period: int, employee: int, column: int, load: int) -> None:
+    office.room[employee] -= load
+    if office.room[employee] < office.tables.loads[1]:
+        office.free[employee >> 6] &= ~bit_of(employee)
+    counts, log = office.counts[0], office.log
+    row = counts.booked
+    if row < len(log):
+        log[row, 0], log[row, 1], log[row, 2], log[row, 3] = period, employee, column, load
+    counts.booked += 1
+
+
+@inlined
+def staff_task(office: Office, genome: np.ndarray, task: int, period: int, clock: int) -> None:
+    """Give a ready task its team and let it work. The genes see `clock` as the time."""
+    tables, genes = office.tables, task * TASK_GENES
+    need = (office.state.progress[task].remaining - TINY / 2) / tables.unit  # as a load at V = 1
+    rush = clock >= genome[genes + FROM]
+    most = tables.tasks[task].max_staff
+    crew, price = (most, np.inf) if rush else (genome[genes + CREW], genome[genes + PRICE] * office.market.price_step)
+    team, turn = Team(0, 0, 0.0, 1), MATE + 1 if rush else LEAD
+    while team.size < (most if turn <= MATE else crew) and team.load < need * team.slowdown:
+        if turn <= MATE:
+            employee = int(genome[genes + turn])
+            larger = _with_named(office, genome, task, turn, team, need)
+            turn += 1
+        else:
+            employee, larger = _with_helper(office, task, team, need, price)
+            if employee < 0:
+                break
+        if larger.size > team.size:
+            office.hired[employee >> 6] |= bit_of(employee)
+            office.state.people[employee].work += larger.load - team.load
+            book(office, period, employee, task, larger.load - team.load)
+            team = larger
+    if team.size:
+        advance(tables, office.state, task, team.load, team.slowdown, period)
+        for word in range(len(office.hired)):
+            office.hired[word] = 0
+
+
+@inlined
+def _with_named(office: Office, genome: np.ndarray, task: int, turn: int, team: Team, need: float) -> Team:
+    genes = task * TASK_GENES
+    employee = int(genome[genes + turn])
+    if employee < 0 or not office.free[employee >> 6] & ~office.hired[employee >> 6] & bit_of(employee):
+        return team
+    room = office.room[employee] if genome[genes + OVERTIME] else _plain_room(office, employee)
+    if turn == LEAD:
+        room = min(room, office.tables.loads[genome[genes + LOAD]])
+    fit = fit_of(office.tables, office.state, employee, task)
+    return team if fit < 0 else _joined(office.tables.loads, team, fit, room, need, genome[genes + SLOWEST])
+
+
+@inlined
+def _with_helper(office: Office, task: int, team: Team, need: float, price: float) -> tuple[int, Team]:
+    """The free employee whose added work is cheapest; at an infinite price, the one who adds the most."""
+    tables, market, rush = office.tables, office.market, price == np.inf
+    chosen, best, best_gain, pace = -1, team, 0.0, team.load / team.slowdown
+    for word in range(len(office.free)):
+        candidates = office.free[word] & ~office.hired[word]
+        for link in range(tables.needs.first[task], tables.needs.first[task + 1]):
+            candidates &= office.holders[tables.needs.tasks[link], word]
+        while candidates:
+            employee = word * 64 + trailing_zeros(candidates)
+            candidates &= candidates - np.uint64(1)
+            rate = market.rate[employee]
+            if rate > price or best_gain >= min(tables.loads[-1], need - pace) - TINY:
+                return chosen, best
+            plain = _plain_room(office, employee)
+            room = office.room[employee] if rate + market.surcharge[employee] <= price else plain
+            larger = _joined(tables.loads, team, fit_of(tables, office.state, employee, task), room, need, 7)
+            load, gain = larger.load - team.load, larger.load / larger.slowdown - pace
+            cost = rate * load + market.surcharge[employee] * max(load - plain, 0)
+            if rush and min(gain, need - pace) > best_gain + TINY:
+                chosen, best, best_gain = employee, larger, min(gain, need - pace)
+            elif not rush and load and cost <= price * gain:
+                chosen, best, price = employee, larger, cost / gain * (1 - TINY) - 1e-300
+    return chosen, best
+
+
+@inlined
+def _plain_room(office: Office, employee: int) -> int:
+    """An employee's room without overtime that costs extra."""
+    dear = office.market.surcharge[employee] > 0
+    return int(max(office.room[employee] - dear * (office.tables.staff[employee].max_load - 100), 0))
+
+
+@inlined
+def _joined(loads: np.ndarray, team: Team, fit: float, room: int, need: float, slowest: int) -> Team:
+    """The team with one more member, at the load that makes it fastest but is no more than the task needs."""
+    best, alone = team, slowdown_of(fit)
+    for place in range(1, len(loads)):
+        if loads[place] > room or best.load >= need * best.slowdown:
+            break
+        load, weighted_fit = team.load + loads[place], team.weighted_fit + fit * loads[place]
+        slowdown = alone if team.size == 0 or alone == team.slowdown else slowdown_of(weighted_fit / load)
+        if slowdown <= slowest and load * best.slowdown > best.load * slowdown:
+            best = Team(team.size + 1, load, weighted_fit, slowdown)
+    return best

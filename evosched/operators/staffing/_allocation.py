@@ -1,0 +1,139 @@
+"""Operators on the 3D allocation of period, employee, and task or skill."""
+
+import math
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from evosched.encodings._kernel import Compiled, inner
+from evosched.encodings._random import random_below, random_share, streams
+from evosched.model._records import Share
+from evosched.operators._base import Crossover, Improvement, Mutation, Sampling
+from evosched.problems import SchedulingProblem
+
+
+class RandomLoads(Sampling):
+    """Each cell of the allocation holds a random load with some chance, and is otherwise empty."""
+
+    name = "random-loads"
+    fits = ("allocation",)
+    work: Annotated[Share, Field(description="The chance for a task's cell.")] = 0.8
+    training: Annotated[Share, Field(description="The chance for a skill's cell.")] = 0.1
+
+    def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
+        space = problem.space
+        chances = np.full(space.shape[2], self.training)
+        chances[: len(problem.instance.network)] = self.work
+        genomes = np.empty((count, space.size), np.uint8)
+        _fill(genomes.reshape(-1, len(chances)), chances, space.loads, streams(rng))
+        return genomes
+
+
+class CellReset(Mutation):
+    """Each cell of the allocation takes another load, or none, with a small chance."""
+
+    name = "cell-reset"
+    fits = ("allocation",)
+    rate: Annotated[
+        float | None, Field(gt=0, lt=1, description="The chance for each cell. Unset: 0.001, or one cell a genome.")
+    ] = None
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        mutants = genomes.copy()
+        _reset_all(self.mover(problem).data, mutants, streams(rng))
+        return mutants
+
+    def mover(self, problem: Any) -> Compiled:
+        rate = self.rate or max(0.001, 1 / (problem.space.size + 1))
+        return Compiled(_reset_cells, (math.log1p(-rate), problem.space.loads))
+
+
+class _Cutting(Crossover):
+    fits = ("allocation",)
+    _axes: ClassVar[tuple[int, ...]]
+
+    def __call__(self, problem: Any, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        shape = problem.space.shape
+        begins, ends = np.zeros((len(mothers), 3), np.int64), np.tile(shape, (len(mothers), 1))
+        for axis in self._axes:
+            begins[:, axis], ends[:, axis] = self._cuts(shape[axis], len(mothers), rng)
+        children = mothers.copy()
+        _graft(children.reshape(-1, *shape), fathers.reshape(-1, *shape), begins, ends)
+        return children
+
+    def _cuts(self, length: int, count: int, rng: np.random.Generator) -> tuple[Any, Any]:
+        return rng.integers(1, max(length, 2), count), length
+
+
+class PeriodCut(_Cutting):
+    """The mother's allocation up to a period, and the father's after it."""
+
+    name = "period-cut"
+    _axes = (0,)
+
+
+class EmployeeCut(_Cutting):
+    """The mother's allocation for the employees up to a cut, and the father's for the others."""
+
+    name = "employee-cut"
+    _axes = (1,)
+
+
+class Block(_Cutting):
+    """The mother's allocation, with the father's in a random box of periods, employees and tasks or skills."""
+
+    name = "block"
+    _axes = (0, 1, 2)
+
+    def _cuts(self, length: int, count: int, rng: np.random.Generator) -> tuple[Any, Any]:
+        corners = rng.integers(length, size=(2, count))
+        return corners.min(axis=0), corners.max(axis=0) + 1
+
+
+class Heuristics(Improvement):
+    """Xiao and Wu's eight heuristics, written back into the allocation. The option `without` turns some off."""
+
+    name = "heuristics"
+    fits = ("allocation",)
+
+    def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        encoding: Any = problem.encoding
+        return problem.spend(genomes, lambda rows: (encoding.mend(genomes[rows]), rows.stop - rows.start))
+
+
+@inner
+def _fill(rows: np.ndarray, chances: np.ndarray, loads: int, stream: np.ndarray) -> None:
+    for row in range(len(rows)):
+        for column in range(len(chances)):
+            filled = random_share(stream) < chances[column]
+            rows[row, column] = filled * (1 + random_below(stream, loads))
+
+
+@inner
+def _reset_cells(data: tuple[float, int], genome: np.ndarray, stream: np.ndarray) -> int:
+    """Geometric skips from one hit to the next, so that the cost is by the hit and not by the cell."""
+    log_miss, loads = data
+    key, cell = 0, -1
+    while True:
+        cell += 1 + int(min(math.log1p(-random_share(stream)) / log_miss, len(genome)))
+        if cell >= len(genome):
+            return key
+        before = np.int64(genome[cell])
+        genome[cell] = (before + 1 + random_below(stream, loads)) % (loads + 1)
+        key += (cell + 1) * int(np.int64(genome[cell]) - before)
+
+
+@inner
+def _reset_all(data: tuple[float, int], genomes: np.ndarray, stream: np.ndarray) -> None:
+    for row in range(len(genomes)):
+        _reset_cells(data, genomes[row], stream)
+
+
+@inner
+def _graft(children: np.ndarray, fathers: np.ndarray, begins: np.ndarray, ends: np.ndarray) -> None:
+    for row in range(len(children)):
+        for period in range(begins[row, 0], ends[row, 0]):
+            for employee in range(begins[row, 1], ends[row, 1]):
+                for column in range(np.uint64(begins[row, 2]), np.uint64(ends[row, 2])):
+                    children[row, period, employee, column] = fathers[row, period, employee, column]
