@@ -27,7 +27,7 @@ def command(
     target = target or out
     instance = evosched.read(file, **_reading.read_options(problem, deadline, sigma, capacities))
     if target is None:
-        print(instance_yaml(instance), end="")
+        typer.echo(instance_yaml(instance).encode(), nl=False)  # UTF-8, whatever the locale
         return
     if target.exists() and target.samefile(locate(file)):
         raise evosched.InputError("is the input, which is never overwritten; choose another name", place=str(target))

@@ -1,7 +1,9 @@
 """One cell's text as a number, a duration, a list or a mapping. A fault is an `InputError` with no place yet."""
 
+import json
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 
 from evosched.formats._sheet import Numeral, trimmed
@@ -57,6 +59,9 @@ def bracketed(cell: str) -> Any:
     """A cell in YAML's brackets, which can spell any name, as its list or mapping; else None."""
     if cell[:1] + cell[-1:] not in ("[]", "{}"):
         return None
+    with suppress(ValueError, RecursionError):
+        if not re.search(r"\\u[dD]", cell):
+            return json.loads(cell, parse_int=str, parse_float=str)  # YAML refuses some characters that JSON holds
     try:
         return parse_yaml(cell).data
     except InputError as error:
@@ -67,16 +72,17 @@ def pieces(cell: str) -> list[str]:
     return [piece for piece in map(trimmed, SEPARATORS.split(cell)) if piece]
 
 
-def collection(cell: str, listed: bool, mapped: bool) -> Any:
-    """`a, b` as a list or `a: 2, b: 1.5` as a mapping, whichever the field takes. A name alone counts once."""
-    if (exact := bracketed(cell)) is not None:
-        return exact
-    if not mapped or (listed and not re.search("[:=]", cell)):
-        return pieces(cell)
+def mapping(cell: str, counted: bool) -> dict[str, str] | list[str]:
+    """`a: 2, b: 1.5` as a mapping. A name alone counts once if these are counts; else names alone make a list."""
+    parts = pieces(re.sub(r"([:=]\s*\d+),(\d+\s*(?:[,;\n]|$))", r"\1.\2", cell))
+    pairs = [re.fullmatch(r"(.*)[:=\N{FULLWIDTH COLON}](.*)", part) for part in parts]
+    if not counted and not any(pairs):
+        return parts
     found: dict[str, str] = {}
-    for piece in pieces(re.sub(r"([:=]\s*\d+),(\d+\s*(?:[,;\n]|$))", r"\1.\2", cell)):
-        pair = re.fullmatch(r"(.*)[:=\N{FULLWIDTH COLON}](.*)", piece)
-        name, amount = (trimmed(pair[1]), trimmed(pair[2])) if pair else (piece, "1")
+    for part, pair in zip(parts, pairs, strict=True):
+        if not pair and not counted:
+            raise InputError(f"{quote(part)} has no number; write each as name: number")
+        name, amount = (trimmed(pair[1]), trimmed(pair[2])) if pair else (part, "1")
         if name in found:
             raise InputError(f"{quote(name)} is given twice")
         found[name] = number(amount)

@@ -18,7 +18,7 @@ from evosched.model._limits import MAX_TASKS, MAX_VALUES
 _DELIMITERS = ",;\t|"
 
 
-def read_csv(path: Path, capacities: Mapping[str, int], problem: str | None) -> Document:
+def read_csv(path: Path, capacities: Mapping[str, int]) -> Document:
     notes: list[str] = []
     text = read_text(path, notes)
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[:200_000], delimiter))
@@ -28,7 +28,7 @@ def read_csv(path: Path, capacities: Mapping[str, int], problem: str | None) -> 
     rows = list(islice(_rows(text, delimiter), most + 1))
     if len(rows) > most:
         raise InputError(f"holds more than the limit of {MAX_TASKS:,} tasks")
-    document = TableReader([Sheet("", rows, delimiter)], capacities, problem).document()
+    document = TableReader([Sheet("", rows, delimiter)], capacities).document()
     document.notes[:0] = notes
     return document
 

@@ -22,9 +22,9 @@ _HEADINGS = {
     "dependencies, dependency, preceded by, prerequisites, 前置任务, 紧前工作, 紧前任务, vorgänger, prédécesseurs, "
     "predecesoras",
     "project": "project id, project name, 项目, projekt",
-    "sigma": "\N{GREEK SMALL LETTER SIGMA}, std dev, stdev, std, sd, standard deviation, 标准差",
+    "sigma": "\N{GREEK SMALL LETTER SIGMA}, std dev, stdev, standard deviation, 标准差",
     "capacity": "available, availability, units, max units, amount, quantity, count, limit, 数量, 容量",
-    "release": "release date, earliest start",
+    "release": "release date",
     "needs": "skills needed, required skills, skills",
     "skills": "skill, skills needed, required skills",
 }

@@ -55,6 +55,8 @@ class Predecessors:
             return [found]
         if cell.casefold() in NOTHING or _loose(cell) == "0":
             return []
+        if self._decimal_ids and (project, "0") not in self._keys:
+            cell = re.sub(r"(?<=\d),0+\b", "", cell)
         return [name for piece in pieces(cell) for name in self._piece(piece, project)]
 
     def _piece(self, piece: str, project: str | None) -> list[str]:
@@ -84,7 +86,10 @@ class Predecessors:
         for level, (index, own) in enumerate(zip(self._indexes, self._own, strict=True)):
             spelling = _loose(text) if level else text
             found = own.get((project, spelling)) or index.get(spelling, [])
-            names = [task if owner == project else f"{owner}:{task}" for owner, task in found[:2]]
+            names = [
+                task if owner == project and text != f"{owner}:{task}" else f"{owner}:{task}"
+                for owner, task in found[:2]
+            ]
             if len(set(names)) > 1:
                 raise InputError(f"{quote(text)} may mean {quote(names[0])} or {quote(names[1])}; write one of these")
             if names:

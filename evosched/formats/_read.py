@@ -27,7 +27,7 @@ _READERS = {
     ".def": "_imopse:read_imopse",
     ".msrcp": "_mslib:read_mslib",
 }
-# A table cannot be read without knowing its resources and its problem, so these readers take both.
+# A table cannot be read without knowing which columns are resources, so these readers take the capacities too.
 _TABLE_READERS = {
     ".csv": "_csv:read_csv",
     ".tsv": "_csv:read_csv",
@@ -57,8 +57,8 @@ def locate(source: str | PathLike[str]) -> Path:
     return path
 
 
-def read_document(path: Path, capacities: Mapping[str, int] | None = None, problem: str | None = None) -> Document:
-    """The file as plain data. `capacities` replace the file's own; `problem` is for a table that names none."""
+def read_document(path: Path, capacities: Mapping[str, int] | None = None) -> Document:
+    """The file as plain data. `capacities` replace the file's own."""
     ending = path.suffix.lower()
     if ending == ".sch":
         raise InputError("RCPSP/max files need time lags, which are not supported")
@@ -70,7 +70,7 @@ def read_document(path: Path, capacities: Mapping[str, int] | None = None, probl
     module, function = readers[ending].split(":")
     reader: Callable[..., Document] = getattr(import_module(f"evosched.formats.{module}"), function)
     is_table = ending in _TABLE_READERS
-    document = reader(path, capacities or {}, problem) if is_table else reader(path)
+    document = reader(path, capacities or {}) if is_table else reader(path)
     if not isinstance(document.data, dict):
         raise InputError("must be a mapping with keys such as 'problem' and 'tasks'")
     if not document.data.get("name"):

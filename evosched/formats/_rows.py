@@ -15,7 +15,7 @@ TEXT = Shape(False, False, False, False, None)
 NUMBER = TEXT._replace(numeric=True)
 
 _PERCENTS = ("max_load", "loads")  # fields that count in percent
-_TIMES = ("duration", "sigma")
+_TIMES = ("duration", "sigma", "optimistic", "pessimistic")
 _TRUTHS = {"x": "true", "是": "true", "wahr": "true", "否": "false", "falsch": "false"}
 
 
@@ -25,12 +25,16 @@ def cell_value(cell: str, name: str, shape: Shape, delimiter: str = "") -> Any:
         raise InputError(cell)
     if shape.numeric and name in _PERCENTS and "%" in cell:
         cell = cell.replace("%", "").strip()
+    if (shape.listed or shape.mapped or shape.numeric) and cell.casefold() in _cells.NOTHING:
+        return None
     if shape.listed or shape.mapped:
-        if cell.casefold() in _cells.NOTHING:
-            return None
-        return _cells.collection(",".join(cell.split()) if shape.numeric else cell, shape.listed, shape.mapped)
+        if (exact := _cells.bracketed(cell)) is not None:
+            return exact
+        if shape.mapped:
+            return _cells.mapping(cell, counted=name in ("needs", "uses"))
+        return _cells.pieces(",".join(cell.split()) if shape.numeric else cell)
     if shape.numeric:
-        return None if cell.casefold() in _cells.NOTHING else _cells.number(cell, delimiter)
+        return _cells.number(cell, delimiter)
     return _TRUTHS.get(cell.casefold(), cell) if shape.truth else cell
 
 

@@ -1,10 +1,11 @@
 """From the sheets of a workbook, or the one of a CSV file, to a document."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from evosched.formats._document import Document
-from evosched.formats._headings import fields_named, is_sheet
+from evosched.formats._headings import assign_columns, fields_named, is_sheet
 from evosched.formats._layout import Shape, shapes, sheet_records
 from evosched.formats._rows import NUMBER, TEXT, Rows, cell_value
 from evosched.formats._sheet import Sheet, folded
@@ -31,14 +32,14 @@ class _TableDocument(Document):
 class TableReader:
     """Takes each sheet that it knows from `sheets`, and mentions the rest."""
 
-    def __init__(self, sheets: list[Sheet], capacities: Mapping[str, int], problem: str | None) -> None:
+    def __init__(self, sheets: list[Sheet], capacities: Mapping[str, int]) -> None:
         self._sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
         self._capacities = capacities
         self._document = _TableDocument()
         self._data: dict[str, Any] = self._document.data
         self._settings = self._take("settings")
         self._tasks = task_table(self._take("tasks") or self._unnamed_task_sheet())
-        self._kind = problem_kind(self._problem(problem))
+        self._kind = problem_kind(self._problem())
 
     def document(self) -> Document:
         fields, records = shapes(self._kind.instance), sheet_records(self._kind.instance)
@@ -54,7 +55,7 @@ class TableReader:
                 rows = self._rows(sheet, own)
                 self._data[key] = rows.entries
                 self._document.sources |= {(key, number): (rows, number) for number in range(len(rows.entries))}
-        self._read_tasks(shapes(records["tasks"]), "tasks" in fields)
+        self._read_tasks(shapes(records["tasks"]) | ({"project": TEXT} if "projects" in fields else {}))
         self._document.notes += [f"{sheet.place()} is not used" for sheet in self._sheets]
         return self._document
 
@@ -83,7 +84,7 @@ class TableReader:
                 found.append((row.cells[filled[0]], row.cells[filled[1]], sheet.place(row.number, filled[1])))
         return found[1:] if found and folded(found[0][1]) in ("value", "values") else found
 
-    def _problem(self, wanted: str | None) -> str:
+    def _problem(self) -> str:
         """The problem that the settings name, or else the one that the columns give away."""
         settings = {folded(name): (cell, place) for name, cell, place in self._setting_cells()}
         if "problem" in settings:
@@ -92,13 +93,15 @@ class TableReader:
                 return problem_kind(cell.casefold()).name
             except InputError as error:
                 raise error.within(place) from None
-        named = fields_named(self._tasks.header.cells, ("duration", "effort", "needs", "sigma"))
+        named = fields_named(self._tasks.header.cells, ("effort", "needs"))
         people = any(is_sheet(sheet.name, "workers") for sheet in self._sheets)
-        if people and "effort" in named:
-            return "staffing"
-        if people and "needs" in named:
-            return "multiskill"
-        return "robust" if "deadline" in settings or (wanted == "robust" and "sigma" in named) else "rcpsp"
+        if people and named:
+            return "staffing" if "effort" in named else "multiskill"
+        if named and not fields_named(self._tasks.header.cells, ["duration"]):
+            raise InputError("tasks with an effort need a workbook with a sheet 'employees'; else give a 'duration'")
+        spreads = assign_columns(self._tasks, ("sigma", "optimistic"), self._capacities).fields.values()
+        uncertain = any(re.search("[1-9]", cell) for column in spreads for _, cell in self._tasks.filled(column))
+        return "robust" if uncertain or "deadline" in settings else "rcpsp"
 
     def _read_settings(self, fields: Mapping[str, Shape]) -> None:
         keys = {folded(key): key for key, shape in fields.items() if not shape.record}
@@ -140,21 +143,16 @@ class TableReader:
         for name, capacity in self._capacities.items():
             resources[name if name in resources else spelt.get(folded(name), name)] = capacity
 
-    def _read_tasks(self, fields: Mapping[str, Shape], may_stand_alone: bool) -> None:
+    def _read_tasks(self, fields: Mapping[str, Shape]) -> None:
         resources, notes = self._data.get("resources", {}), self._document.notes
         rows = read_tasks(self._tasks, fields, resources, "format" in self._data, notes)
         self._check_resource_columns(rows)
         notes += rows.notes("give --capacity '{}=N'" if "uses" in fields else "")
-        if "sigma" not in fields and fields_named(self._unused_headings(rows), ["sigma"]):
-            notes.append("sigma counts only in a robust plan: add --problem robust --deadline D")
-        if may_stand_alone and not any("project" in entry for entry in rows.entries):
+        if not self._data.get("projects") and not any("project" in entry for entry in rows.entries):
             self._data["tasks"] = rows.entries
             self._document.sources |= {("tasks", number): (rows, number) for number in range(len(rows.entries))}
         else:
             self._group(rows)
-
-    def _unused_headings(self, rows: Rows) -> list[str]:
-        return [self._tasks.header.cell(column) for column in rows.columns.unused]
 
     def _check_resource_columns(self, rows: Rows) -> None:
         """A capacity for which there is no column is most likely a slip, and would leave the column unlimited."""
@@ -164,7 +162,7 @@ class TableReader:
         given = {folded(name) for name in self._capacities}
         for name in self._data.get("resources", {}):
             if name not in rows.columns.resources:
-                cause = unknown("column", name, filter(None, self._unused_headings(rows)))
+                cause = unknown("column", name, filter(None, map(table.header.cell, rows.columns.unused)))
                 if folded(name) in given or rows.columns.unused:
                     raise table.error(table.header, None, f"a capacity is given for an {cause}")
                 self._document.notes.append(f"resource {quote(name)} has no column, so no task uses it")
@@ -176,7 +174,7 @@ class TableReader:
         numbers = {project.get("id", ""): number for number, project in enumerate(projects)}
         spelt = {name.casefold(): name for name in numbers}
         for row, entry in enumerate(rows.entries):
-            name = entry.pop("project", next(iter(numbers), "1") if len(numbers) < 2 else "")
+            name = entry.pop("project", next(iter(numbers), "") if len(numbers) < 2 else "")
             name = name if name in numbers else spelt.get(name.casefold(), name)
             if name not in numbers:
                 if closed:

@@ -7,7 +7,7 @@ from typing import Any
 from evosched.formats._headings import fields_named
 from evosched.formats._layout import Shape
 from evosched.formats._predecessors import LINK_TYPES, Predecessors, whole
-from evosched.formats._rows import TEXT, Rows
+from evosched.formats._rows import Rows
 from evosched.formats._sheet import HEADER_ROWS, Sheet, Table, Unreadable, folded
 from evosched.model._errors import InputError, listing, quote
 from evosched.model._limits import MAX_TASKS
@@ -38,7 +38,7 @@ def read_tasks(
     """The tasks, each with its `project` if it has one. `exact` is for a workbook that `convert` wrote."""
     if len(table.rows) > MAX_TASKS:
         raise InputError(f"{len(table.rows):,} tasks are beyond the limit of {MAX_TASKS:,}")
-    rows = Rows(table, {**fields, "project": TEXT}, resources)
+    rows = Rows(table, fields, resources)
     if _ends_in_total(rows.entries):
         notes.append(f"{table.place(table.rows.pop())} is a total, not a task")
         rows.entries.pop()

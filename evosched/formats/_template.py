@@ -22,7 +22,7 @@ def instance_workbook(instance: Instance) -> bytes:
     """The workbook is read back before it is given out, so that nothing is ever lost unseen."""
     content = workbook_bytes(_sheets(instance), ("id", "project", "after"))
     try:
-        same = build_instance(parse_xlsx(content, {}, None)).to_dict() == instance.to_dict()
+        same = build_instance(parse_xlsx(content, {})).to_dict() == instance.to_dict()
     except InputError as error:
         raise InputError(f"a workbook cannot hold this instance ({error}); use .yaml") from None
     if not same:
@@ -72,6 +72,8 @@ def _cell(value: Any) -> Any:
         return repr(value)  # a spreadsheet's numbers keep fifteen digits
     if not isinstance(value, list | dict):
         return value
+    if isinstance(value, dict):  # the model lets one item stand for a list of one
+        value = {key: item[0] if isinstance(item, list) and len(item) == 1 else item for key, item in value.items()}
     if not all(map(_plain, [*value, *value.values()] if isinstance(value, dict) else value)):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, dict):

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from evosched.model._errors import InputError
+from evosched.model._errors import InputError, quote
 from evosched.model._limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -25,6 +25,8 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    if not data.removeprefix(codecs.BOM_UTF8).strip():
+        raise InputError("is empty")
     return data
 
 
@@ -47,7 +49,8 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
             raise InputError(f"is not {known} text; save it as UTF-8", place=f"line {line}") from None
         text = data.decode(page)
         if notes is not None:
-            notes.append(f"read as {page}; if names look wrong, save it as UTF-8")
+            word = re.findall(r"\w{0,12}[^\0-\x7f]\w{0,12}", text.split("\n")[line - 1])[0]
+            notes.append(f"read as {page}; if {quote(word)} in line {line} looks wrong, save the file as UTF-8")
     if "\0" in text:
         raise InputError("is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
@@ -81,11 +84,11 @@ def _code_page(data: bytes, first: int) -> str | None:
 
 
 def _looks_chinese(text: str) -> bool:
-    """Most characters are the common ones of GB 2312, and do not stand alone inside a Latin word."""
+    """Most characters are of the first, common level of GB 2312, and do not stand alone in a Latin word."""
     wide = re.sub("[\0-\x7f]", "", text)
-    common = len(wide.encode("gb2312", "ignore")) // 2
-    in_words = len(re.findall("(?<=[A-Za-z])[^\0-\x7f](?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f](?=[a-z])", text))
-    return common - in_words > 0.6 * len(wide)
+    common = sum(lead < 0xD8 for lead in wide.encode("gb2312", "ignore")[::2])
+    in_words = len(re.findall("(?<=[A-Za-z])[^\0-\x7f](?=[A-Z])|(?<![^\0-\x7f])[^\0-\x7f](?=[a-z])", text))
+    return common - in_words > 0.7 * len(wide)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -10,9 +10,13 @@ from evosched._files import write_atomically
 from evosched.formats._document import naming
 from evosched.model import InputError, Instance, Result
 
+# The compiled dumper is several times faster, and escapes the line breaks that the other would fold away.
+_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
 
 def instance_yaml(instance: Instance) -> str:
-    return yaml.safe_dump(instance.to_dict(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+    data = instance.to_dict()
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
 
 
 def write(instance: Instance, path: str | PathLike[str]) -> None:

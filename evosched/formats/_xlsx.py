@@ -27,11 +27,11 @@ _UNCOMPUTED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
-def read_xlsx(path: Path, capacities: Mapping[str, int], problem: str | None) -> Document:
-    return parse_xlsx(read_bytes(path), capacities, problem)
+def read_xlsx(path: Path, capacities: Mapping[str, int]) -> Document:
+    return parse_xlsx(read_bytes(path), capacities)
 
 
-def parse_xlsx(data: bytes, capacities: Mapping[str, int], problem: str | None) -> Document:
+def parse_xlsx(data: bytes, capacities: Mapping[str, int]) -> Document:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("has a password or is in the old .xls format; save it as .xlsx without a password")
     try:
@@ -44,7 +44,7 @@ def parse_xlsx(data: bytes, capacities: Mapping[str, int], problem: str | None) 
         raise
     except Exception as error:  # a damaged archive can fail in zip, zlib, XML or openpyxl, each in its own way
         raise InputError(f"is damaged or not an .xlsx workbook ({str(error)[:80] or type(error).__name__})") from None
-    return TableReader(sheets, capacities, problem).document()
+    return TableReader(sheets, capacities).document()
 
 
 def _refuse_oversized(archive: zipfile.ZipFile) -> None:
@@ -112,4 +112,5 @@ def _text(cell: Any) -> str:
         return f"{value * 100:.12g}%"
     if re.fullmatch("00+", cell.number_format) and value == int(value):
         return Numeral(str(int(value)).zfill(len(cell.number_format)))
+    value = value if isinstance(value, int) else float(f"{value:.15g}")  # as shown, without a formula's rounding error
     return Numeral(int(value) if value == int(value) else value)

@@ -25,7 +25,13 @@ _NUMBER = re.compile(r"[-+]?(\d[\d_]{0,30}\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 def read_yaml(path: Path, typed: bool = False) -> Document:
     notes: list[str] = []
-    document = parse_yaml(read_text(path, notes), typed)
+    text = read_text(path, notes)
+    try:
+        document = parse_yaml(text, typed)
+    except InputError:
+        if "\xa0" not in text:
+            raise
+        document = parse_yaml(text.replace("\xa0", " "), typed)  # pasted from a page, with no-break spaces
     document.notes += notes
     return document
 
@@ -43,6 +49,8 @@ def read_json(path: Path, typed: bool = False) -> Document:
         raise
     except (RecursionError, ValueError):
         raise InputError("is nested too deeply or holds an overlong number") from None
+    if re.search(r"\\u[dD][89a-fA-F]", text) and re.search("[\ud800-\udfff]", json.dumps(data, ensure_ascii=False)):
+        raise InputError("holds half of a \\u surrogate pair, which is no character")
     return _JsonDocument(data, text, notes)
 
 
@@ -74,11 +82,14 @@ def parse_yaml(text: str, typed: bool = False) -> Document:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
-        tabs = "; indent with spaces, not tabs" if mark and "\t" in text.split("\n")[mark.line :][:1][0][:8] else ""
-        place = f"line {mark.line + 1}" if mark else ""
+        lines = text.splitlines()  # as YAML counts them; a fault at the very end is marked after the last
+        line = min(mark.line + 1, len(lines)) if mark else 0
+        tabs = "; indent with spaces, not tabs" * bool(line and re.match(" *\t", lines[line - 1]))
+        place = f"line {line}" if line else ""
         raise InputError(f"is not valid YAML: {error.problem}{begun}{tabs}", place=place) from None
-    except yaml.YAMLError as error:
-        raise InputError(f"is not valid YAML: {str(error).splitlines()[0]}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, text.find(chr(error.character))) + 1
+        raise InputError(f"holds the control character U+{error.character:04X}", place=f"line {line}") from None
 
 
 class _Builder:
@@ -168,7 +179,7 @@ class _Builder:
                 raise _fault(event, f"the key {quote(key)} is repeated")
             key_line = self._mark(event, (*path, key), line if path else -1)
             value = self._value(next(self._events), (*path, key), key_line)
-            if key != "<<":
+            if key != "<<" or event.style:
                 own[key] = value
                 continue
             for source in value if isinstance(value, list) else [value]:

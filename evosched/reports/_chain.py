@@ -9,6 +9,7 @@ from evosched.model._errors import listing
 from evosched.model.rcpsp._bounds import critical_path, resource_bounds
 from evosched.model.rcpsp._check import Profile, Spans
 from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.reports._palette import shortened
 from evosched.reports._view import task_title
 
 
@@ -67,7 +68,7 @@ def _use_at(profile: Profile, time: int) -> int:
 def chain_findings(instance: ResourceInstance, spans: Spans, chain: list[Link]) -> list[str]:
     network = instance.network
     end, first = spans[chain[-1].task][1], chain[0]
-    names = listing((task_title(network, link.task) for link in chain), 30, " → ")
+    names = listing((shortened(task_title(network, link.task)) for link in chain), 16, " → ")
     findings = [f"The chain that holds the end back: {names}."]
     if first.wait:
         findings.append(f"Its first task could start sooner: it is ready {_periods(first.wait)} before it starts.")

@@ -32,7 +32,7 @@ def wrong_dates(result: Result) -> list[str]:
         f"task {task.id!r} is dated {given[0]} to {given[1]}, which does not follow from the result's calendar"
         for plan in result.solutions
         for task in plan.tasks
-        if any(given := (getattr(task, "start_date", None), getattr(task, "finish_date", None)))
+        if any(given := (task.start_date, task.finish_date))
         and (result.calendar is None or given != task_days(result.problem, task, result.calendar))
     ]
 

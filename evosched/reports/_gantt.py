@@ -26,7 +26,7 @@ from evosched.reports._palette import (
     mark_colour,
     shortened,
 )
-from evosched.reports._style import plain_style
+from evosched.reports._style import fonts, plain_style
 from evosched.reports._view import Bar, Chart, Profile, busiest, coarse_steps
 
 _MOST_ROWS = 600  # that get a line and a name each; a longer chart is an overview
@@ -67,8 +67,9 @@ def chart_figure(
 
 def _arrange(figure: Figure, axes: list[Axes], heights: list[float], title: str, legend: dict[str, Any]) -> None:
     names = sorted(axes[0].get_yticklabels(), key=lambda label: -cell_len(label.get_text()))[:25]
-    left = max([0.5, *map(_width, names), *(_width(ax.yaxis.label) + 0.55 for ax in axes[1:])]) + 0.3
-    columns = 5 if all(cell_len(name) <= 20 for name in legend) else 3
+    left = max([0.5, *map(_width, names), *(_width(ax.yaxis.label) + 0.55 for ax in axes[1:])])
+    left += 0.55 if axes[0].get_ylabel() else 0.3
+    columns = int(120 / (max(map(cell_len, legend), default=0) + 3)) or 1
     top = 0.72 + 0.2 * -(-len(legend) // columns)
     bottoms = list(accumulate((height + 0.18 for height in heights), initial=top - 0.18))[1:]
     width, height = left + _PLOT_WIDTH + 0.4, bottoms[-1] + 0.6
@@ -94,9 +95,11 @@ def draw_chart(chart: Chart, ax: Axes, calendar: Calendar | None = None, legend:
     ax.set_ylim(rows - 0.4, -0.6)
     named = range(0, rows, 1 if rows <= (_OVERVIEW_LABELS if legend else _MOST_ROWS) else -(-rows // _OVERVIEW_LABELS))
     names = [shortened(chart.rows[row], 44) for row in named]
-    ax.tick_params(axis="y", length=0 if len(named) == rows else 3)
+    ax.tick_params(axis="y", length=0 if len(named) == rows else 3, labelfontfamily=fonts())
     ax.set_yticks(list(named), names, fontsize=9 if rows <= 60 else 7.5, parse_math=False)
-    if len(named) == rows:
+    if len(named) < rows:
+        ax.set_ylabel(f"one row in {named.step} is named")
+    else:
         stripes = [_box(Bar(row, 0, 1, ""), 0.5) for row in range(0, rows, 2)]
         across = ax.get_yaxis_transform()
         ax.add_collection(PolyCollection(stripes, facecolors="#f4f6f8", transform=across, zorder=0), autolim=False)
@@ -126,12 +129,15 @@ def _draw_bars(chart: Chart, ax: Axes) -> None:
         # An edge in the bar's own colour keeps a bar that is thinner than a pixel in sight.
         edges = faces if overview or len(bars) <= len(chart.rows) else "white"
         boxes = [_box(bar, half) for bar in bars]
-        ax.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors=edges, linewidths=0.5, **look), False)
+        width = 1.5 if overview else 0.5
+        ax.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors=edges, linewidths=width, **look), False)
+    if overview:  # where outlines and milestones would hide the bars
+        return
     critical = [_box(bar, 0.36) for bar in chart.bars if bar.critical and bar.finish > bar.start]
     ax.add_collection(PolyCollection(critical, facecolors="none", edgecolors=INK, linewidths=1.3), False)
     points = [(bar.start, bar.row) for bar in chart.bars if bar.start == bar.finish and bar.style == "work"]
     if points:
-        ax.plot(*zip(*points, strict=True), "D", color=INK, markersize=2 if overview else 5, clip_on=False)
+        ax.plot(*zip(*points, strict=True), "D", color=INK, markersize=5, clip_on=False)
 
 
 def _label_bars(chart: Chart, ax: Axes) -> None:
@@ -166,7 +172,7 @@ def _legend(chart: Chart, calendar: Calendar | None) -> dict[str, Any]:
         entries["buffer"] = Patch(color=COLOURS[0], alpha=0.28, linewidth=0)
     if "pause" in styles:
         entries["pause"] = Line2D([], [], color=COLOURS[-1], linewidth=2)
-    if any(bar.critical for bar in chart.bars):
+    if any(bar.critical for bar in chart.bars) and len(chart.rows) <= _MOST_ROWS:
         entries[CRITICAL] = Patch(facecolor="none", edgecolor=INK, linewidth=1.3)
     for mark in chart.marks:
         label, colour = shortened(mark.label, 24), mark_colour(mark.label)

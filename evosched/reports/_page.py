@@ -39,7 +39,10 @@ def page(instance: Instance, result: Result, views: Mapping[int, View]) -> str:
         }
         for plan, view in views.items()
     ]
-    ticks = [(_share(time, end), label) for time, label in time_ticks(end / 1.02, result.calendar, 11)]
+    ticks = [
+        (_share(time, end), label)
+        for time, label in time_ticks(end / 1.02, result.calendar, 9 if result.calendar else 13)
+    ]
     front = _front(result, list(views)) if len(result.objectives) > 1 else None
     return _template().render(
         instance=instance, result=result, plans=plans, ticks=ticks, front=front, critical=CRITICAL

@@ -14,7 +14,7 @@ from matplotlib.font_manager import fontManager
 from evosched._files import write_atomically
 from evosched.reports._palette import ALERT, COLOURS, shortened
 
-__all__ = ["ALERT", "COLOURS", "plain_style", "save_picture", "shortened"]
+__all__ = ["ALERT", "COLOURS", "fonts", "plain_style", "save_picture", "shortened"]
 
 # matplotlib's own font has no Chinese, Japanese or Korean. These come with Linux, Windows and macOS.
 _WIDE_FONTS = (
@@ -35,7 +35,7 @@ _WIDE_FONTS = (
 
 
 @cache
-def _fonts() -> list[str]:
+def fonts() -> list[str]:
     installed = {font.name for font in fontManager.ttflist}
     return ["DejaVu Sans", *[name for name in _WIDE_FONTS if name in installed][:2]]
 
@@ -46,7 +46,7 @@ def plain_style() -> AbstractContextManager[Any]:
         {
             "text.parse_math": False,
             "text.usetex": False,
-            "font.family": _fonts(),
+            "font.family": fonts(),
             "font.size": 9,
             "axes.spines.top": False,
             "axes.spines.right": False,
