@@ -1,0 +1,58 @@
+"""`default` for `multiskill`."""
+
+import math
+from contextlib import suppress
+from typing import Any, ClassVar
+
+import numpy as np
+
+from evosched.algorithms._genetic import PymooNSGA2
+from evosched.algorithms._memetic import Memetic
+from evosched.operators._base import Sampling
+from evosched.operators._registry import ROLES
+from evosched.problems import Budget, SchedulingProblem
+from evosched.problems._tracker import SearchOver, Tracker
+
+_SHORTEST_SHARE = 0.3  # of a front's budget, for finding its shortest plan first
+
+
+class Default(Memetic):
+    """A GA with justification. For a front it first finds the shortest plan, and NSGA-II goes on from there."""
+
+    _children_per_square: ClassVar[float] = 5.0
+
+    def search(self, problem: SchedulingProblem, seed: int) -> None:
+        if problem.n_obj == 1 or problem.encoding.name != "staffed-list" or not problem.plain:
+            super().search(problem, seed)
+            return
+        rng = np.random.default_rng(seed)
+        toolkit = self.toolkit(problem)
+        problem.measure(toolkit.sample(1, rng))  # the cheapest plan, however small the budget
+        self._add_shortest(problem, seed)
+        operators = {role: getattr(self, role) for role in ROLES}
+        operators["sampling"] = _FromArchive(toolkit=toolkit)
+        PymooNSGA2(population=self.population or 100, crossover_rate=0.2, **operators).search(problem, seed)
+
+    def _add_shortest(self, problem: SchedulingProblem, seed: int) -> None:
+        """Search for the makespan alone, whose best weights are not those for cost, and hand over the result."""
+        outer = problem.tracker
+        limits = {name: limit * _SHORTEST_SHARE for name, limit in outer.budget if limit}
+        limits |= {name: math.floor(limit) for name, limit in limits.items() if name != "seconds"}
+        if not all(limits.values()):
+            return
+        shortest = self.problem(problem.instance, "makespan", problem.workers)
+        inner = shortest.tracker = Tracker(Budget.parse(limits), shortest.bound or 0, progress=lambda _: outer.check())
+        with suppress(SearchOver):
+            super().search(shortest, seed)
+        outer.spent += inner.spent
+        for genome in inner.archive.genomes:
+            problem.measure(problem.encoding.encode(shortest.encoding.decode(genome))[None])  # type: ignore[attr-defined]
+
+
+class _FromArchive(Sampling):
+    """The best genomes so far, and as many more as are wanted from the usual sampling."""
+
+    toolkit: Any
+
+    def __call__(self, problem: SchedulingProblem, count: int, rng: np.random.Generator) -> np.ndarray:
+        return np.concatenate([problem.tracker.archive.genomes, self.toolkit.sample(count, rng)])[:count]

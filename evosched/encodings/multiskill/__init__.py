@@ -1,0 +1,8 @@
+"""Encodings for `multiskill`."""
+
+from evosched.encodings.multiskill._encodings import PriorityKey, StaffedList
+from evosched.encodings.multiskill._weights import Decision
+
+__all__ = ["Decision", "PriorityKey", "StaffedList"]
+
+ENCODINGS = (StaffedList, PriorityKey)

@@ -1,0 +1,84 @@
+"""Lower bounds for `multiskill`."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from evosched.model.multiskill._instance import MultiskillInstance
+from evosched.model.multiskill._matching import cheapest_crew
+from evosched.model.rcpsp._bounds import load_bound
+
+_MOST_POOLS = 300
+_MOST_CELLS = 60_000  # tasks times pools, which is what the bounds take time for
+
+
+class Pool(NamedTuple):
+    """Some workers, as bits, and how many of them each task must take because nobody else qualifies."""
+
+    workers: int
+    uses: list[int]
+
+    @property
+    def size(self) -> int:
+        return self.workers.bit_count()
+
+
+def worker_pools(instance: MultiskillInstance) -> list[Pool]:
+    """Unions of the sets of workers who qualify for a need, the simplest first if there are too many.
+
+    By Hall's theorem, tasks can be staffed at one instant exactly when they overload no such union.
+    """
+    basic = list(dict.fromkeys(need.pool for needs in instance._needs for need in needs))
+    most = max(1, min(_MOST_POOLS, _MOST_CELLS // len(instance.tasks)))
+    everyone = 0
+    for pool in basic:
+        everyone |= pool
+    unions = list(dict.fromkeys([everyone, *basic]))[:most] if basic else []
+    for union in unions:
+        if len(unions) >= most:
+            break
+        unions += sorted({union | pool for pool in basic}.difference(unions))
+    return [
+        Pool(union, [sum(need.heads for need in needs if need.pool | union == union) for needs in instance._needs])
+        for union in unions[:most]
+    ]
+
+
+def critical_path(instance: MultiskillInstance) -> int:
+    """The makespan if workers were unlimited."""
+    return int(np.add(instance.network.heads(instance.durations), instance.durations).max())
+
+
+def pool_bounds(instance: MultiskillInstance) -> list[tuple[int, Pool]]:
+    """For each pool of workers, a makespan that the work only they can do rules out beating."""
+    network, durations = instance.network, instance.durations
+    heads, tails = network.heads(durations), network.tails(durations)
+    bounds = []
+    for pool in worker_pools(instance):
+        size = pool.size
+        jobs = [job for job in zip(heads, tails, durations, pool.uses, strict=True) if job[3]]
+        load = [(head, tail, duration * use) for head, tail, duration, use in jobs]
+        # Tasks that each take more than half of the pool run one at a time.
+        alone = [(head, tail, duration) for head, tail, duration, use in jobs if 2 * use > size]
+        bounds.append((max(load_bound(load, size), load_bound(alone, 1)), pool))
+    return bounds
+
+
+def makespan_bound(instance: MultiskillInstance) -> int:
+    """The larger of the critical path and the loads on the pools of workers."""
+    return max([critical_path(instance), *(bound for bound, _ in pool_bounds(instance))])
+
+
+def cost_bound(instance: MultiskillInstance) -> float:
+    """Each task with its cheapest crew. With no deadline, some schedule costs just this."""
+    rates = [worker.rate for worker in instance.workers]
+
+    @cache
+    def least_rate(demands: tuple[tuple[int, int], ...]) -> float:
+        return sum(rates[worker] for worker in cheapest_crew(demands, rates))
+
+    return sum(
+        duration * least_rate(tuple((need.heads, need.pool) for need in needs))
+        for duration, needs in zip(instance.durations, instance._needs, strict=True)
+    )

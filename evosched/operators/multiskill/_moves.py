@@ -1,0 +1,102 @@
+"""Small changes to a staffed list."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from evosched.encodings._kernel import Compiled, inlined, inner, kernel
+from evosched.encodings._random import random_below, random_share, streams
+from evosched.model._records import Share
+from evosched.operators._base import Mutation
+from evosched.operators._list_moves import Insert, ListMoves, _move_tasks
+from evosched.operators._toolkit import Segment
+
+_RELEASE_SHARE = 0.25  # of the changes to crews, if cost counts
+
+
+class _Moves(NamedTuple):
+    insert: ListMoves
+    tries: int
+    crew_share: float
+    priced: bool
+    width: int
+    owner: np.ndarray
+    first: np.ndarray  # need n's qualified workers are `qualified[first[n] : first[n + 1]]`
+    qualified: np.ndarray
+
+
+class StaffedMove(Mutation):
+    """Move a task in the list, or prefer another worker for a need. If cost counts, the task then waits for them."""
+
+    name = "staffed-move"
+    fits = ("staffed-list",)
+    count: Annotated[int, Field(ge=0, le=10**6, description="Moves to make.")] = 1
+    crew_share: Annotated[
+        Share | None, Field(description="The share of moves that change a crew. Unset: 0.6 if cost counts, else 0.2.")
+    ] = None
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return np.asarray(_move_all(self.mover(problem).data, genomes.copy(), streams(rng)))
+
+    def mover(self, problem: Any) -> Compiled:
+        encoding = problem.encoding
+        layout, priced = encoding.layout, "cost" in encoding.objectives
+        share = (0.6 if priced else 0.2) if self.crew_share is None else self.crew_share
+        insert = Insert().mover(Segment(problem.instance, encoding.lists)).data
+        moves = _Moves(insert, self.count, share, priced, encoding.width, layout.tables.owner, *layout.qualified)
+        return Compiled(_move, moves)
+
+
+@inlined
+def prefers(genes: np.ndarray, worker: int) -> bool:
+    """Whether a set of preferred workers, which begins at `genes[0]`, holds this one."""
+    return bool(genes[worker >> 5] >> (worker & 31) & 1)
+
+
+@inlined
+def flip(genes: np.ndarray, worker: int) -> None:
+    genes[worker >> 5] ^= 1 << (worker & 31)
+
+
+@inner
+def _move(moves: _Moves, genome: np.ndarray, stream: np.ndarray) -> int:
+    tasks, key = len(moves.insert.positions), 0
+    for _ in range(moves.tries):
+        if len(moves.owner) and random_share(stream) < moves.crew_share:
+            key += _change_crew(moves, genome, random_below(stream, len(moves.owner)), stream) << 20
+        else:
+            key += _move_tasks(moves.insert, genome[:tasks], stream)
+    return key
+
+
+@inlined
+def _change_crew(moves: _Moves, genome: np.ndarray, need: int, stream: np.ndarray) -> int:
+    """Swap a preferred worker for another, or stop waiting. Returns a key whose sign the reverse change flips."""
+    tasks = len(moves.insert.positions)
+    genes, waits = genome[tasks + need * moves.width :], len(genome) - tasks + np.int64(moves.owner[need])
+    if genome[waits] and (not moves.priced or random_share(stream) < _RELEASE_SHARE):
+        genome[waits] = 0
+        return -(need + 1)
+    qualified = moves.qualified[moves.first[need] : moves.first[need + 1]]
+    joining, leaving, seen = qualified[random_below(stream, len(qualified))], -1, 0
+    if prefers(genes, joining):
+        started_waiting = moves.priced and not genome[waits]
+        genome[waits] = moves.priced
+        return (need + 1) * started_waiting
+    for worker in qualified:
+        seen += prefers(genes, worker)
+        if prefers(genes, worker) and random_below(stream, seen) == 0:
+            leaving = worker
+    if leaving >= 0:
+        flip(genes, leaving)
+    flip(genes, joining)
+    genome[waits] = moves.priced
+    return int((need + 1) * (joining - leaving) << 20)
+
+
+@kernel
+def _move_all(moves: _Moves, genomes: np.ndarray, stream: np.ndarray) -> np.ndarray:
+    for genome in genomes:
+        _move(moves, genome, stream)
+    return genomes
