@@ -3,6 +3,7 @@
 import inspect
 from typing import Any, NamedTuple
 
+from evosched._plugins import installed
 from evosched.algorithms import Algorithm, algorithms_of
 from evosched.algorithms._base import suited_encodings
 from evosched.encodings import encodings_of
@@ -25,7 +26,7 @@ def catalogue(problem: str | None = None) -> dict[str, list[Entry]]:
     sections = {
         "problems": [_problem(name) for name in problems],
         "encodings": [Entry(one.name, _summary(one), [name], _parameters(one.Options)) for name, one in encodings],
-        "algorithms": _algorithms(problems),
+        "algorithms": _algorithms(problems) + _installed("algorithm"),
     }
     for role in ROLES:
         operators = [operator for (part, _), operator in built_in_operators(problem).items() if part == role]
@@ -38,7 +39,7 @@ def catalogue(problem: str | None = None) -> dict[str, list[Entry]]:
             )
             for operator in operators
         )
-        sections[f"{role} operators"] = [entry for entry in entries if entry.fits]
+        sections[f"{role} operators"] = [entry for entry in entries if entry.fits] + _installed(role)
     bundled = [Entry(name, "", [problem_of(read_document(path).data)], {}) for name, path in examples().items()]
     return sections | {"examples": [entry for entry in bundled if entry.fits[0] in problems]}
 
@@ -49,7 +50,13 @@ def _problem(name: str) -> Entry:
         f"objective {goal}": f"{'maximise' if it.maximise else 'minimise'} {it.summary}"
         for goal, it in kind.goals.items()
     }
+    goals |= {f"objective {entry.name}": entry.summary for entry in _installed("objective")}
     return Entry(name, kind.summary, [], goals)
+
+
+def _installed(part: str) -> list[Entry]:
+    """Other packages' entry points, which are not imported merely to be listed."""
+    return [Entry(name, f"Installed: {reference}", [], {}) for name, reference in installed(part).items()]
 
 
 def _algorithms(problems: list[str]) -> list[Entry]:

@@ -55,6 +55,7 @@ class TableSpec(Record):
     title: Annotated[str, Field(description="The heading.")] = ""
     by: Annotated[Ids, Field(description="`instance`, or parameters of a generator, of reading or of a grid.")] = ()
     show: Annotated[Ids, AfterValidator(_known_statistics), Field(description="The statistics.")] = ("mean",)
+    algorithms: Annotated[Ids, Field(description="The entries of `algorithms` to compare. Unset: all.")] = ()
     digits: Annotated[int | None, Field(ge=0, le=12, description="Decimals. Unset: to suit the figures.")] = None
 
 
@@ -135,7 +136,7 @@ def _at_quick_size(document: Document) -> Document:
 
     places = {path: place for path, place in document.places.items() if not is_replaced(path)}
     places |= {
-        path[1:]: place for path, place in document.places.items() if path[0] == "quick" and is_replaced(path[1:])
+        path[1:]: place for path, place in document.places.items() if path[:1] == ("quick",) and is_replaced(path[1:])
     }
     places |= {prefix: document.place(("quick", *prefix)) for prefix in replaced}
     return Document(document.data | changes, places)

@@ -121,11 +121,15 @@ def _plain_file(case: Case) -> str:
 def _check_tables(study: Study) -> None:
     owners: tuple[Case | Variant, ...] = (*study.cases, *study.variants)
     known = dict.fromkeys(["instance", *(name for owner in owners for name in owner.parameters)])
+    entries = [variant.entry for variant in study.variants]
     fronts = any(len(variant.objectives) > 1 for variant in study.variants)
     for number, table in enumerate(study.tables):
         for name in table.by:
             if name not in known:
                 raise InputError(unknown("parameter to group by", name, known), ("tables", number, "by"))
+        for name in table.algorithms:
+            if name not in entries:
+                raise InputError(unknown("algorithm", name, entries), ("tables", number, "algorithms"))
         for name in table.show:
             if STATISTICS[name].of_fronts and not fronts:
                 raise InputError(f"{name} needs two objectives or more", ("tables", number, "show"))

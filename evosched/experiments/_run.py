@@ -49,7 +49,7 @@ def dry_run(
         activate({})
     store = _store_for(config, out, quick)
     store.check_owner(planned.study)
-    return _tally(planned, store)
+    return _tally(planned, store)._replace(stored=store.recoverable(planned.study))
 
 
 def run(

@@ -4,7 +4,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads `stats` on first use: one algorithm alone needs no test
 
 from evosched.experiments._statistics import Cell, mean
 
@@ -45,7 +45,7 @@ def friedman(blocks: list[list[Cell]]) -> tuple[float, float]:
     ranked = np.array([ranks(block) for block in blocks])
     if np.ptp(ranked) == 0:
         return 0.0, 1.0
-    found = stats.friedmanchisquare(*ranked.T)
+    found = scipy.stats.friedmanchisquare(*ranked.T)
     return float(found.statistic), float(found.pvalue)
 
 
@@ -58,7 +58,7 @@ def wilcoxon_pairs(blocks: list[list[Cell]]) -> list[Pair]:
         more = unsolved[:, first] - unsolved[:, second]
         gaps = np.where(more == 0, losses[:, first] - losses[:, second], beyond * (np.sign(more) + more)).round(9)
         untied = gaps[gaps != 0]
-        ahead = bool(np.sign(untied) @ stats.rankdata(np.abs(untied)) < 0)
+        ahead = bool(np.sign(untied) @ scipy.stats.rankdata(np.abs(untied)) < 0)
         counts = int((gaps < 0).sum()), len(gaps) - len(untied), int((gaps > 0).sum())
         pairs.append(Pair(first, second, *counts, _signed_rank_p(untied), 1.0, ahead))
     return [pair._replace(holm=p) for pair, p in zip(pairs, holm([pair.p for pair in pairs]), strict=True)]
@@ -76,8 +76,10 @@ def _signed_rank_p(gaps: np.ndarray) -> float:
     if len(gaps) < 2:
         return 1.0
     if len(gaps) > 13:
-        return float(stats.wilcoxon(gaps).pvalue)
+        return float(scipy.stats.wilcoxon(gaps).pvalue)
     # What scipy's `wilcoxon` does for few gaps, but on ranks taken once: it needs a second for a pair with ties.
-    signed = np.sign(gaps) * stats.rankdata(np.abs(gaps))
-    test = stats.permutation_test((signed,), np.sum, permutation_type="samples", vectorized=True, n_resamples=np.inf)
+    signed = np.sign(gaps) * scipy.stats.rankdata(np.abs(gaps))
+    test = scipy.stats.permutation_test(
+        (signed,), np.sum, permutation_type="samples", vectorized=True, n_resamples=np.inf
+    )
     return float(test.pvalue)

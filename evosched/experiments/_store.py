@@ -77,6 +77,12 @@ class Store:
         result = self.load(run)
         return result is not None and result["status"] != "failed"
 
+    def recoverable(self, study: Study) -> int:
+        """How many runs would be finished once the folder is claimed, when results change names or come back."""
+        paths = _by_key(self._superseded) | _by_key(self._runs)
+        results = (_loaded(paths[run.key], run.key) for run in study.runs() if run.key in paths)
+        return sum(result is not None and result["status"] != "failed" for result in results)
+
     def save(self, run: Run, text: str) -> None:
         write_atomically(self._runs / run.file_name, text)
 
@@ -90,12 +96,16 @@ class Store:
         for name in unwanted:
             self._superseded.mkdir(exist_ok=True)
             (self._runs / name).replace(self._superseded / name)
-        aside = {path.stem.rpartition("--")[2]: path for path in self._superseded.glob("*.json")}
+        aside = _by_key(self._superseded)
         for run in study.runs() if aside else ():
             if run.key in aside and not self.finished(run) and (result := _loaded(aside[run.key], run.key)):
                 result["run"] |= {"instance": run.case.label, "algorithm": run.variant.label}
                 self.save(run, json.dumps(result) + "\n")
                 aside.pop(run.key).unlink()
+
+
+def _by_key(folder: Path) -> dict[str, Path]:
+    return {path.stem.rpartition("--")[2]: path for path in folder.glob("*.json")}
 
 
 def _loaded(path: Path, key: str) -> dict[str, Any] | None:

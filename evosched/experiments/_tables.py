@@ -43,6 +43,7 @@ def overview(entries: list[Entry]) -> TableSpec:
 
 def table(spec: TableSpec, entries: list[Entry]) -> Table:
     """A row for each group, with the algorithms side by side if they fit, and else a row for each of them."""
+    entries = [entry for entry in entries if entry.variant.entry in (spec.algorithms or [entry.variant.entry])]
     every = [entry.cell for entry in entries]
     names = list(dict.fromkeys([*spec.show, *(name for name in _UNSOLVED if STATISTICS[name].compute(every))]))
     figures: dict[tuple[Any, ...], dict[str, list[Any]]] = {}
