@@ -40,6 +40,7 @@ class ListSpace(Space):
         self.graph = Graph(Links.of(network.predecessors), Links.of(network.successors))
         tails = np.array(network.tails(durations))
         self.latest_finish = (tails + np.array(durations)).max() - tails
+        self.earliest_start = np.array(network.heads(durations))
 
     def random(self, count: int, rng: np.random.Generator) -> np.ndarray:
         return np.asarray(_random_lists(self.graph, count, streams(rng)))
@@ -47,6 +48,11 @@ class ListSpace(Space):
     def by_priority(self, keys: np.ndarray) -> np.ndarray:
         """For each row of keys, the list that always takes the eligible task of least key."""
         return np.asarray(_lists_by_priority(self.graph, np.ascontiguousarray(keys, np.float64)))
+
+    def by_priority_backwards(self, keys: np.ndarray) -> np.ndarray:
+        """`by_priority` from the end: of the tasks whose successors are listed, the one of greatest key."""
+        mirrored = Graph(self.graph.successors, self.graph.predecessors)
+        return np.asarray(_lists_by_priority(mirrored, np.ascontiguousarray(-keys, np.float64))[:, ::-1])
 
     def fault(self, genomes: np.ndarray) -> str | None:
         if fault := super().fault(genomes):

@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 WINDOW = 64
@@ -90,3 +91,20 @@ def leading_zeros(_typing: Any, bits: Any) -> Any:
         return builder.ctlz(arguments[0], ir.IntType(1)(0))
 
     return types.int64(types.uint64), generate
+
+
+@intrinsic
+def byte_distance(_typing: Any, table: Any, offset: Any, probe: Any) -> Any:
+    """The sum of absolute differences between the 64 bytes at `offset` in a table and the first 64 of `probe`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.VectorType(ir.IntType(32), WINDOW)
+        starts = (signature.args[0], *arguments[:2]), (signature.args[2], arguments[2], arguments[1].type(0))
+        addresses = (builder.bitcast(_element(context, builder, *start), _BYTES.as_pointer()) for start in starts)
+        gaps = builder.sub(*(builder.zext(builder.load(address, align=1), wide) for address in addresses))
+        sizes = builder.select(builder.icmp_signed("<", gaps, wide(None)), builder.sub(wide(None), gaps), gaps)
+        total = ir.FunctionType(ir.IntType(32), [wide])
+        add_lanes = cgutils.get_or_insert_function(builder.module, total, f"llvm.vector.reduce.add.v{WINDOW}i32")
+        return builder.zext(builder.call(add_lanes, [sizes]), ir.IntType(64))
+
+    return types.int64(table, types.intp, probe), generate

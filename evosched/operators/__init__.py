@@ -6,7 +6,7 @@ from evosched._lazy import lazy_exports
 from evosched.operators._base import Crossover, Improvement, Mutation, Operator, Repair, Sampling
 from evosched.operators._general import GeneReset, GeneTwoPoint, GeneUniform, Justify, UniformSampling
 from evosched.operators._list_building import LatestFinish, Topological
-from evosched.operators._list_crossovers import OnePoint, TwoPoint, UniformCrossover
+from evosched.operators._list_crossovers import OnePoint, Stretch, TwoPoint, UniformCrossover
 from evosched.operators._list_moves import Insert, Jump, Micro
 from evosched.operators._pymoo import for_pymoo
 
@@ -29,6 +29,7 @@ __all__ = [
     "Operator",
     "Repair",
     "Sampling",
+    "Stretch",
     "Topological",
     "TwoPoint",
     "UniformCrossover",

@@ -1,7 +1,7 @@
 """Encodings for `rcpsp`."""
 
-from evosched.encodings.rcpsp._encodings import ActivityList, RandomKey
+from evosched.encodings.rcpsp._encodings import ActivityList, RandomKey, TwoWayList
 
-__all__ = ["ActivityList", "RandomKey"]
+__all__ = ["ActivityList", "RandomKey", "TwoWayList"]
 
-ENCODINGS = (ActivityList, RandomKey)
+ENCODINGS = (ActivityList, RandomKey, TwoWayList)
