@@ -12,7 +12,7 @@ from evosched.encodings.rcpsp._tables import Scratch, Tables, new_scratch
 
 
 @inner
-def place_one_way(tables: Tables, backward: int, order: np.ndarray, scratch: Scratch) -> int:
+def place_one_way(tables: Tables, backward: bool, order: np.ndarray, scratch: Scratch) -> int:
     """The makespan. Backwards, `order` and `scratch.finish` are in mirrored time, where releases come last."""
     links, release = (tables.successors, scratch.release) if backward else (tables.predecessors, tables.release)
     makespan = place_serial(tables, links, release, order, scratch)
@@ -23,7 +23,7 @@ def place_one_way(tables: Tables, backward: int, order: np.ndarray, scratch: Scr
 
 
 @inlined
-def _mirror_if(backward: int, source: np.ndarray, target: np.ndarray) -> None:
+def _mirror_if(backward: bool, source: np.ndarray, target: np.ndarray) -> None:
     last = len(target) - 1
     if backward:
         for position in range(last + 1):
@@ -35,8 +35,8 @@ def _mirror_if(backward: int, source: np.ndarray, target: np.ndarray) -> None:
 
 @inner
 def decode_directed(tables: Tables, genome: np.ndarray, scratch: Scratch) -> int:
-    _mirror_if(genome[-1], genome, scratch.order)
-    return int(place_one_way(tables, genome[-1], scratch.order, scratch))
+    _mirror_if(genome[-1] == 1, genome, scratch.order)
+    return int(place_one_way(tables, genome[-1] == 1, scratch.order, scratch))
 
 
 @kernel
@@ -46,7 +46,7 @@ def measure_directed(tables: Tables, genomes: np.ndarray, finishes: np.ndarray) 
     scores = np.zeros((len(genomes), 2))
     for row in range(len(genomes)):
         scores[row, 1] = decode_directed(tables, genomes[row], scratch)
-        _mirror_if(0, scratch.finish, finishes[row])
+        _mirror_if(False, scratch.finish, finishes[row])
     return scores
 
 
@@ -66,13 +66,13 @@ def turn_round(
     for row in range(len(genomes)):
         if scores[row, 1] > limit:
             continue
-        genome, order, backward = genomes[row], scratch.order, np.int64(genomes[row, -1])
+        genome, order, backward = genomes[row], scratch.order, genomes[row, -1] == 1
         _mirror_if(backward, genome, order)
         sort_by_time(order, finishes[row], int(scores[row, 1]), scratch.tally, other)
-        makespan = place_one_way(tables, 1 - backward, other, scratch)
+        makespan = place_one_way(tables, not backward, other, scratch)
         passes += 1
         if makespan < record and backward:
-            order, backward, genome[-1] = other, 0, 0
+            order, backward, genome[-1] = other, False, 0
         else:
             sort_by_time(other, scratch.finish, makespan, scratch.tally, order)
             if makespan < record:
