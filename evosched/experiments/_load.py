@@ -4,10 +4,12 @@ import warnings
 from collections.abc import Mapping
 from os import PathLike
 
+from evosched.experiments._uncertainty import as_robust, assumptions
 from evosched.formats._document import naming
 from evosched.formats._read import build_instance, locate, problem_of, read_document
 from evosched.model import InputError, Instance
 from evosched.model._kinds import problem_kind
+from evosched.model.robust._documents import as_rcpsp, is_uncertain
 
 
 class UnusedInput(UserWarning):
@@ -24,19 +26,30 @@ def read(
 ) -> Instance:
     """The instance in a file, or the bundled example of that name. The ending tells the format.
 
-    `capacities` replace the file's own. `problem="robust"` makes a robust instance of an `rcpsp` file, with
-    `deadline` as a time or as a multiple of the shortest makespan found, such as "1.2x", and `sigma` as a
-    share of each duration.
+    `capacities` replace the file's own. `problem="robust"` makes a robust instance of an `rcpsp` file, and
+    `problem="rcpsp"` does the reverse. `deadline` is a time, or a multiple of the shortest makespan found such
+    as "1.2x", and `sigma` a share of each duration. Each replaces the file's own; where the file has none,
+    they are "1.2x" and 0.2.
     """
     with naming(source):
         document = read_document(locate(source), capacities)
         with document.locating():
             found = problem_of(document.data)
-        wanted = problem_kind(problem or found).name
-        if wanted != found:
-            raise InputError(f"holds a {found} instance, which cannot be read as {wanted}")
-        if deadline is not None or sigma is not None:
-            raise InputError(f"a deadline or sigma belongs to the problem robust, not to {wanted}")
+            if found == "rcpsp" and is_uncertain(document.data):
+                found = "robust"
+            wanted = problem_kind(problem or found).name
+            if wanted != found and {wanted, found} != {"rcpsp", "robust"}:
+                raise InputError(f"holds a {found} instance, which cannot be read as {wanted}")
+            if wanted == "robust":
+                document.notes += assumptions(document.data, deadline, sigma)
+                document.data = as_robust(document.data, deadline, sigma)
+            elif deadline is not None or sigma is not None:
+                hint = "; add --problem robust" * (wanted == "rcpsp" and problem is None)
+                raise InputError(f"a deadline or sigma belongs to the problem robust, not to {wanted}{hint}")
+            elif found == "robust":
+                document.data = as_rcpsp(document.data)
+        if deadline is not None:
+            document.places.pop(("deadline",), None)  # a fault in it is not the file's
         instance = build_instance(document)
     for note in document.notes:
         warnings.warn(f"{source}: {note}", UnusedInput, stacklevel=2)

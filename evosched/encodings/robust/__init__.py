@@ -1,0 +1,7 @@
+"""Encodings for `robust`."""
+
+from evosched.encodings.robust._encoding import StartTimes
+
+__all__ = ["StartTimes"]
+
+ENCODINGS = (StartTimes,)

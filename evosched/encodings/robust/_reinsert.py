@@ -1,0 +1,180 @@
+"""Annealing on a feasible plan: take out a few related tasks, and put them back in another order."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evosched.encodings._kernel import inner
+from evosched.encodings._lists import Links
+from evosched.encodings._random import random_below, random_share
+from evosched.encodings.robust._parts import part, routine
+from evosched.encodings.robust._profile import NOWHERE, Profile, book, first_fit, last_fit, rebook, unbook
+from evosched.encodings.robust._tables import Tables
+from evosched.encodings.robust._times import NEVER, Bench, buffer_end, sort_tasks, weigh_buffers
+
+MOST_TAKEN = 6
+_EARLIEST, _LATEST, _BEST = range(3)
+
+
+class Ruin(NamedTuple):
+    taken: np.ndarray  # in topological order
+    turns: np.ndarray  # the same tasks, in the order of their return
+    out: np.ndarray  # for each task, whether it waits to be put back
+    before: np.ndarray  # its start before the move
+    low: np.ndarray  # its window; just its start, for a task in the plan
+    high: np.ndarray
+    rank: np.ndarray  # its place in the topological order
+    place: np.ndarray  # and in the order of time
+    width: int  # how many places away a task counts as near in time
+
+
+def new_ruin(tables: Tables) -> Ruin:
+    size = len(tables.duration)
+    taken, turns = np.zeros((2, MOST_TAKEN), np.uint32)
+    out, before, low, high, place = np.zeros((5, size), np.int32)
+    width = 2 + int(1.5 * tables.duration.sum() / max(tables.deadline, 1))
+    return Ruin(taken, turns, out, before, low, high, np.argsort(tables.order), place, width)
+
+
+@inner
+def anneal_all(
+    bench: Bench, ruin: Ruin, plans: np.ndarray, rows: np.ndarray, streams: np.ndarray, sweeps: int, heat: float
+) -> None:
+    """Each sweep puts back at most as many tasks as a plan has. The temperature falls from `heat` to 0."""
+    tables, profile, sweep = bench.tables, bench.profile, bench.sweep
+    for row in rows:
+        starts, stream = plans[row], streams[row : row + 1]
+        weigh_buffers(tables, starts, sweep.stops)
+        rebook(profile, starts, sweep.stops)
+        for task in range(len(starts)):
+            ruin.low[task] = ruin.high[task] = starts[task]
+        for done in range(sweeps):
+            if done % 4 == 0:
+                sort_tasks(tables.order, starts, sweep.spare, sweep.by_start)
+                for position in range(len(starts)):
+                    ruin.place[sweep.by_start[position]] = position
+            left = len(starts) - 1
+            while left:
+                count = _choose(tables, ruin, sweep.by_start, min(left, 1 + random_below(stream, MOST_TAKEN)), stream)
+                threshold = heat * (1 - (done + 1) / sweeps) * math.log(1 - random_share(stream))
+                _move(tables, profile, ruin, starts, count, threshold - 1e-12, stream)
+                left -= count
+
+
+@part
+def _linked(links: Links, task: int, stream: np.ndarray) -> int:
+    count = np.int64(links.first[task + 1]) - np.int64(links.first[task])
+    return int(links.tasks[links.first[task] + random_below(stream, count)] if count else task)
+
+
+@part
+def _choose(tables: Tables, ruin: Ruin, by_start: np.ndarray, tries: int, stream: np.ndarray) -> int:
+    """A random task, then tasks that are linked to a chosen one, near it in time, or near one that is linked."""
+    last, count = len(by_start) - 1, 0
+    task = np.uint32(random_below(stream, last))
+    for _ in range(tries):
+        if task != last and not ruin.out[task]:
+            ruin.out[task], ruin.turns[count], slot = 1, task, count
+            while slot and ruin.rank[ruin.taken[slot - 1]] > ruin.rank[task]:
+                ruin.taken[slot], slot = ruin.taken[slot - 1], slot - 1
+            ruin.taken[slot] = task
+            count += 1
+        task, kind = ruin.turns[random_below(stream, count)], random_below(stream, 10)
+        if kind < 6:
+            task = np.uint32(_linked(tables.predecessors if kind % 2 else tables.successors, task, stream))
+        if kind >= 4:
+            place = ruin.place[task] + random_below(stream, 2 * ruin.width + 1) - ruin.width
+            task = by_start[min(max(place, 0), last)]
+    return count
+
+
+@part
+def _move(
+    tables: Tables, profile: Profile, ruin: Ruin, starts: np.ndarray, count: int, threshold: float, stream: np.ndarray
+) -> None:
+    taken = ruin.taken[:count]
+    for task in taken:
+        ruin.before[task] = starts[task]
+        unbook(profile, task)
+    gain, style = 0.0, random_below(stream, 4)
+    for turn in range(count):
+        pick = turn + random_below(stream, count - turn)
+        task = ruin.turns[pick]
+        ruin.turns[pick] = ruin.turns[turn]
+        _narrow(tables, ruin, taken)
+        rule = min(style, _BEST) if random_below(stream, 4) else random_below(stream, 3)
+        start = _position(tables, profile, ruin, starts, task, rule)
+        if start == NOWHERE:
+            gain = -math.inf
+            break
+        book(profile, task, start, start + tables.duration[task])
+        if start != starts[task]:
+            gain += _worth(tables, starts, task, start) - _worth(tables, starts, task, np.int64(starts[task]))
+        ruin.out[task], ruin.low[task], ruin.high[task], starts[task] = 0, start, start, start
+    if gain < threshold:
+        for task in taken:
+            if ruin.out[task] or starts[task] != ruin.before[task]:
+                unbook(profile, task)
+                ruin.out[task] = 0
+                starts[task] = ruin.low[task] = ruin.high[task] = ruin.before[task]
+                book(profile, task, starts[task], starts[task] + tables.duration[task])
+
+
+@part
+def _narrow(tables: Tables, ruin: Ruin, taken: np.ndarray) -> None:
+    """The windows of the tasks that are out, by their links alone."""
+    links = tables.predecessors
+    for task in taken:
+        if ruin.out[task]:
+            low = np.int64(tables.earliest[task])
+            for link in range(links.first[task], links.first[task + 1]):
+                low = max(low, ruin.low[links.tasks[link]] + tables.duration[links.tasks[link]])
+            ruin.low[task] = low
+    for slot in range(len(taken) - 1, -1, -1):
+        task = taken[slot]
+        if ruin.out[task]:
+            ruin.high[task] = buffer_end(tables, ruin.high, task) - tables.duration[task]
+
+
+@part
+def _position(tables: Tables, profile: Profile, ruin: Ruin, starts: np.ndarray, task: int, rule: int) -> int:
+    """The fit that is nearest to the window's start, to its end, or to the most robust time."""
+    duration, low, high = np.int64(tables.duration[task]), np.int64(ruin.low[task]), np.int64(ruin.high[task])
+    wanted = high if rule == _LATEST else low if rule == _EARLIEST else _peak(tables, starts, task, low, high)
+    late = first_fit(profile, task, duration, wanted, high)
+    if late == wanted:
+        return int(late)
+    early = last_fit(profile, task, duration, wanted - 1, low)
+    if min(early, late) == NOWHERE:
+        return int(max(early, late))
+    return int(late if _worth(tables, starts, task, late) > _worth(tables, starts, task, early) else early)
+
+
+@routine
+def _peak(tables: Tables, starts: np.ndarray, task: int, low: int, high: int) -> int:
+    """A later start pays while the predecessors whose buffers it lengthens outweigh the task itself."""
+    links, own, time = tables.predecessors, starts[task], low
+    starts[task] = NEVER
+    while time < high:
+        slope, kink = -tables.weight[task], high
+        for link in range(links.first[task], links.first[task + 1]):
+            stop = buffer_end(tables, starts, links.tasks[link])
+            if stop > time:
+                slope, kink = slope + tables.weight[links.tasks[link]], min(kink, stop)
+        if slope <= 0:
+            break
+        time = kink
+    starts[task] = own
+    return time
+
+
+@routine
+def _worth(tables: Tables, starts: np.ndarray, task: int, start: int) -> float:
+    """The part of the robustness that depends on this task's start."""
+    links, own = tables.predecessors, starts[task]
+    starts[task], worth = start, -tables.weight[task] * start
+    for link in range(links.first[task], links.first[task + 1]):
+        worth += tables.weight[links.tasks[link]] * buffer_end(tables, starts, links.tasks[link])
+    starts[task] = own
+    return float(worth)

@@ -1,0 +1,100 @@
+"""Repairs of a start-time vector: of its links, of its use of resources, and of its buffers."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from evosched.encodings._random import streams
+from evosched.encodings.robust import StartTimes
+from evosched.encodings.robust._buffers import place_all
+from evosched.encodings.robust._descent import BATCHES, descend_all
+from evosched.encodings.robust._moves import anneal_held
+from evosched.encodings.robust._reinsert import anneal_all
+from evosched.encodings.robust._serial import FIT_PASSES, fit_all, restore_all_links
+from evosched.operators._base import Improvement, Repair
+from evosched.operators.robust._variation import FITS
+from evosched.problems import SchedulingProblem
+
+_LONGEST_MICROSECONDS = 10_000  # of one plan's sweeps, so that a time limit is kept
+_HELD_MOVES = 10  # whole-plan moves that stand in for one sweep under `hold_resources`
+
+
+class PushLinks(Repair):
+    """Bring each start into its critical-path window, and push tasks until the links hold."""
+
+    name = "push-links"
+    fits = FITS
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        plans = genomes.copy()
+        restore_all_links(problem.encoding.tables_handle, plans, streams(rng))
+        return plans
+
+
+class FitResources(Improvement):
+    """Move tasks as little as serial passes can until links and capacities hold. One to six schedules a genome."""
+
+    name = "fit-resources"
+    fits = FITS
+
+    def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        encoding: Any = problem.encoding
+        draws = streams(rng, len(genomes))
+
+        def work(rows: slice) -> tuple[np.ndarray, float]:
+            passes = fit_all(encoding.workshop().bench, genomes[rows], draws[rows])
+            return encoding.measure(genomes[rows]), passes
+
+        return problem.spend(genomes, work, FIT_PASSES)
+
+
+class PlaceBuffers(Improvement):
+    """`fit-resources`, a local search on the order of tasks, then the best buffers for that order.
+
+    They are optimal for robustness, and found by gradient steps for instability.
+    """
+
+    name = "place-buffers"
+    fits = FITS
+    sweeps: Annotated[int, Field(ge=0, le=10**6, description="Schedules of local search for each genome.")] = 8
+    heat: Annotated[float, Field(ge=0, description="Its first temperature, in mean durations of one task.")] = 0.1
+
+    def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        encoding: Any = problem.encoding
+        goals = [name for name in encoding.objectives if name != "makespan"]
+        if "makespan" not in encoding.objectives:
+            genomes[:, -1] = encoding.tables.deadline
+        steady = rng.random(len(genomes)) < goals.count("instability") / max(len(goals), 1)
+        sweeps = min(self.sweeps, int(_LONGEST_MICROSECONDS / encoding.microseconds) + 1)
+        draws = streams(rng, len(genomes))
+
+        def work(rows: slice) -> tuple[np.ndarray, float]:
+            plans = genomes[rows]
+            spent = self._polish(encoding, plans, draws[rows], steady[rows], sweeps)
+            return encoding.measure(plans), spent
+
+        return problem.spend(genomes, work, FIT_PASSES + 2 + sweeps * (1 + _HELD_MOVES * encoding.tables.hold))
+
+    def _polish(
+        self, encoding: StartTimes, plans: np.ndarray, draws: np.ndarray, steady: np.ndarray, sweeps: int
+    ) -> float:
+        shop, tables = encoding.workshop(), encoding.tables
+        heat = self.heat * max(float(tables.duration.mean()), 1.0) / len(tables.duration)
+        spent = fit_all(shop.bench, plans, draws)
+        feasible = plans[:, -1] <= tables.deadline
+        if tables.hold:
+            anneal_held(shop.bench, shop.saved, plans, draws, sweeps * _HELD_MOVES, heat * 10)
+            spent += sweeps * _HELD_MOVES * len(plans)
+            feasible = encoding.judge(plans)[:, 0] == 0
+        if len(rows := np.flatnonzero(feasible & steady)):
+            descend_all(shop.bench, shop.flows, encoding.trial(), plans, rows, draws, sweeps * BATCHES)
+            spent += (sweeps + 1) * len(rows)
+        if len(rows := np.flatnonzero(feasible & ~steady)):
+            if sweeps and not tables.hold:
+                place_all(shop.bench, shop.flows, shop.placing, plans, rows)
+                anneal_all(shop.bench, shop.ruin, plans, rows, draws, sweeps, heat)
+                spent += (sweeps + 1) * len(rows)
+            place_all(shop.bench, shop.flows, shop.placing, plans, rows)
+            spent += len(rows)
+        return float(spent)

@@ -1,0 +1,83 @@
+"""Sampling, crossover and moves of a start-time vector."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from evosched.encodings._kernel import Compiled
+from evosched.encodings._random import streams
+from evosched.encodings.robust._moves import leap_all, leap_once, sample_all, step_all, step_once
+from evosched.operators._base import Crossover, Mutation, Sampling
+
+FITS = ("start-times",)
+
+
+class TimeWindows(Sampling):
+    """Random times in the critical-path windows, drawn until feasible (He, Liu and Xu, section 5.1).
+
+    When the tries run out, the slack of a random serial schedule is spread at random.
+    """
+
+    name = "time-windows"
+    fits = FITS
+    tries: Annotated[int, Field(ge=0, le=100_000, description="Draws before the serial schedule.")] = 10
+
+    def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
+        plans = np.zeros((count, problem.space.size), np.int32)
+        sample_all(problem.encoding.workshop().bench, plans, self.tries, streams(rng))
+        return plans
+
+
+class TimeSlice(Crossover):
+    """The mother's plan, with the father's times for the tasks that either starts between two cuts in time."""
+
+    name = "time-slice"
+    fits = FITS
+
+    def __call__(self, problem: Any, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        # Cuts beyond the plan make a slice at its start or its end as likely as one in its middle.
+        cuts = np.sort(rng.uniform(-0.25, 1.25, (len(mothers), 2)), axis=1) * mothers[:, -1:]
+        low, high = cuts[:, :1], cuts[:, 1:]
+        chosen = ((low <= mothers) & (mothers < high)) | ((low <= fathers) & (fathers < high))
+        chosen[:, -1] = False
+        return np.where(chosen, fathers, mothers)
+
+
+class OnePeriod(Mutation):
+    """Shift a start by one period and push other tasks; try again if a capacity breaks (He, Liu and Xu, 5.2)."""
+
+    name = "one-period"
+    fits = FITS
+    tries: Annotated[int, Field(ge=1, le=100_000, description="Moves to try before giving up.")] = 20
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        plans = genomes.copy()
+        step_all(self.mover(problem).data, plans, streams(rng))
+        return plans
+
+    def mover(self, problem: Any) -> Compiled:
+        workshop = problem.encoding.workshop()
+        return Compiled(step_once, (workshop.bench, workshop.saved, self.tries))
+
+
+class Leap(Mutation):
+    """Move tasks anywhere in their windows and push others, whatever the capacities. It may move the end too."""
+
+    name = "leap"
+    fits = FITS
+    count: Annotated[int, Field(ge=0, le=100_000, description="Tasks to move.")] = 1
+    end_rate: Annotated[float, Field(ge=0, le=1, description="The chance of moving the end, in a population.")] = 0.3
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        plans = genomes.copy()
+        if self.end_rate:
+            low, high = problem.space.lower[-1], problem.instance.deadline
+            steps = np.rint(rng.laplace(0, 1 + (high - low) / 20, len(plans)))
+            moved = rng.random(len(plans)) < self.end_rate
+            plans[moved, -1] = np.clip(plans[:, -1] + steps, low, high)[moved]
+        leap_all(self.mover(problem).data, plans, streams(rng))
+        return plans
+
+    def mover(self, problem: Any) -> Compiled:
+        return Compiled(leap_once, (problem.encoding.tables_handle, self.count))

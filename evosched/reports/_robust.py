@@ -1,0 +1,90 @@
+"""How a `robust` plan is shown: its buffers, and what simulation says of it."""
+
+from dataclasses import replace
+from typing import Any
+
+from evosched.model._errors import listing
+from evosched.model.rcpsp._check import resource_profiles
+from evosched.model.robust import BufferedTask, Risk, RobustInstance, RobustSchedule
+from evosched.model.robust._check import held_spans
+from evosched.reports._view import Bar, Chart, Mark, Moment, Profile, View, numbered, task_table, task_title
+
+Entries = list[tuple[int, BufferedTask]]
+_NAMED = 3  # tasks that a finding names
+
+
+def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
+    network = instance.network
+    entries: Entries = numbered(network, schedule)
+    projects = {project.id: project.name or f"Project {project.id}" for project in instance.projects}
+    bars = []
+    for row, (task, entry) in enumerate(entries):
+        group, details = projects.get(entry.project or "", ""), _details(instance, task, entry)
+        bars.append(Bar(row, entry.start, entry.finish, task_title(network, task), group, details=details))
+        if entry.buffer:
+            bars.append(bars[-1]._replace(start=entry.finish, finish=entry.finish + entry.buffer, style="buffer"))
+    marks = [Mark(schedule.end, "planned end")] * (schedule.end != instance.deadline)
+    marks.append(Mark(instance.deadline, "deadline"))
+    rows = [task_title(network, task) for task, _ in entries]
+    use = resource_profiles(instance, held_spans(instance, dict(entries), {task: it.buffer for task, it in entries}))
+    columns = {"buffer": lambda entry: entry.buffer}
+    plain = View(
+        charts={"gantt": Chart("Tasks and buffers", rows, bars, tuple(marks))},
+        tables={"schedule": task_table(network, schedule, **columns)},
+        profiles=[Profile(name, capacity, list(use[name])) for name, capacity in instance.resources.items()],
+        figures={"planned end": Moment(schedule.end), "total buffer": sum(entry.buffer for _, entry in entries)},
+    )
+    if schedule.risk is None:
+        return plain
+    figures = _risk_figures(schedule, schedule.risk) | plain.figures
+    return replace(plain, figures=figures, findings=_findings(instance, schedule, schedule.risk, entries))
+
+
+def pictures(instance: RobustInstance, schedule: RobustSchedule) -> dict[str, Any]:
+    from evosched.reports._finish import plot_finish
+
+    return {"finish": plot_finish(schedule.risk, schedule.end, instance.deadline)} if schedule.risk else {}
+
+
+def chance(share: float) -> str:
+    """An estimate is never shown as certain."""
+    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
+
+
+def _details(instance: RobustInstance, task: int, entry: BufferedTask) -> str:
+    uses = [f"{amount} {resource}" for resource, amount in instance.network.tasks[task].uses.items() if amount]
+    parts = [f"sigma {instance.sigmas[task]:.3g}", f"buffer {entry.buffer}"]
+    if entry.delay_probability is not None:
+        parts.append(f"chance of a late start {chance(entry.delay_probability)}")
+    return "; ".join(parts + [f"uses {listing(uses, 6)}"] * bool(uses))
+
+
+def _risk_figures(schedule: RobustSchedule, risk: Risk) -> dict[str, Any]:
+    figures: dict[str, Any] = {"chance of ending as planned": chance(1 - risk.late_probability)}
+    figures |= {f"{name.upper()} finish": Moment(round(time, 1)) for name, time in risk.percentiles.items()}
+    return figures if "instability" in schedule.objectives else figures | {"instability": round(risk.instability, 1)}
+
+
+def _findings(instance: RobustInstance, schedule: RobustSchedule, risk: Risk, entries: Entries) -> list[str]:
+    network = instance.network
+    met = f", and by the deadline in {chance(1 - (risk.deadline_miss_probability or 0))}"
+    findings = [
+        f"Of {risk.runs:,} simulated runs with normal durations, the work is done by the planned end in "
+        f"{chance(1 - risk.late_probability)}{met * (schedule.end != instance.deadline)}; "
+        f"every start holds in {chance(1 - risk.slip_probability)}."
+    ]
+    shaky = sorted(entries, key=lambda pair: -(pair[1].delay_probability or 0))[:_NAMED]
+    names = [
+        f"{task_title(network, task)} ({chance(it.delay_probability)})" for task, it in shaky if it.delay_probability
+    ]
+    if names:
+        findings.append(f"Most likely to start late: {listing(names)}.")
+    bare = [task for task, entry in entries if entry.buffer == 0 and instance.sigmas[task]]
+    if bare:
+        titles = (task_title(network, task) for task in sorted(bare, key=lambda task: -instance.sigmas[task]))
+        findings.append(f"Uncertain tasks with no buffer, the most uncertain first: {listing(titles, _NAMED)}.")
+    if "instability" not in schedule.objectives and names:
+        findings.append(
+            "Robustness heaps slack on few tasks. The objective instability spreads it so that starts hold."
+        )
+    return findings
