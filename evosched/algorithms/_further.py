@@ -7,7 +7,8 @@ from pydantic import Field
 
 from evosched.algorithms._base import Algorithm, Repairs, Samplings
 from evosched.algorithms._genetic import MANY, Genetic, run_pymoo
-from evosched.model import InputError
+from evosched.encodings import encodings_of
+from evosched.model import InputError, Instance
 from evosched.model._records import Share
 from evosched.operators._pymoo import adapt
 from evosched.problems import SchedulingProblem
@@ -43,10 +44,18 @@ class PymooSMSEMOA(Genetic):
 class _OnKeys(Algorithm):
     """These bring their own crossover and mutation."""
 
-    encoding: Literal["random-key"] = "random-key"
+    encoding: Annotated[Literal["random-key", "priority-key"], Field(description="Unset: the problem's keys.")] = (
+        "random-key"
+    )
     population: Annotated[int, Field(ge=4, le=1_000_000, description="Genomes in the population.")] = 50
     sampling: Samplings = None
     repair: Repairs = None
+
+    def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
+        keyed = [name for name, encoding in encodings_of(instance.problem).items() if "random-key" in encoding.traits]
+        if keyed and "encoding" not in self.model_fields_set:
+            return self.model_copy(update={"encoding": keyed[0]}).problem(instance, objectives, workers)
+        return super().problem(instance, objectives, workers)
 
     def _pymoo_keywords(self, problem: SchedulingProblem) -> dict[str, Any]:
         toolkit = self.toolkit(problem)

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from types import UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
@@ -54,10 +55,12 @@ def at(tree: Any, path: KeyPath) -> Any:
 def parameter_takes_list(owner: Any, name: object) -> bool:
     """Whether a record's field, or a parameter of a class or a function, is declared to hold a list."""
     if hasattr(owner, "model_fields"):
-        return name in owner.model_fields and _is_list_type(owner.model_fields[name].annotation)
-    try:
-        parameter = inspect.signature(owner).parameters[str(name)]
-    except (KeyError, TypeError, ValueError):
+        parameter = owner.model_fields.get(name)
+    else:
+        parameter = None
+        with suppress(TypeError, ValueError):
+            parameter = inspect.signature(owner).parameters.get(str(name))
+    if parameter is None:
         return False
     return isinstance(parameter.default, list | tuple) or _is_list_type(parameter.annotation)
 

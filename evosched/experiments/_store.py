@@ -15,6 +15,7 @@ from evosched.model import InputError
 from evosched.model._errors import quote
 
 _MANIFEST = "experiment.json"
+_STATUSES = ("optimal", "feasible", "not_found", "failed")
 _OUTPUTS = ("runs", "superseded", "instances", "summary.csv", "runs.csv", "report.html", "tables.md", "tables.tex")
 
 
@@ -71,7 +72,7 @@ class Store:
 
     def load(self, run: Run) -> dict[str, Any] | None:
         """A run's stored result, or None if there is none that is whole and its own."""
-        return _loaded(self._runs / run.file_name, run.key)
+        return _loaded(self._runs / run.file_name, run)
 
     def finished(self, run: Run) -> bool:
         result = self.load(run)
@@ -80,7 +81,7 @@ class Store:
     def recoverable(self, study: Study) -> int:
         """How many runs would be finished once the folder is claimed, when results change names or come back."""
         paths = _by_key(self._superseded) | _by_key(self._runs)
-        results = (_loaded(paths[run.key], run.key) for run in study.runs() if run.key in paths)
+        results = (_loaded(paths[run.key], run) for run in study.runs() if run.key in paths)
         return sum(result is not None and result["status"] != "failed" for result in results)
 
     def save(self, run: Run, text: str) -> None:
@@ -98,7 +99,7 @@ class Store:
             (self._runs / name).replace(self._superseded / name)
         aside = _by_key(self._superseded)
         for run in study.runs() if aside else ():
-            if run.key in aside and not self.finished(run) and (result := _loaded(aside[run.key], run.key)):
+            if run.key in aside and not self.finished(run) and (result := _loaded(aside[run.key], run)):
                 result["run"] |= {"instance": run.case.label, "algorithm": run.variant.label}
                 self.save(run, json.dumps(result) + "\n")
                 aside.pop(run.key).unlink()
@@ -108,10 +109,11 @@ def _by_key(folder: Path) -> dict[str, Path]:
     return {path.stem.rpartition("--")[2]: path for path in folder.glob("*.json")}
 
 
-def _loaded(path: Path, key: str) -> dict[str, Any] | None:
+def _loaded(path: Path, run: Run) -> dict[str, Any] | None:
     with suppress(FileNotFoundError, ValueError, RecursionError, KeyError, TypeError):
         result: dict[str, Any] = json.loads(path.read_bytes())
-        if result["run"]["key"] == key and result["status"] in ("optimal", "feasible", "not_found", "failed"):
+        whole = all(name in plan["objectives"] for plan in result["solutions"] for name in run.variant.objectives)
+        if whole and result["run"]["key"] == run.key and result["status"] in _STATUSES:
             return result
     return None
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from evosched._plugins import explained, import_named
+from evosched.encodings import Composite, Space
 from evosched.model import InputError
 from evosched.model._errors import quote
 from evosched.model._records import listed
@@ -36,6 +37,12 @@ class Foreign(Operator):
     @property
     def label(self) -> str:
         return self.title
+
+    def contract_for(self, space: Space) -> type[Operator]:
+        """A stock operator knows one kind of genome, so of several segments it gets the first kind."""
+        if self.stock and not self.contract.fits and isinstance(space, Composite):
+            return _contract((space.segments[0][0].kind,))
+        return self.contract
 
     def refusal(self, problem: Any) -> str | None:
         with self._naming_errors():

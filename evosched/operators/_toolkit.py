@@ -136,7 +136,7 @@ def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
     steps = []
     encoding = type(problem.encoding)
     for operator in resolve(role, spec):
-        contract = operator.contract if isinstance(operator, Foreign) else type(operator)
+        contract = operator.contract_for(problem.space) if isinstance(operator, Foreign) else type(operator)
         refusal = operator.refusal(problem) if contract.suits(encoding) else f"it is for {' or '.join(contract.fits)}"
         if refusal:
             cause = f"the {role} {quote(operator.label)} does not fit the {encoding.name} encoding: {refusal}"
