@@ -6,7 +6,7 @@ from evosched._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from evosched import algorithms, encodings, experiments, formats, model, operators, problems, reports
-    from evosched.experiments import read, solve
+    from evosched.experiments import read, simulate, solve
     from evosched.formats import read_result
     from evosched.model import InputError, Result, check, verify
 
@@ -25,6 +25,7 @@ __all__ = [
     "read",
     "read_result",
     "reports",
+    "simulate",
     "solve",
     "verify",
 ]
@@ -34,6 +35,6 @@ __getattr__ = lazy_exports(
     __name__,
     {layer: f".{layer}" for layer in _LAYERS}
     | dict.fromkeys(("InputError", "Result", "check", "verify"), ".model")
-    | dict.fromkeys(("read", "solve"), ".experiments")
+    | dict.fromkeys(("read", "simulate", "solve"), ".experiments")
     | {"read_result": ".formats"},
 )

@@ -59,7 +59,7 @@ class Niches(Herd):
         self._radius = _FIRST_RADIUS * float(np.abs(wide - np.roll(wide, 1, axis=0)).sum(axis=1).mean())
 
     def parents(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        mothers, fathers = self.genomes[(rng.random((2, self._size)) * len(self.genomes)).astype(np.intp)]
+        mothers, fathers = self.genomes.take((rng.random((2, self._size)) * len(self.genomes)).astype(np.intp), axis=0)
         return mothers, fathers
 
     def admit(self, children: np.ndarray, scores: np.ndarray) -> None:

@@ -19,7 +19,7 @@ from evosched.problems import SchedulingProblem
 
 Replacement = Literal["parent", "nearest"]
 REPLACEMENTS = "Whom a child must match: its more similar parent, or its nearest neighbour if near and else the worst."
-_ROUNDS = 200  # rounds in one pymoo generation, which costs it about 50 microseconds an individual
+_ROUNDS = 400  # rounds in one pymoo generation, which costs it about 50 microseconds an individual
 
 
 class Memetic(Algorithm):
@@ -52,7 +52,13 @@ class Memetic(Algorithm):
         run_pymoo(algorithm, problem, seed)
 
     def _population_for(self, problem: SchedulingProblem) -> int:
-        return int(np.clip(math.sqrt(expected_schedules(problem) / self._children_per_square), 8, 2000))
+        return int(
+            np.clip(
+                math.sqrt(expected_schedules(problem) / self._children_per_square),
+                8,
+                min(1000, 8 + 20 * problem.space.size),
+            )
+        )
 
 
 def expected_schedules(problem: SchedulingProblem) -> float:

@@ -34,7 +34,7 @@ class ActivityList(Encoding):
         tables, size = build_tables(instance), self.space.size
         self.tables, self._decoder = tables, Decoder(tables, goals, self.options.decoder == "parallel")
         windows = 1 + makespan_bound(instance) / 200 + sum(instance.durations) / size / 32
-        self.microseconds = 0.003 * len(tables.demands.row) * windows + 0.0005 * len(tables.predecessors.tasks)
+        self.microseconds = 0.3 + 0.003 * len(tables.demands.row) * windows + 0.0005 * len(tables.predecessors.tasks)
         if self._decoder.parallel:
             self.microseconds += 0.001 * size**2
 

@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import evosched
+from evosched.model.rcpsp import RcpspInstance
+from evosched.operators import Justify
+from evosched.operators.rcpsp import EitherEnd, Turn
+from evosched.problems import RCPSP
+from tests.rcpsp import reference
+from tests.support import random_project, seeds
+
+ALL = ["makespan", "weighted-completion", "leveling"]
+
+
+def agrees_with_reference(instance, decoder, seed):
+    problem = RCPSP(instance, ALL, decoder=decoder)
+    lists = problem.space.random(3, np.random.default_rng(seed))
+    for order, scores in zip(lists, problem.score(lists), strict=True):
+        schedule = problem.decode(order)  # the checker recomputes all three objectives
+        assert [task.finish for task in schedule.tasks] == getattr(reference, decoder)(instance, order.tolist())
+        assert scores.tolist() == [0, *schedule.objectives.values()]
+
+
+@pytest.mark.parametrize("decoder", ["serial", "parallel"])
+@given(seed=seeds)
+def test_decoders_equal_the_plain_reference(decoder, seed):
+    agrees_with_reference(random_project(seed), decoder, seed)
+
+
+@pytest.mark.parametrize("largest", [60_000, 10**12])
+def test_any_capacity(largest):
+    for seed in range(12):
+        agrees_with_reference(random_project(seed, largest=largest), "serial", seed)
+
+
+@pytest.mark.parametrize("duration", [1, 31, 32, 33, 63, 64, 65, 129])
+def test_a_task_fills_a_gap_of_exactly_its_length_at_any_offset(duration):
+    for offset in (1, 31, 32, 33, 63, 64):
+        for gap, start in ((duration, offset), (duration - 1, offset + duration)):
+            tasks = [
+                {"id": "before", "duration": offset, "uses": {"r": 1}},
+                {"id": "wait", "duration": gap, "after": "before"},
+                {"id": "behind", "duration": 1, "uses": {"r": 1}, "after": "wait"},
+                {"id": "filler", "duration": duration, "uses": {"r": 1}},
+            ]
+            problem = RCPSP(RcpspInstance.parse({"resources": {"r": 1}, "tasks": tasks}))
+            assert problem.decode([0, 1, 2, 3]).tasks[3].start == start
+
+
+@pytest.mark.parametrize("encoding", ["activity-list", "random-key"])
+@given(seed=seeds, objective=st.sampled_from(ALL[:2]))
+def test_justification_never_lengthens_and_knows_its_scores(encoding, seed, objective):
+    rng = np.random.default_rng(seed)
+    problem = RCPSP(random_project(seed), objective, encoding=encoding)
+    genomes = problem.space.random(5, rng)
+    before = problem.score(genomes)
+    scores = Justify().improve(problem, genomes, rng)
+    assert problem.tracker.spent == 5 + 3 * 5
+    assert (scores <= before).all()
+    assert (scores == problem.score(genomes)).all()
+
+
+@given(seed=seeds)
+def test_a_two_way_list_decodes_to_its_score_either_way(seed):
+    problem = RCPSP(random_project(seed), encoding="two-way-list")
+    genomes = EitherEnd()(problem, 4, np.random.default_rng(seed))
+    assert genomes[:, -1].tolist() == [0, 1, 0, 1]
+    assert [problem.decode(genome).objectives["makespan"] for genome in genomes] == problem.score(genomes)[
+        :, 1
+    ].tolist()
+
+
+@given(seed=seeds)
+def test_turning_never_lengthens_and_the_best_is_exact_and_left_justified(seed):
+    rng, instance = np.random.default_rng(seed), random_project(seed)
+    problem, judge = (RCPSP(instance, encoding="two-way-list") for _ in range(2))
+    genomes = problem.space.random(12, rng)
+    before = judge.score(genomes)
+    scores = Turn().improve(problem, genomes, rng)
+    assert (judge.score(genomes) <= scores).all()
+    assert (scores <= before).all()
+    best = problem.tracker.archive.genomes[0]
+    assert best[-1] == 0
+    assert max(reference.serial(instance, best[:-1].tolist())) == scores[:, 1].min()
+
+
+def test_turn_counts_every_pass(monkeypatch):
+    from evosched.encodings.rcpsp import _encodings, _two_way
+
+    passes, place = [], _two_way.place_one_way
+    monkeypatch.setattr(_encodings, "turn_round", _two_way.turn_round.py_func)
+    problem, rng = RCPSP(evosched.read("house"), encoding="two-way-list"), np.random.default_rng(1)
+    genomes = problem.space.random(40, rng)
+    problem.encoding.measure(genomes)  # compiled before its parts are replaced
+    monkeypatch.setattr(_two_way, "place_one_way", lambda *arguments: passes.append(1) or place(*arguments))
+    monkeypatch.setattr(_two_way, "_mirror_if", _two_way._mirror_if.py_func)
+    Turn().improve(problem, genomes, rng)
+    assert len(passes) >= 20
+    assert problem.tracker.spent == 40 + len(passes)
+
+
+@pytest.mark.parametrize(
+    ("genome", "cause"),
+    [
+        ([0, 0, 2], "task 'a' is in a list twice"),
+        ([0, 1, 3], "gene 2 is 3"),
+        ([0, 1.5, 2], "whole number"),
+        ([0, 1], "shape"),
+        ([1, 0, 2], "task 'b' comes before its predecessor task 'a'"),
+    ],
+)
+def test_a_broken_genome_gets_no_makespan(genome, cause):
+    tasks = [{"id": "a", "duration": 1}, {"id": "b", "duration": 1, "after": "a"}, {"id": "c", "duration": 1}]
+    with pytest.raises(evosched.InputError, match=cause):
+        RCPSP(RcpspInstance.parse({"tasks": tasks})).score([genome])
