@@ -56,8 +56,9 @@ def command(
                 continue
             result = result.replace(read_options=_replayable(reading, instance)) if reading else result
             result = _dated(result, dating.calendar(instance))
-            _show(instance, result, json, with_plan=len(files) == 1)
-            if folder is not None:
+            try:
+                _show(instance, result, json, with_plan=len(files) == 1)
+            finally:  # a reader such as `head` may have closed the pipe
                 _save(instance, result, folder, inputs, json)
             status = max(status, 0 if result.feasible else _console.NOT_FOUND)
             if stop.is_set():
@@ -122,7 +123,9 @@ def _show(instance: Any, result: Any, json: bool, with_plan: bool) -> None:
     print(result.to_json() if json else _console.printable(summary(instance, result, with_plan)), flush=True)
 
 
-def _save(instance: Any, result: Any, folder: Path, inputs: list[Path], quietly: bool) -> None:
+def _save(instance: Any, result: Any, folder: Path | None, inputs: list[Path], quietly: bool) -> None:
+    if folder is None:
+        return
     written = evosched.reports.write_report(instance, result, folder, inputs)
     if not quietly:
         print(f"wrote {folder}: {', '.join(path.name for path in written)}")

@@ -23,7 +23,7 @@ def summary(instance: Instance, result: Result, with_plan: bool) -> str:
     elif with_plan and len(result.objectives) > 1:
         lines += ["", *_front(result)]
     elif with_plan and len(result.best.tasks) <= _MOST_ROWS:
-        table = dated_table(view_of(instance, result.best).tables["schedule"], result.calendar)
+        table = dated_table(view_of(instance, result.best).tables["schedule"], result.calendar, result.best)
         lines += ["", *aligned(table.columns, table.rows)]
     return "\n".join(lines)
 

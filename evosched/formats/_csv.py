@@ -10,7 +10,7 @@ from pathlib import Path
 from evosched.formats._document import Document
 from evosched.formats._sheet import HEADER_ROWS, Row, Sheet, trimmed
 from evosched.formats._tables import TableReader
-from evosched.formats._tasks import is_task_header
+from evosched.formats._tasks import task_headings
 from evosched.formats._text import read_text
 from evosched.model._errors import InputError
 from evosched.model._limits import MAX_TASKS, MAX_VALUES
@@ -38,7 +38,7 @@ def _fit(head: str, delimiter: str) -> tuple[bool, int]:
     widest = 0
     try:
         for row in islice(_rows(head, delimiter), HEADER_ROWS):
-            if is_task_header(row.cells):
+            if task_headings(row.cells):
                 return True, len(row.cells)
             widest = max(widest, len(row.cells))
     except InputError:

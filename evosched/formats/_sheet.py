@@ -41,12 +41,13 @@ class Sheet:
             parts.append(f"column {column_letters(column)}" + f" ({' '.join(heading.split())[:40]})" * bool(heading))
         return ", ".join(parts)
 
-    def table(self, is_header: Callable[[list[str]], bool]) -> "Table | None":
-        """The table under the first row that is a header. What stands above it is a title."""
-        for at, row in enumerate(self.rows[:HEADER_ROWS]):
-            if is_header(row.cells):
-                return Table(self, row, [below for below in self.rows[at + 1 :] if below.cells != row.cells])
-        return None
+    def table(self, headings: Callable[[list[str]], int]) -> "Table | None":
+        """The table under the first row with the most known headings. What stands above it is a title."""
+        counts = [headings(row.cells) for row in self.rows[:HEADER_ROWS]]
+        if not any(counts):
+            return None
+        header, *rows = self.rows[counts.index(max(counts)) :]
+        return Table(self, header, [row for row in rows if row.cells != header.cells])
 
 
 @dataclass

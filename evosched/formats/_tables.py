@@ -9,7 +9,7 @@ from evosched.formats._headings import assign_columns, fields_named, is_sheet
 from evosched.formats._layout import Shape, shapes, sheet_records
 from evosched.formats._rows import NUMBER, TEXT, Rows, cell_value
 from evosched.formats._sheet import Sheet, folded
-from evosched.formats._tasks import is_task_header, read_tasks, task_table
+from evosched.formats._tasks import read_tasks, task_headings, task_table
 from evosched.model._errors import InputError, KeyPath, listing, quote, unknown
 from evosched.model._kinds import problem_kind
 
@@ -68,7 +68,7 @@ class TableReader:
         return sheet
 
     def _unnamed_task_sheet(self) -> Sheet:
-        found = [sheet for sheet in self._sheets if sheet.table(is_task_header)] or self._sheets[:1]
+        found = [sheet for sheet in self._sheets if sheet.table(task_headings)] or self._sheets[:1]
         if len(found) != 1:
             names = listing(quote(sheet.name) for sheet in found)
             raise InputError(f"sheets {names} all hold tasks; name one 'tasks'" if found else "has no sheet 'tasks'")
@@ -119,10 +119,9 @@ class TableReader:
                 raise error.within(place) from None
 
     def _rows(self, sheet: Sheet, fields: Mapping[str, Shape]) -> Rows:
-        def is_header(cells: list[str]) -> bool:
-            return bool(fields_named(cells, ("id", "name"))) and (sum(map(bool, cells)) > 1 or "id" in cells)
-
-        table = sheet.table(is_header)
+        table = sheet.table(
+            lambda cells: len(fields_named(cells, fields)) if fields_named(cells, ("id", "name")) else 0
+        )
         if table is None:
             raise InputError(f"needs a header row with {listing(fields)}", place=sheet.place(sheet.rows[0].number))
         rows = Rows(table, fields)
@@ -163,7 +162,7 @@ class TableReader:
         for name in self._data.get("resources", {}):
             if name not in rows.columns.resources:
                 cause = unknown("column", name, filter(None, map(table.header.cell, rows.columns.unused)))
-                if folded(name) in given or rows.columns.unused:
+                if folded(name) in given or "did you mean" in cause:
                     raise table.error(table.header, None, f"a capacity is given for an {cause}")
                 self._document.notes.append(f"resource {quote(name)} has no column, so no task uses it")
 

@@ -16,13 +16,14 @@ _WORK = ("duration", "effort")
 _TOTALS = ("total", "totals", "sum", "grandtotal", "summe", "gesamt", "合计", "总计")
 
 
-def is_task_header(cells: list[str]) -> bool:
-    named = fields_named(cells, ("id", "name", *_WORK))
-    return bool(named & {"id", "name"}) and bool(named.intersection(_WORK))
+def task_headings(cells: list[str]) -> int:
+    """How many of a task table's headings a row has, or 0 if it lacks one that is needed."""
+    named = fields_named(cells, ("id", "name", "after", *_WORK))
+    return len(named) if named & {"id", "name"} and named.intersection(_WORK) else 0
 
 
 def task_table(sheet: Sheet) -> Table:
-    if table := sheet.table(is_task_header):
+    if table := sheet.table(task_headings):
         return table
     if not sheet.rows:
         raise InputError("is empty", place=sheet.place())
@@ -42,7 +43,7 @@ def read_tasks(
     if _ends_in_total(rows.entries):
         notes.append(f"{table.place(table.rows.pop())} is a total, not a task")
         rows.entries.pop()
-    _refuse_other_links(rows)
+    _refuse_unsupported(rows)
     _require_projects(rows)
     decimal_ids = not exact and _restore_whole(rows.entries, "id")
     if not exact:
@@ -87,7 +88,7 @@ def _require_projects(rows: Rows) -> None:
         raise InputError("the project is missing; name it in every row", place=rows.place(blank[0], ("project",)))
 
 
-def _refuse_other_links(rows: Rows) -> None:
+def _refuse_unsupported(rows: Rows) -> None:
     """A plan made without such a column would be wrong, so a note is not enough."""
     linked = "after" in rows.columns.fields or rows.columns.further_links
     for column in rows.columns.unused:
@@ -97,6 +98,10 @@ def _refuse_other_links(rows: Rows) -> None:
                 raise rows.table.error(row, column, "time lags are not supported")
             if re.search("type|link|relation", heading) and cell.upper() in ("SS", "FF", "SF"):
                 raise rows.table.error(row, column, f"{LINK_TYPES[cell.upper()]} links are not supported")
+            if (heading, cell.casefold()) == ("summary", "yes") or (heading == "outlinelevel" and cell == "2"):
+                raise rows.table.error(
+                    row, column, "summary tasks are not supported; delete their rows and this column"
+                )
             if heading in ("successor", "successors") and not linked:
                 raise rows.table.error(row, column, "give each task's predecessors, in a column 'after'")
 

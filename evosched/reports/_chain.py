@@ -66,10 +66,8 @@ def _use_at(profile: Profile, time: int) -> int:
 
 
 def chain_findings(instance: ResourceInstance, spans: Spans, chain: list[Link]) -> list[str]:
-    network = instance.network
     end, first = spans[chain[-1].task][1], chain[0]
-    names = listing((shortened(task_title(network, link.task)) for link in chain), 16, " → ")
-    findings = [f"The chain that holds the end back: {names}."]
+    findings = [f"The chain that holds the end back: {_names(instance, chain)}."]
     if first.wait:
         findings.append(f"Its first task could start sooner: it is ready {_periods(first.wait)} before it starts.")
     elif spans[first.task][0]:
@@ -77,18 +75,33 @@ def chain_findings(instance: ResourceInstance, spans: Spans, chain: list[Link]) 
     path = critical_path(instance)
     if end == path:
         return [*findings, "No resource holds the end back: the links and durations alone take this long."]
-    waits = [link for link in chain if link.resource]
+    findings += _scarce_resources(instance, chain)
+    findings.append(f"With unlimited resources the plan would take {_periods(path)}, {end - path:,} fewer.")
+    resource, load = max(resource_bounds(instance).items(), key=lambda pair: pair[1], default=("", 0))
+    if load > path:
+        findings.append(f"Without more {resource}, no plan can take fewer than {_periods(load)}.")
+    return findings
+
+
+def buffered_findings(instance: ResourceInstance, chain: list[Link]) -> list[str]:
+    """For a plan that is longer than it need be on purpose, so that its bounds say nothing."""
+    resources = _scarce_resources(instance, chain) or ["None of that chain's tasks waits for a resource."]
+    return [f"The chain that holds the end back, with no gap to absorb a delay: {_names(instance, chain)}.", *resources]
+
+
+def _names(instance: ResourceInstance, chain: list[Link]) -> str:
+    return listing((shortened(task_title(instance.network, link.task)) for link in chain), 16, " → ")
+
+
+def _scarce_resources(instance: ResourceInstance, chain: list[Link]) -> list[str]:
+    waits, findings = [link for link in chain if link.resource], []
     for rank, (resource, count) in enumerate(Counter(link.resource for link in waits).most_common(3)):
         longest = max((link for link in waits if link.resource == resource), key=lambda link: link.wait)
         others = f", and {count - 1:,} more of the chain's tasks wait{'s' * (count == 2)} too" * (count > 1)
         findings.append(
             f"The resource that holds the end back {'next' if rank else 'most'} is {resource}: "
-            f"“{task_title(network, longest.task)}” waits {_periods(longest.wait)} for it{others}."
+            f"“{task_title(instance.network, longest.task)}” waits {_periods(longest.wait)} for it{others}."
         )
-    findings.append(f"With unlimited resources the plan would take {_periods(path)}, {end - path:,} fewer.")
-    resource, load = max(resource_bounds(instance).items(), key=lambda pair: pair[1], default=("", 0))
-    if load > path:
-        findings.append(f"Without more {resource}, no plan can take fewer than {_periods(load)}.")
     return findings
 
 

@@ -5,60 +5,71 @@ from datetime import date
 from itertools import count
 from typing import Any
 
-from evosched.model import Calendar, InputError, Result, ScheduledTask
+from evosched.model import Calendar, InputError, Result, Schedule
+from evosched.model._network import task_label
 from evosched.reports._view import Table
 
-_PERIODS_FROM_ONE = ("staffing",)  # whose tasks give their first and last period, where others give instants
+Days = dict[tuple[str | None, str], tuple[date, date]]  # by project and id
 
 
-def with_dates(result: Result, calendar: Calendar | None) -> Result:
+def with_dates(result: Result, calendar: Calendar) -> Result:
     """The result with a calendar, which every report then follows, and each task's first and last day."""
 
-    def dated(task: ScheduledTask) -> ScheduledTask:
-        first, last = task_days(result.problem, task, calendar) if calendar else (None, None)
-        return task.model_copy(update={"start_date": first, "finish_date": last})
+    def dated(plan: Schedule) -> Schedule:
+        days = _task_days(plan, calendar)
+        tasks = [
+            task.model_copy(update=dict(zip(("start_date", "finish_date"), days[task.project, task.id], strict=True)))
+            for task in plan.tasks
+        ]
+        return plan.model_copy(update={"tasks": tuple(tasks)})
 
-    solutions = [plan.model_copy(update={"tasks": tuple(map(dated, plan.tasks))}) for plan in result.solutions]
-    return result.model_copy(update={"calendar": calendar, "solutions": tuple(solutions)})
+    return result.model_copy(update={"calendar": calendar, "solutions": tuple(map(dated, result.solutions))})
 
 
-def task_days(problem: str, task: ScheduledTask, calendar: Calendar) -> tuple[date, date]:
-    return calendar.days(task.start - (problem in _PERIODS_FROM_ONE), task.finish)
+def _task_days(plan: Schedule, calendar: Calendar) -> Days:
+    # A staffing plan lists its work, and a task that has some starts in a period counted from 1, not at an instant.
+    worked = {(work.project, work.task) for work in getattr(plan, "work", ())}
+    return {
+        (task.project, task.id): calendar.days(task.start - ((task.project, task.id) in worked), task.finish)
+        for task in plan.tasks
+    }
 
 
 def wrong_dates(result: Result) -> list[str]:
     """The dates in a result that are not those of its periods."""
-    return [
-        f"task {task.id!r} is dated {given[0]} to {given[1]}, which does not follow from the result's calendar"
-        for plan in result.solutions
-        for task in plan.tasks
-        if any(given := (task.start_date, task.finish_date))
-        and (result.calendar is None or given != task_days(result.problem, task, result.calendar))
-    ]
+    wrong = []
+    for plan in result.solutions:
+        days = _task_days(plan, result.calendar) if result.calendar else {}
+        wrong += [
+            f"{task_label(task.project, task.id)} is dated {given[0]} to {given[1]}, "
+            "which does not follow from the result's calendar"
+            for task in plan.tasks
+            if any(given := (task.start_date, task.finish_date)) and given != days.get((task.project, task.id))
+        ]
+    return wrong
 
 
-def dated_table(table: Table, calendar: Calendar | None) -> Table:
-    """The table with a column of dates for each column of periods, after the last of those."""
+def dated_table(table: Table, calendar: Calendar | None, plan: Schedule) -> Table:
+    """A table of the plan, with a column of dates for each column of periods, after the last of those."""
     timed = [name for name in table.columns if name in table.times]
     if calendar is None or not timed:
         return table
     cut = table.columns.index(timed[-1]) + 1
+    tasks = _task_days(plan, calendar) if {"id", "start", "finish"} <= set(table.columns) else {}
     rows = []
     for row in table.rows:
-        times = {name: row[table.columns.index(name)] for name in timed}
-        days = {name: _day(calendar, name, table.times[name], time) for name, time in times.items()}
-        if table.times.get("start") == "start" and times["start"] == times.get("finish"):
-            days["start"] = days["finish"]
+        cells = dict(reversed(list(zip(table.columns, row, strict=True))))  # the first of two like headings counts
+        days = {name: _day(calendar, table.times[name], cells[name]) for name in timed}
+        if own := tasks.get((cells.get("project"), cells.get("id", ""))):
+            days["start"], days["finish"] = own
         rows.append([*row[:cut], *days.values(), *row[cut:]])
     return Table([*table.columns[:cut], *(f"{name}_date" for name in timed), *table.columns[cut:]], rows, table.times)
 
 
-def _day(calendar: Calendar, column: str, kind: str, time: Any) -> date | None:
+def _day(calendar: Calendar, kind: str, time: Any) -> date | None:
     if not isinstance(time, int):
         return None
-    if kind == "finish" or (kind == "period" and column.endswith(("finish", "end", "deadline"))):
-        return calendar.last_day(time)
-    return calendar.first_day(time - (kind == "period"))
+    return calendar.last_day(time) if kind == "finish" else calendar.first_day(time - (kind == "period"))
 
 
 def day_text(day: date) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
+from inspect import signature
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -28,8 +29,8 @@ def write_report(
     """
     folder, kept = Path(folder), [Path(path) for path in inputs]
     refuse_overwriting(folder, kept, ["result.json"])
-    _clear(folder, kept)
     write_atomically(folder / "result.json", result.to_json() + "\n")  # first, since all else can be made from it
+    _clear(folder, [*kept, folder / "result.json"])
     writers = _writers(instance, result) if result.feasible else {}
     refuse_overwriting(folder, kept, writers)
     write_atomically(folder / _RECORD, "".join(f"{name}\n" for name in ("result.json", *writers)))
@@ -63,9 +64,9 @@ def _writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], N
 
     best = view_of(instance, result.best)
     views = {plan: view_of(instance, result.solutions[plan]) if plan else best for plan in page_plans(result, best)}
-    tables = {name: dated_table(table, result.calendar) for name, table in best.tables.items()}
+    tables = {name: dated_table(table, result.calendar, result.best) for name, table in best.tables.items()}
     if len(result.objectives) > 1:
-        tables |= _front_tables(instance, result, best.tables["schedule"].times)
+        tables |= _front_tables(instance, result)
     writers: dict[str, Callable[[Path], None]] = {
         "report.html": lambda path: write_atomically(path, page(instance, result, views)),
         "schedule.xlsx": lambda path: write_atomically(path, _workbook(result, best, tables)),
@@ -77,16 +78,18 @@ def _writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], N
     return writers
 
 
-def _front_tables(instance: Instance, result: Result, times: dict[str, Any]) -> dict[str, Table]:
+def _front_tables(instance: Instance, result: Result) -> dict[str, Table]:
     """Each plan's objectives, and every plan's schedule."""
     plans = list(enumerate(result.solutions, 1))
     figures = [[plan, *(schedule.objectives[name] for name in result.objectives)] for plan, schedule in plans]
     network, rows = instance.network, []
     for plan, schedule in plans:
-        table = task_table(network, schedule)
+        table = dated_table(task_table(network, schedule), result.calendar, schedule)
         rows += [[plan, *row] for row in table.rows]
-    schedules = Table(["plan", *table.columns], rows, times)
-    return {"front": Table(["plan", *result.objectives], figures, {}), "plans": dated_table(schedules, result.calendar)}
+    return {
+        "front": Table(["plan", *result.objectives], figures, {}),
+        "plans": Table(["plan", *table.columns], rows, {}),
+    }
 
 
 def _workbook(result: Result, view: View, tables: dict[str, Table]) -> bytes:
@@ -120,6 +123,7 @@ def _pictures(instance: Instance, result: Result, view: View) -> dict[str, Any]:
     elif result.convergence:
         pictures["convergence"] = plot_convergence(result)
     if further := getattr(reporter(instance.problem), "pictures", None):
+        dating = {"calendar": result.calendar} if "calendar" in signature(further).parameters else {}
         with plain_style():
-            pictures |= further(instance, result.best)
+            pictures |= further(instance, result.best, **dating)
     return pictures

@@ -20,6 +20,7 @@ from evosched.reports._palette import (
     COLOURS,
     CRITICAL,
     INK,
+    bars_need_labels,
     chart_end,
     figure_text,
     group_colours,
@@ -61,7 +62,8 @@ def chart_figure(
         axes[0].tick_params(labeltop=rows > 30 or bool(shown))
         omitted = f" (the {len(shown)} busiest of {len(profiles)} resources)" * (len(shown) < len(profiles))
         axes[-1].set_xlabel(("Working days" if calendar else "Period") + omitted)
-        _arrange(figure, axes, heights, title or chart.title, _legend(chart, calendar))
+        legend = _legend(chart, calendar) | ({"capacity": Line2D([], [], color=ALERT, linewidth=1)} if shown else {})
+        _arrange(figure, axes, heights, title or chart.title, legend)
     return figure
 
 
@@ -104,7 +106,8 @@ def draw_chart(chart: Chart, ax: Axes, calendar: Calendar | None = None, legend:
         across = ax.get_yaxis_transform()
         ax.add_collection(PolyCollection(stripes, facecolors="#f4f6f8", transform=across, zorder=0), autolim=False)
     _draw_bars(chart, ax)
-    _label_bars(chart, ax)
+    if bars_need_labels(chart):
+        _label_bars(chart, ax)
     for whole, dashes in ((True, "--"), (False, "-")):
         marks = [mark for mark in chart.marks if (mark.row is None) == whole]
         spans = [(-0.6, rows) if mark.row is None else (mark.row - 0.48, mark.row + 0.48) for mark in marks]
@@ -146,9 +149,7 @@ def _label_bars(chart: Chart, ax: Axes) -> None:
     bars = [
         bar
         for bar in chart.bars
-        if bar.style == "work"
-        and bar.label not in chart.rows[bar.row]
-        and (bar.finish - bar.start) * letters >= min(cell_len(bar.label) + 1, 6)
+        if bar.style == "work" and (bar.finish - bar.start) * letters >= min(cell_len(bar.label) + 1, 6)
     ]
     for bar in bars if len(bars) <= _MOST_BAR_LABELS and len(chart.rows) <= _MOST_ROWS else ():
         text = shortened(bar.label, int((bar.finish - bar.start) * letters))

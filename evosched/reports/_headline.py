@@ -19,7 +19,7 @@ def headline_figures(result: Result, schedule: Schedule, view: View) -> list[Hea
     searched = result.objectives or tuple(schedule.objectives)
     figures = [Headline(name, figure_text(schedule.objectives[name])) for name in searched]
     if calendar:
-        work = [bar for bar in view.charts["gantt"].bars if bar.style == "work"]
+        work = [bar for chart in view.charts.values() for bar in chart.bars if bar.style == "work"]
         first, last = calendar.days(min(bar.start for bar in work), max(bar.finish for bar in work))
         figures[:0] = [Headline("work ends", day_text(last), f"starts {day_text(first)}")]
     figures += _gap(result, searched[0], schedule.objectives[searched[0]]) if searched else []

@@ -10,7 +10,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from evosched.model import Calendar, Instance, Result
 from evosched.reports._dates import day_text, moment_text, time_ticks
 from evosched.reports._headline import headline_figures
-from evosched.reports._palette import COLOURS, CRITICAL, chart_end, figure_text, group_colours, mark_colour
+from evosched.reports._palette import (
+    COLOURS,
+    CRITICAL,
+    bars_need_labels,
+    chart_end,
+    figure_text,
+    group_colours,
+    mark_colour,
+)
 from evosched.reports._view import Bar, Chart, Profile, View, busiest, coarse_steps, utilisation
 
 _MOST_BARS = 60_000  # in all plans together, which keeps a page near 20 MB
@@ -41,7 +49,7 @@ def page(instance: Instance, result: Result, views: Mapping[int, View]) -> str:
     ]
     ticks = [
         (_share(time, end), label)
-        for time, label in time_ticks(end / 1.02, result.calendar, 9 if result.calendar else 13)
+        for time, label in time_ticks(end * 0.94, result.calendar, 9 if result.calendar else 13)
     ]
     front = _front(result, list(views)) if len(result.objectives) > 1 else None
     return _template().render(
@@ -65,10 +73,10 @@ def _objectives_text(result: Result, plan: int) -> str:
 
 
 def _chart(chart: Chart, end: float, calendar: Calendar | None) -> dict[str, Any]:
-    colours = group_colours(chart)
+    colours, labelled = group_colours(chart), bars_need_labels(chart)
     rows: list[dict[str, Any]] = [{"name": name, "bars": [], "marks": [], "work": []} for name in chart.rows]
     for bar in chart.bars:
-        rows[bar.row]["bars"].append(_bar(bar, chart.rows[bar.row], colours[bar.group], end, calendar))
+        rows[bar.row]["bars"].append(_bar(bar, labelled, colours[bar.group], end, calendar))
         if bar.style == "work":
             rows[bar.row]["work"] += [bar.start, bar.finish]
     for row in rows:
@@ -93,7 +101,7 @@ def _span(start: int, finish: int, calendar: Calendar | None) -> tuple[str, ...]
     return tuple(map(day_text, calendar.days(start, finish))) if calendar else (f"{start:,}", f"{finish:,}")
 
 
-def _bar(bar: Bar, row: str, colour: str, end: float, calendar: Calendar | None) -> dict[str, str]:
+def _bar(bar: Bar, labelled: bool, colour: str, end: float, calendar: Calendar | None) -> dict[str, str]:
     length = bar.finish - bar.start
     first, last = _span(bar.start, bar.finish, calendar)
     when = f"{first} to {last}, {length:,} period{'s' * (length != 1)}" if length else f"at {first}"
@@ -102,7 +110,7 @@ def _bar(bar: Bar, row: str, colour: str, end: float, calendar: Calendar | None)
         "kind": (bar.style if length or bar.style != "work" else "milestone") + " critical" * bar.critical,
         "style": f"left:{_share(bar.start, end)};width:{_share(length, end)};background:{colour}",
         "tip": "\n".join(filter(None, (title, bar.group, when, bar.details, CRITICAL * bar.critical))),
-        "text": bar.label if bar.style == "work" and length and bar.label not in row else "",
+        "text": bar.label if labelled and bar.style == "work" and length else "",
     }
 
 
@@ -110,7 +118,7 @@ def _profile(profile: Profile, view: View, end: float) -> dict[str, str]:
     peak = max((use for _, use in profile.steps), default=0)
     top = max(profile.capacity, peak) * 1.12 or 1
     steps = "".join(f"H{1000 * time / end:.1f}V{100 - 100 * use / top:.0f}" for time, use in coarse_steps(profile, 600))
-    busy = utilisation(profile, max(bar.finish for bar in view.charts["gantt"].bars))
+    busy = utilisation(profile, max(bar.finish for chart in view.charts.values() for bar in chart.bars))
     return {
         "name": profile.name,
         "path": f"M0 100{steps}V100Z",

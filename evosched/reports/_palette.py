@@ -19,6 +19,11 @@ def chart_end(chart: Chart) -> float:
     return max([1, *(bar.finish for bar in chart.bars), *(mark.time for mark in chart.marks)])
 
 
+def bars_need_labels(chart: Chart) -> bool:
+    """They do unless each row is named for its bars, as a task's is and a person's is not."""
+    return not all(bar.label in chart.rows[bar.row] for bar in chart.bars if bar.style == "work")
+
+
 def shortened(text: str, longest: int = 40) -> str:
     """On one line, no wider than `longest` Latin letters. A Chinese character takes the room of two."""
     text = " ".join("".join(character if character.isprintable() else " " for character in text[:1000]).split())

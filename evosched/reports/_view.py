@@ -76,7 +76,10 @@ class View:
 
 
 def reporter(problem: str) -> Any:
-    """The module with `view(instance, schedule)`, and perhaps `pictures(instance, schedule)`: figures by name."""
+    """The module with `view(instance, schedule)`, and perhaps `pictures(instance, schedule)`: figures by name.
+
+    `pictures` is also given the result's `calendar`, if it has a parameter of that name.
+    """
     return import_module(f"evosched.reports._{problem}")
 
 
