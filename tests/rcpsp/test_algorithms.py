@@ -37,13 +37,12 @@ def test_the_budget_is_kept_and_a_seed_repeats(name, schedules):
 @pytest.mark.parametrize("name", ["pymoo.ga", "deap.ga", "pymoo.nsga2", "deap.nsga2", "zhang", "random-search"])
 def test_the_count_is_the_decodes_that_took_place(name, monkeypatch):
     passes = []
-    for method, each in (("measure", 1), ("justify", 3)):
 
-        def counted(self, genomes, real=getattr(ActivityList, method), each=each):
-            passes.append(each * len(genomes))
-            return real(self, genomes)
+    def counted(real, each):
+        return lambda self, genomes: passes.append(each * len(genomes)) or real(self, genomes)
 
-        monkeypatch.setattr(ActivityList, method, counted)
+    monkeypatch.setattr(ActivityList, "measure", counted(ActivityList.measure, 1))
+    monkeypatch.setattr(ActivityList, "justify", counted(ActivityList.justify, 3))
     assert solve(HARD, name, schedules=500, seed=1).schedules == sum(passes) == 500
 
 

@@ -11,10 +11,9 @@ from evosched.encodings._kernel import Compiled
 from evosched.encodings._lists import ListSpace
 from evosched.encodings._space import Composite, KeySpace, Space
 from evosched.encodings.rcpsp._scores import GOALS, Decoder, justify_lists, measure_lists, score_list
-from evosched.encodings.rcpsp._tables import build_tables, new_scratch
+from evosched.encodings.rcpsp._tables import build_tables, decode_microseconds, new_scratch
 from evosched.encodings.rcpsp._two_way import measure_directed, turn_round
 from evosched.model import InputError, Schedule
-from evosched.model.rcpsp import makespan_bound
 from evosched.model.rcpsp._instance import ResourceInstance
 
 
@@ -33,8 +32,7 @@ class ActivityList(Encoding):
         goals = np.array([GOALS.index(name) for name in objectives], np.int64)
         tables, size = build_tables(instance), self.space.size
         self.tables, self._decoder = tables, Decoder(tables, goals, self.options.decoder == "parallel")
-        windows = 1 + makespan_bound(instance) / 200 + sum(instance.durations) / size / 32
-        self.microseconds = 0.3 + 0.003 * len(tables.demands.row) * windows + 0.0005 * len(tables.predecessors.tasks)
+        self.microseconds = decode_microseconds(tables)
         if self._decoder.parallel:
             self.microseconds += 0.001 * size**2
 

@@ -58,6 +58,15 @@ def build_tables(instance: ResourceInstance) -> Tables:
     )
 
 
+def decode_microseconds(tables: Tables) -> float:
+    """A rough cost of one serial pass. A task scans more windows when the busiest resource is booked for longer."""
+    demands = tables.demands
+    work = np.repeat(tables.duration, np.diff(demands.first)) * demands.amount.astype(np.float64)
+    busiest = (np.bincount(demands.row // tables.stride, work, len(demands.capacity)) / demands.capacity.clip(1)).max()
+    windows = 1 + busiest / 300 + tables.duration.mean() / 32
+    return float(0.3 + 0.003 * len(demands.row) * windows + 0.0005 * len(tables.predecessors.tasks))
+
+
 @kernel
 def new_scratch(tables: Tables) -> Scratch:
     size = len(tables.duration)
