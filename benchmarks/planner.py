@@ -1,6 +1,5 @@
 """How long tables, workbooks and reports take as a project grows. Prints a Markdown table of CPU seconds."""
 
-import argparse
 import tempfile
 import time
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import evosched
+from benchmarks.common import parser_for, print_table
 from evosched.model import Calendar
 
 CAPACITIES = {"crew": 12, "crane": 3, "electricians": 9}
@@ -40,16 +40,13 @@ def measure(count: int, folder: Path) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", default="../shared/data", help="not needed: the projects are generated")
+    parser = parser_for(__doc__)
     parser.add_argument("--tasks", type=int, nargs="+", default=[10, 500, 20_000])
     sizes = parser.parse_args().tasks
-    print("| Tasks | Read CSV | Read workbook | Write workbook | Write `--out` | `report.html` |")
-    print("| --- " * 6 + "|")
+    columns = ["Tasks", "Read CSV", "Read workbook", "Write workbook", "Write `--out`", "`report.html`"]
     with tempfile.TemporaryDirectory() as folder:
         measure(2, Path(folder))  # imports and compiles
-        for count in sizes:
-            print(f"| {' | '.join(measure(count, Path(folder)))} |", flush=True)
+        print_table(columns, (measure(count, Path(folder)) for count in sizes))
 
 
 if __name__ == "__main__":

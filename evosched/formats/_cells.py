@@ -25,8 +25,11 @@ _UNIT_OF = {spelling: unit for unit, spellings in _UNITS.items() for spelling in
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?P<mark>[ ,.'\u2019])\d{3}(?:(?P=mark)\d{3})*)(?:(?!(?P=mark))[.,](\d+))?")
 
 
-def number(cell: str, delimiter: str = "") -> str:
-    """A number as the model reads it, from one with a decimal comma or thousands marks. Other text is left."""
+def number(cell: str, delimiter: str) -> str:
+    """A number as the model reads it, from one with a decimal comma or thousands marks. Other text is left.
+
+    `delimiter` is the CSV file's, and empty in a workbook.
+    """
     if isinstance(cell, Numeral) or (cell.isascii() and cell.isdigit()):
         return cell
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").strip("$€£¥ ")
@@ -35,7 +38,8 @@ def number(cell: str, delimiter: str = "") -> str:
         digits = whole.replace(mark, "")
         if fraction or whole.count(mark) > 1 or mark not in ",.":
             return f"{digits}.{fraction}" if fraction else digits
-        if mark == "," or delimiter == ";":
+        # A point may group thousands wherever commas are free to be decimal: among semicolons, or typed as text.
+        if mark == "," or delimiter in ("", ";") or (delimiter != "," and whole.endswith("000")):
             small = float(whole.replace(",", "."))
             raise InputError(f"{quote(cell)} may mean {digits} or {small:g}; write it without a thousands mark")
     if re.fullmatch(r"[-+]?\d*[.,]?\d+[eE][-+]?\d{1,2}", text):
@@ -85,5 +89,5 @@ def mapping(cell: str, counted: bool) -> dict[str, str] | list[str]:
         name, amount = (trimmed(pair[1]), trimmed(pair[2])) if pair else (part, "1")
         if name in found:
             raise InputError(f"{quote(name)} is given twice")
-        found[name] = number(amount)
+        found[name] = number(amount, ",")
     return found

@@ -143,8 +143,8 @@ class TableReader:
             resources[name if name in resources else spelt.get(folded(name), name)] = capacity
 
     def _read_tasks(self, fields: Mapping[str, Shape]) -> None:
-        resources, notes = self._data.get("resources", {}), self._document.notes
-        rows = read_tasks(self._tasks, fields, resources, "format" in self._data, notes)
+        notes = self._document.notes
+        rows = read_tasks(self._tasks, fields, self._data, notes)
         self._check_resource_columns(rows)
         notes += rows.notes("give --capacity '{}=N'" if "uses" in fields else "")
         if not self._data.get("projects") and not any("project" in entry for entry in rows.entries):
@@ -171,14 +171,12 @@ class TableReader:
         closed = bool(self._data.get("projects"))
         projects = self._data.setdefault("projects", [])
         numbers = {project.get("id", ""): number for number, project in enumerate(projects)}
-        spelt = {name.casefold(): name for name in numbers}
         for row, entry in enumerate(rows.entries):
             name = entry.pop("project", next(iter(numbers), "") if len(numbers) < 2 else "")
-            name = name if name in numbers else spelt.get(name.casefold(), name)
             if name not in numbers:
                 if closed:
                     raise InputError(unknown("project", name, numbers), place=rows.place(row, ("project",)))
-                numbers[name], spelt[name.casefold()] = len(projects), name
+                numbers[name] = len(projects)
                 projects.append({"id": name})
             tasks = projects[numbers[name]].setdefault("tasks", [])
             self._document.sources["projects", numbers[name], "tasks", len(tasks)] = rows, row

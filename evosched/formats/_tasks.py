@@ -1,7 +1,7 @@
 """A task table: its header, its ids and its links."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from evosched.formats._headings import fields_named
@@ -33,13 +33,12 @@ def task_table(sheet: Sheet) -> Table:
     raise InputError(cause, place=sheet.place(nearest.number))
 
 
-def read_tasks(
-    table: Table, fields: Mapping[str, Shape], resources: Collection[str], exact: bool, notes: list[str]
-) -> Rows:
-    """The tasks, each with its `project` if it has one. `exact` is for a workbook that `convert` wrote."""
+def read_tasks(table: Table, fields: Mapping[str, Shape], data: Mapping[str, Any], notes: list[str]) -> Rows:
+    """The tasks, each with its `project` if it has one. `data` is what the other sheets gave."""
+    exact = "format" in data  # as in a workbook that `convert` wrote
     if len(table.rows) > MAX_TASKS:
         raise InputError(f"{len(table.rows):,} tasks are beyond the limit of {MAX_TASKS:,}")
-    rows = Rows(table, fields, resources)
+    rows = Rows(table, fields, data.get("resources", ()))
     if _ends_in_total(rows.entries):
         notes.append(f"{table.place(table.rows.pop())} is a total, not a task")
         rows.entries.pop()
@@ -51,6 +50,7 @@ def read_tasks(
         for entry in rows.entries:
             if entry.get("uses"):
                 entry["uses"] = {name: amount for name, amount in entry["uses"].items() if whole(str(amount)) != "0"}
+    _respell_projects(rows.entries, [project.get("id", "") for project in data.get("projects", ())])
     _read_links(rows, decimal_ids)
     if rows.unit not in (None, "day", "period"):
         notes.append(f"one period is one {rows.unit}; dates count a period as a day unless --days-per-period is given")
@@ -80,6 +80,14 @@ def _restore_whole(entries: list[dict[str, Any]], key: str) -> bool:
         if key in entry:
             entry[key] = restored[entry[key]]
     return typed != set(restored.values())
+
+
+def _respell_projects(entries: list[dict[str, Any]], listed: list[str]) -> None:
+    """A project in another letter case is the one that is listed, or else the one first named."""
+    exact, spelt = set(listed), {name.casefold(): name for name in listed}
+    for entry in entries:
+        if "project" in entry and entry["project"] not in exact:
+            entry["project"] = spelt.setdefault(entry["project"].casefold(), entry["project"])
 
 
 def _require_projects(rows: Rows) -> None:

@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Accents, punctuation and Chinese. GBK bytes often pass for UTF-8 too, but as letters of other alphabets.
+_LIKELY_UTF8 = re.compile("[\xa0-\u017f\u2000-\u20ff\u4e00-\u9fff]")
 _SAMPLE = 200_000  # bytes that are enough to tell one code page from another
 
 
@@ -72,8 +74,8 @@ def _code_page(data: bytes, first: int) -> str | None:
     Statistical detectors need more than the few accented names of a task list, so this looks at shapes.
     """
     sample = data[max(first - _SAMPLE, 0) : first + _SAMPLE]
-    as_utf8 = re.sub("[\0-\x7f]", "", sample.decode("utf-8", "replace"))
-    if as_utf8.count("\ufffd") * 3 <= len(as_utf8):  # UTF-8 with a damaged or pasted piece
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(_LIKELY_UTF8.findall(as_utf8)) >= as_utf8.count("\ufffd"):  # UTF-8 with a damaged or pasted piece
         return None
     if _decodes(data, "GBK") and _looks_chinese(sample.decode("GBK", "ignore")):
         return "GBK"

@@ -80,7 +80,10 @@ def test_a_varied_table_gives_the_clean_one(table, way):
     [
         *((encoding, "Büro 搬迁") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le")),
         *(("cp1252", name) for name in ("Café", "Größe prüfen", "Büro", "Instalação", "Étude à 5 €", "Blåbær")),
-        *(("gbk", name) for name in ("挖", "开挖基坑", "安装UPS电源", "B区 浇筑", "土方开挖及回填(镕)")),
+        *(
+            ("gbk", name)
+            for name in ("挖", "开挖基坑", "安装UPS电源", "B区 浇筑", "否埃慧颊否埃", "土方开挖及回填(镕)")
+        ),
     ],
 )
 def test_names_survive_every_usual_encoding(table, encoding, name):
@@ -137,6 +140,11 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_cell(table, old, new, wo
     assert words in refusal(table(CLEAN.replace(old, new)), *CAPACITIES)
 
 
+def test_utf8_with_a_stray_byte_is_not_taken_for_a_code_page(table):
+    content = CLEAN.replace("Dig", "Café").encode().replace(b"Drains", b"B\xfcro")
+    assert "line 4: is not UTF-8" in refusal(table(content), *CAPACITIES)
+
+
 def test_an_unused_column_is_mentioned_and_never_a_resource(table):
     data, notes = converted(table(CLEAN), "--capacity", "crew=4")
     assert data["resources"] == {"crew": 4}
@@ -171,7 +179,7 @@ def test_names_serve_as_ids_when_there_are_none(table):
 
 
 def test_a_link_stays_in_its_project_unless_it_can_only_mean_another(table):
-    text = "project,id,duration,after\nA,1,1,\nB,1,1,\nA,2,1,1\nB,3,1,1 2\nC,4,1,B:1\n"
+    text = "project,id,duration,after\nA,1,1,\nB,1,1,\nA,2,1,1\nb,3,1,1 2\nC,4,1,B:1\n"
     assert evosched.read(table(text)).network.predecessors == ((), (0,), (), (2, 1), (2,))
     assert "row 6, column D (after): '1' may mean 'A:1' or 'B:1'" in refusal(table(text.replace("B:1", "1")))
     assert "row 4, column A (project): the project is missing" in refusal(table(text.replace("A,2", ",2")))

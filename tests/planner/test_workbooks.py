@@ -132,6 +132,7 @@ def test_a_project_merged_over_its_rows_holds_for_each(tmp_path):
         ("tasks", "D5", 2.3, "unknown predecessor '2.3'"),
         ("tasks", "D5", "3SS+2", "start-to-start link with a time lag"),
         ("tasks", "C2", 1.5, "sheet 'tasks', row 2, column C (Duration): task '1': duration must be a whole number"),
+        ("tasks", "C2", "2.000", "'2.000' may mean 2000 or 2"),
         ("resources", "B2", "many", "sheet 'resources', row 2, column B (Capacity)"),
         ("resources", "B2", None, "sheet 'resources', row 2, column B (Capacity)"),
         ("resources", "A2", "crow", "did you mean 'Crew'?"),
