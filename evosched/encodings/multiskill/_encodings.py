@@ -90,6 +90,9 @@ class StaffedList(_Staffing):
     class Options(Encoding.Options):
         decoder: Annotated[Literal["serial", "parallel"], Field(description="The scheduling scheme.")] = "serial"
         weights: Annotated[WeightRule, Field(description=f"{_WEIGHTS} Unset: rate for cost, else dynamic.")] = None
+        reach: Annotated[
+            int, Field(ge=0, le=10**6, description="How many needs the serial decoder may restaff to fit a task in.")
+        ] = 24
 
     def __init__(self, instance: MultiskillInstance, objectives: Sequence[str] = ("makespan",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
@@ -148,7 +151,11 @@ class StaffedList(_Staffing):
         return Genes(self.width, plan.preferred.view(np.int32).reshape(shape), plan.crew.view(np.int32).reshape(shape))
 
     def _new_serial(self, plan: Plan) -> Serial:
-        scratch = deepcopy(self._timeline), new_chains(self.layout), np.zeros((2, self.space.size), np.int32)
+        scratch = (
+            deepcopy(self._timeline),
+            new_chains(self.layout, self.options.reach),
+            np.zeros((2, self.space.size), np.int32),
+        )
         return Serial(self.layout.tables, self.lists.graph, self._goals, self._genes(plan), plan, *scratch)
 
 

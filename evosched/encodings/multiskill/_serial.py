@@ -10,27 +10,27 @@ import numpy as np
 
 from evosched.encodings._kernel import inlined, inner
 from evosched.encodings._lists import Links
-from evosched.encodings.multiskill._sets import first, first_few, get, nobody, put, size, toggle, when
+from evosched.encodings.multiskill._sets import first_few, get, nobody, put, size, toggle, when
 from evosched.encodings.multiskill._tables import Layout, Plan, Tables, ready_time
 from evosched.encodings.multiskill._timeline import Timeline, book, clear, event_at, first_opening
-
-_MOST_REACHED = 24  # needs of other tasks that one search for a chain may look at
 
 
 class Chains(NamedTuple):
     """Scratch for the breadth-first search for a chain of hand-overs."""
 
+    reach: int  # a search that has met this many needs looks at no further task
     start: np.ndarray  # each placed task's
     team: np.ndarray  # each placed task's set of workers
     near: np.ndarray  # the tasks that overlap the one in hand
     reached: np.ndarray  # a queue of needs
-    taker: np.ndarray  # for each need, the one to which it would hand a worker; -1 if not reached
-    gift: np.ndarray  # for each need, that worker
+    taker: np.ndarray  # for each need, the one to which it would hand workers; -1 if not reached
+    gift: np.ndarray  # for each need, the set of those workers
 
 
-def new_chains(layout: Layout) -> Chains:
+def new_chains(layout: Layout, reach: int) -> Chains:
     tasks, needs, sets = len(layout.tables.duration), len(layout.needs), layout.tables.pool.dtype
     return Chains(
+        reach,
         np.zeros(tasks, np.int32),
         np.zeros(tasks, sets),
         np.zeros(tasks + 2, np.uint32),
@@ -85,11 +85,13 @@ def _staff(tables: Tables, plan: Plan, line: Timeline, chains: Chains, events: i
         missing += wanted - size(hired)
     put(chains.team, task, team)
     need = begin
-    for _ in range(missing):
+    while missing:
         while size(get(plan.crew, need)) == tables.heads[need]:
             need += np.uint32(1)
-        if not _hire_by_chain(tables, plan, line, chains, events, np.uint32(need)):
+        found = _hire_by_chain(tables, plan, line, chains, events, np.uint32(need))
+        if found == 0:
             return False
+        missing -= found
     return True
 
 
@@ -114,12 +116,12 @@ def _overlapping(plan: Plan, line: Timeline, chains: Chains, event: int, task: i
 
 
 @inlined
-def _hire_by_chain(tables: Tables, plan: Plan, line: Timeline, chains: Chains, events: int, short: int) -> bool:
-    """Find one more worker for a need of the task being placed. Nobody moves twice, so the moves cannot clash."""
+def _hire_by_chain(tables: Tables, plan: Plan, line: Timeline, chains: Chains, events: int, short: int) -> int:
+    """Find more workers for a need of the task being placed, and say how many. Nobody moves twice, so none clash."""
     newcomer = tables.owner[short]
     chains.reached[0], chains.taker[short] = short, short
-    moving = busy = tied = hired = nobody(plan.crew)
-    done, reached, near, holder = 0, 1, 0, -1
+    moving = busy = tied = nobody(plan.crew)
+    done, reached, near, holder, hired = 0, 1, 0, -1, 0
     while done < reached:
         need = chains.reached[np.uint64(done)]
         done += 1
@@ -127,15 +129,14 @@ def _hire_by_chain(tables: Tables, plan: Plan, line: Timeline, chains: Chains, e
             holder = tables.owner[need]
             busy, tied, near = _neighbours(plan, line, chains, events, np.uint32(holder), newcomer)
         able = get(plan.allowed, need) & ~(moving | tied)
-        hired = first(able & ~busy)
-        if hired:
-            _hand_over(tables, plan, chains, need, hired)
+        if able & ~busy:
+            hired = _hand_over(tables, plan, chains, need, able & ~busy)
             break
-        for index in range(near if reached < _MOST_REACHED else 1):
+        for index in range(near if reached < chains.reach else 1):
             other = chains.near[np.uint64(near - 1 - index)]
             if able & get(chains.team, other):
                 for giver in range(tables.first[other], tables.first[other + 1]):
-                    gift = first(able & get(plan.crew, giver))
+                    gift = able & get(plan.crew, giver)
                     if bool(gift) & (chains.taker[giver] < 0):
                         put(chains.gift, giver, gift)
                         chains.taker[giver], chains.reached[np.uint64(reached)] = need, giver
@@ -144,7 +145,7 @@ def _hire_by_chain(tables: Tables, plan: Plan, line: Timeline, chains: Chains, e
                         reached += 1
     for index in range(reached):
         chains.taker[chains.reached[index]] = -1
-    return bool(hired)
+    return hired
 
 
 @inlined
@@ -163,12 +164,18 @@ def _neighbours(
 
 
 @inlined
-def _hand_over(tables: Tables, plan: Plan, chains: Chains, need: int, worker: Any) -> None:
+def _hand_over(tables: Tables, plan: Plan, chains: Chains, need: int, idle: Any) -> int:
+    """Hire from `idle` at the chain's end, and move as many workers along it as its narrowest step allows."""
+    count, step = size(idle), need
+    while chains.taker[step] != step:
+        count, step = min(count, size(get(chains.gift, step))), chains.taker[step]
+    count = min(count, tables.heads[step] - size(get(plan.crew, step)))
+    joining = first_few(idle, count)
     while True:
         taker = chains.taker[need]
-        gift = when(taker != need, get(chains.gift, need))
-        toggle(plan.crew, need, worker ^ gift)
-        toggle(chains.team, tables.owner[need], worker ^ gift)
+        leaving = when(taker != need, first_few(get(chains.gift, need), count))
+        toggle(plan.crew, need, joining ^ leaving)
+        toggle(chains.team, tables.owner[need], joining ^ leaving)
         if taker == need:
-            return
-        need, worker = taker, gift
+            return int(count)
+        need, joining = taker, leaving
