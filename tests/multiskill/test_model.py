@@ -39,11 +39,11 @@ def test_the_command_line_names_the_line_the_task_and_only_the_short_skills(tmp_
     path = tmp_path / "short.yaml"
     path.write_text(
         "workers: [{id: x, skills: [weld, wire]}, {id: y, skills: paint}, {id: z, skills: paint}]\n"
-        "tasks:\n  - {id: hull, duration: 1, needs: {weld: 1, wire: 1, paint: 1}}\n"
+        "tasks:\n  - {id: keel, duration: 1}\n  - {id: hull, duration: 1, needs: {weld: 1, wire: 1, paint: 1}}\n"
     )
     result = cli("solve", path)
     assert result.exit_code == 2
-    assert all(word in result.stderr for word in ("line 3", "'hull'", "'weld'", "'wire'"))
+    assert all(word in result.stderr for word in ("line 4", "'hull'", "'weld'", "'wire'"))
     assert "paint" not in result.stderr
 
 

@@ -10,8 +10,8 @@ ALGORITHMS = (Default, DynamicWeights, StaticWeights, RandomWeights)
 RECIPES = {
     "staffed-list": Recipe(
         ["plain-crews", "latest-finish"],
-        "two-point",
-        ["rebalance", {"use": "staffed-move", "count": 2}],
+        "stretch",
+        ["rebalance", "staffed-move"],
         "justify",
         move="staffed-move",
     ),

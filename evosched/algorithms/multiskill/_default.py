@@ -2,12 +2,13 @@
 
 import math
 from contextlib import suppress
-from typing import Any, ClassVar
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
 from evosched.algorithms._genetic import PymooNSGA2
-from evosched.algorithms._memetic import Memetic
+from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
 from evosched.operators._base import Sampling
 from evosched.operators._registry import ROLES
 from evosched.problems import Budget, SchedulingProblem
@@ -19,7 +20,9 @@ _SHORTEST_SHARE = 0.3  # of a front's budget, for finding its shortest plan firs
 class Default(Memetic):
     """A GA with justification. For a front it first finds the shortest plan, and NSGA-II goes on from there."""
 
-    _children_per_square: ClassVar[float] = 5.0
+    _children_per_square = 8.0
+
+    replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
         if problem.n_obj == 1 or problem.encoding.name != "staffed-list" or not problem.plain:
@@ -45,8 +48,9 @@ class Default(Memetic):
         with suppress(SearchOver):
             super().search(shortest, seed)
         outer.spent += inner.spent
+        encoding: Any = problem.encoding
         for genome in inner.archive.genomes:
-            problem.measure(problem.encoding.encode(shortest.encoding.decode(genome))[None])  # type: ignore[attr-defined]
+            problem.measure(encoding.encode(shortest.encoding.decode(genome))[None])
 
 
 class _FromArchive(Sampling):

@@ -23,8 +23,11 @@ from evosched.encodings.multiskill._weights import WeightRule, first_decision, l
 from evosched.model import InputError, Schedule, check
 from evosched.model._errors import listing
 from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule
+from evosched.model.multiskill._bounds import critical_path
 
 _WEIGHTS = "The weight rule: dynamic, static, random, rate or module:function."
+_REACH = "How many needs the serial decoder may restaff to fit a task in. Unset: 12, or 0 if many tasks run at once."
+_CROWD = 7  # with more tasks at once, the same time spent on further decodes gains more than restaffing
 
 
 class _Staffing(Encoding):
@@ -90,9 +93,7 @@ class StaffedList(_Staffing):
     class Options(Encoding.Options):
         decoder: Annotated[Literal["serial", "parallel"], Field(description="The scheduling scheme.")] = "serial"
         weights: Annotated[WeightRule, Field(description=f"{_WEIGHTS} Unset: rate for cost, else dynamic.")] = None
-        reach: Annotated[
-            int, Field(ge=0, le=10**6, description="How many needs the serial decoder may restaff to fit a task in.")
-        ] = 24
+        reach: Annotated[int | None, Field(ge=0, le=10**6, description=_REACH)] = None
 
     def __init__(self, instance: MultiskillInstance, objectives: Sequence[str] = ("makespan",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
@@ -106,7 +107,10 @@ class StaffedList(_Staffing):
         self.space = Composite(self.lists, preferences, Space(0, np.ones(tasks)))
         if self._is_serial:
             self._timeline = blank_timeline(self.layout)
-            self.microseconds = 0.05 * (tasks + needs) * (1 + tasks / 200) * (1 + len(instance.workers) / 200)
+            crowd = _tasks_at_once(instance)
+            self._reach = (12 if crowd <= _CROWD else 0) if self.options.reach is None else self.options.reach
+            scanning = 1 + crowd * (1 + min(self._reach, crowd) / 4) / 8 + tasks / 300
+            self.microseconds = 0.08 * (tasks + needs) * scanning * (1 + len(instance.workers) / 200)
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
         return self._improve(genomes, False) if self._is_serial else super().measure(genomes)
@@ -153,7 +157,7 @@ class StaffedList(_Staffing):
     def _new_serial(self, plan: Plan) -> Serial:
         scratch = (
             deepcopy(self._timeline),
-            new_chains(self.layout, self.options.reach),
+            new_chains(self.layout, self._reach),
             np.zeros((2, self.space.size), np.int32),
         )
         return Serial(self.layout.tables, self.lists.graph, self._goals, self._genes(plan), plan, *scratch)
@@ -177,6 +181,12 @@ class PriorityKey(_Staffing):
     def _plan_of(self, genome: np.ndarray) -> Plan:
         order = np.argsort(genome, kind="stable").astype(np.int32)
         return self._dispatch(genome, order, self.options.weights, self.options.skip)
+
+
+def _tasks_at_once(instance: MultiskillInstance) -> float:
+    """Roughly, on average: as many as the links and the size of the workforce allow."""
+    work = sum(task.duration * sum(task.needs.values()) for task in instance.tasks)
+    return sum(instance.durations) / max(critical_path(instance), work / max(len(instance.workers), 1), 1)
 
 
 def _gene_ranges(workers: int) -> tuple[np.ndarray, np.ndarray]:
