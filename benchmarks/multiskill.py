@@ -9,9 +9,8 @@ from functools import partial
 from math import isclose
 from statistics import mean
 
-from benchmarks.common import parser_for, percent_above, print_table, published
-
 import evosched
+from benchmarks.common import parser_for, percent_above, print_table, published
 from evosched.formats.generators import generate
 from evosched.model.multiskill import cost_bound
 
