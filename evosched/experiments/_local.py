@@ -40,9 +40,7 @@ class _Worker:
         self._start()
 
     def _start(self) -> None:
-        # A fork saves importing the libraries again, but is safe only on Linux and with one thread.
-        forks = sys.platform == "linux" and threading.active_count() == 1
-        context: Any = multiprocessing.get_context("fork" if forks else "spawn")
+        context = _context()
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(far_end,))
         self._process.start()
@@ -69,6 +67,16 @@ class _Worker:
         self._process.kill()
         self._process.join()
         self.pipe.close()
+
+
+def _context() -> Any:
+    """A fork saves importing the libraries again, but is safe only on Linux and from a process with one thread."""
+    if sys.platform != "linux":
+        return multiprocessing.get_context("spawn")
+    if threading.active_count() == 1:
+        return multiprocessing.get_context("fork")
+    multiprocessing.set_forkserver_preload([__name__])
+    return multiprocessing.get_context("forkserver")
 
 
 def _serve(pipe: Any) -> None:
