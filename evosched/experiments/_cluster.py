@@ -1,21 +1,24 @@
 """Runs on a Dask cluster. A job carries its instance and the user's code, so no disk is shared."""
 
 import logging
+import multiprocessing
 import time
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
-from threading import Event
+from threading import Event, local
 from typing import Any
 
 import evosched
 from evosched._plugins import explained
-from evosched.experiments._job import Finished, Job, failure, perform
+from evosched.experiments._job import Finished, Job, failure
+from evosched.experiments._local import Worker
 from evosched.experiments._study import Run
 from evosched.model import InputError
 
-_JOBS_PER_WORKER = 2  # one running and one waiting
+_JOBS_PER_THREAD = 2  # one running and one waiting
+_THREAD = local()
 
 
 @contextmanager
@@ -39,7 +42,7 @@ def run_on_cluster(jobs: Iterator[Job], client: Any, stop: Event) -> Generator[F
     done: SimpleQueue[Any] = SimpleQueue()
     waiting: dict[Any, Run] = {}
     while not stop.is_set():
-        room = _JOBS_PER_WORKER * max(cluster.workers(), 1) - len(waiting)
+        room = _JOBS_PER_THREAD * max(cluster.threads(), 1) - len(waiting)
         for _, job in zip(range(room), jobs, strict=False):
             future = client.submit(_Parcel(job), pure=False)
             waiting[future] = job.run
@@ -49,7 +52,7 @@ def run_on_cluster(jobs: Iterator[Job], client: Any, stop: Event) -> Generator[F
         with suppress(Empty):
             future = done.get(timeout=0.2)
             yield cluster.outcome(future, waiting.pop(future))
-    cluster.workers(fresh=True)
+    cluster.threads(fresh=True)
 
 
 class _Parcel:
@@ -63,7 +66,16 @@ class _Parcel:
     def __call__(self) -> Finished:
         if self._version != evosched.__version__:
             return failure(self._job.run, f"the worker has evosched {evosched.__version__}, not {self._version}")
-        return perform(self._job)
+        return _perform_apart(self._job)
+
+
+def _perform_apart(job: Job) -> Finished:
+    """In a process of this thread's own: Dask's threads draw from the global `random`, as DEAP does."""
+    if not hasattr(_THREAD, "worker"):
+        multiprocessing.current_process().daemon = False  # under a nanny it is one, which may have no child
+        _THREAD.worker = Worker()
+    _THREAD.worker.give(job)
+    return Finished(*_THREAD.worker.take())
 
 
 class _Cluster:
@@ -72,8 +84,8 @@ class _Cluster:
         self._threads: dict[str, int] | None = None
         self._due = 0.0
 
-    def workers(self, fresh: bool = False) -> int:
-        """How many there are, looked up once a second. Changes that the user should know of are told."""
+    def threads(self, fresh: bool = False) -> int:
+        """How many the workers have, looked up once a second. Changes that the user should know of are told."""
         if fresh or time.monotonic() >= self._due:
             self._check_connection()
             try:
@@ -85,9 +97,7 @@ class _Cluster:
                 warnings.warn(f"the worker {address} is gone; its runs go to the others", stacklevel=2)
             if not now and before != now:
                 warnings.warn("the scheduler has no worker; waiting for one", stacklevel=2)
-            if not before and max(now.values(), default=1) > 1:
-                warnings.warn("a worker does one run at a time: start it with --nworkers N --nthreads 1", stacklevel=2)
-        return len(self._threads or ())
+        return sum((self._threads or {}).values())
 
     def outcome(self, future: Any, run: Run) -> Finished:
         try:

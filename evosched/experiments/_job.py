@@ -3,7 +3,6 @@
 import json
 import platform
 import random
-import threading
 import traceback
 from functools import cache, lru_cache
 from importlib.metadata import version
@@ -22,8 +21,6 @@ from evosched.experiments._variants import Written, described
 from evosched.model import InputError
 from evosched.model._result import RESULT_FORMAT
 
-# DEAP and many users' operators draw from global generators, so a process does one run at a time.
-_ONE_AT_A_TIME = threading.Lock()
 _unpacked = lru_cache(maxsize=2)(unpack)
 
 
@@ -41,28 +38,26 @@ class Finished(NamedTuple):
 
 
 def perform(job: Job) -> Finished:
+    """Needs a process to itself, because DEAP and many users' operators draw from the global generators."""
     run = job.run
-    with _ONE_AT_A_TIME:
-        try:
-            activate(job.modules)
-            random.seed(run.seed)
-            np.random.seed(run.seed % 2**32)
-            instance, budget = _unpacked(job.instance), run.variant.budget
-            result = solve(
-                instance,
-                job.written.algorithm,
-                objectives=job.written.objectives,
-                seed=run.seed,
-                schedules=budget.get("schedules"),
-                time_limit=budget.get("seconds"),
-                generations=budget.get("generations"),
-                workers=1,
-            ).to_dict()
-            details = _as_fitted(json.dumps(job.written), job.instance)
-        except (Exception, SystemExit) as error:  # the user's code may raise anything
-            return failure(
-                run, str(error) if isinstance(error, InputError) else explained(error), traceback.format_exc()
-            )
+    try:
+        activate(job.modules)
+        random.seed(run.seed)
+        np.random.seed(run.seed % 2**32)
+        instance, budget = _unpacked(job.instance), run.variant.budget
+        result = solve(
+            instance,
+            job.written.algorithm,
+            objectives=job.written.objectives,
+            seed=run.seed,
+            schedules=budget.get("schedules"),
+            time_limit=budget.get("seconds"),
+            generations=budget.get("generations"),
+            workers=1,
+        ).to_dict()
+        details = _as_fitted(json.dumps(job.written), job.instance)
+    except (Exception, SystemExit) as error:  # the user's code may raise anything
+        return failure(run, str(error) if isinstance(error, InputError) else explained(error), traceback.format_exc())
     options = {"read_options": run.case.read_options} if run.case.read_options else {}
     return Finished(run, json.dumps(result | options | {"run": _record(run) | details}) + "\n")
 

@@ -15,10 +15,10 @@ from evosched.experiments._job import Finished, Job, failure, perform
 
 def run_locally(jobs: Iterator[Job], workers: int, stop: threading.Event) -> Generator[Finished, None, None]:
     """Results as they come. Only `workers` jobs exist at a time."""
-    started: list[_Worker] = []
+    started: list[Worker] = []
     try:
         for _, job in zip(range(workers), jobs, strict=False):
-            started.append(_Worker())
+            started.append(Worker())
             started[-1].give(job)
         busy = list(started)
         while busy and not stop.is_set():
@@ -35,14 +35,16 @@ def run_locally(jobs: Iterator[Job], workers: int, stop: threading.Event) -> Gen
             worker.end()
 
 
-class _Worker:
+class Worker:
+    """A process that does one run at a time, and is replaced if it dies."""
+
     def __init__(self) -> None:
         self._start()
 
     def _start(self) -> None:
         context = _context()
         self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end,))
+        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
         self._process.start()
         far_end.close()
 
@@ -80,6 +82,7 @@ def _context() -> Any:
 
 
 def _serve(pipe: Any) -> None:
+    multiprocessing.current_process().daemon = False  # the user's code may start processes of its own
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):

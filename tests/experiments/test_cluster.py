@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+import threading
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -12,20 +14,25 @@ from tests.support import ROOT
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("no_page")
 
-# The worker that has the variable is killed in the middle of its second run.
+# The worker that has the variable stays in its first run until the test kills it.
 OWN = """
-import os, signal
+import os, time
+from pathlib import Path
 from helpers.draw import redraw
 
-starts = 0
-
 def sample(problem, count, rng):
-    global starts
-    starts += 1
-    if starts == 2 and "DOOMED" in os.environ:
-        os.kill(os.getpid(), signal.SIGKILL)
+    if "DOOMED" in os.environ:
+        Path(os.environ["DOOMED"]).touch()
+        time.sleep(600)
     return problem.space.random(count, rng)
 """
+
+
+def kill_once_busy(worker, sign):
+    while worker.poll() is None:
+        time.sleep(0.05)
+        if sign.exists():
+            worker.kill()
 
 
 @pytest.fixture
@@ -44,12 +51,13 @@ def cluster(tmp_path_factory):
             return process
 
         start("scheduler", "--port", "0")
-        workers = [start("worker", "--nthreads", "1", "--no-nanny", **own) for own in ({"DOOMED": "1"}, {})]
+        workers = [
+            start("worker", "--nthreads", "1", "--no-nanny", **own) for own in ({"DOOMED": str(folder / "busy")}, {})
+        ]
         with distributed.Client(scheduler_file=str(folder / "scheduler.json"), timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-            # Loading takes seconds, in which one worker could do every run.
-            client.run(exec, "import evosched; evosched.solve('house', 'deap.ga', schedules=300)")
             address = client.scheduler.address
+        threading.Thread(target=kill_once_busy, args=(workers[0], folder / "busy"), daemon=True).start()
         yield address, workers
 
 
