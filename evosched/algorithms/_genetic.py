@@ -37,7 +37,8 @@ class Genetic(Algorithm):
 
     def _pymoo_keywords(self, problem: SchedulingProblem) -> dict[str, Any]:
         toolkit = self.toolkit(problem)
-        return adapt(lambda _: toolkit, self.crossover_rate, self.mutation_rate) | {"pop_size": self.population}
+        keywords = adapt(lambda _: toolkit, self.crossover_rate, self.mutation_rate, counted=False)
+        return keywords | {"pop_size": self.population}
 
 
 class PymooGA(Genetic):
