@@ -1,9 +1,10 @@
 """How a `staffing` plan is shown. Period t is drawn from time t - 1 to time t."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from evosched.model import Calendar
 from evosched.model.staffing import Plan, StaffingInstance, Work
 from evosched.model.staffing._check import periods_late
 from evosched.model.staffing._replay import Replay
@@ -27,22 +28,37 @@ def view(instance: StaffingInstance, plan: Plan) -> View:
     if plan.training:
         rows = [[entry.period, entry.employee, entry.skill, entry.load] for entry in plan.training]
         tables["training"] = Table(["period", "employee", "skill", "load"], rows, {"period": "period"})
-    end = max(replay.finish.values(), default=0)
-    steps = [(period - 1, sum(replay.loads.get(period, {}).values()) / 100) for period in range(1, end + 2)]
     return View(
         charts={"gantt": _gantt(replay, plan, jobs)},
         tables=tables,
-        profiles=[Profile("People at work", sum(one.max_load for one in instance.employees) / 100, list(steps))],
+        profiles=_profiles(replay),
         figures={"wages": plan.wages, "penalties": plan.penalties, "people": len({one.employee for one in plan.work})},
         findings=findings(replay, plan),
     )
 
 
-def pictures(instance: StaffingInstance, plan: Plan) -> dict[str, Any]:
+def pictures(instance: StaffingInstance, plan: Plan, calendar: Calendar | None = None) -> dict[str, Any]:
     from evosched.reports._staffing_pictures import load_map, skill_growth
 
     replay = Replay(instance, plan)
-    return {"loads": load_map(replay, plan), "skills": skill_growth(replay, plan)}
+    return {"loads": load_map(replay, plan, calendar), "skills": skill_growth(replay, calendar)}
+
+
+def _profiles(replay: Replay) -> list[Profile]:
+    """The whole staff, and then each employee who has anything to do, in full-time people."""
+    times = sorted({period - before for period in replay.loads for before in (0, 1)})
+    busy = {name for loads in replay.loads.values() for name in loads}
+    groups = [("People at work", list(replay.staff))]
+    groups += [(person(replay, name), [name]) for name in replay.staff if name in busy]
+    nobody: Counter[str] = Counter()
+    return [
+        Profile(
+            title,
+            sum(replay.staff[name].max_load for name in names) / 100,
+            [(time, sum(replay.loads.get(time + 1, nobody)[name] for name in names) / 100) for time in times],
+        )
+        for title, names in groups
+    ]
 
 
 def _stretches(periods: Iterable[int]) -> list[list[int]]:

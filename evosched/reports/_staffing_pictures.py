@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from evosched.model import Calendar
 from evosched.model.staffing import Plan
 from evosched.model.staffing._replay import Replay
+from evosched.reports._dates import time_ticks
 from evosched.reports._staffing_findings import person
 from evosched.reports._style import ALERT, COLOURS, shortened
 
@@ -18,7 +20,7 @@ _MOST_CURVES = 12
 Curve = list[tuple[int, float]]  # a period, and the value at its end
 
 
-def load_map(replay: Replay, plan: Plan) -> Figure:
+def load_map(replay: Replay, plan: Plan, calendar: Calendar | None) -> Figure:
     """Employee by period: blue up to full time, and then towards red."""
     rows = {name: row for row, name in enumerate(replay.staff)}
     end = max([1, *replay.finish.values()])
@@ -28,22 +30,22 @@ def load_map(replay: Replay, plan: Plan) -> Figure:
     figure = Figure((11, 1.9 + 0.2 * min(len(rows), _MOST_NAMES)), layout="constrained")
     ax = figure.subplots()
     colours = LinearSegmentedColormap.from_list("load", stops, 2 * top + 1)
-    extent = (0.5, end + 0.5, len(rows) - 0.5, -0.5)
+    extent = (0, end, len(rows) - 0.5, -0.5)
     image = ax.imshow(loads, colours, vmin=0, vmax=top, aspect="auto", extent=extent, interpolation="nearest")
     figure.colorbar(image, label="Load, % of full time", pad=0.01, aspect=8 + min(len(rows), _MOST_NAMES))
-    lessons = [(lesson.period, rows[lesson.employee]) for lesson in plan.training]
+    lessons = [(lesson.period - 0.5, rows[lesson.employee]) for lesson in plan.training]
     if lessons:
         ax.plot(*zip(*lessons, strict=True), ".", color="black", markersize=4 if end < 150 else 1.5)
     named = list(rows)[:: -(-len(rows) // _MOST_NAMES)]
     ax.set_yticks([rows[name] for name in named], [shortened(person(replay, name), 30) for name in named])
     ax.hlines([rows[name] + 0.5 for name in named], *extent[:2], color="white", linewidth=2)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="Period", xlim=extent[:2], ylim=extent[2:])
+    ax.set_ylim(extent[2:])
+    _time_axis(ax, end, calendar)
     ax.set_title("Each employee's load" + "; a dot marks training" * bool(lessons), loc="left")
     return figure
 
 
-def skill_growth(replay: Replay, plan: Plan) -> Figure:
+def skill_growth(replay: Replay, calendar: Calendar | None) -> Figure:
     """The levels that training raises most, and the experience that work raises most."""
     instance, end = replay.instance, max([1, *replay.finish.values()])
     levels: dict[tuple[str, str], Curve] = defaultdict(list)
@@ -76,6 +78,11 @@ def skill_growth(replay: Replay, plan: Plan) -> Figure:
         ax.set_title(title + f" (the {len(shown)} largest gains)" * (len(shown) < len(curves)), loc="left")
         ax.set(xlim=(0, end), ylim=(0, 1.05 * cap) if cap else None)
         ax.grid(color="#e3e7eb")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set_xlabel("Period")
+    _time_axis(ax, end, calendar)
     return figure
+
+
+def _time_axis(ax: Axes, end: int, calendar: Calendar | None) -> None:
+    ticks = time_ticks(end, calendar, 10 if calendar else 14)
+    ax.set_xticks([time for time, _ in ticks], [label for _, label in ticks])
+    ax.set(xlim=(0, end), xlabel="" if calendar else "Period")

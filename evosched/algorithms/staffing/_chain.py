@@ -9,13 +9,17 @@ from evosched.encodings._random import random_share
 from evosched.encodings.staffing._dispatcher import dispatch
 from evosched.encodings.staffing._hiring import Office
 from evosched.encodings.staffing._tables import fields
-from evosched.operators.staffing._moves import Choices, restaff
+from evosched.operators.staffing._edits import Choices
+from evosched.operators.staffing._moves import restaff
+from evosched.operators.staffing._policies import apply_policy, draw_policy, vary_policy
 
 CURRENT, TRIAL, BEST = range(3)  # rows of a chain's genomes and scores
 VIOLATION, COST, DURATION, LATENESS = range(4)  # columns of its scores; lateness includes the violation
+DRAW, VARY, RESTAFF = range(3)  # stages, whose neighbours are: any policy, a similar one, a changed task or course
+_ATTEMPTS = 20  # at a change that changes something
 
 # `target` is the period to finish by, and `fine` what each period of lateness counts for.
-TERMS = fields("target", "temperature fine")
+TERMS = fields("target stage", "temperature fine")
 
 
 @inner
@@ -26,17 +30,31 @@ def anneal(
     genomes: np.ndarray,
     scores: np.ndarray,
     stream: np.ndarray,
+    scratch: np.ndarray,
     steps: int,
     offered: bool,
 ) -> None:
     """Decode `steps` genomes. If `offered`, the first is the one in the TRIAL row, taken only if it is better."""
-    fine, temperature = terms[0].fine, terms[0].temperature
+    fine, temperature, stage, target = terms[0].fine, terms[0].temperature, terms[0].stage, terms[0].target
+    trial = genomes[TRIAL]
     for step in range(steps):
         allowance = 0.0
         if step or not offered:
             allowance = -temperature * math.log1p(-random_share(stream))
-            _neighbour(choices, genomes, stream)
-        _score(office, genomes[TRIAL], terms[0].target, scores[TRIAL])
+            _assign(genomes, scores, CURRENT, TRIAL)
+            changes = 1 + (stage != DRAW and random_share(stream) < 0.3)
+            for _attempt in range(_ATTEMPTS):
+                if stage == DRAW:
+                    draw_policy(choices, trial, stream)
+                elif stage == VARY:
+                    vary_policy(choices, trial, stream)
+                changes -= stage != RESTAFF or restaff(choices, trial, stream) != 0
+                if changes == 0:
+                    break
+            if stage != RESTAFF:
+                apply_policy(choices, trial, target, scratch)
+        scores[TRIAL, VIOLATION], scores[TRIAL, COST], scores[TRIAL, DURATION] = dispatch(office, trial)
+        scores[TRIAL, LATENESS] = scores[TRIAL, VIOLATION] + _overrun(office.state.progress, target)
         if _beats(scores[TRIAL], scores[BEST]):
             _assign(genomes, scores, TRIAL, BEST)
         if _energy(scores[TRIAL], fine) <= _energy(scores[CURRENT], fine) + allowance:
@@ -44,23 +62,12 @@ def anneal(
 
 
 @inlined
-def _neighbour(choices: Choices, genomes: np.ndarray, stream: np.ndarray) -> None:
-    for gene in range(genomes.shape[1]):
-        genomes[TRIAL, gene] = genomes[CURRENT, gene]
-    changes = 1 + (random_share(stream) < 0.3)
-    for _attempt in range(20):
-        changes -= restaff(choices, genomes[TRIAL], stream) != 0
-        if changes == 0:
-            break
-
-
-@inlined
-def _score(office: Office, genome: np.ndarray, target: int, out: np.ndarray) -> None:
-    out[VIOLATION], out[COST], out[DURATION] = dispatch(office, genome)
-    overrun = 0
-    for task in range(len(office.state.progress)):
-        overrun += max(office.state.progress[task].finish - target, 0)
-    out[LATENESS] = out[VIOLATION] + overrun
+def _overrun(progress: np.ndarray, target: int) -> int:
+    """Summed over all tasks, so that a change counts before the very last task has moved."""
+    total = 0
+    for task in range(len(progress)):
+        total += max(progress[task].finish - target, 0)
+    return total
 
 
 @inlined

@@ -8,24 +8,26 @@ import numpy as np
 
 from evosched.algorithms._base import Algorithm
 from evosched.algorithms._memetic import Memetic, expected_schedules
-from evosched.algorithms.staffing._chain import BEST, CURRENT, DURATION, VIOLATION
+from evosched.algorithms.staffing._chain import BEST, CURRENT, DRAW, DURATION, RESTAFF, VARY, VIOLATION
 from evosched.algorithms.staffing._chains import Chains
 from evosched.encodings.staffing import Dispatch
 from evosched.model.staffing import cost_bound, duration_bound
 from evosched.operators._registry import ROLES
-from evosched.operators.staffing import Policies
 from evosched.problems import SchedulingProblem
 
-_MOST_RUNGS = 24
-_CHAIN_EFFORT = 100  # the budget's schedules for each task, over the square of the number of chains
-_SEEDING = 0.1  # the most of a stage that goes to random policies
-_HOT, _COLD = 0.15, 0.01  # temperatures, as shares of an average task's cost
-_AMPLE_EFFORT = 3000  # schedules for each task, below which the search starts cooler
-_PAUSES = 20
+# "Effort" is the budget's schedules for each task. Temperatures are shares of an average task's cost.
+_CHAIN_EFFORT = 200  # the effort over the square of the number of chains
+_AMPLE_EFFORT = 3000  # with less, changes to single tasks start cooler
+_POLICY_SHARE = 2.5  # over the fourth root of the effort: the share of a stage that goes to policies
+_DRAWING = 0.1  # the share of that which goes to policies drawn at random
+_POLICY_HEAT, _TASK_HEAT = 0.3, 0.05
+_COOLING = 0.1  # the last temperature over the first
+_PAUSES = 20  # at which chains take over each other's plans
+_MOST_CHAINS, _MOST_RUNGS = 64, 24
 
 
 class DispatchSearch(Memetic):
-    """Annealing chains on priorities, teams and training, from the best of many rules of thumb.
+    """Annealing chains on priorities, teams and training, first by whole policies and then task by task.
 
     With operators or objectives of the user's own, it is the GA or NSGA-II that is `default` elsewhere.
     """
@@ -78,7 +80,7 @@ class _Search:
 
     def ladder(self) -> None:
         """A chain for each of several durations between the two ends. Neighbours lend each other their plans."""
-        archive, column = self._tracker.archive, self._encoding.columns.index(1 + 1)
+        archive, column = self._tracker.archive, self._encoding.columns.index(DURATION)
         if not archive.feasible:
             self.cheapest(until=math.inf)
         durations = archive.scores[:, column]
@@ -93,34 +95,36 @@ class _Search:
     def _count(self, share: float) -> int:
         """Chains for a stage: more when each can still be long, and a whole number for each worker."""
         workers = self._problem.workers
-        wanted = min(math.sqrt(self._effort * min(share, 1) / _CHAIN_EFFORT), 64)
+        wanted = min(math.sqrt(self._effort * min(share, 1) / _CHAIN_EFFORT), _MOST_CHAINS)
         return self._population or max(1, round(wanted / workers)) * workers
 
     def _seeded(self, targets: list[int], until: float) -> Chains:
-        """Chains that each start from the best of their own random policies."""
-        chains = Chains(self._problem, targets, self._scale, self._rng)
-        began = self._tracker.share
-        for _ in range(int(np.clip(self._effort * self._tasks / 50 / len(chains), 1, 300))):
-            for chain, target in enumerate(targets):
-                chains.offer(chain, Policies(duration=max(target, 1))(self._problem, 1, self._rng)[0])
-            chains.run(0.0, steps=1)
-            if self._tracker.share > began + _SEEDING * (min(until, 1) - began):
-                break
+        """Chains that each start from a policy of their own, drawn and then tuned."""
+        chains, began = Chains(self._problem, targets, self._scale, self._rng), self._tracker.share
+        span = (min(until, 1) - began) * np.clip(_POLICY_SHARE / self._effort**0.25, 0.2, 0.6)
+        chains.run(DRAW, 0.0)
+        while self._tracker.share < began + span * _DRAWING:
+            self._run(chains, DRAW, 0.0)
+        for _ in self._cooling(chains, began + span, VARY):
+            if len(set(targets)) == 1 and self._tracker.share > began + span / 2:
+                self._cull(chains)
         return chains
 
-    def _cooling(self, chains: Chains, until: float) -> Iterator[None]:
+    def _cooling(self, chains: Chains, until: float, stage: int = RESTAFF) -> Iterator[None]:
         """Run the chains at a falling temperature, and pause now and then."""
         began, pauses = self._tracker.share, 0
         # A short search of many tasks cannot afford to melt what the policies have built.
-        first = _HOT * min(1, math.sqrt(self._effort / _AMPLE_EFFORT))
-        last = min(_COLD, first / 4)
+        first = _POLICY_HEAT if stage == VARY else _TASK_HEAT * min(1, math.sqrt(self._effort / _AMPLE_EFFORT))
         while self._tracker.share < until:
             done = (self._tracker.share - began) / max(min(until, 1) - began, 1e-9)
-            chains.run(first * (last / first) ** done)
-            self._tracker.next_generation()
+            self._run(chains, stage, first * _COOLING**done)
             if done * _PAUSES >= pauses + 1:
                 pauses += 1
                 yield
+
+    def _run(self, chains: Chains, stage: int, temperature: float) -> None:
+        chains.run(stage, temperature)
+        self._tracker.next_generation()
 
     def _cull(self, chains: Chains) -> None:
         """The worst chains carry on from the best ones' places."""

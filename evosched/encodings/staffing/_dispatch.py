@@ -10,10 +10,13 @@ from evosched.encodings._kernel import Compiled
 from evosched.encodings._lists import Links
 from evosched.encodings._space import Space
 from evosched.encodings.staffing._base import TimeLine
-from evosched.encodings.staffing._dispatcher import dispatch_all, new_office, score_dispatch
+from evosched.encodings.staffing._dispatcher import dispatch, dispatch_all, new_office, score_dispatch
 from evosched.encodings.staffing._genes import build_market, gene_bounds
+from evosched.model import InputError
 from evosched.model.staffing import Plan, StaffingInstance
 from evosched.model.staffing._bounds import cheapest_rate, duration_bound, fits, slowdowns
+
+_MOST_ASSIGNMENTS = 2_000_000
 
 
 class Dispatch(TimeLine):
@@ -30,7 +33,7 @@ class Dispatch(TimeLine):
         open_tasks = len(network) / (1 + max(network.heads([1] * len(network))))
         periods = min(self.tables.horizon, 5 * duration_bound(instance))
         work = self.tables.tasks["effort"].sum() * instance.periods_per_month
-        visits = periods * (0.003 * len(instance.employees) + 0.02 * open_tasks)
+        visits = periods * (0.003 * len(instance.employees) + 0.025 * open_tasks * len(instance.employees) ** 0.4 / 2)
         self.microseconds = 1 + 0.001 * self.space.size + visits + 0.06 * min(work, periods * len(instance.employees))
 
     @cached_property
@@ -48,11 +51,16 @@ class Dispatch(TimeLine):
         return scores.take(self.columns, axis=1)
 
     def decode(self, genome: np.ndarray) -> Plan:
-        office = new_office(self.tables, self.market)
-        for _pass in ("count", "log"):
-            office = new_office(self.tables, self.market, office.counts[0]["booked"])
-            dispatch_all(office, genome[None], np.empty((1, 3)))
-        return self._plan(office.state, office.log)
+        # Nobody takes more assignments in a period than the smallest load allows. Unused rows cost no memory.
+        jobs = np.minimum(self.tables.staff["max_load"] // self.tables.loads[1], self.space.size)
+        office = new_office(self.tables, self.market, min(int(jobs.sum()) * self.tables.horizon, _MOST_ASSIGNMENTS))
+        dispatch(office, genome)
+        booked = office.counts[0]["booked"]
+        if booked > _MOST_ASSIGNMENTS:
+            raise InputError(
+                f"{booked:,} assignments are beyond the limit of {_MOST_ASSIGNMENTS:,}; use longer periods"
+            )
+        return self._plan(office.state, office.log[:booked])
 
     def scorer(self) -> Compiled:
         return Compiled(score_dispatch, (new_office(self.tables, self.market), self.columns[1] == 1))

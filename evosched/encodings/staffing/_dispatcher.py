@@ -5,7 +5,7 @@ import numpy as np
 from evosched.encodings._kernel import inlined, inner
 from evosched.encodings.staffing._genes import FROM, LEVEL_STEPS, LOAD, PRIORITY, TARGET, Market, row_of
 from evosched.encodings.staffing._hiring import Office, bit_of, book, staff_task
-from evosched.encodings.staffing._tables import NEVER, Tables, fields, new_state
+from evosched.encodings.staffing._tables import NEVER, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import begin, close_period, conclude, teach, under_way
 
 _JOB = 2**32 - 1  # the bits of a key in the queue that hold the job's number
@@ -33,10 +33,10 @@ def dispatch(office: Office, genome: np.ndarray) -> tuple[float, float, float]:
     """The violation, the cost and the duration. The plan keeps every rule but, perhaps, deadlines and horizon."""
     tables, state, counts = office.tables, office.state, office.counts[0]
     _open(office, genome)
-    period = clock = 1
+    period = clock = int64(1)
     while period <= tables.horizon and under_way(tables, state):
         while counts.admitted < state.totals[0].released:
-            _enqueue(office, genome, int(state.released[counts.admitted]))
+            _enqueue(office, genome, int64(state.released[counts.admitted]))
             counts.admitted += 1
         booked = counts.booked
         _call_in(office, period)

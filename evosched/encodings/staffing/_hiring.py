@@ -18,7 +18,7 @@ from evosched.encodings.staffing._genes import (
     TASK_GENES,
     Market,
 )
-from evosched.encodings.staffing._tables import State, Tables
+from evosched.encodings.staffing._tables import State, Tables, int64
 from evosched.encodings.staffing._timeline import TINY, advance, fit_of, slowdown_of
 
 
@@ -70,10 +70,10 @@ def staff_task(office: Office, genome: np.ndarray, task: int, period: int, clock
     rush = clock >= genome[genes + FROM]
     most = tables.tasks[task].max_staff
     crew, price = (most, np.inf) if rush else (genome[genes + CREW], genome[genes + PRICE] * office.market.price_step)
-    team, turn = Team(0, 0, 0.0, 1), MATE + 1 if rush else LEAD
+    team, turn = Team(0, 0, 0.0, 1), int64(MATE + 1 if rush else LEAD)
     while team.size < (most if turn <= MATE else crew) and team.load < need * team.slowdown:
         if turn <= MATE:
-            employee = int(genome[genes + turn])
+            employee = int64(genome[genes + turn])
             larger = _with_named(office, genome, task, turn, team, need)
             turn += 1
         else:
@@ -94,14 +94,14 @@ def staff_task(office: Office, genome: np.ndarray, task: int, period: int, clock
 @inlined
 def _with_named(office: Office, genome: np.ndarray, task: int, turn: int, team: Team, need: float) -> Team:
     genes = task * TASK_GENES
-    employee = int(genome[genes + turn])
+    employee = int64(genome[genes + turn])
     if employee < 0 or not office.free[employee >> 6] & ~office.hired[employee >> 6] & bit_of(employee):
         return team
     room = office.room[employee] if genome[genes + OVERTIME] else _plain_room(office, employee)
     if turn == LEAD:
         room = min(room, office.tables.loads[genome[genes + LOAD]])
     fit = fit_of(office.tables, office.state, employee, task)
-    return team if fit < 0 else _joined(office.tables.loads, team, fit, room, need, genome[genes + SLOWEST])
+    return team if fit < 0 else _joined(office.tables.loads, team, fit, room, need, int64(genome[genes + SLOWEST]))
 
 
 @inlined
@@ -119,9 +119,12 @@ def _with_helper(office: Office, task: int, team: Team, need: float, price: floa
             rate = market.rate[employee]
             if rate > price or best_gain >= min(tables.loads[-1], need - pace) - TINY:
                 return chosen, best
+            fit = fit_of(tables, office.state, employee, task)
+            if team.size == 0 and rate * slowdown_of(fit) > price:
+                continue
             plain = _plain_room(office, employee)
             room = office.room[employee] if rate + market.surcharge[employee] <= price else plain
-            larger = _joined(tables.loads, team, fit_of(tables, office.state, employee, task), room, need, 7)
+            larger = _joined(tables.loads, team, fit, room, need, int64(7))
             load, gain = larger.load - team.load, larger.load / larger.slowdown - pace
             cost = rate * load + market.surcharge[employee] * max(load - plain, 0)
             if rush and min(gain, need - pace) > best_gain + TINY:

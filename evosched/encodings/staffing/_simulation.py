@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.encodings._kernel import inlined, inner
-from evosched.encodings.staffing._tables import State, Tables, fields, new_state
+from evosched.encodings._vectors import trailing_zeros
+from evosched.encodings.staffing._cells import WINDOW, filled_cells
+from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import (
     advance,
     begin,
@@ -41,10 +43,10 @@ def simulate(run: Simulation, genome: np.ndarray) -> tuple[float, float, float]:
     """The violation, the cost and the duration. Cells after the last finish are neither read nor mended."""
     tables, state = run.tables, run.state
     begin(tables, state)
-    period = 0
+    period = int64(0)
     while period < tables.horizon and under_way(tables, state):
         period += 1
-        count = 0
+        count = int64(0)
         for employee in range(len(tables.staff)):
             first, count = count, _screen(run, genome, period, employee, count)
             _unload(run, genome, employee, first, count)
@@ -90,17 +92,19 @@ def _screen(run: Simulation, genome: np.ndarray, period: int, employee: int, cou
     tables = run.tables
     width = len(tables.tasks) + tables.levels.shape[1]
     row = ((period - 1) * len(tables.staff) + employee) * width
-    for column in range(width):
-        gene = genome[np.uint64(row + column)]
-        if gene == 0:
-            continue
-        heuristic = _objection(run, period, employee, column)
-        if heuristic == SOUND:
-            entry = run.kept[count]
-            entry.cell, entry.employee, entry.column, entry.load = row + column, employee, column, tables.loads[gene]
-            count += 1
-        else:
-            _drop(run, genome, row + column, heuristic)
+    for window in range(row, row + width, WINDOW):
+        filled = filled_cells(genome, window, min(row + width - window, WINDOW))
+        while filled:
+            cell = window + trailing_zeros(filled)
+            filled &= filled - np.uint64(1)
+            heuristic = _objection(run, period, employee, cell - row)
+            if heuristic == SOUND:
+                entry = run.kept[count]
+                entry.cell, entry.employee, entry.column = cell, employee, cell - row
+                entry.load = tables.loads[genome[cell]]
+                count += 1
+            else:
+                _drop(run, genome, cell, heuristic)
     return count
 
 

@@ -4,7 +4,7 @@ Skill levels and experience are shares of their caps here, and money is for one 
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from evosched.model.staffing import StaffingInstance
 from evosched.model.staffing._instance import TOLERANCE
 
 NEVER = 2**30
+
+# numba compiles a function anew for each type of argument, and a constant is a type of its own.
+# Numbers that are passed on go through this first.
+int64: Any = np.int64
 
 
 def fields(whole: str, real: str = "") -> np.dtype:

@@ -1,12 +1,12 @@
 """The arithmetic of one period, which both decoders share. Numbers in brackets are Xiao and Wu's equations."""
 
-from evosched.encodings._kernel import inlined, inner
-from evosched.encodings.staffing._tables import State, Tables
+from evosched.encodings._kernel import inlined
+from evosched.encodings.staffing._tables import State, Tables, int64
 
 TINY = 1e-9
 
 
-@inner
+@inlined
 def begin(tables: Tables, state: State) -> None:
     totals = state.totals[0]
     totals.finished = totals.followed_up = totals.released = totals.end = 0
@@ -22,8 +22,8 @@ def begin(tables: Tables, state: State) -> None:
         progress.waiting, progress.remaining = tables.tasks[task].predecessors, tables.tasks[task].effort
         progress.start = progress.finish = -1
         if progress.waiting == 0:
-            _release(tables, state, task, 0)
-    _follow_up(tables, state, 0)
+            _release(tables, state, task, int64(0))
+    _follow_up(tables, state, int64(0))
 
 
 @inlined
@@ -79,7 +79,7 @@ def under_way(tables: Tables, state: State) -> bool:
     return bool(state.totals[0].finished < len(tables.tasks))
 
 
-@inner
+@inlined
 def conclude(tables: Tables, state: State) -> None:
     """Grade what the horizon cut off: a period for each task, its work left, and its hard deadline's overrun."""
     totals = state.totals[0]
@@ -120,7 +120,7 @@ def _follow_up(tables: Tables, state: State, period: int) -> None:
         task = state.finished[totals.followed_up]
         totals.followed_up += 1
         for link in range(successors.first[task], successors.first[task + 1]):
-            successor = int(successors.tasks[link])
+            successor = int64(successors.tasks[link])
             state.progress[successor].waiting -= 1
             if state.progress[successor].waiting == 0:
                 _release(tables, state, successor, period)

@@ -59,7 +59,9 @@ class _Cutting(Crossover):
         for axis in self._axes:
             begins[:, axis], ends[:, axis] = self._cuts(shape[axis], len(mothers), rng)
         children = mothers.copy()
-        _graft(children.reshape(-1, *shape), fathers.reshape(-1, *shape), begins, ends)
+        for row, corners in enumerate(zip(begins.tolist(), ends.tolist(), strict=True)):
+            box: Any = (row, *map(slice, *corners))
+            children.reshape(-1, *shape)[box] = fathers.reshape(-1, *shape)[box]
         return children
 
     def _cuts(self, length: int, count: int, rng: np.random.Generator) -> tuple[Any, Any]:
@@ -128,12 +130,3 @@ def _reset_cells(data: tuple[float, int], genome: np.ndarray, stream: np.ndarray
 def _reset_all(data: tuple[float, int], genomes: np.ndarray, stream: np.ndarray) -> None:
     for row in range(len(genomes)):
         _reset_cells(data, genomes[row], stream)
-
-
-@inner
-def _graft(children: np.ndarray, fathers: np.ndarray, begins: np.ndarray, ends: np.ndarray) -> None:
-    for row in range(len(children)):
-        for period in range(begins[row, 0], ends[row, 0]):
-            for employee in range(begins[row, 1], ends[row, 1]):
-                for column in range(np.uint64(begins[row, 2]), np.uint64(ends[row, 2])):
-                    children[row, period, employee, column] = fathers[row, period, employee, column]

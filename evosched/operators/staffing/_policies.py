@@ -1,26 +1,52 @@
-"""Sampling and crossover for dispatch genomes."""
+"""Policies: a plan of courses and a few knobs, from which every task's genes follow.
+
+A change of policy reprices all tasks at once, which is what it takes for a long course to show its worth.
+A policy is stored as a dispatch genome with the knobs behind its last gene.
+"""
 
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from evosched.encodings.staffing import Dispatch
+from evosched.encodings._kernel import inlined, inner
+from evosched.encodings._random import random_below, random_share, scramble, streams
 from evosched.encodings.staffing._genes import (
-    COURSE_GENES,
     CREW,
     FROM,
     LEAD,
-    LEVEL_STEPS,
+    LOAD,
     MATE,
+    OVERTIME,
     PRICE,
     PRIORITY,
+    SLOWEST,
     TARGET,
     TASK_GENES,
     TOP_PRIORITY,
 )
-from evosched.model.staffing._bounds import slowdowns
-from evosched.operators._base import Crossover, Sampling
+from evosched.encodings.staffing._tables import int64
+from evosched.encodings.staffing._timeline import slowdown_of
+from evosched.operators._base import Sampling
+from evosched.operators.staffing._edits import (
+    Choices,
+    candidate,
+    change_course,
+    choices_of,
+    course_row,
+    planned_proficiency,
+    put,
+    random_step,
+    train_for,
+)
+
+# GOING_RATE: what any helper may cost.           MARKUP: how far above a task's best bargain a helper may be.
+# GROWTH: the experience to count on.             TEAM: the size of a crew.
+# PACE: how long tasks are expected to take.      GRACE: how far soft deadlines yield towards the hard ones.
+# PATIENCE: how late a task turns to rushing.     NOISE, SEED: the scatter of priorities.
+# After these comes a knob for each skill: what its tasks may pay above the going rate.
+GOING_RATE, MARKUP, GROWTH, TEAM, PACE, GRACE, PATIENCE, NOISE, SEED, KNOBS = range(10)
+_FULL_TURN = 1000
 
 
 class Policies(Sampling):
@@ -28,102 +54,132 @@ class Policies(Sampling):
 
     name = "policies"
     fits = ("dispatch",)
-    duration: Annotated[int | None, Field(ge=1, description="The period to finish by. Unset: at random.")] = None
+    duration: Annotated[int | None, Field(ge=1, description="The period to finish by. Unset: the horizon.")] = None
 
     def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
-        encoding = problem.encoding
-        genomes = np.tile(encoding.space.upper, (count, 1))
-        for genome in genomes:
-            hurried = "duration" in encoding.objectives and rng.random() < 0.8
-            end = self.duration or encoding.tables.horizon * (rng.random() ** 2 if hurried else 1)
-            _write_policy(encoding, genome, end, rng)
-        return np.clip(genomes, encoding.space.lower, encoding.space.upper)
+        choices = choices_of(problem.encoding)
+        policies = np.empty((count, policy_size(choices)), problem.space.dtype)
+        end = min(self.duration or choices.tables.horizon, choices.tables.horizon)
+        hurried = "duration" in problem.encoding.objectives and self.duration is None
+        scratch, stream = np.empty(len(choices.order)), streams(rng)
+        for policy in policies:
+            draw_policy(choices, policy, stream)
+            apply_policy(choices, policy, int(end * (min(1.2 * rng.random(), 1) ** 2 if hurried else 1)), scratch)
+        return np.ascontiguousarray(policies[:, : problem.space.size])
 
 
-class JobUniform(Crossover):
-    """Each task's genes come together from either parent, and so do all of one employee's courses."""
-
-    name = "job-uniform"
-    fits = ("dispatch",)
-
-    def __call__(self, problem: Any, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        tables, learners = problem.encoding.tables, problem.encoding.market.courses["employee"]
-        tasks = len(tables.tasks)
-        owners = np.concatenate([np.arange(tasks).repeat(TASK_GENES), tasks + learners.repeat(COURSE_GENES)])
-        chosen = rng.random((len(mothers), tasks + len(tables.staff))) < 0.5
-        return np.where(chosen.take(owners, axis=1), mothers, fathers)
+def policy_size(choices: Choices) -> int:
+    return len(choices.lower) + KNOBS + int(choices.tables.levels.shape[1])
 
 
-def _write_policy(encoding: Dispatch, genome: np.ndarray, end: float, rng: np.random.Generator) -> None:
-    tables, market = encoding.tables, encoding.market
-    cut = len(tables.tasks) * TASK_GENES
-    tasks, courses = genome[:cut].reshape(-1, TASK_GENES), genome[cut:].reshape(-1, COURSE_GENES)
-    levels = _trained_levels(encoding, rng)
-    slowdown = _slowdowns_at(encoding, levels, rng.choice([0.0, 1.0], p=[0.3, 0.7]))
-    trained = np.where(levels > tables.levels, np.ceil(levels * LEVEL_STEPS), 0)
-    courses[:, TARGET] = trained[market.courses["employee"], market.courses["skill"]]
-    courses[:, FROM] = 1
-    courses[:, PRIORITY] = TOP_PRIORITY * rng.choice([0, rng.random() ** 2, 1]) + rng.integers(99, size=len(courses))
-
-    least = (slowdown * np.maximum(market.rate, 1e-300)).min(axis=1)
-    going_rate = market.rate[int(len(market.rate) * rng.random() ** 1.5)] * rng.choice([1, 1, 1, 2, 3])
-    price = np.maximum(least * (1 + 0.3 * rng.random() ** 3), going_rate)
-    tasks[:, PRICE] = np.minimum(price / market.price_step + 1, tasks[:, PRICE])
-    tasks[:, [LEAD, MATE]] = -1
-    tasks[:, CREW] = np.minimum(tasks[:, CREW], rng.choice([1, 2, 3, len(tables.staff), len(tables.staff)]))
-
-    work = tables.tasks["effort"] / (100 * tables.unit) * np.minimum(slowdown.min(axis=1), 7)
-    periods = work / np.minimum(tables.tasks["max_staff"], 4) * 2 ** rng.uniform(0, 1.5) + rng.random()
-    latest = _latest_starts(encoding, periods, end, rng.choice([0, 0, 0, rng.random()]))
-    tasks[:, FROM] = np.clip(latest * min(1, 1.6 * rng.random()), 1, tables.horizon)
-    ranks = np.argsort(np.argsort(latest + rng.normal(size=len(latest)) * rng.random() ** 2, kind="stable"))
-    tasks[:, PRIORITY] = (ranks + 1) * (TOP_PRIORITY / (len(ranks) + 1))
+@inner
+def draw_policy(choices: Choices, policy: np.ndarray, stream: np.ndarray) -> None:
+    size, tasks = len(choices.lower), len(choices.order)
+    for knob in range(len(policy) - size):
+        policy[size + knob] = random_below(stream, _FULL_TURN) * (knob < KNOBS)
+    urgency = int(min(1.4 * random_share(stream) ** 2, 1.0) * (TOP_PRIORITY - 99))
+    for course in range(len(choices.market.courses)):
+        row = course_row(choices, course)
+        policy[row + PRIORITY], policy[row + LOAD] = urgency + random_below(stream, 99), choices.upper[row + LOAD]
+        policy[row + FROM], policy[row + TARGET] = 1, 0
+    for _ in range(int(len(choices.tables.staff) * random_share(stream) ** 2)):
+        _plan_course(choices, policy, random_below(stream, tasks), stream)
+    for task in range(tasks):
+        if _best_bargain(choices, policy, task, 1.0) == np.inf and choices.tables.tasks[task].effort > 0:
+            _plan_course(choices, policy, task, stream)
 
 
-def _trained_levels(encoding: Dispatch, rng: np.random.Generator) -> np.ndarray:
-    """Close the smaller gaps of some cheap employees, and teach whatever a task would otherwise wait for in vain."""
-    tables, teachable = encoding.tables, encoding.market.course_of >= 0
-    aim = tables.training_limit * (1 - 0.25 * rng.random() ** 1.5)
-    pupils = np.arange(len(tables.staff)) < (len(tables.staff) + 1) * rng.random() ** 3 * (rng.random() < 0.85)
-    chosen = teachable & pupils[:, None] & (aim - tables.levels < rng.choice([rng.random(), 1]))
-    chosen &= rng.random(chosen.shape) < rng.uniform(0.5, 1.5)
-    levels = np.where(chosen, np.maximum(tables.levels, aim), tables.levels)
-    stays = (tables.staff["first"] == 1) & (tables.staff["last"] >= tables.horizon)
-    keen = rng.random() < 0.5  # whether to count on employees who come late or leave early
-    depth = aim * rng.choice([1, rng.uniform(0.01, 1)])
-    for task in np.flatnonzero(~np.isfinite(_slowdowns_at(encoding, levels, 1)[:, stays | keen]).any(axis=1)):
-        skills = tables.needs.tasks[tables.needs.first[task] : tables.needs.first[task + 1]]
-        lacking = levels[:, skills] == 0
-        able = (teachable[:, skills] | ~lacking).all(axis=1) & (stays | keen)
-        if able.any() and lacking[able].any(axis=1).all() and tables.tasks["effort"][task] > 0:
-            effort = lacking.sum(axis=1) / np.maximum(tables.staff["skill_gain"], 1e-300)
-            order = np.argsort(np.where(able, effort * rng.uniform(1, 2, len(able)), np.inf), kind="stable")
-            for pupil in order[: min(able.sum(), rng.geometric(0.6))]:
-                levels[pupil, skills[lacking[pupil]]] = depth
-    return levels
+@inlined
+def vary_policy(choices: Choices, policy: np.ndarray, stream: np.ndarray) -> None:
+    size, draw, courses = len(choices.lower), random_share(stream), choices.market.courses
+    if draw < 0.35 or len(courses) == 0:
+        knob = size + random_below(stream, KNOBS if random_below(stream, 3) else len(policy) - size)
+        policy[knob] = min(max(policy[knob] + random_step(stream, 10, _FULL_TURN / 2), 0), _FULL_TURN - 1)
+    elif draw < 0.65:
+        change_course(choices, policy, stream)
+    if 0.65 <= draw < 0.8:
+        dropped = candidate(choices, random_below(stream, len(choices.order)), stream)
+        for course in range(len(courses)):
+            policy[course_row(choices, course) + TARGET] *= courses[course].employee != dropped
+    if draw >= 0.72:
+        _plan_course(choices, policy, random_below(stream, len(choices.order)), stream)
 
 
-def _slowdowns_at(encoding: Dispatch, levels: np.ndarray, growth: float) -> np.ndarray:
-    """V by task and employee at these levels, with a share `growth` of the experience that work can bring."""
-    tables = encoding.tables
-    first, skills = tables.needs.first.astype(np.int64), tables.needs.tasks
-    proficiency = np.ones((len(tables.tasks), len(tables.staff)))
-    for place in range(np.diff(first).max()):
-        longer = np.flatnonzero(np.diff(first) > place)
-        proficiency[longer] *= levels.T[skills[first[longer] + place]]
-    experience = tables.staff["experience"]
-    experience = experience + growth * (1 - experience) * (tables.staff["experience_gain"] > 0)
-    return slowdowns(np.where(proficiency > 0, (proficiency + experience) / 2, -1))
+@inner
+def apply_policy(choices: Choices, policy: np.ndarray, end: int, latest: np.ndarray) -> None:
+    """Write every task's genes, for a plan that shall finish by `end`. `latest` is scratch, one cell a task."""
+    _latest_starts(choices, policy, end, latest)
+    earliest, needs = 0.0, choices.tables.needs
+    for start in latest:
+        earliest = min(earliest, start)
+    going_rate = _going_rate(choices, _knob(choices, policy, GOING_RATE))
+    growth = min(2 * _knob(choices, policy, GROWTH), 1.0)
+    for task in range(len(latest)):
+        row, premium = task * TASK_GENES, 0.0
+        for link in range(needs.first[task], needs.first[task + 1]):
+            premium = max(premium, _knob(choices, policy, KNOBS + int64(needs.tasks[link])))
+        bargain = _best_bargain(choices, policy, task, growth) * (1 + 0.5 * _knob(choices, policy, MARKUP) ** 2)
+        put(choices, policy, row + PRICE, max(bargain, going_rate * (1 + premium)) / choices.market.price_step + 1)
+        put(choices, policy, row + CREW, 1 / (1 - _knob(choices, policy, TEAM)) ** 2.5)
+        put(choices, policy, row + FROM, latest[task] * min(1.6 * _knob(choices, policy, PATIENCE), 1.1))
+        bits = scramble(np.uint64(task * _FULL_TURN + policy[len(choices.lower) + SEED])) >> np.uint64(48)
+        scatter = (0.005 + 0.3 * _knob(choices, policy, NOISE) ** 3) * np.int64(bits)
+        put(
+            choices,
+            policy,
+            row + PRIORITY,
+            0.8 * TOP_PRIORITY * (latest[task] - earliest + 1) / (end + 2 - earliest) + scatter,
+        )
+        policy[row + LEAD] = policy[row + MATE] = -1
+        policy[row + LOAD], policy[row + SLOWEST], policy[row + OVERTIME] = choices.upper[row + LOAD], 1, 0
 
 
-def _latest_starts(encoding: Dispatch, periods: np.ndarray, end: float, grace: float) -> np.ndarray:
-    """The backward pass from the deadlines. `grace` moves a soft deadline that far towards the hard one."""
-    terms, network = encoding.tables.tasks, encoding.instance.network
-    hard = np.minimum(terms["hard_deadline"], end)
-    soft = np.where(terms["penalty"] > 0, np.minimum(terms["soft_deadline"], hard), hard)
-    latest = (soft + grace * (hard - soft) + 1 - periods).tolist()
-    lengths = periods.tolist()
-    for task in reversed(network.order):
-        for before in network.predecessors[task]:
-            latest[before] = min(latest[before], latest[task] - lengths[before])
-    return np.array(latest)
+@inlined
+def _knob(choices: Choices, policy: np.ndarray, knob: int) -> float:
+    return float(policy[len(choices.lower) + knob] / _FULL_TURN)
+
+
+@inlined
+def _going_rate(choices: Choices, turn: float) -> float:
+    """Some employee's rate; in the last quarter of the turn, up to seven times the dearest's."""
+    rates = choices.market.rate
+    return float(rates[min(int(len(rates) * turn / 0.75), len(rates) - 1)] * 7 ** max(4 * turn - 3, 0.0))
+
+
+@inlined
+def _plan_course(choices: Choices, policy: np.ndarray, task: int, stream: np.ndarray) -> None:
+    """Train somebody for a task: mostly to a V of 1, and now and then just enough to be let on it."""
+    wanted = 5 / 7 if random_share(stream) < 0.75 else max(2 * random_below(stream, 6) / 7 - 1, 1e-9)
+    train_for(choices, policy, candidate(choices, task, stream), task, wanted)
+
+
+@inlined
+def _best_bargain(choices: Choices, policy: np.ndarray, task: int, growth: float) -> float:
+    """The least rate times V that anybody offers after the planned courses; infinite if nobody is able."""
+    best = np.inf
+    for employee in range(len(choices.tables.staff)):
+        terms, rate = choices.tables.staff[employee], choices.market.rate[employee]
+        if rate >= best:
+            break
+        proficiency = planned_proficiency(choices, policy, employee, task, 0.0)
+        if proficiency > 0:
+            experience = terms.experience + growth * (1 - terms.experience) * (terms.experience_gain > 0)
+            best = min(best, rate * slowdown_of((proficiency + experience) / 2))
+    return best
+
+
+@inlined
+def _latest_starts(choices: Choices, policy: np.ndarray, end: int, latest: np.ndarray) -> None:
+    """The backward pass from the deadlines."""
+    tables, successors = choices.tables, choices.tables.successors
+    stretch, grace = 2 ** (2.5 * _knob(choices, policy, PACE)), max(2 * _knob(choices, policy, GRACE) - 1, 0.0)
+    for place in range(len(latest) - 1, -1, -1):
+        task = int64(choices.order[place])
+        terms = tables.tasks[task]
+        hard = min(terms.hard_deadline, end)
+        soft = min(terms.soft_deadline, hard) if terms.penalty > 0 else hard
+        bound = soft + grace * (hard - soft) + 1
+        for link in range(successors.first[task], successors.first[task + 1]):
+            bound = min(bound, latest[successors.tasks[link]])
+        periods = terms.effort / (100 * tables.unit) / min(terms.max_staff, 4) * stretch
+        latest[task] = bound - periods - 0.5 * (periods > 0)
