@@ -1,0 +1,20 @@
+name: The eight heuristics, one off at a time
+description: >
+  With a heuristic off, what it would have cleared is a violation, which the search has to get rid of by itself.
+  Some of these runs are expected to find no feasible plan.
+instances: [xiao-wu]
+objectives: [cost]
+seeds: 3
+budget: {schedules: 10000}
+algorithms:
+  all-eight: {use: pymoo.ga}
+  no-write-back: {use: pymoo.ga, repair: none}
+  ga:
+    use: pymoo.ga
+    options:
+      without: {grid: [finished, precedence, skill, availability, manager, training-cap, max-load, max-staff]}
+tables:
+  - {title: Cost, show: [best, mean, worst]}
+quick:
+  seeds: 1
+  budget: {schedules: 100}
