@@ -1,8 +1,8 @@
-# Fitting out a dental clinic in a rented shell. One period is one working day; the lease on the old rooms ends on day 84.
+# Fitting out a dental clinic in a rented shell. One period is one working day; the lease on the old rooms ends on day 72.
 # `duration` is the mean. Approvals and deliveries vary far more than the trades' own work.
 problem: robust
 name: Dental clinic fit-out
-deadline: 84
+deadline: 72
 resources: {builders: 4, electricians: 2, plumbers: 2, manager: 1}
 tasks:
   - {id: survey, name: Survey the shell, duration: 2, sigma: 0.5, uses: {manager: 1, builders: 1}}

@@ -14,7 +14,8 @@ from evosched.operators._registry import ROLES
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
 
-_SWEEPS, _LEAPS, _HEAT, _POP, _SEEDS, _SHORTENING = 20, 1, 0.5, 12, 4, 0.2
+_SEEDS, _SHORTENING = 4, 0.2  # short schedules to start instability from, and their share of the budget
+_FRONT_SHORTENING = 0.25
 _MOST_ENDS = {"robustness": 100, "instability": 20}  # of a front against the makespan
 
 
@@ -57,12 +58,11 @@ class BufferSearch(Algorithm):
         names = [objective.name for objective in problem.objectives]
         buffered = problem.plain and names != ["makespan"]
         fixed_ends = buffered and (len(names) == 1 or (len(names) == 2 and "makespan" in names))
-        sweeps = _SWEEPS
         return {
             "sampling": {"use": "time-windows", "tries": 0},
             "crossover": "time-slice",
-            "mutation": {"use": "leap", "end_rate": 0 if fixed_ends else 0.3, "count": _LEAPS},
-            "repair": {"use": "place-buffers", "sweeps": sweeps, "heat": _HEAT} if buffered else "fit-resources",
+            "mutation": {"use": "leap", "end_rate": 0 if fixed_ends else 0.3},
+            "repair": {"use": "place-buffers", "sweeps": _sweeps_for(problem)} if buffered else "fit-resources",
         }
 
 
@@ -75,7 +75,18 @@ def _holds(problem: Any) -> bool:
 
 
 def _population_for(problem: SchedulingProblem) -> int:
-    return _POP
+    """The square root of the children that the budget buys, so that the generations grow with the population."""
+    budget, sweeps = problem.tracker.budget, _sweeps_for(problem)
+    # The time of a child, in decodes: a sweep of the local search takes about four, the linear programs eighty.
+    decodes = sweeps + 2 if "instability" in problem.encoding.objectives else 4 * sweeps + 80
+    in_time = (budget.seconds or math.inf) * problem.workers * 1e6 / problem.encoding.microseconds / decodes
+    children = min((budget.schedules or math.inf) / (sweeps + 4), in_time)
+    size = int(np.clip(math.sqrt(children / 5) if children < math.inf else 20, 2, 500))
+    return -(-size // problem.workers) * problem.workers
+
+
+def _sweeps_for(problem: SchedulingProblem) -> int:
+    return 2 if "instability" in problem.encoding.objectives else int(np.clip(problem.space.size // 3, 8, 80))
 
 
 def _sampled_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -> Population:
@@ -106,7 +117,7 @@ def _front_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -> 
     """The planned ends run evenly from the shortest makespan found to the deadline."""
     problem = toolkit.problem
     deadline, shortener = _deadline(problem), Shortener(problem)
-    shortest = shortener.plan(0.25, 0, rng)
+    shortest = shortener.plan(_FRONT_SHORTENING, 0, rng)
     if shortest[-1] > deadline:
         shortest = shortener.plans_within(deadline, 1, rng)[0]
     goal = next(name for name in problem.encoding.objectives if name != "makespan")

@@ -6,7 +6,6 @@ import numpy as np
 
 from evosched.operators._toolkit import Toolkit
 
-_CX, _MU = 1, 1
 _NEIGHBOURS = 0.15  # on a front, the share of the ends among which a plan finds its partner
 _ADOPTION = 0.3  # and the chance that it tries the partner's whole plan
 
@@ -42,16 +41,13 @@ class Population:
             partners = rng.permutation(rows)
             fathers = mothers[partners]
             children = toolkit.cross(mothers, fathers, rng)
-            keep = rng.random(len(rows)) > _CX
-            children[keep] = mothers[keep]
         else:
             partners = np.abs(rows + np.rint(rng.laplace(0, 1 + _NEIGHBOURS * len(rows), len(rows))).astype(int))
             fathers = stretched(mothers[np.minimum(partners, rows[-1])], self._ends)
             adopted = rng.random((len(rows), 1)) < _ADOPTION
             children = np.where(adopted, fathers, toolkit.cross(mothers, fathers, rng))
             children[:, -1] = self._ends
-        plain = rng.random(len(rows)) > _MU
-        children, scores = toolkit.finish(np.where(plain[:, None], children, toolkit.mutate(children, rng)), rng)
+        children, scores = toolkit.finish(toolkit.mutate(children, rng), rng)
         if self._ends is None:
             distances = toolkit.problem.space.distances
             rows = np.where(distances(children, fathers) < distances(children, mothers), partners, rows)

@@ -16,7 +16,7 @@ from evosched.encodings.robust._parts import part, routine
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._times import Bench, assess, sort_tasks, weigh_buffers
 
-BATCHES = 4  # a step simulates this part of the scenarios
+_BATCH = 16  # scenarios that one step simulates
 _TIMES, _SPEED, _EARLY, _LATE = range(4)
 
 
@@ -51,20 +51,22 @@ def simulate_all(bench: Bench, trial: Trial, plans: np.ndarray, rows: np.ndarray
 
 @inner
 def descend_all(
-    bench: Bench, flows: Flows, trial: Trial, plans: np.ndarray, rows: np.ndarray, streams: np.ndarray, steps: int
+    bench: Bench, flows: Flows, trial: Trial, plans: np.ndarray, rows: np.ndarray, streams: np.ndarray, sweeps: int
 ) -> None:
-    """Take `steps` steps on each of these rows, which must be feasible. Each keeps its end."""
+    """Step through the scenarios `sweeps` times for each of these rows, which must be feasible. Each keeps its end."""
     tables, sweep, tally = bench.tables, bench.sweep, trial.site.tally
-    times, speed, batch = trial.times[_TIMES], trial.times[_SPEED], max(len(trial.scenarios) // BATCHES, 1)
+    times, speed, batch = trial.times[_TIMES], trial.times[_SPEED], min(_BATCH, (len(trial.scenarios) + 3) // 4)
+    batches = len(trial.scenarios) // batch
+    steps = sweeps * batches
     for row in rows:
         starts, stream = plans[row], streams[row : row + 1]
         weigh_buffers(tables, starts, sweep.stops)
         handovers = find_handovers(bench, flows, starts)
         for task in range(len(starts)):
             times[task], speed[task] = starts[task], 0.0
-        stride, first = trial.sigma * 0.25 ** (0.3 + 1.5 * random_share(stream)), random_below(stream, BATCHES)
+        stride, first = trial.sigma * 0.25 ** (0.3 + 1.5 * random_share(stream)), random_below(stream, batches)
         for step in range(steps):
-            offset = (first + step) * batch % (len(trial.scenarios) // batch * batch)
+            offset = (first + step) % batches * batch
             sort_tasks(tables.order, starts, sweep.spare, sweep.by_stop)
             for task in range(len(starts)):
                 trial.times[_EARLY, task] = starts[task]

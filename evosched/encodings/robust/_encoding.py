@@ -61,7 +61,7 @@ class StartTimes(Encoding):
         self.space = TimeSpace(self.tables, instance.horizon)
         self._workshops: dict[int, Workshop] = {}
         size, links = self.space.size, len(self.tables.successors.tasks)
-        self._scenario_count = self.options.scenarios or int(np.clip(8000 // size, min(64, 50_000 // size + 4), 256))
+        self._scenario_count = self.options.scenarios or int(np.clip(16_000 // size, min(64, 50_000 // size + 4), 512))
         if self._scenario_count * size > _MOST_SCENARIO_CELLS:
             raise InputError(f"scenarios x tasks is beyond the limit of {_MOST_SCENARIO_CELLS:,}", ("scenarios",))
         self.pass_microseconds = 0.05 * size + 0.005 * links + 0.002 * sum(instance.durations) * self._packed.words

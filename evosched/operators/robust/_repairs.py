@@ -8,7 +8,7 @@ from pydantic import Field
 from evosched.encodings._random import streams
 from evosched.encodings.robust import StartTimes
 from evosched.encodings.robust._buffers import place_all
-from evosched.encodings.robust._descent import BATCHES, descend_all
+from evosched.encodings.robust._descent import descend_all
 from evosched.encodings.robust._moves import anneal_held
 from evosched.encodings.robust._reinsert import anneal_all
 from evosched.encodings.robust._serial import FIT_PASSES, fit_all, restore_all_links
@@ -58,7 +58,9 @@ class PlaceBuffers(Improvement):
     name = "place-buffers"
     fits = FITS
     sweeps: Annotated[int, Field(ge=0, le=10**6, description="Schedules of local search for each genome.")] = 8
-    heat: Annotated[float, Field(ge=0, description="Its first temperature, in mean durations of one task.")] = 0.1
+    heat: Annotated[
+        float, Field(ge=0, description="Its first temperature, as buffer for one task in mean durations.")
+    ] = 1.0
 
     def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding: Any = problem.encoding
@@ -84,11 +86,11 @@ class PlaceBuffers(Improvement):
         spent = fit_all(shop.bench, plans, draws)
         feasible = plans[:, -1] <= tables.deadline
         if tables.hold:
-            anneal_held(shop.bench, shop.saved, plans, draws, sweeps * _HELD_MOVES, heat * 10)
+            anneal_held(shop.bench, shop.saved, plans, draws, sweeps * _HELD_MOVES, heat)
             spent += sweeps * _HELD_MOVES * len(plans)
             feasible = encoding.judge(plans)[:, 0] == 0
         if len(rows := np.flatnonzero(feasible & steady)):
-            descend_all(shop.bench, shop.flows, encoding.trial(), plans, rows, draws, sweeps * BATCHES)
+            descend_all(shop.bench, shop.flows, encoding.trial(), plans, rows, draws, sweeps)
             spent += (sweeps + 1) * len(rows)
         if len(rows := np.flatnonzero(feasible & ~steady)):
             if sweeps and not tables.hold:

@@ -1,0 +1,115 @@
+"""The timed figures of docs/robust.md: `python -m benchmarks.robust [--data DIR] [PART ...]`, about 3 minutes."""
+
+import argparse
+import time
+from itertools import product
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+import evosched
+from benchmarks.cpsat.robust import solve as cp_sat
+from evosched.experiments import simulate
+from evosched.formats.generators import generate
+from evosched.problems import Robust
+
+PUBLIC = ("j30/j3013_1", "j60/j6025_1", "j120/j12011_1")
+
+
+def table(title, columns, rows):
+    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{' --- |' * len(columns)}")
+    for row in rows:
+        print(f"| {' | '.join(f'{cell:.2f}' if isinstance(cell, float) else str(cell) for cell in row)} |", flush=True)
+
+
+def solve(instance, algorithm="default", **options):
+    return evosched.solve(instance, algorithm, seed=1, workers=1, **options)
+
+
+def robustness(result):
+    return result.best.objectives["robustness"] if result.feasible else float("nan")
+
+
+def generated(tasks):
+    """One instance for each resource strength and deadline of the paper's table 1."""
+    settings = enumerate(product((0.3, 0.5, 0.7), (1.1, 1.3, 1.5)), 1)
+    return [generate("robust", tasks=tasks, strength=rs, deadline_factor=d, seed=seed) for seed, (rs, d) in settings]
+
+
+def public(data):
+    files = [data / "psplib" / f"{name}.sm" for name in PUBLIC]
+    return [evosched.read(file, problem="robust", deadline="1.2x", sigma=0.2) for file in files if file.exists()]
+
+
+def optima(_data):
+    base = evosched.read("he-18")
+    cases = {f"deadline {45 + later}": (base.replace(deadline=45 + later), 286 + 20 * later) for later in range(5)}
+    for more, optimum in ((2, 287), (4, 290), (6, 290), (8, 292)):
+        cases[f"capacities +{more}"] = base.replace(resources={"R1": 20 + more, "R2": 23 + more}), optimum
+    cases["hold_resources"] = base.replace(hold_resources=True), 228
+    rows = []
+    for name, (instance, optimum) in cases.items():
+        result = solve(instance, time_limit=1)
+        rows.append([name, optimum, round(38 * robustness(result)), result.convergence[-1][0]])
+    table("he-18: default in 1 s", ["Case", "Optimum x 38", "Found x 38", "Schedules to find it"], rows)
+
+
+def exact(_data):
+    def row(tasks):
+        pairs = [(cp_sat(it, 5, 2, 1), robustness(solve(it, time_limit=0.5))) for it in generated(tasks)]
+        gaps = [100 * (1 - found / best) for (best, _), found in pairs]
+        return [tasks, f"{sum(proved for (_, proved), _ in pairs)} of {len(pairs)}", fmean(gaps), max(gaps)]
+
+    columns = ["Tasks", "Proved optimal", "Mean gap %", "Largest gap %"]
+    table("default in 0.5 s against CP-SAT in 5 s on two cores", columns, map(row, (10, 20)))
+
+
+def tabu(data):
+    def row(name, instances):
+        ours, theirs = (
+            [robustness(solve(it, use, time_limit=1)) for it in instances] for use in ("default", "he-tabu")
+        )
+        wins = sum(not rival >= own for own, rival in zip(ours, theirs, strict=True))
+        return [name, fmean(ours), fmean(theirs), f"{wins} of {len(ours)}"]
+
+    groups = [("40 tasks", generated(40)), *((it.name, [it]) for it in public(data))]
+    table("Robustness in 1 s", ["Instances", "default", "he-tabu", "default wins"], (row(*group) for group in groups))
+
+
+def speed(_data):
+    runs = [solve(instance, "he-tabu") for instance in generated(40)]
+    instance = generate("robust", tasks=120, strength=0.3)
+    plan = solve(instance, schedules=1000)
+    began = time.perf_counter()
+    simulate(instance, plan, runs=10_000, seed=1)
+    rows = [["simulate: 10,000 runs of 120 tasks", time.perf_counter() - began]]
+    rows.append([f"he-tabu: {runs[0].schedules:,} solutions on 40 tasks, slowest of 9", max(it.seconds for it in runs)])
+    table("Speed", ["Work", "Seconds"], rows)
+
+
+def stability(data):
+    def row(instance):
+        short = solve(instance, objectives="makespan", schedules=20_000).best
+        plans = [Robust(instance).decode(np.array([*(task.start for task in short.tasks), instance.deadline]))]
+        plans.append(solve(instance, schedules=20_000).best)
+        plans.append(solve(instance, objectives="instability", schedules=5_000).best)
+        found = [simulate(instance, plan, runs=20_000, seed=7) for plan in plans]
+        return [instance.name, *(f"{it.instability:.1f} ({1 - it.late_probability:.0%})" for it in found)]
+
+    instances = [evosched.read("he-18"), evosched.read("clinic"), *public(data)]
+    columns = ["Instance", "No buffers", "Best robustness", "Least instability"]
+    table(
+        "Instability on 20,000 fresh scenarios (and the chance of keeping the deadline)", columns, map(row, instances)
+    )
+
+
+PARTS = {part.__name__: part for part in (optima, exact, tabu, speed, stability)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    arguments = parser.parse_args()
+    for name in arguments.parts or PARTS:
+        PARTS[name](arguments.data)
