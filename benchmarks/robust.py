@@ -1,14 +1,13 @@
 """The timed figures of docs/robust.md: `python -m benchmarks.robust [--data DIR] [PART ...]`, about 3 minutes."""
 
-import argparse
 import time
 from itertools import product
-from pathlib import Path
 from statistics import fmean
 
 import numpy as np
 
 import evosched
+from benchmarks.common import parser_for, print_table
 from benchmarks.cpsat.robust import solve as cp_sat
 from evosched.experiments import simulate
 from evosched.formats.generators import generate
@@ -18,9 +17,8 @@ PUBLIC = ("j30/j3013_1", "j60/j6025_1", "j120/j12011_1")
 
 
 def table(title, columns, rows):
-    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{' --- |' * len(columns)}")
-    for row in rows:
-        print(f"| {' | '.join(f'{cell:.2f}' if isinstance(cell, float) else str(cell) for cell in row)} |", flush=True)
+    print(f"\n### {title}")
+    print_table(columns, ([f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row] for row in rows))
 
 
 def solve(instance, algorithm="default", **options):
@@ -107,8 +105,7 @@ def stability(data):
 PARTS = {part.__name__: part for part in (optima, exact, tabu, speed, stability)}
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser = parser_for(__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     arguments = parser.parse_args()
     for name in arguments.parts or PARTS:

@@ -47,7 +47,7 @@ def command(
     line = jsonlib.dumps(simulation.model_dump(mode="json", exclude_none=True))
     print(line if json else _console.printable(_summary(simulation)), flush=True)
     if out is not None:
-        _write(simulation, line, out)
+        _write(simulation, line, out, result.calendar)
 
 
 def _read(file: str, problem: str, reading: dict[str, Any]) -> Any:
@@ -84,10 +84,11 @@ def _summary(simulation: Any) -> str:
     return "\n".join(lines)
 
 
-def _write(simulation: Any, line: str, folder: Path) -> None:
+def _write(simulation: Any, line: str, folder: Path, calendar: Any) -> None:
     from evosched._files import write_atomically
     from evosched.reports._finish import plot_finish
     from evosched.reports._style import save_picture
 
     write_atomically(folder / "simulation.json", line + "\n")
-    save_picture(plot_finish(simulation, simulation.end, simulation.deadline), folder / "simulation.png")
+    picture = plot_finish(simulation, simulation.end, simulation.deadline, calendar=calendar)
+    save_picture(picture, folder / "simulation.png")

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from evosched.model import Calendar
 from evosched.model._errors import listing
 from evosched.model.rcpsp._check import resource_profiles
 from evosched.model.robust import BufferedTask, Risk, RobustInstance, RobustSchedule
 from evosched.model.robust._check import held_spans
+from evosched.reports._chain import buffered_findings, critical_chain
 from evosched.reports._view import Bar, Chart, Mark, Moment, Profile, View, numbered, task_table, task_title
 
 Entries = list[tuple[int, BufferedTask]]
@@ -17,12 +19,15 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
     network = instance.network
     entries: Entries = numbered(network, schedule)
     projects = {project.id: project.name or f"Project {project.id}" for project in instance.projects}
-    bars = []
+    spans = {task: (entry.start, entry.finish) for task, entry in entries}
+    chain = critical_chain(instance, spans, resource_profiles(instance, spans))
+    critical, bars = {link.task for link in chain}, []
     for row, (task, entry) in enumerate(entries):
         group, details = projects.get(entry.project or "", ""), _details(instance, task, entry)
-        bars.append(Bar(row, entry.start, entry.finish, task_title(network, task), group, details=details))
+        bar = Bar(row, entry.start, entry.finish, task_title(network, task), group, details=details)
+        bars.append(bar._replace(critical=task in critical))
         if entry.buffer:
-            bars.append(bars[-1]._replace(start=entry.finish, finish=entry.finish + entry.buffer, style="buffer"))
+            bars.append(bar._replace(start=entry.finish, finish=entry.finish + entry.buffer, style="buffer"))
     marks = [Mark(schedule.end, "planned end")] * (schedule.end != instance.deadline)
     marks.append(Mark(instance.deadline, "deadline"))
     rows = [task_title(network, task) for task, _ in entries]
@@ -33,17 +38,22 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
         tables={"schedule": task_table(network, schedule, **columns)},
         profiles=[Profile(name, capacity, list(use[name])) for name, capacity in instance.resources.items()],
         figures={"planned end": Moment(schedule.end), "total buffer": sum(entry.buffer for _, entry in entries)},
+        findings=buffered_findings(instance, chain),
     )
     if schedule.risk is None:
         return plain
     figures = _risk_figures(schedule, schedule.risk) | plain.figures
-    return replace(plain, figures=figures, findings=_findings(instance, schedule, schedule.risk, entries))
+    return replace(
+        plain, figures=figures, findings=_findings(instance, schedule, schedule.risk, entries) + plain.findings
+    )
 
 
-def pictures(instance: RobustInstance, schedule: RobustSchedule) -> dict[str, Any]:
+def pictures(instance: RobustInstance, schedule: RobustSchedule, calendar: Calendar | None = None) -> dict[str, Any]:
     from evosched.reports._finish import plot_finish
 
-    return {"finish": plot_finish(schedule.risk, schedule.end, instance.deadline)} if schedule.risk else {}
+    if schedule.risk is None:
+        return {}
+    return {"finish": plot_finish(schedule.risk, schedule.end, instance.deadline, calendar=calendar)}
 
 
 def chance(share: float) -> str:
@@ -84,7 +94,5 @@ def _findings(instance: RobustInstance, schedule: RobustSchedule, risk: Risk, en
         titles = (task_title(network, task) for task in sorted(bare, key=lambda task: -instance.sigmas[task]))
         findings.append(f"Uncertain tasks with no buffer, the most uncertain first: {listing(titles, _NAMED)}.")
     if "instability" not in schedule.objectives and names:
-        findings.append(
-            "Robustness heaps slack on few tasks. The objective instability spreads it so that starts hold."
-        )
+        findings.append("Robustness heaps slack on few tasks; --objectives instability spreads it so that starts hold.")
     return findings

@@ -66,7 +66,7 @@ def best_for_order(instance, plan):
     unit, weights = np.eye(2 * size), np.array(instance.sigmas) / sum(instance.sigmas)
     rows, limits = zip(*((unit[before] - unit[after], -gap) for before, after, gap in gaps), strict=True)
     bounds = [(release, instance.deadline) for release in instance.releases * 2]
-    return -linprog(np.concatenate([weights, -weights]), rows, limits, bounds=bounds).fun
+    return -linprog(np.concatenate([weights, -weights]), rows, limits, bounds=bounds).fun - weights @ instance.durations
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -56,8 +56,8 @@ class BufferSearch(Algorithm):
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
         names = [objective.name for objective in problem.objectives]
-        buffered = problem.plain and names != ["makespan"]
-        fixed_ends = buffered and (len(names) == 1 or (len(names) == 2 and "makespan" in names))
+        buffered = problem.plain and (names != ["makespan"] or _holds(problem))
+        fixed_ends = problem.plain and len(set(names) - {"makespan"}) == 1
         return {
             "sampling": {"use": "time-windows", "tries": 0},
             "crossover": "time-slice",

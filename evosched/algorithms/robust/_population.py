@@ -27,7 +27,7 @@ class Population:
         self._toolkit, self._ends = toolkit, ends
         names = [objective.name for objective in toolkit.problem.objectives]
         self._cost = 1 if ends is None else 2 - names.index("makespan")
-        self.plans, scores = toolkit.finish(plans, rng)
+        self.plans, scores = toolkit.finish(self._bounded(plans), rng)
         self._keys = self._keys_of(self.plans, scores)
 
     def restart(self, rows: np.ndarray, seeds: np.ndarray, rng: np.random.Generator) -> None:
@@ -43,7 +43,7 @@ class Population:
             children = toolkit.cross(mothers, fathers, rng)
         else:
             partners = np.abs(rows + np.rint(rng.laplace(0, 1 + _NEIGHBOURS * len(rows), len(rows))).astype(int))
-            fathers = stretched(mothers[np.minimum(partners, rows[-1])], self._ends)
+            fathers = self._bounded(stretched(mothers[np.minimum(partners, rows[-1])], self._ends))
             adopted = rng.random((len(rows), 1)) < _ADOPTION
             children = np.where(adopted, fathers, toolkit.cross(mothers, fathers, rng))
             children[:, -1] = self._ends
@@ -54,6 +54,11 @@ class Population:
         for row, child, key in zip(rows.tolist(), children, self._keys_of(children, scores), strict=True):
             if key <= self._keys[row]:
                 self.plans[row], self._keys[row] = child, key
+
+    def _bounded(self, plans: np.ndarray) -> np.ndarray:
+        """A plan that was squeezed may start a task before its release, which no genome can."""
+        space = self._toolkit.problem.space
+        return np.asarray(np.clip(plans, space.lower, space.upper))
 
     def _keys_of(self, plans: np.ndarray, scores: np.ndarray) -> list[list[float]]:
         overrun = np.zeros(len(plans)) if self._ends is None else np.maximum(plans[:, -1] - self._ends, 0)

@@ -90,7 +90,10 @@ class PlaceBuffers(Improvement):
             spent += sweeps * _HELD_MOVES * len(plans)
             feasible = encoding.judge(plans)[:, 0] == 0
         if len(rows := np.flatnonzero(feasible & steady)):
+            before = plans.copy()
             descend_all(shop.bench, shop.flows, encoding.trial(), plans, rows, draws, sweeps)
+            if tables.hold:  # the steps keep the order of the tasks, but know nothing of what buffers hold
+                np.copyto(plans, before, where=encoding.judge(plans)[:, :1] > 0)
             spent += (sweeps + 1) * len(rows)
         if len(rows := np.flatnonzero(feasible & ~steady)):
             if sweeps and not tables.hold:
