@@ -33,6 +33,8 @@ def read(
     """
     with naming(source):
         document = read_document(locate(source), capacities)
+        if deadline is not None:
+            document.places.pop(("deadline",), None)  # a fault in it is not the file's
         with document.locating():
             found = problem_of(document.data)
             if found == "rcpsp" and is_uncertain(document.data):
@@ -48,8 +50,6 @@ def read(
                 raise InputError(f"a deadline or sigma belongs to the problem robust, not to {wanted}{hint}")
             elif found == "robust":
                 document.data = as_rcpsp(document.data)
-        if deadline is not None:
-            document.places.pop(("deadline",), None)  # a fault in it is not the file's
         instance = build_instance(document)
     for note in document.notes:
         warnings.warn(f"{source}: {note}", UnusedInput, stacklevel=2)

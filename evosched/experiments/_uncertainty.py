@@ -64,7 +64,8 @@ def _factor(text: str) -> float:
 
 
 def _bad_deadline(text: str) -> InputError:
-    return InputError(f"deadline must be a whole time such as 45, or a multiple such as 1.2x, not {quote(text)}")
+    cause = f"deadline must be a whole time such as 45, or a multiple such as 1.2x, not {quote(text)}"
+    return InputError(cause, ("deadline",))
 
 
 def _shortest_makespan(instance: RcpspInstance) -> float:
