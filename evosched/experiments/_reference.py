@@ -55,7 +55,8 @@ def _rows(text: str) -> list[tuple[int, list[str]]]:
     rows = [(line, row) for line, row in rows if sum(map(bool, row)) > 1 and not row[0].startswith("#")]
     if not rows:
         raise InputError("needs a header, a column of instance names and one of values")
-    return rows
+    margin = min(next(place for place, cell in enumerate(row) if cell) for _, row in rows)
+    return [(line, row[margin:]) for line, row in rows]
 
 
 def _number(text: str, line: int) -> float:

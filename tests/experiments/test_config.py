@@ -192,6 +192,7 @@ def test_a_fault_in_the_quick_block_has_its_own_line(lab):
     [
         "instance,best_known,bound\na,43,1\n007,1.5,\nc,,2\n",
         "\ufeffKnown values\r\nInstance; Best known\r\n\r\na; 43\r\n007;1.5\r\n",
+        ",name,best_known\n,a,43\n,007,1.5\n",
         "name\tmakespan\na\t43\n007\t1.5\nc\tNA\n",
     ],
 )
