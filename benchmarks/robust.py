@@ -18,7 +18,7 @@ PUBLIC = ("j30/j3013_1", "j60/j6025_1", "j120/j12011_1")
 
 def table(title, columns, rows):
     print(f"\n### {title}")
-    print_table(columns, ([f"{cell:.2f}" if isinstance(cell, float) else cell for cell in row] for row in rows))
+    print_table(columns, ([f"{cell:z.2f}" if isinstance(cell, float) else cell for cell in row] for row in rows))
 
 
 def solve(instance, algorithm="default", **options):

@@ -42,7 +42,7 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
     )
     if schedule.risk is None:
         return plain
-    figures = _risk_figures(schedule, schedule.risk) | plain.figures
+    figures = _risk_figures(schedule, schedule.risk, instance.deadline) | plain.figures
     return replace(
         plain, figures=figures, findings=_findings(instance, schedule, schedule.risk, entries) + plain.findings
     )
@@ -69,8 +69,10 @@ def _details(instance: RobustInstance, task: int, entry: BufferedTask) -> str:
     return "; ".join(parts + [f"uses {listing(uses, 6)}"] * bool(uses))
 
 
-def _risk_figures(schedule: RobustSchedule, risk: Risk) -> dict[str, Any]:
+def _risk_figures(schedule: RobustSchedule, risk: Risk, deadline: int) -> dict[str, Any]:
     figures: dict[str, Any] = {"chance of ending as planned": chance(1 - risk.late_probability)}
+    if schedule.end != deadline:
+        figures["chance of keeping the deadline"] = chance(1 - (risk.deadline_miss_probability or 0))
     figures |= {f"{name.upper()} finish": Moment(round(time, 1)) for name, time in risk.percentiles.items()}
     return figures if "instability" in schedule.objectives else figures | {"instability": round(risk.instability, 1)}
 
@@ -83,6 +85,11 @@ def _findings(instance: RobustInstance, schedule: RobustSchedule, risk: Risk, en
         f"{chance(1 - risk.late_probability)}{met * (schedule.end != instance.deadline)}; "
         f"every start holds in {chance(1 - risk.slip_probability)}."
     ]
+    if schedule.end == instance.deadline and risk.late_probability > 0.2:
+        findings.append(
+            "To keep the deadline more surely, plan for an earlier end: "
+            "--objectives makespan,instability gives a plan for each, with its chance."
+        )
     shaky = sorted(entries, key=lambda pair: -(pair[1].delay_probability or 0))[:_NAMED]
     names = [
         f"{task_title(network, task)} ({chance(it.delay_probability)})" for task, it in shaky if it.delay_probability

@@ -121,6 +121,7 @@ def _front_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -> 
     if shortest[-1] > deadline:
         shortest = shortener.plans_within(deadline, 1, rng)[0]
     goal = next(name for name in problem.encoding.objectives if name != "makespan")
-    ends = np.unique(np.linspace(min(shortest[-1], deadline), deadline, _MOST_ENDS[goal]).round())
+    count = min(_MOST_ENDS[goal], size**2)  # a small budget must still reach both extremes
+    ends = np.unique(np.linspace(min(shortest[-1], deadline), deadline, count).round())
     ends = np.repeat(ends, math.ceil(size / len(ends)))
     return Population(toolkit, stretched(np.tile(shortest, (len(ends), 1)), ends), rng, ends)
