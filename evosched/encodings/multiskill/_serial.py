@@ -84,6 +84,8 @@ def _staff(tables: Tables, plan: Plan, line: Timeline, chains: Chains, events: i
         team |= hired
         missing += wanted - size(hired)
     put(chains.team, task, team)
+    if chains.reach == 0 and end - begin == 1:  # no other need to take anyone from
+        return missing == 0
     need = begin
     while missing:
         while size(get(plan.crew, need)) == tables.heads[need]:

@@ -1,5 +1,6 @@
 """Instances with the three parameters of Hu, Cui, Zhang and Hu, section 3.1. The paper leaves the rest open."""
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -30,7 +31,7 @@ class HuGenerator(Generator):
 
     def build(self) -> Instance:
         rng = np.random.default_rng(self.seed)
-        links = random_links(self.tasks, rng, self.complexity)
+        links = random_links(self.tasks, rng, self.complexity, degree=max(3, math.ceil(2 * self.complexity)))
         durations = rng.integers(1, self.longest + 1, self.tasks).tolist()
         has = self._workforce(rng)
         pools = [sum(1 << worker for worker in np.flatnonzero(column).tolist()) for column in has.T]

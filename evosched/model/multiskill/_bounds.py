@@ -1,5 +1,6 @@
 """Lower bounds for `multiskill`."""
 
+from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
@@ -39,10 +40,16 @@ def worker_pools(instance: MultiskillInstance) -> list[Pool]:
         if len(unions) >= most:
             break
         unions += sorted({union | pool for pool in basic}.difference(unions))
-    return [
-        Pool(union, [sum(need.heads for need in needs if need.pool | union == union) for needs in instance._needs])
-        for union in unions[:most]
-    ]
+    takers: dict[int, Counter[int]] = {pool: Counter() for pool in basic}
+    for task, needs in enumerate(instance._needs):
+        for need in needs:
+            takers[need.pool][task] += need.heads
+    pools = [Pool(union, [0] * len(instance.tasks)) for union in unions[:most]]
+    for union, uses in pools:
+        for inside in (pool for pool in basic if pool | union == union):
+            for task, heads in takers[inside].items():
+                uses[task] += heads
+    return pools
 
 
 def critical_path(instance: MultiskillInstance) -> int:
@@ -78,7 +85,8 @@ def cost_bound(instance: MultiskillInstance) -> float:
     def least_rate(demands: tuple[tuple[int, int], ...]) -> float:
         return sum(rates[worker] for worker in cheapest_crew(demands, rates))
 
-    return sum(
+    total = sum(
         duration * least_rate(tuple((need.heads, need.pool) for need in needs))
         for duration, needs in zip(instance.durations, instance._needs, strict=True)
     )
+    return round(total, 7)
