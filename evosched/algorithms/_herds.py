@@ -10,7 +10,6 @@ from evosched.encodings._vectors import byte_distance
 from evosched.problems import SchedulingProblem
 
 _SKETCH = 64  # bytes that stand for a genome when distances are taken
-_FIRST_RADIUS = 0.4  # as a share of the distance between two first genomes
 _LAST_SIZE = 0.3  # as a share of the first population
 
 
@@ -50,13 +49,14 @@ class Niches(Herd):
     as the budget ends.
     """
 
-    def __init__(self, problem: SchedulingProblem, genomes: np.ndarray, scores: np.ndarray) -> None:
+    def __init__(self, problem: SchedulingProblem, genomes: np.ndarray, scores: np.ndarray, radius: float) -> None:
+        """`radius` is the first one, as a share of the usual distance between two of these genomes."""
         super().__init__(problem, genomes, scores)
         self._size, self._began = len(genomes), min(problem.tracker.share, 0.999)
         self._plan = _sketch_plan(problem.space)
         self._sketches = _sketched(self._plan, genomes)
         wide = self._sketches.astype(np.int64)
-        self._radius = _FIRST_RADIUS * float(np.abs(wide - np.roll(wide, 1, axis=0)).sum(axis=1).mean())
+        self._radius = radius * float(np.abs(wide - np.roll(wide, 1, axis=0)).sum(axis=1).mean())
 
     def parents(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         mothers, fathers = self.genomes.take((rng.random((2, self._size)) * len(self.genomes)).astype(np.intp), axis=0)
@@ -91,7 +91,8 @@ def _sketch_plan(space: Space) -> SketchPlan:
     cell = np.arange(space.size, dtype=np.uint32) % _SKETCH
     span = space.upper.astype(np.float64) - space.lower
     scale = 255 / np.maximum(span, 1) / -(-space.size // _SKETCH)
-    scale[listed:] /= np.where(span[listed:] == 1, 16, 1) if listed else 1
+    if listed:  # beside a list, a switch such as its direction must not outweigh a task's place
+        scale[listed:][span[listed:] == 1] /= 16
     return SketchPlan(cell, scale.astype(np.float32), space.lower.astype(np.float32), listed)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -44,7 +45,8 @@ class Memetic(Algorithm):
             operators = {role: getattr(self, role) for role in ROLES}
             PymooNSGA2(population=self.population or 60, **operators).search(problem, seed)
             return
-        breeding = _Breeding(self.toolkit(problem), Niches if self.replacement == "nearest" else Families)
+        niches = partial(Niches, radius=self._radius_for(problem))
+        breeding = _Breeding(self.toolkit(problem), niches if self.replacement == "nearest" else Families)
         size = self.population or self._population_for(problem)
         algorithm = GeneticAlgorithm(
             size, breeding.first, mating=breeding, survival=_Offspring(breeding), eliminate_duplicates=False
@@ -59,6 +61,10 @@ class Memetic(Algorithm):
                 min(1000, 8 + 20 * problem.space.size),
             )
         )
+
+    def _radius_for(self, problem: SchedulingProblem) -> float:
+        """The first radius of a niche: a longer run can afford to stay wider apart."""
+        return 0.085 * math.log10(max(expected_schedules(problem), 1))
 
 
 def expected_schedules(problem: SchedulingProblem) -> float:

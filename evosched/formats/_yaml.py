@@ -140,7 +140,8 @@ class _Builder:
 
     def _mark(self, event: Any, path: KeyPath, owner_line: int) -> int:
         line: int = event.start_mark.line
-        if line != owner_line:
+        # A block list begins on its first item's line, but its place is the line of its key.
+        if line != owner_line or path[-1:] == (0,):
             self._places.setdefault(path, f"line {line + 1}")
         return line
 

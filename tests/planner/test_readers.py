@@ -220,3 +220,9 @@ def test_public_files_are_read_as_the_psplib_package_reads_them(pattern, kind, s
 
 def test_yaml_pasted_with_no_break_spaces_is_read(tmp_path):
     assert converted(saved(tmp_path / "pasted.yaml", small("yaml").replace(" ", "\xa0")))[0] == SMALL
+
+
+@pytest.mark.parametrize("first", ["  - {id: a, duration: -1}", "  - duration: -1\n    id: a"])
+def test_a_fault_in_a_lists_first_item_has_that_items_line(tmp_path, first):
+    (tmp_path / "plan.yaml").write_text(f"problem: rcpsp\ntasks:\n{first}\n")
+    assert "line 3: task 'a'" in cli("solve", tmp_path / "plan.yaml").stderr

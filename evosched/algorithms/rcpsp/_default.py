@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
+from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement, expected_schedules
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.model import Instance
 from evosched.model._kinds import problem_kind
@@ -20,8 +20,6 @@ class Default(Memetic):
     Unless an encoding is named, it takes `two-way-list` wherever the objective and the operators allow.
     """
 
-    _children_per_square = 2.0
-
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
 
     def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
@@ -31,3 +29,6 @@ class Default(Memetic):
         if self.encoding is None and not self.options and names == ["makespan"] and fitting:
             return self.model_copy(update={"encoding": TwoWayList.name}).problem(instance, objectives, workers)
         return super().problem(instance, objectives, workers)
+
+    def _population_for(self, problem: SchedulingProblem) -> int:
+        return int(min(max(1.7 * expected_schedules(problem) ** 0.4, 8), 1000, 8 + 20 * problem.space.size))
