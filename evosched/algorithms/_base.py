@@ -86,7 +86,8 @@ class Algorithm(Record):
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
         usual = recipe_for(problem)._asdict()
         for role in ("repair", "move_repair"):
-            usual[role] = [operator for operator in resolve("repair", usual[role]) if not operator.refusal(problem)]
+            repairs = resolve("repair", usual[role], problem=problem.kind.name)
+            usual[role] = [operator for operator in repairs if not operator.refusal(problem)]
         return usual
 
 

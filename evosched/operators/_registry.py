@@ -26,20 +26,22 @@ def built_in_operators(problem: str | None = None) -> dict[tuple[str, str], type
     return {(operator.role, operator.name): operator for operator in classes if operator.name}
 
 
-def resolve(role: str, spec: Any) -> tuple[Operator, ...]:
+def resolve(role: str, spec: Any, *, problem: str = "") -> tuple[Operator, ...]:
     """The operators that `spec` stands for, to be applied in turn. `none` and the empty list stand for none."""
+    if spec is None or (isinstance(spec, str) and spec == "none"):
+        return ()
     if not isinstance(spec, list | tuple):
-        return () if spec is None or (isinstance(spec, str) and spec == "none") else (_resolve_one(role, spec),)
+        return (_resolve_one(role, spec, problem),)
     operators: list[Operator] = []
     for number, part in enumerate(spec):
         try:
-            operators += resolve(role, part)
+            operators += resolve(role, part, problem=problem)
         except InputError as error:
             raise error.under(number) from None
     return tuple(operators)
 
 
-def _resolve_one(role: str, spec: Any) -> Operator:
+def _resolve_one(role: str, spec: Any, problem: str) -> Operator:
     parameters: dict[str, Any] = {}
     if isinstance(spec, Mapping):
         parameters = dict(spec)
@@ -48,7 +50,7 @@ def _resolve_one(role: str, spec: Any) -> Operator:
         spec = parameters.pop("use")
     reference = spec if isinstance(spec, str) else None
     if reference is not None:
-        spec = operator_named(role, reference)
+        spec = operator_named(role, reference, problem)
     is_class = isinstance(spec, type) and issubclass(spec, Operator)
     if not is_class and not isinstance(spec, Operator):
         return foreign_operator(role, spec, parameters, reference)
@@ -62,10 +64,10 @@ def _resolve_one(role: str, spec: Any) -> Operator:
     return built if ours else foreign_operator(role, built, fits, reference)
 
 
-def operator_named(role: str, name: str) -> Any:
+def operator_named(role: str, name: str, problem: str = "") -> Any:
     """The class or function behind one of our names, a `module:Name` or an entry point."""
-    # The shared operators first, so that a solve loads no other problem's kernels.
-    found = None if ":" in name else built_in_operators("").get((role, name)) or built_in_operators().get((role, name))
+    homes = () if ":" in name else (problem, None)  # its own first, so that a solve loads no other problem's kernels
+    found = next(filter(None, (built_in_operators(home).get((role, name)) for home in homes)), None)
     found = found or plugin(role, name)
     if found is None:
         known = [known for part, known in built_in_operators() if part == role]

@@ -135,7 +135,7 @@ def _cut(step: _Step, genomes: np.ndarray) -> np.ndarray:
 def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
     steps = []
     encoding = type(problem.encoding)
-    for operator in resolve(role, spec):
+    for operator in resolve(role, spec, problem=problem.kind.name):
         contract = operator.contract_for(problem.space) if isinstance(operator, Foreign) else type(operator)
         refusal = operator.refusal(problem) if contract.suits(encoding) else f"it is for {' or '.join(contract.fits)}"
         if refusal:
