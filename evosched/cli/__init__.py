@@ -1,7 +1,8 @@
 """The command line: arguments in, text out. Commands import the rest only when they run."""
 
+import atexit
+import gc
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -33,11 +34,13 @@ def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
     for name in _COMMANDS:
-        if find_spec(f"{__name__}._{name}"):
-            module = import_module(f"{__name__}._{name}")
-            app.command(name, **getattr(module, "SETTINGS", {}))(guarded(module.command))
+        module = import_module(f"{__name__}._{name}")
+        app.command(name, **getattr(module, "SETTINGS", {}))(guarded(module.command))
     return app
 
 
 def main() -> None:
+    # Importing numba makes objects by the hundred thousand. Collecting among them costs a third of a short solve.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     build_app()(prog_name="evosched")

@@ -77,7 +77,8 @@ def available_cores() -> int:
 
 
 def _usual_seconds(problem: SchedulingProblem) -> float:
-    return min(1 + problem.encoding.microseconds / 10, 5) * min(problem.n_obj, 2)
+    """Half a second for about 30 tasks, and a second for 120."""
+    return float(np.clip(0.6 * math.sqrt(problem.encoding.microseconds), 0.5, 5)) * min(problem.n_obj, 2)
 
 
 def _target(problem: SchedulingProblem) -> float:
