@@ -1,5 +1,6 @@
 """A population as plain arrays, and two ways to keep it diverse: who mates, and whom a child replaces."""
 
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -46,28 +47,33 @@ class Niches(Herd):
     """A child competes with its nearest neighbour if that lies within a radius, and else with the worst.
 
     The radius shrinks to nothing over the budget, and the population with it, so the search converges just
-    as the budget ends.
+    as the budget ends. A child's rival does not depend on its parents, so threads may breed rounds at once.
     """
 
     def __init__(self, problem: SchedulingProblem, genomes: np.ndarray, scores: np.ndarray, radius: float) -> None:
         """`radius` is the first one, as a share of the usual distance between two of these genomes."""
         super().__init__(problem, genomes, scores)
         self._size, self._began = len(genomes), min(problem.tracker.share, 0.999)
+        self._changing = Lock()
         self._plan = _sketch_plan(problem.space)
         self._sketches = _sketched(self._plan, genomes)
         wide = self._sketches.astype(np.int64)
         self._radius = radius * float(np.abs(wide - np.roll(wide, 1, axis=0)).sum(axis=1).mean())
 
     def parents(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        mothers, fathers = self.genomes.take((rng.random((2, self._size)) * len(self.genomes)).astype(np.intp), axis=0)
+        draws = rng.random((2, self._size))
+        with self._changing:
+            mothers, fathers = self.genomes.take((draws * len(self.genomes)).astype(np.intp), axis=0)
         return mothers, fathers
 
     def admit(self, children: np.ndarray, scores: np.ndarray) -> None:
-        left = (1 - self.problem.tracker.share) / (1 - self._began)
-        members = Members(self.genomes, self.scores, self._sketches)
-        wanted = max(min(self._size, 4), int(self._size * (_LAST_SIZE + (1 - _LAST_SIZE) * left)))
-        _settle(members, Members(children, scores, _sketched(self._plan, children)), self._radius * left, wanted)
-        self.genomes, self.scores, self._sketches = (array[:wanted] for array in members)
+        newcomers = Members(children, scores, _sketched(self._plan, children))
+        with self._changing:
+            left = (1 - self.problem.tracker.share) / (1 - self._began)
+            members = Members(self.genomes, self.scores, self._sketches)
+            wanted = max(min(self._size, 4), int(self._size * (_LAST_SIZE + (1 - _LAST_SIZE) * left)))
+            _settle(members, newcomers, self._radius * left, wanted)
+            self.genomes, self.scores, self._sketches = (array[:wanted] for array in members)
 
 
 class Members(NamedTuple):

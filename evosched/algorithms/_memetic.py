@@ -14,9 +14,11 @@ from pymoo.core.survival import Survival
 from evosched.algorithms._base import Algorithm, Crossovers, Mutations, Repairs, Samplings
 from evosched.algorithms._genetic import PymooNSGA2, run_pymoo
 from evosched.algorithms._herds import Families, Herd, Niches
+from evosched.operators._foreign import Foreign
 from evosched.operators._registry import ROLES
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
+from evosched.problems._threads import share_rounds
 
 Replacement = Literal["parent", "nearest"]
 REPLACEMENTS = "Whom a child must match: its more similar parent, or its nearest neighbour if near and else the worst."
@@ -88,11 +90,33 @@ class _Breeding:
         return self._population(problem)
 
     def do(self, problem: SchedulingProblem, *_: Any, random_state: np.random.Generator, **__: Any) -> Any:
-        toolkit, rng = self._toolkit, random_state
-        for _round in range(1 if problem.tracker.budget.generations else _ROUNDS):
-            mothers, fathers = self.herd.parents(rng)
-            self.herd.admit(*toolkit.finish(toolkit.mutate(toolkit.cross(mothers, fathers, rng), rng), rng))
+        if self._may_breed_at_once(problem):
+            self._breed_at_once(problem, random_state)
+        else:
+            for _round in range(1 if problem.tracker.budget.generations else _ROUNDS):
+                self._breed(random_state)
         return self._population(problem)
+
+    def _breed(self, rng: np.random.Generator) -> None:
+        toolkit, (mothers, fathers) = self._toolkit, self.herd.parents(rng)
+        self.herd.admit(*toolkit.finish(toolkit.mutate(toolkit.cross(mothers, fathers, rng), rng), rng))
+
+    def _may_breed_at_once(self, problem: SchedulingProblem) -> bool:
+        """A count of schedules or generations must repeat from its seed, and a user's code may not bear threads."""
+        budget = problem.tracker.budget
+        operators = [operator for role in self._toolkit.operators.values() for operator in role]
+        ours = problem.plain and not any(isinstance(operator, Foreign) for operator in operators)
+        timed = budget.schedules is None and budget.generations is None
+        return problem.workers > 1 and timed and ours and isinstance(self.herd, Niches)
+
+    def _breed_at_once(self, problem: SchedulingProblem, rng: np.random.Generator) -> None:
+        """Each worker breeds whole rounds of its own, so none waits for another to finish a batch."""
+        workers, generators = problem.workers, rng.spawn(problem.workers)
+        problem.workers = 1
+        try:
+            share_rounds(lambda thread: self._breed(generators[thread]), _ROUNDS, workers)
+        finally:
+            problem.workers = workers
 
     def _population(self, problem: SchedulingProblem) -> Any:
         problem.remember(self.herd.genomes, self.herd.scores)

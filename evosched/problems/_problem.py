@@ -1,9 +1,7 @@
 """An instance, an encoding and objectives, as a pymoo `Problem` that DEAP can use too."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, cached_property
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,14 +12,12 @@ from evosched.model import CheckerError, InputError, Instance, Schedule, check
 from evosched.model._errors import listing, unknown
 from evosched.model._kinds import problem_kind
 from evosched.problems._objectives import ObjectiveSpec, resolve_objectives
+from evosched.problems._threads import Work, split_batch
 from evosched.problems._tracker import SearchOver, Tracker
 
 _CHUNK_MICROSECONDS = 5000  # the work between two looks at the clock
 _THREAD_MICROSECONDS = 150  # less work than this is not worth handing to a thread
 _REMEMBERED_BYTES = 2**28
-
-# Takes some rows of a batch, which it may change in place. Returns their scores and the schedules it spent.
-Work = Callable[[slice], tuple[np.ndarray, float]]
 
 
 class SchedulingProblem(Problem):
@@ -133,7 +129,7 @@ class SchedulingProblem(Problem):
                 break
             rows = slice(done, done + count)
             threads = max(1, min(self.workers, count, int(count * row_cost / _THREAD_MICROSECONDS)))
-            found, spent = work(rows) if threads == 1 else _in_threads(work, rows, threads)
+            found, spent = work(rows) if threads == 1 else split_batch(work, rows, threads)
             scores[rows] = found if self.plain else self._with_users_objectives(genomes[rows], found)
             self.tracker.record(genomes[rows], scores[rows], spent)
             done += count
@@ -160,17 +156,3 @@ def _encoding_class(instance: Instance, encoding: str | type[Encoding] | None) -
     if encoding is not None and encoding not in known:
         raise InputError(unknown(f"{instance.problem} encoding", encoding, known), ("encoding",))
     return known[encoding or next(iter(known))]
-
-
-@cache
-def _pool(threads: int, _process: int) -> ThreadPoolExecutor:
-    """Keyed by process, because a fork inherits the pool but not its threads."""
-    return ThreadPoolExecutor(threads, "evosched")
-
-
-def _in_threads(work: Work, rows: slice, threads: int) -> tuple[np.ndarray, float]:
-    cuts = [rows.start + (rows.stop - rows.start) * part // threads for part in range(threads + 1)]
-    own, *others = map(slice, cuts, cuts[1:])
-    futures = [_pool(threads - 1, os.getpid()).submit(work, part) for part in others]
-    scores, spent = zip(work(own), *(future.result() for future in futures), strict=True)
-    return np.concatenate(scores), sum(spent)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from threading import Event
+from threading import Event, Lock, get_ident
 from typing import Annotated
 
 import numpy as np
@@ -13,6 +13,7 @@ from evosched.model._records import Record
 from evosched.problems._archive import Archive
 
 _IDLE_GENERATIONS = 1000  # so many in a row without a decode, and a search has nothing left to try
+_RECORDING = Lock()  # not the tracker's own, which must stay fit to pickle
 
 
 class Budget(Record):
@@ -48,6 +49,7 @@ class Tracker:
         self.generations = 0
         self.convergence: list[tuple[int, float]] = []
         self._stop, self._progress = stop, progress
+        self._thread = get_ident()  # the only one that reports progress
         self._began: float | None = None
         self._idle = 0
 
@@ -83,6 +85,11 @@ class Tracker:
 
     def record(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
         """Count `spent` schedules that yielded these genomes. Raises `SearchOver` when the search must end."""
+        with _RECORDING:
+            self._count(genomes, scores, spent)
+        self.check()
+
+    def _count(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
         row = self.archive.add(genomes, scores) if len(scores) else None
         if row is not None and scores[row, 0] <= 0:
             value = float(scores[row, 1])
@@ -90,7 +97,6 @@ class Tracker:
                 self.convergence.append((math.ceil(self.spent + spent * (row + 1) / len(scores)), value))
         self.spent += spent
         self._idle = 0 if spent else self._idle
-        self.check()
 
     def next_generation(self) -> None:
         self.generations += 1
@@ -101,7 +107,7 @@ class Tracker:
 
     def check(self) -> None:
         """Raise `SearchOver` if the search must end. Time alone never ends one that has scored nothing."""
-        if self._progress:
+        if self._progress and get_ident() == self._thread:
             self._progress(self)
         late = self.interrupted or self.seconds >= (self.budget.seconds or math.inf)
         solved = bool(self.convergence) and self.convergence[-1][1] <= self.target

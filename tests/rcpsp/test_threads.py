@@ -1,0 +1,67 @@
+"""Workers that breed at their own pace, as they do under a time limit alone."""
+
+from threading import Barrier, Event, get_ident
+
+import pytest
+
+import evosched
+from evosched.encodings.rcpsp import TwoWayList
+from evosched.problems._threads import share_rounds
+from tests.support import random_project
+
+HARD = random_project(4, tasks=40, longest=10, largest=10)
+
+
+def test_every_decode_is_counted_and_progress_stays_on_the_callers_thread(monkeypatch):
+    turn, spent, decoding, reporting, stop = TwoWayList.turn, [], set(), set(), Event()
+
+    def counted(*arguments):
+        scores, passes = turn(*arguments)
+        spent.append(passes)
+        decoding.add(get_ident())
+        if len(spent) >= 100:
+            stop.set()
+        return scores, passes
+
+    monkeypatch.setattr(TwoWayList, "turn", counted)
+    result = evosched.solve(
+        HARD,
+        {"population": 200, "stop_at_bound": False},
+        time_limit=600,
+        workers=3,
+        stop=stop,
+        progress=lambda *_: reporting.add(get_ident()),
+    )
+    assert (result.schedules, result.workers) == (sum(spent), 3)
+    assert len(decoding) > 1
+    assert reporting == {get_ident()}
+    assert result.convergence[-1][1] == result.best.objectives["makespan"]
+
+
+def test_a_users_operator_stays_on_the_callers_thread():
+    seen, stop = [], Event()
+
+    def unchanged(problem, genomes, rng):
+        seen.append(get_ident())
+        if len(seen) >= 50:
+            stop.set()
+        return genomes
+
+    settings = {"mutation": unchanged, "population": 50, "stop_at_bound": False}
+    evosched.solve(HARD, settings, time_limit=600, workers=2, stop=stop)
+    assert set(seen) == {get_ident()}
+
+
+@pytest.mark.parametrize("failing", [0, 1])
+def test_an_error_on_any_thread_ends_the_rounds_and_is_raised(failing):
+    both, waited = Barrier(2), set()
+
+    def play(thread):
+        if thread not in waited:
+            waited.add(thread)
+            both.wait(60)
+        if thread == failing:
+            raise KeyError(thread)
+
+    with pytest.raises(KeyError, match=str(failing)):
+        share_rounds(play, 10_000, 2)
