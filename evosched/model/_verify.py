@@ -44,10 +44,10 @@ def verify(instance: Instance, result: Result) -> list[str]:
         for number, schedule in enumerate(result.solutions, 1)
         for violation in check(instance, schedule, result.user_objectives)
     ]
-    return violations or _false_claims(result)
+    return violations or _false_claims(instance, result)
 
 
-def _false_claims(result: Result) -> list[str]:
+def _false_claims(instance: Instance, result: Result) -> list[str]:
     if result.status == "not_found":
         return ["the status is not_found, but the result holds a schedule"]
     figures = result.best.objectives
@@ -56,9 +56,19 @@ def _false_claims(result: Result) -> list[str]:
         return [f"the schedule gives no value for {name or 'any objective'}"]
     value, low, high = figures[name], result.lower_bound, result.upper_bound
     if any(bound is not None and same_figure(value, bound) for bound in (low, high)):
-        return []
+        return _unproved(instance, name, value) if result.status == "optimal" else []
     if result.status == "optimal":
         return [f"the status is optimal, but {name} {value} does not meet a bound"]
     if (low is not None and value < low) or (high is not None and value > high):
         return [f"{name} {value} lies beyond the result's own bound"]
     return []
+
+
+def _unproved(instance: Instance, name: str, value: float) -> list[str]:
+    """The result's own bound proves nothing, so it is worked out again."""
+    goal = problem_kind(instance.problem).goals.get(name)
+    bound = goal.bound(instance) if goal and goal.bound else None
+    if bound is not None and same_figure(value, bound):
+        return []
+    known = "the checker knows no bound" if bound is None else f"the checker's own bound is {bound:g}"
+    return [f"the status is optimal at {name} {value}, but {known}"]
