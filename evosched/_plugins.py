@@ -3,6 +3,7 @@
 Only a name that the user gives comes here, never one from an instance or a stored result.
 """
 
+import sys
 import traceback
 from functools import cache, reduce
 from importlib import import_module
@@ -10,7 +11,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from evosched.model._errors import InputError, quote
+from evosched.model._errors import InputError, quote, unknown
 
 PARTS = ("sampling", "crossover", "mutation", "repair", "objective", "algorithm")
 
@@ -33,7 +34,10 @@ def import_named(reference: str) -> Any:
     try:
         return reduce(getattr, name.split("."), import_module(module))
     except (Exception, SystemExit) as error:  # a module may raise anything
-        raise InputError(f"cannot import {quote(reference)}: {explained(error)}") from error
+        cause = explained(error)
+        if isinstance(error, AttributeError) and error.name == name and error.obj is sys.modules.get(module):
+            cause = unknown("name", name, (known for known in vars(error.obj) if not known.startswith("_")))
+        raise InputError(f"cannot import {quote(reference)}: {cause}") from error
 
 
 def explained(error: BaseException) -> str:

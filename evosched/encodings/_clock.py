@@ -1,26 +1,33 @@
 """A clock that stands still while kernels are compiled or loaded, so that a time limit buys search."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
+from threading import get_ident
+from typing import Any, NamedTuple
 
 from numba.core import event
 
 
+class _Pause(NamedTuple):
+    seconds: float = 0.0  # of the pauses that are over
+    since: float = 0.0
+    depth: int = 0
+
+
 class _Pauses(event.Listener):
+    """For each thread, since one that compiles does not hold up another's search."""
+
     def __init__(self) -> None:
-        self.seconds = self._since = 0.0
-        self._depth = 0
+        self.of: defaultdict[int, _Pause] = defaultdict(_Pause)
 
     def on_start(self, _: Any) -> None:
-        if self._depth == 0:
-            self._since = time.perf_counter()
-        self._depth += 1
+        seconds, since, depth = self.of[get_ident()]
+        self.of[get_ident()] = _Pause(seconds, since if depth else time.perf_counter(), depth + 1)
 
     def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self.seconds += time.perf_counter() - self._since
+        seconds, since, depth = self.of[get_ident()]
+        self.of[get_ident()] = _Pause(seconds + (time.perf_counter() - since) * (depth == 1), since, max(depth - 1, 0))
 
 
 class _FirstCompile(event.Listener):
@@ -40,8 +47,10 @@ _PAUSES = _Pauses()
 event.register("numba:compiler_lock", _PAUSES)
 
 
-def search_clock() -> float:
-    return time.perf_counter() - _PAUSES.seconds
+def search_clock(thread: int) -> float:
+    """The time as the thread that leads a search has it."""
+    seconds, since, depth = _PAUSES.of[thread]
+    return (since if depth else time.perf_counter()) - seconds
 
 
 def on_first_compile(tell: Callable[[], None]) -> None:

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 
 from evosched.encodings import Encoding, encodings_of
 from evosched.model import CheckerError, InputError, Instance, Schedule, check
-from evosched.model._errors import listing, unknown
+from evosched.model._errors import listing, quote, unknown
 from evosched.model._kinds import problem_kind
 from evosched.problems._objectives import ObjectiveSpec, resolve_objectives
 from evosched.problems._threads import Work, split_batch
@@ -36,6 +36,8 @@ class SchedulingProblem(Problem):
     ) -> None:
         if self.problem_name not in (None, instance.problem):
             raise InputError(f"{type(self).__name__} needs a {self.problem_name} instance, not {instance.problem}")
+        if not isinstance(workers, int | np.integer) or workers < 1:
+            raise InputError(f"workers must be a whole number from 1, not {quote(workers)}", ("workers",))
         self.instance, self.workers = instance, workers
         self.kind = problem_kind(instance.problem)
         self.objectives = resolve_objectives(self.kind, objectives)

@@ -49,18 +49,18 @@ class Tracker:
         self.generations = 0
         self.convergence: list[tuple[int, float]] = []
         self._stop, self._progress = stop, progress
-        self._thread = get_ident()  # the only one that reports progress
+        self._thread = get_ident()  # leads the search: it keeps the clock and reports progress
         self._began: float | None = None
         self._idle = 0
 
     def start(self) -> None:
         """Start the clock, unless it runs already. Importing a framework is not search time."""
         if self._began is None:
-            self._began = search_clock()
+            self._began = search_clock(self._thread)
 
     @property
     def seconds(self) -> float:
-        return 0.0 if self._began is None else search_clock() - self._began
+        return 0.0 if self._began is None else search_clock(self._thread) - self._began
 
     @property
     def left(self) -> float:

@@ -146,6 +146,7 @@ def test_dry_run_counts_and_writes_nothing(lab):
         ("budget: {seconds: -1}", "above 0"),
         ("objectives: [makspan]", "did you mean 'makespan'?"),
         ("objectives: [absent_module:f]", "cannot import"),
+        ("objectives: [statistics:medain]", "did you mean 'median'"),
         ("instances: [hous]", "did you mean 'house'?"),
         ("instances: [none/*.sm]", "no file"),
         ("instances: [{generate: rcpsp, task: 3}]", "did you mean 'tasks'?"),

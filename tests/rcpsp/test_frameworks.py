@@ -18,6 +18,7 @@ import evosched
 from evosched.algorithms import Annealing, Tabu
 from evosched.operators import for_deap, for_pymoo
 from evosched.problems import RCPSP
+from tests.support import random_project
 
 HOUSE = evosched.read("house")
 STOCK = {"sampling": PermutationRandomSampling(), "crossover": OrderCrossover(), "mutation": InversionMutation()}
@@ -65,3 +66,12 @@ def test_a_problem_pickles():
     problem = RCPSP(HOUSE)
     lists = problem.space.random(3, np.random.default_rng(1))
     assert np.array_equal(pickle.loads(pickle.dumps(problem)).evaluate(lists), problem.evaluate(lists))
+
+
+def test_runs_on_one_problem_do_not_depend_on_each_other():
+    problem = RCPSP(random_project(4, tasks=60, longest=10, largest=10), encoding="two-way-list")
+    operators = for_pymoo("either-end", "stretch", "insert", "turn")
+    for seed in range(5):
+        first, second = (minimize(problem, GA(pop_size=20, **operators), ("n_gen", 6), seed=seed) for _ in range(2))
+        assert first.X.tolist() == second.X.tolist()
+        assert problem.decode(second.X).objectives["makespan"] == second.F[0]

@@ -1,10 +1,14 @@
-"""Workers that breed at their own pace, as they do under a time limit alone."""
+"""Searches on several threads."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier, Event, get_ident
 
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 
 import evosched
+from evosched.encodings._clock import search_clock
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.problems._threads import share_rounds
 from tests.support import random_project
@@ -65,3 +69,19 @@ def test_an_error_on_any_thread_ends_the_rounds_and_is_raised(failing):
 
     with pytest.raises(KeyError, match=str(failing)):
         share_rounds(play, 10_000, 2)
+
+
+@pytest.mark.parametrize("workers", [0, -1, 1.5, "2"])
+def test_a_problem_refuses_a_bad_number_of_workers(workers):
+    with pytest.raises(evosched.InputError, match="workers must be a whole number from 1"):
+        evosched.problems.RCPSP(HARD, workers=workers)
+
+
+def test_compiling_stops_only_that_threads_clock():
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(get_ident).result()
+        with global_compiler_lock:
+            before = search_clock(get_ident()), search_clock(other)
+            time.sleep(0.01)
+            assert search_clock(get_ident()) == before[0]
+            assert search_clock(other) > before[1]

@@ -44,7 +44,8 @@ class Turn(Improvement):
         encoding: Any = problem.encoding
 
         def work(rows: slice) -> Any:
-            best = problem.tracker.archive.scores
+            # With no budget of ours, the problem may serve several runs, and its record may be an earlier one's.
+            best: Any = problem.tracker.archive.scores if problem.tracker.budget.limited else ()
             return encoding.turn(genomes[rows], self.share, best[0, 1] if len(best) else math.inf)
 
         return problem.spend(genomes, work, 3)
