@@ -13,7 +13,7 @@ from typing import Any
 
 import typer
 
-NOT_FOUND, BAD_INPUT = 1, 2
+NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def tell(message: object) -> None:
@@ -51,6 +51,22 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(BAD_INPUT) from None
 
     return run
+
+
+@contextmanager
+def kept_notes() -> Iterator[list[str]]:
+    """The list of our own warnings, which are told as usual."""
+    notes: list[str] = []
+    show = warnings.showwarning
+
+    def keep(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is UserWarning or category.__module__.startswith("evosched."):
+            notes.append(str(message))
+        show(message, category, *place, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = keep
+        yield notes
 
 
 def announce_compiling() -> None:

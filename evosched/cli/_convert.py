@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import evosched
+from evosched._files import keeping_old
 from evosched.cli import _console, _reading
 
 
@@ -31,5 +32,6 @@ def command(
         return
     if target.exists() and target.samefile(locate(file)):
         raise evosched.InputError("is the input, which is never overwritten; choose another name", place=str(target))
-    write(instance, target)
+    with keeping_old(target):
+        write(instance, target)
     _console.tell(f"wrote {target}")

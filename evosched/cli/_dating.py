@@ -1,5 +1,6 @@
 """The options that turn periods into dates."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,7 +15,7 @@ Holidays = Annotated[
 ]
 DaysPerPeriod = Annotated[
     int | None,
-    typer.Option(metavar="N", min=1, max=366, help="Working days in a period. Default: 1; for staffing, by its month."),
+    typer.Option(metavar="N", min=1, max=366, help="Working days in a period. Default: as the file implies."),
 ]
 
 
@@ -31,15 +32,34 @@ class Dating:
         if not self.fields:
             return None
         calendar = Calendar.parse(self.fields)
-        if self.fields["days_per_period"] is None and (per_month := getattr(instance, "periods_per_month", None)):
-            return calendar.replace(days_per_period=_days_per_period(per_month, len(calendar.week)))
-        return calendar
+        if self.fields["days_per_period"] is not None:
+            return calendar
+        week = len(calendar.week)
+        per_month = getattr(instance, "periods_per_month", None)
+        return calendar.replace(days_per_period=_part_of_month(per_month, week) if per_month else _days(instance, week))
 
 
-def _days_per_period(periods_per_month: int, week: int) -> int:
+def _days(instance: Any, week: int) -> int:
+    from evosched.model import InputError
+
+    lengths = {"day": 1, "week": week, "month": _part_of_month(1, week)}
+    if instance.period not in lengths:
+        cause = f"its durations are in {instance.period}s, and dates need whole days; drop --start-date, or use days"
+        raise InputError(cause)
+    return lengths[instance.period]
+
+
+def _part_of_month(periods_per_month: float, week: int) -> int:
     """A quarter or a half of a month is taken for whole weeks, as those who plan in weeks mean it."""
-    weeks = 4 / periods_per_month if periods_per_month in (2, 4) else 52 / 12 / periods_per_month
-    return max(round(weeks * week), 1)
+    month = week * (4 if periods_per_month in (2, 4) else 52 / 12)
+    days = max(round(month / periods_per_month), 1)
+    if abs(days * periods_per_month / month - 1) > 0.1:
+        warnings.warn(
+            f"a month has about {month:.0f} working days, but {periods_per_month:g} periods take "
+            f"{days * periods_per_month:g}, so the dates drift from the months; see periods_per_month and --week",
+            stacklevel=2,
+        )
+    return days
 
 
 def dating(start: str | None, week: str | None, holidays: list[str] | None, days_per_period: int | None) -> Dating:

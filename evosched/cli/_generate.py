@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from evosched._files import keeping_old
+
 SETTINGS = {"context_settings": {"allow_extra_args": True, "ignore_unknown_options": True}, "add_help_option": False}
 
 
@@ -32,7 +34,8 @@ def command(
     if out is None:
         print(instance_yaml(instance), end="")
     else:
-        write(instance, out)
+        with keeping_old(out):
+            write(instance, out)
 
 
 def _parameters(words: list[str]) -> dict[str, Any]:

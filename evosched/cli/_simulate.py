@@ -1,6 +1,7 @@
 """`evosched simulate`."""
 
 import json as jsonlib
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,6 +34,8 @@ def command(
     json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
 ) -> None:
     """Carry out a plan many times with random durations, and report how well it holds."""
+    from evosched.formats._document import naming
+
     _console.announce_compiling()
     result = evosched.read_result(result_file)
     reading = _reading.stored_options(result, _reading.read_options(problem, None, None, capacities))
@@ -43,7 +46,8 @@ def command(
         _console.tell(f"note: {file} has no sigmas, so each is 0.2 of its duration; --sigma sets another share")
     schedule = result.solutions[plan - 1]
     options: dict[str, Any] = {"runs": runs, "seed": seed, "distribution": distribution, "deadline": deadline}
-    simulation = evosched.experiments.simulate(instance, schedule, sigma=sigma, **options)
+    with naming(result_file):
+        simulation = evosched.experiments.simulate(instance, schedule, sigma=sigma, **options)
     line = jsonlib.dumps(simulation.model_dump(mode="json", exclude_none=True))
     print(line if json else _console.printable(_summary(simulation)), flush=True)
     if out is not None:
@@ -87,8 +91,9 @@ def _summary(simulation: Any) -> str:
 def _write(simulation: Any, line: str, folder: Path, calendar: Any) -> None:
     from evosched._files import write_atomically
     from evosched.reports._finish import plot_finish
+    from evosched.reports._folder import add_to_report
     from evosched.reports._style import save_picture
 
-    write_atomically(folder / "simulation.json", line + "\n")
     picture = plot_finish(simulation, simulation.end, simulation.deadline, calendar=calendar)
-    save_picture(picture, folder / "simulation.png")
+    writers = {"json": partial(write_atomically, content=line + "\n"), "png": partial(save_picture, picture)}
+    add_to_report(folder, {f"simulation.{ending}": write for ending, write in writers.items()})

@@ -13,6 +13,7 @@ def command(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance files, or bundled examples.")],
     problem: _reading.Problem = None,
     algorithm: Annotated[str, typer.Option(metavar="A", help="See `evosched list`.")] = "default",
+    encoding: Annotated[str | None, typer.Option(metavar="E", help="See `evosched list encodings`.")] = None,
     objectives: Annotated[str | None, typer.Option(metavar="a,b", help="Two or more give a Pareto front.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Default: a random one, which is reported.")] = None,
     schedules: Annotated[int | None, typer.Option(metavar="N", help="The most decodes for each file.")] = None,
@@ -31,6 +32,8 @@ def command(
     json: Annotated[bool, typer.Option("--json", help="Print each result as one line of JSON.")] = False,
 ) -> None:
     """Find a schedule for each file."""
+    from evosched.model._errors import listing
+
     _console.announce_compiling()
     reading = _reading.read_options(problem, deadline, sigma, capacities)
     dating = _dating.dating(start_date, week, holidays, days_per_period)
@@ -42,30 +45,44 @@ def command(
         "time_limit": time_limit,
         "workers": workers,
     }
+    settings = {"use": algorithm} | ({"encoding": encoding} if encoding else {})
     status = 0
     with _console.stop_on_interrupt() as stop:
-        for file, folder in zip(files, _folders(files, out), strict=True):
+        for done, (file, folder) in enumerate(zip(files, _folders(files, out), strict=True), 1):
             try:
-                instance = evosched.read(file, **reading)
+                instance, calendar, notes = _read(file, reading, dating)
                 _prepare(folder, inputs)
-                result = _solve(file, instance, algorithm, search | {"stop": stop})
+                result = _solve(file, instance, settings, search | {"stop": stop})
             except evosched.InputError as error:
                 _console.tell(f"error: {error}")
                 _mention_earlier(folder)
                 status = _console.BAD_INPUT
                 continue
             result = result.replace(read_options=_replayable(reading, instance)) if reading else result
-            result = _dated(result, dating.calendar(instance))
+            result = _dated(result.replace(notes=notes) if notes else result, calendar)
             try:
                 _show(instance, result, json, with_plan=len(files) == 1)
             finally:  # a reader such as `head` may have closed the pipe
                 _save(instance, result, folder, inputs, json)
             status = max(status, 0 if result.feasible else _console.NOT_FOUND)
-            if stop.is_set():
+            if stop.is_set() and files[done:]:
+                _console.tell(f"interrupted; not solved: {listing(files[done:])}")
+                status = _console.INTERRUPTED
                 break
     if len(files) > 1:
         _mention_earlier(out)
     raise typer.Exit(status)
+
+
+def _read(file: str, reading: dict[str, Any], dating: _dating.Dating) -> tuple[Any, Any, list[str]]:
+    """The instance, its calendar, and the notes on both, which whoever gets only the report must see too."""
+    from evosched.formats._document import naming
+
+    with _console.kept_notes() as notes:
+        instance = evosched.read(file, **reading)
+        with naming(file):
+            calendar = dating.calendar(instance)
+    return instance, calendar, [note.removeprefix(f"{file}: ") for note in notes]
 
 
 def _prepare(folder: Path | None, inputs: list[Path]) -> None:
@@ -90,7 +107,7 @@ def _dated(result: Any, calendar: Any) -> Any:
         return result
 
 
-def _solve(file: str, instance: Any, algorithm: str, search: dict[str, Any]) -> Any:
+def _solve(file: str, instance: Any, algorithm: dict[str, str], search: dict[str, Any]) -> Any:
     try:
         with _console.progress_bar(instance.name) as progress:
             return evosched.solve(instance, algorithm, progress=progress, **search)

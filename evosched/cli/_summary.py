@@ -10,7 +10,7 @@ from evosched.cli._console import number
 from evosched.model import Instance, Result, Schedule
 from evosched.reports._dates import dated_table
 from evosched.reports._palette import shortened
-from evosched.reports._view import view_of
+from evosched.reports._view import front_table, view_of
 
 _MOST_ROWS = 40
 
@@ -20,6 +20,7 @@ def summary(instance: Instance, result: Result, with_plan: bool) -> str:
     lines = [f"{result.instance}: {_outcome(result)} [{effort}{', interrupted' * result.interrupted}]"]
     if not result.feasible:
         lines += [f"  {violation}" for violation in result.violations[:_MOST_ROWS]]
+        lines += ["The algorithm 'default' is stronger, and may find one."] * (result.algorithm != "default")
     elif with_plan and len(result.objectives) > 1:
         lines += ["", *_front(result)]
     elif with_plan and len(result.best.tasks) <= _MOST_ROWS:
@@ -29,11 +30,9 @@ def summary(instance: Instance, result: Result, with_plan: bool) -> str:
 
 
 def _front(result: Result) -> list[str]:
-    rows = [
-        [number, *(plan.objectives[name] for name in result.objectives), _last_day(result, plan)]
-        for number, plan in enumerate(result.solutions, 1)
-    ]
-    return aligned(["plan", *result.objectives, "finish_date"], rows)
+    table = front_table(result)
+    rows = [[*row, _last_day(result, plan)] for row, plan in zip(table.rows, result.solutions, strict=True)]
+    return aligned([*table.columns, "finish_date"], rows)
 
 
 def _last_day(result: Result, plan: Schedule) -> date | None:

@@ -51,6 +51,6 @@ def read(
             elif found == "robust":
                 document.data = as_rcpsp(document.data)
         instance = build_instance(document)
-    for note in document.notes:
+    for note in document.notes + instance._doubts():
         warnings.warn(f"{source}: {note}", UnusedInput, stacklevel=2)
     return instance

@@ -26,6 +26,8 @@ def assumptions(data: Data, deadline: int | str | None, sigma: float | None) -> 
         notes.append(f"no deadline is given, so it is {USUAL_DEADLINE} the shortest makespan found; see --deadline")
     if sigma is None and _lacks_sigmas(data):
         notes.append(f"no sigma is given, so each is {USUAL_SIGMA} of its duration; see --sigma")
+    if isinstance(sigma, int | float) and sigma > 1:
+        notes.append(f"sigma is a share, so {sigma:g} is {sigma:.0%} of each duration; write 0.2 for 20%")
     return notes
 
 

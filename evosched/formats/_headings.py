@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 from evosched.formats._sheet import Table, folded
 from evosched.model._errors import quote
 
 USES = "uses."  # before a resource's name, when that alone could be taken for another column
+_LIKENESS = 0.85  # of a heading that lacks a letter, or a long one with a wrong letter, to the right spelling
 
 # In order of preference. A field's own name always comes first.
 _HEADINGS = {
@@ -19,8 +21,8 @@ _HEADINGS = {
     "duration": "days, duration days, duration in days, working days, work days, dur, original duration, length, "
     "工期, 持续时间, dauer, durée, duración",
     "after": "predecessors, predecessor, predecessor ids, immediate predecessors, preds, pred, depends on, "
-    "dependencies, dependency, preceded by, prerequisites, 前置任务, 紧前工作, 紧前任务, vorgänger, prédécesseurs, "
-    "predecesoras",
+    "dependencies, dependency, preceded by, prerequisites, blocked by, waits for, follows, 前置任务, 紧前工作, "
+    "紧前任务, vorgänger, prédécesseurs, predecesoras",
     "project": "project id, project name, 项目, projekt",
     "sigma": "\N{GREEK SMALL LETTER SIGMA}, std dev, stdev, standard deviation, 标准差",
     "capacity": "available, availability, units, max units, amount, quantity, count, limit, 数量, 容量",
@@ -100,3 +102,13 @@ def assign_columns(table: Table, fields: Collection[str], resources: Collection[
     taken = {*columns.fields.values(), *columns.resources.values(), *columns.further_links}
     columns.unused = [column for column in range(width) if column not in taken and any(table.filled(column))]
     return columns
+
+
+def refuse_misspelt(table: Table, unused: Iterable[int], missing: Iterable[str]) -> None:
+    """A plan made without a column that is one slip away from a missing field would be wrong, so a note won't do."""
+    meant = {spelling: name for name in missing if name != "name" for spelling in _spellings(_HEADINGS, name)}
+    for column in unused:
+        heading = split_unit(table.header.cell(column))[0][:100]
+        if len(heading) > 3 and (nearest := get_close_matches(heading, meant, 1, _LIKENESS)):
+            cause = f"unknown heading; did you mean {quote(meant[nearest[0]])}? If not, give it a name less like that"
+            raise table.error(table.header, column, cause)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from evosched.formats import _cells
-from evosched.formats._headings import assign_columns, split_unit
+from evosched.formats._headings import assign_columns, refuse_misspelt, split_unit
 from evosched.formats._layout import Shape
 from evosched.formats._sheet import Row, Table, Unreadable, column_letters
 from evosched.model._errors import InputError, KeyPath, listing, quote
@@ -47,6 +47,8 @@ class Rows:
         if "id" not in self.columns.fields and "name" in self.columns.fields:
             self.columns.fields["id"] = self.columns.fields.pop("name")
         self._refuse_shifted_cells()
+        found = {*self.columns.fields, *["after"] * bool(self.columns.further_links)}
+        refuse_misspelt(table, self.columns.unused, [name for name in fields if name not in found])
         self.unit = self._heading_unit()
         self.entries = [self._entry(row) for row in table.rows]
 

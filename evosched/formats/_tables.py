@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from evosched.formats._document import Document
-from evosched.formats._headings import assign_columns, fields_named, is_sheet
+from evosched.formats._headings import assign_columns, fields_named, is_sheet, refuse_misspelt
 from evosched.formats._layout import Shape, shapes, sheet_records
 from evosched.formats._rows import NUMBER, TEXT, Rows, cell_value
 from evosched.formats._sheet import Sheet, folded
@@ -97,6 +97,9 @@ class TableReader:
         people = any(is_sheet(sheet.name, "workers") for sheet in self._sheets)
         if people and named:
             return "staffing" if "effort" in named else "multiskill"
+        if people:
+            unused = assign_columns(self._tasks, (), self._capacities).unused
+            refuse_misspelt(self._tasks, unused, ("effort", "needs"))
         if named and not fields_named(self._tasks.header.cells, ["duration"]):
             raise InputError("tasks with an effort need a workbook with a sheet 'employees'; else give a 'duration'")
         spreads = assign_columns(self._tasks, ("sigma", "optimistic"), self._capacities).fields.values()
@@ -147,6 +150,10 @@ class TableReader:
         rows = read_tasks(self._tasks, fields, self._data, notes)
         self._check_resource_columns(rows)
         notes += rows.notes("give --capacity '{}=N'" if "uses" in fields else "")
+        if rows.columns.unused and len(rows.entries) > 1 and "after" not in rows.columns.fields:
+            notes.append("no column is headed 'after' or 'Predecessors', so no task waits for another")
+        if rows.unit not in (None, "period"):
+            self._data["period"] = rows.unit
         if not self._data.get("projects") and not any("project" in entry for entry in rows.entries):
             self._data["tasks"] = rows.entries
             self._document.sources |= {("tasks", number): (rows, number) for number in range(len(rows.entries))}

@@ -13,6 +13,7 @@ from evosched.model._errors import InputError, listing, quote
 from evosched.model._limits import MAX_TASKS
 
 _WORK = ("duration", "effort")
+_OUTLINES = ("wbs", "wbscode", "outlinenumber")
 _TOTALS = ("total", "totals", "sum", "grandtotal", "summe", "gesamt", "合计", "总计")
 
 
@@ -50,10 +51,9 @@ def read_tasks(table: Table, fields: Mapping[str, Shape], data: Mapping[str, Any
         for entry in rows.entries:
             if entry.get("uses"):
                 entry["uses"] = {name: amount for name, amount in entry["uses"].items() if whole(str(amount)) != "0"}
+        notes += _outline_notes(rows)
     _respell_projects(rows.entries, [project.get("id", "") for project in data.get("projects", ())])
     _read_links(rows, decimal_ids)
-    if rows.unit not in (None, "day", "period"):
-        notes.append(f"one period is one {rows.unit}; dates count a period as a day unless --days-per-period is given")
     return rows
 
 
@@ -112,6 +112,25 @@ def _refuse_unsupported(rows: Rows) -> None:
                 )
             if heading in ("successor", "successors") and not linked:
                 raise rows.table.error(row, column, "give each task's predecessors, in a column 'after'")
+
+
+def _outline_notes(rows: Rows) -> list[str]:
+    """Beside 2.1, the id 2 may be a summary. In a work breakdown structure it is one."""
+    table, ids = rows.table, rows.columns.fields.get("id")
+    outlines = [column for column, heading in enumerate(table.header.cells) if folded(heading) in _OUTLINES]
+    for column in outlines or ([] if ids is None else [ids]):
+        codes = {
+            (entry.get("project"), row.cell(column)): row for row, entry in zip(table.rows, rows.entries, strict=True)
+        }
+        for project, code in codes:
+            parent, _, number = code.rpartition(".")
+            if parent and number.isdecimal() and int(number[:9]) and (project, parent) in codes:
+                cause = f"{quote(parent)} looks like the summary of {quote(code)}"
+                if outlines:
+                    cause += "; summary tasks are not supported, so delete their rows and link the tasks below them"
+                    raise table.error(codes[project, parent], column, cause)
+                return [f"{table.place(codes[project, parent])}: {cause}, but is planned as a task of its own"]
+    return []
 
 
 def _read_links(rows: Rows, decimal_ids: bool) -> None:

@@ -11,6 +11,7 @@ from evosched.model._errors import InputError
 from evosched.model._records import Record
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+PeriodLength = Literal["minute", "hour", "day", "week", "month"]
 
 _MOST_DAYS = 4_000_000  # more than there are up to the year 9999
 

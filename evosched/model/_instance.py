@@ -27,6 +27,10 @@ class Instance(Record):
         if self.format != INSTANCE_FORMAT:
             raise InputError(f"format {self.format} is not known to this version of evosched", ("format",))
 
+    def _doubts(self) -> list[str]:
+        """What is valid, but more likely a slip."""
+        return []
+
     def to_dict(self) -> dict[str, Any]:
         """The instance as plain data, without the fields that hold their defaults."""
         head = {"format": self.format, "problem": self.problem}

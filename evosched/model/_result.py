@@ -34,6 +34,7 @@ class Result(Record):
     read_options: dict[str, Any] | None = None  # what `read` needs to rebuild the instance from its file
     run: dict[str, Any] | None = None  # an experiment's record: settings, instance hash, library versions
     calendar: Calendar | None = None
+    notes: tuple[str, ...] = ()  # what reading the file passed over or assumed
     violations: tuple[str, ...] = ()
     convergence: tuple[tuple[int, Figure], ...] = ()  # schedules spent, best first objective
     solutions: tuple[SerializeAsAny[Schedule], ...]

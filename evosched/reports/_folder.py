@@ -1,18 +1,18 @@
 """Everything that `solve --out` writes."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from inspect import signature
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from evosched._files import write_atomically
+from evosched._files import keeping_old, write_atomically
 from evosched.model import InputError, Instance, Result
 from evosched.reports._csv import write_csv
 from evosched.reports._dates import dated_table
-from evosched.reports._view import Table, View, reporter, task_table, view_of
+from evosched.reports._view import Table, View, front_table, reporter, task_table, view_of
 
 # Lists the files of the last report, so that the next removes these and none of the user's own.
 _RECORD = ".evosched-files"
@@ -29,14 +29,40 @@ def write_report(
     """
     folder, kept = Path(folder), [Path(path) for path in inputs]
     refuse_overwriting(folder, kept, ["result.json"])
-    write_atomically(folder / "result.json", result.to_json() + "\n")  # first, since all else can be made from it
-    _clear(folder, [*kept, folder / "result.json"])
+    listed = _listed(folder)
+    # The result first, since all else can be made from it.
+    _write(folder / "result.json", partial(write_atomically, content=result.to_json() + "\n"), listed)
+    for path in list(folder.iterdir()):
+        if path.name in listed and path.is_file() and not _is_among(path, [*kept, folder / "result.json"]):
+            path.unlink()
+    _list(folder, ["result.json"])
     writers = _writers(instance, result) if result.feasible else {}
     refuse_overwriting(folder, kept, writers)
-    write_atomically(folder / _RECORD, "".join(f"{name}\n" for name in ("result.json", *writers)))
-    for name, write in writers.items():
-        write(folder / name)
+    add_to_report(folder, writers)
     return [folder / name for name in ("result.json", *writers)]
+
+
+def add_to_report(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -> None:
+    """Write files by name, which the next report in this folder removes."""
+    listed = _listed(folder)
+    for name, write in writers.items():
+        _write(folder / name, write, listed)
+        listed.append(name)
+        _list(folder, listed)
+
+
+def _write(path: Path, write: Callable[[Path], None], listed: list[str]) -> None:
+    with nullcontext() if path.name in listed else keeping_old(path):
+        write(path)
+
+
+def _listed(folder: Path) -> list[str]:
+    record = folder / _RECORD
+    return record.read_text(errors="replace").splitlines() if record.is_file() else []
+
+
+def _list(folder: Path, names: list[str]) -> None:
+    write_atomically(folder / _RECORD, "".join(f"{name}\n" for name in dict.fromkeys(names)))
 
 
 def refuse_overwriting(folder: Path, inputs: list[Path], names: Iterable[str] = _USUAL_NAMES) -> None:
@@ -48,14 +74,6 @@ def refuse_overwriting(folder: Path, inputs: list[Path], names: Iterable[str] = 
 
 def _is_among(path: Path, others: list[Path]) -> bool:
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
-
-
-def _clear(folder: Path, inputs: list[Path]) -> None:
-    with suppress(FileNotFoundError):
-        listed = (folder / _RECORD).read_text(errors="replace").split("\n")
-        for path in list(folder.iterdir()):
-            if path.name in listed and path.is_file() and not _is_among(path, inputs):
-                path.unlink()
 
 
 def _writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], None]]:
@@ -80,16 +98,11 @@ def _writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], N
 
 def _front_tables(instance: Instance, result: Result) -> dict[str, Table]:
     """Each plan's objectives, and every plan's schedule."""
-    plans = list(enumerate(result.solutions, 1))
-    figures = [[plan, *(schedule.objectives[name] for name in result.objectives)] for plan, schedule in plans]
     network, rows = instance.network, []
-    for plan, schedule in plans:
+    for plan, schedule in enumerate(result.solutions, 1):
         table = dated_table(task_table(network, schedule), result.calendar, schedule)
         rows += [[plan, *row] for row in table.rows]
-    return {
-        "front": Table(["plan", *result.objectives], figures, {}),
-        "plans": Table(["plan", *table.columns], rows, {}),
-    }
+    return {"front": front_table(result), "plans": Table(["plan", *table.columns], rows, {})}
 
 
 def _workbook(result: Result, view: View, tables: dict[str, Table]) -> bytes:
@@ -99,6 +112,7 @@ def _workbook(result: Result, view: View, tables: dict[str, Table]) -> bytes:
     summary: list[list[Any]] = [["figure", "value", "note"], ["project", result.instance, ""]]
     summary += [list(figure) for figure in headline_figures(result, result.best, view)]
     summary += [["finding", finding, ""] for finding in view.findings]
+    summary += [["note on the input", note, ""] for note in result.notes]
     sheets = {}
     for name in sorted(tables, key=lambda name: name != "schedule"):
         if len(tables[name].rows) <= _MOST_SHEET_ROWS:

@@ -118,7 +118,8 @@ def _profile(profile: Profile, view: View, end: float) -> dict[str, str]:
     peak = max((use for _, use in profile.steps), default=0)
     top = max(profile.capacity, peak) * 1.12 or 1
     steps = "".join(f"H{1000 * time / end:.1f}V{100 - 100 * use / top:.0f}" for time, use in coarse_steps(profile, 600))
-    busy = utilisation(profile, max(bar.finish for chart in view.charts.values() for bar in chart.bars))
+    finish = max(bar.finish for chart in view.charts.values() for bar in chart.bars)
+    busy = utilisation(profile, profile.on_offer / profile.capacity if profile.on_offer else finish)
     return {
         "name": profile.name,
         "path": f"M0 100{steps}V100Z",

@@ -88,7 +88,7 @@ def _findings(instance: RobustInstance, schedule: RobustSchedule, risk: Risk, en
     if schedule.end == instance.deadline and risk.late_probability > 0.2:
         findings.append(
             "To keep the deadline more surely, plan for an earlier end: "
-            "--objectives makespan,instability gives a plan for each, with its chance."
+            "the front of --objectives makespan,instability has a plan for each, with its chance."
         )
     shaky = sorted(entries, key=lambda pair: -(pair[1].delay_probability or 0))[:_NAMED]
     names = [

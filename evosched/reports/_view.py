@@ -6,7 +6,7 @@ from importlib import import_module
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
-from evosched.model import Instance, Schedule
+from evosched.model import Instance, Result, Schedule
 from evosched.model._network import Network
 
 
@@ -50,6 +50,7 @@ class Profile(NamedTuple):
     name: str
     capacity: float
     steps: list[tuple[int, float]]
+    on_offer: float | None = None  # capacity x time up to the plan's end, where the capacity is not always there
 
 
 class Table(NamedTuple):
@@ -110,6 +111,19 @@ def task_table(network: Network[Any], schedule: Schedule, **extra: Any) -> Table
     ]
     columns = ["project"] * grouped + ["id", "name", "start", "finish", *extra]
     return Table(columns, rows, {"start": "start", "finish": "finish"})
+
+
+def front_table(result: Result) -> Table:
+    """Each plan's objectives, and for a robust plan the figure by which a planner chooses."""
+    rows = [
+        [row, *(plan.objectives[name] for name in result.objectives)] for row, plan in enumerate(result.solutions, 1)
+    ]
+    risks = [getattr(plan, "risk", None) for plan in result.solutions]
+    misses = [risk.deadline_miss_probability for risk in risks if risk]
+    if len(misses) < len(rows) or None in misses:
+        return Table(["plan", *result.objectives], rows, {})
+    rows = [[*row, round(1 - miss, 4)] for row, miss in zip(rows, misses, strict=True)]
+    return Table(["plan", *result.objectives, "chance_of_keeping_deadline"], rows, {})
 
 
 def utilisation(profile: Profile, end: float) -> float:

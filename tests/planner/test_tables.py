@@ -160,9 +160,9 @@ def test_a_total_is_not_a_task(table):
 
 
 def test_one_unit_throughout_is_the_period(table):
-    data, notes = converted(table("id,duration\na,2 weeks\nb,1 wk"))
+    data, _ = converted(table("id,duration\na,2 weeks\nb,1 wk"))
     assert [task["duration"] for task in data["tasks"]] == [2, 1]
-    assert "one period is one week" in notes
+    assert data["period"] == "week"
     assert "row 3, column B (duration): this is in days" in refusal(table("id,duration\na,2 weeks\nb,1 day"))
 
 

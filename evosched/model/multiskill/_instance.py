@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator
 
+from evosched.model._calendar import PeriodLength
 from evosched.model._errors import InputError, listing, quote, unknown
 from evosched.model._instance import Instance
 from evosched.model._limits import MAX_PERIODS
@@ -70,6 +71,7 @@ class MultiskillInstance(Instance):
     """An instance of the multi-skill project scheduling problem."""
 
     problem: Literal["multiskill"] = "multiskill"
+    period: PeriodLength = "day"  # for dates only
     workers: tuple[Worker, ...] = ()
     tasks: tuple[Task, ...] = ()
 

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any, Literal
 
+from evosched.model._calendar import PeriodLength
 from evosched.model._errors import InputError, quote, unknown
 from evosched.model._instance import Instance
 from evosched.model._limits import MAX_PERIODS, MAX_RESOURCE_PERIODS, MAX_RESOURCES
@@ -33,6 +34,7 @@ class Project(Record):
 class ResourceInstance(Instance):
     """Tasks, alone or in projects, that share renewable resources."""
 
+    period: PeriodLength = "day"  # for dates only
     resources: ById[Amount] = FrozenDict()
     tasks: tuple[Task, ...] = ()
     projects: tuple[Project, ...] = ()

@@ -1,6 +1,7 @@
 """The data of a `staffing` instance, and what makes it valid."""
 
 import math
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -183,6 +184,16 @@ class StaffingInstance(Instance):
             cause = f"last_month {employee.last_month} is before first_month {employee.first_month}"
             faults.append((("last_month",), cause))
         return faults
+
+    def _doubts(self) -> list[str]:
+        held = sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
+        lacking = {skill: number for number, task in enumerate(self.network.tasks) for skill in task.skills}
+        return [
+            f"{self.network.label(number)}: nobody has {quote(skill)}, so it is taught; did you mean {quote(near)}?"
+            for skill, number in lacking.items()
+            if skill not in held
+            for near in get_close_matches(skill, held, 1, 0.75)
+        ]
 
     def _check_skills(self) -> None:
         if self.training_limit > TOLERANCE and any(employee.can_train for employee in self.employees):
