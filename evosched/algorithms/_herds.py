@@ -12,6 +12,7 @@ from evosched.problems import SchedulingProblem
 
 _SKETCH = 64  # bytes that stand for a genome when distances are taken
 _LAST_SIZE = 0.3  # as a share of the first population
+_ROUND_SIZE = 0.5  # children in a round, as a share of the first population
 
 
 class Herd:
@@ -61,9 +62,10 @@ class Niches(Herd):
         self._radius = radius * float(np.abs(wide - np.roll(wide, 1, axis=0)).sum(axis=1).mean())
 
     def parents(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        draws = rng.random((2, self._size))
+        """Each parent is the better of two members drawn at random."""
+        draws = rng.random((2, max(int(self._size * _ROUND_SIZE), min(self._size, 4)), 2))
         with self._changing:
-            mothers, fathers = self.genomes.take((draws * len(self.genomes)).astype(np.intp), axis=0)
+            mothers, fathers = _tournament_winners(Members(self.genomes, self.scores, self._sketches), draws)
         return mothers, fathers
 
     def admit(self, children: np.ndarray, scores: np.ndarray) -> None:
@@ -138,6 +140,19 @@ def _worst(members: Members, count: int) -> int:
         if not _no_worse(members, row, members, worst):
             worst = row
     return worst
+
+
+@kernel
+def _tournament_winners(members: Members, draws: np.ndarray) -> np.ndarray:
+    """The genome of a winner for each pair of draws, which are numbers from 0 to 1."""
+    count, size = members.genomes.shape
+    winners = np.empty((draws.shape[0], draws.shape[1], size), members.genomes.dtype)
+    for side, row in np.ndindex(draws.shape[0], draws.shape[1]):
+        one, other = int(draws[side, row, 0] * count), int(draws[side, row, 1] * count)
+        winner = one if _no_worse(members, one, members, other) else other
+        for gene in range(size):
+            winners[side, row, gene] = members.genomes[winner, gene]
+    return winners
 
 
 @kernel

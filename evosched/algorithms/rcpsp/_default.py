@@ -31,4 +31,4 @@ class Default(Memetic):
         return super().problem(instance, objectives, workers)
 
     def _population_for(self, problem: SchedulingProblem) -> int:
-        return int(min(max(1.7 * expected_schedules(problem) ** 0.4, 8), 1000, 8 + 20 * problem.space.size))
+        return int(min(max(1.6 * expected_schedules(problem) ** 0.45, 8), 1000, 8 + 20 * problem.space.size))
