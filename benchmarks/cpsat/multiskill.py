@@ -7,6 +7,7 @@ The pools of Hall's theorem are added as redundant cumulative constraints, which
 
 from ortools.sat.python import cp_model
 
+from benchmarks.cpsat.search import search
 from evosched import check
 from evosched.model.multiskill import MultiskillSchedule
 from evosched.model.multiskill._bounds import worker_pools
@@ -30,17 +31,14 @@ def best_schedule(instance, seconds, workers=1, seed=1, deadline=None):
     rates = [round(_CENTS * instance.workers[kind[0]].rate) for kind in kinds]
     cost = sum(rates[kind] * instance.durations[task] * heads for task, _, kind, heads in posts)
     model.minimize(makespan if deadline is None else cost)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers, solver.parameters.random_seed = workers, seed
-    status = solver.solve(model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver, proved = search(model, seconds, workers, seed, starts if deadline is None else ())
+    if solver is None:
         return None, False
     chosen = [(task, skill, kinds[kind], solver.value(heads)) for task, skill, kind, heads in posts]
     schedule = _schedule(instance, [solver.value(start) for start in starts], chosen)
     if violations := check(instance, schedule):
         raise AssertionError(f"the CP-SAT model is at fault: {violations[:3]}")
-    return schedule, status == cp_model.OPTIMAL
+    return schedule, proved
 
 
 def _kinds(instance):

@@ -3,6 +3,7 @@
 from ortools.sat.python import cp_model
 
 import evosched
+from benchmarks.cpsat.search import search
 from evosched.model import Schedule
 from evosched.model.rcpsp import RcpspInstance
 
@@ -28,13 +29,10 @@ def solve(instance: RcpspInstance, seconds: float, workers: int, seed: int) -> t
         users = [(interval, task.uses[resource]) for task, interval in working if task.uses.get(resource)]
         model.add_cumulative([interval for interval, _ in users], [amount for _, amount in users], capacity)
     model.minimize(makespan)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    solver.parameters.random_seed = seed
-    status = solver.solve(model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver, proved = search(model, seconds, workers, seed, starts)
+    if solver is None:
         return None, False
-    return _checked_makespan(instance, [solver.value(start) for start in starts]), status == cp_model.OPTIMAL
+    return _checked_makespan(instance, [solver.value(start) for start in starts]), proved
 
 
 def _checked_makespan(instance: RcpspInstance, starts: list[int]) -> int:

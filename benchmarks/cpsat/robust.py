@@ -5,6 +5,7 @@ from math import lcm
 
 from ortools.sat.python import cp_model
 
+from benchmarks.cpsat.search import search
 from evosched import check
 from evosched.model.robust import RobustSchedule
 
@@ -12,17 +13,13 @@ from evosched.model.robust import RobustSchedule
 def solve(instance, seconds, workers, seed):
     """The best robustness found, or None, and whether it is proved optimal."""
     model, starts, buffers = build(instance)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = workers
-    solver.parameters.random_seed = seed
-    status = solver.solve(model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver, proved = search(model, seconds, workers, seed)
+    if solver is None:
         return None, False
     schedule = as_schedule(instance, list(map(solver.value, starts)), list(map(solver.value, buffers)))
     if violations := check(instance, schedule):
         raise AssertionError(f"CP-SAT's schedule breaks the model: {violations}")
-    return schedule.objectives["robustness"], status == cp_model.OPTIMAL
+    return schedule.objectives["robustness"], proved
 
 
 def build(instance):
