@@ -68,11 +68,11 @@ def speed_up(folder: Path, runs: int, schedules: int):
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--short-runs", type=int, default=10_000)
-    parser.add_argument("--long-runs", type=int, default=60, help="each has the schedules of about a second")
+    parser.add_argument("--long-runs", type=int, default=100, help="each has the schedules of about a second")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder, trial = Path(name), 300_000
-        a_second = round(trial / measure(folder, "warm-up", 1, 1, 1, trial).searching)
+        a_second = round(5 * trial / measure(folder, "warm-up", 1, 1, 5, trial).searching)
         if arguments.short_runs:
             columns = [
                 "Runs of 10 schedules",
