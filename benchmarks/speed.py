@@ -77,7 +77,7 @@ def starting_rows(folder):
 
 
 def scale_rows(folder):
-    for tasks in (120, 1_200, 12_000):
+    for tasks in (1_200, 12_000):
         path = Path(folder, f"{tasks}.yaml")
         evosched.formats.write(large_instance(tasks), path)
         command("solve", path, "--schedules", 100)
