@@ -10,6 +10,7 @@ from evosched.formats._sheet import Table, folded
 from evosched.model._errors import quote
 
 USES = "uses."  # before a resource's name, when that alone could be taken for another column
+_HARMLESS = ("name", "project", "uses")  # headings such as Projected or Users are no slips for these
 _LIKENESS = 0.85  # of a heading that lacks a letter, or a long one with a wrong letter, to the right spelling
 
 # In order of preference. A field's own name always comes first.
@@ -106,7 +107,7 @@ def assign_columns(table: Table, fields: Collection[str], resources: Collection[
 
 def refuse_misspelt(table: Table, unused: Iterable[int], missing: Iterable[str]) -> None:
     """A plan made without a column that is one slip away from a missing field would be wrong, so a note won't do."""
-    meant = {spelling: name for name in missing if name != "name" for spelling in _spellings(_HEADINGS, name)}
+    meant = {spelling: name for name in missing if name not in _HARMLESS for spelling in _spellings(_HEADINGS, name)}
     for column in unused:
         heading = split_unit(table.header.cell(column))[0][:100]
         if len(heading) > 3 and (nearest := get_close_matches(heading, meant, 1, _LIKENESS)):

@@ -27,6 +27,11 @@ def test_a_misspelt_heading_is_refused(tmp_path, heading):
     assert f"row 1, column C ({heading}): unknown heading; did you mean 'after'?" in refusal(path)
 
 
+@pytest.mark.parametrize("heading", ["Projected", "Project No", "Users", "Names", "Start", "Owner", "Status", "Notes"])
+def test_an_ordinary_further_column_is_only_mentioned(tmp_path, heading):
+    assert f"column '{heading}' is not used" in converted(saved(tmp_path / "t.csv", f"id,duration,{heading}\n1,2,x"))[1]
+
+
 def test_a_misspelt_heading_does_not_change_the_problem(tmp_path):
     tasks, workers = [["id", "duration", "need"], ["a", 1, "weld"]], [["id", "skills"], ["w", "weld"]]
     assert "did you mean 'needs'?" in refusal(workbook(tmp_path / "t.xlsx", tasks=tasks, workers=workers))
