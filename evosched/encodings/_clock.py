@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from threading import get_ident
+from threading import Lock, get_ident
 from typing import Any, NamedTuple
 
 from numba.core import event
@@ -16,18 +16,24 @@ class _Pause(NamedTuple):
 
 
 class _Pauses(event.Listener):
-    """For each thread, since one that compiles does not hold up another's search."""
+    """For each thread that leads a search, since compiling for one search does not hold up another."""
 
     def __init__(self) -> None:
         self.of: defaultdict[int, _Pause] = defaultdict(_Pause)
+        self.leaders: dict[int, int] = {}  # of the threads that work for another
+        self._changing = Lock()
 
     def on_start(self, _: Any) -> None:
-        seconds, since, depth = self.of[get_ident()]
-        self.of[get_ident()] = _Pause(seconds, since if depth else time.perf_counter(), depth + 1)
+        with self._changing:
+            leader = self.leaders.get(get_ident(), get_ident())
+            seconds, since, depth = self.of[leader]
+            self.of[leader] = _Pause(seconds, since if depth else time.perf_counter(), depth + 1)
 
     def on_end(self, _: Any) -> None:
-        seconds, since, depth = self.of[get_ident()]
-        self.of[get_ident()] = _Pause(seconds + (time.perf_counter() - since) * (depth == 1), since, max(depth - 1, 0))
+        with self._changing:
+            leader = self.leaders.get(get_ident(), get_ident())
+            seconds, since, depth = self.of[leader]
+            self.of[leader] = _Pause(seconds + (time.perf_counter() - since) * (depth == 1), since, max(depth - 1, 0))
 
 
 class _FirstCompile(event.Listener):
@@ -51,6 +57,15 @@ def search_clock(thread: int) -> float:
     """The time as the thread that leads a search has it."""
     seconds, since, depth = _PAUSES.of[thread]
     return (since if depth else time.perf_counter()) - seconds
+
+
+def on_clock_of(leader: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function for another thread's search, whose clock stops while this thread compiles."""
+    _PAUSES.leaders[get_ident()] = leader
+    try:
+        return function(*arguments)
+    finally:
+        del _PAUSES.leaders[get_ident()]
 
 
 def on_first_compile(tell: Callable[[], None]) -> None:

@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
+from threading import get_ident
+from typing import Any
 
 import numpy as np
+
+from evosched.encodings._clock import on_clock_of
 
 # Takes some rows of a batch, which it may change in place. Returns their scores and the schedules it spent.
 Work = Callable[[slice], tuple[np.ndarray, float]]
@@ -17,11 +21,15 @@ def _pool(threads: int, _process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, "evosched")
 
 
+def _hand_over(threads: int, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
+    return _pool(threads - 1, os.getpid()).submit(on_clock_of, get_ident(), function, argument)
+
+
 def split_batch(work: Work, rows: slice, threads: int) -> tuple[np.ndarray, float]:
     """Give each thread its share of the rows. The result does not depend on their timing."""
     cuts = [rows.start + (rows.stop - rows.start) * part // threads for part in range(threads + 1)]
     own, *others = map(slice, cuts, cuts[1:])
-    futures = [_pool(threads - 1, os.getpid()).submit(work, part) for part in others]
+    futures = [_hand_over(threads, work, part) for part in others]
     scores, spent = zip(work(own), *(future.result() for future in futures), strict=True)
     return np.concatenate(scores), sum(spent)
 
@@ -38,7 +46,7 @@ def share_rounds(play: Callable[[int], None], rounds: int, threads: int) -> None
         finally:
             waiting.clear()
 
-    futures = [_pool(threads - 1, os.getpid()).submit(take_rounds, thread) for thread in range(1, threads)]
+    futures = [_hand_over(threads, take_rounds, thread) for thread in range(1, threads)]
     try:
         take_rounds(0)
     finally:

@@ -4,13 +4,14 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier, Event, get_ident
 
+import numpy as np
 import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 import evosched
 from evosched.encodings._clock import search_clock
 from evosched.encodings.rcpsp import TwoWayList
-from evosched.problems._threads import share_rounds
+from evosched.problems._threads import share_rounds, split_batch
 from tests.support import random_project
 
 HARD = random_project(4, tasks=40, longest=10, largest=10)
@@ -85,3 +86,18 @@ def test_compiling_stops_only_that_threads_clock():
             time.sleep(0.01)
             assert search_clock(get_ident()) == before[0]
             assert search_clock(other) > before[1]
+
+
+def test_a_workers_compiling_stops_the_clock_of_its_search():
+    leader, readings = get_ident(), []
+
+    def work(rows):
+        if get_ident() != leader:
+            with global_compiler_lock:
+                readings.append(search_clock(leader))
+                time.sleep(0.01)
+                readings.append(search_clock(leader))
+        return np.zeros((1, 2)), 1
+
+    split_batch(work, slice(0, 2), 2)
+    assert readings == [readings[0]] * 2
