@@ -14,7 +14,6 @@ from pymoo.core.survival import Survival
 from evosched.algorithms._base import Algorithm, Crossovers, Mutations, Repairs, Samplings
 from evosched.algorithms._genetic import PymooNSGA2, run_pymoo
 from evosched.algorithms._herds import Families, Herd, Niches
-from evosched.operators._foreign import Foreign
 from evosched.operators._registry import ROLES
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
@@ -104,8 +103,7 @@ class _Breeding:
     def _may_breed_at_once(self, problem: SchedulingProblem) -> bool:
         """A count of schedules or generations must repeat from its seed, and a user's code may not bear threads."""
         budget = problem.tracker.budget
-        operators = [operator for role in self._toolkit.operators.values() for operator in role]
-        ours = problem.plain and not any(isinstance(operator, Foreign) for operator in operators)
+        ours = problem.plain and not self._toolkit.foreign
         timed = budget.schedules is None and budget.generations is None
         return problem.workers > 1 and timed and ours and isinstance(self.herd, Niches)
 

@@ -40,7 +40,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    # Importing numba makes objects by the hundred thousand. Collecting among them costs a third of a short solve.
+    # Importing numba makes objects by the hundred thousand. Collecting among them costs a quarter of a short solve.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     build_app()(prog_name="evosched")

@@ -9,8 +9,6 @@ import evosched
 from evosched.cli import _console
 from evosched.cli._report import show
 
-_INTERRUPTED = 130
-
 
 def command(
     config: Annotated[Path, typer.Argument(metavar="CONFIG.yaml", help="An experiment file.")],
@@ -43,7 +41,7 @@ def command(
         )
     show(report, "text")
     if report.missing:
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(_console.INTERRUPTED)
     raise typer.Exit(_console.NOT_FOUND if report.failed or report.infeasible else 0)
 
 

@@ -38,6 +38,11 @@ class ProblemKind:
     audit: Callable[[Any, Any], Audit]
     telltales: tuple[str, ...] = ()  # top-level keys that give the problem away when `problem:` is absent
 
+    def bound(self, objective: str, instance: Instance) -> float | None:
+        """A value that no schedule can beat, if the objective is built in and has one."""
+        goal = self.goals.get(objective)
+        return goal.bound(instance) if goal and goal.bound else None
+
 
 @cache
 def problem_names() -> tuple[str, ...]:

@@ -66,8 +66,7 @@ def _false_claims(instance: Instance, result: Result) -> list[str]:
 
 def _unproved(instance: Instance, name: str, value: float) -> list[str]:
     """The result's own bound proves nothing, so it is worked out again."""
-    goal = problem_kind(instance.problem).goals.get(name)
-    bound = goal.bound(instance) if goal and goal.bound else None
+    bound = problem_kind(instance.problem).bound(name, instance)
     if bound is not None and same_figure(value, bound):
         return []
     known = "the checker knows no bound" if bound is None else f"the checker's own bound is {bound:g}"

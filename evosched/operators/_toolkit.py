@@ -52,9 +52,14 @@ class Toolkit:
         roles = zip(ROLES, (self._sampling, self._crossover, self._mutation, self._repair), strict=True)
         return {role: [step.operator for step in steps] for role, steps in roles}
 
+    @property
+    def foreign(self) -> list[Foreign]:
+        """The operators that are a user's or a framework's."""
+        return [one for operators in self.operators.values() for one in operators if isinstance(one, Foreign)]
+
     def rehearse(self, users_too: bool) -> None:
         """Try stock operators on a few genomes, since only that shows whether they fit the encoding."""
-        foreign = [one for operators in self.operators.values() for one in operators if isinstance(one, Foreign)]
+        foreign = self.foreign
         stock = [operator.stock for operator in foreign]
         if (users_too and (foreign or not self.problem.plain)) or (stock and all(stock) and self.problem.plain):
             rng = np.random.default_rng(0)

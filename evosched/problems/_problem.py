@@ -59,8 +59,7 @@ class SchedulingProblem(Problem):
     @cached_property
     def bound(self) -> float | None:
         """A value of the first objective that no schedule can beat."""
-        goal = self.kind.goals.get(self.objectives[0].name)
-        return goal.bound(self.instance) if goal and goal.bound else None
+        return self.kind.bound(self.objectives[0].name, self.instance)
 
     def decode(self, genome: Any) -> Schedule:
         """A genome's schedule, passed by the checker. An infeasible genome is an `InputError`."""

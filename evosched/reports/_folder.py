@@ -29,13 +29,9 @@ def write_report(
     """
     folder, kept = Path(folder), [Path(path) for path in inputs]
     refuse_overwriting(folder, kept, ["result.json"])
-    listed = _listed(folder)
     # The result first, since all else can be made from it.
-    _write(folder / "result.json", partial(write_atomically, content=result.to_json() + "\n"), listed)
-    for path in list(folder.iterdir()):
-        if path.name in listed and path.is_file() and not _is_among(path, [*kept, folder / "result.json"]):
-            path.unlink()
-    _list(folder, ["result.json"])
+    add_to_report(folder, {"result.json": partial(write_atomically, content=result.to_json() + "\n")})
+    _clear(folder, kept)
     writers = _writers(instance, result) if result.feasible else {}
     refuse_overwriting(folder, kept, writers)
     add_to_report(folder, writers)
@@ -46,14 +42,19 @@ def add_to_report(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -
     """Write files by name, which the next report in this folder removes."""
     listed = _listed(folder)
     for name, write in writers.items():
-        _write(folder / name, write, listed)
+        with nullcontext() if name in listed else keeping_old(folder / name):
+            write(folder / name)
         listed.append(name)
         _list(folder, listed)
 
 
-def _write(path: Path, write: Callable[[Path], None], listed: list[str]) -> None:
-    with nullcontext() if path.name in listed else keeping_old(path):
-        write(path)
+def _clear(folder: Path, inputs: list[Path]) -> None:
+    """Remove the earlier report but for the new result."""
+    listed, kept = _listed(folder), [*inputs, folder / "result.json"]
+    for path in list(folder.iterdir()):
+        if path.name in listed and path.is_file() and not _is_among(path, kept):
+            path.unlink()
+    _list(folder, ["result.json"])
 
 
 def _listed(folder: Path) -> list[str]:

@@ -42,7 +42,7 @@ def page(instance: Instance, result: Result, views: Mapping[int, View]) -> str:
             "figures": headline_figures(result, result.solutions[plan], view),
             "findings": view.findings,
             "charts": [_chart(chart, end, result.calendar) for chart in view.charts.values()],
-            "profiles": [_profile(profile, view, end) for profile in busiest(view.profiles, _MOST_PROFILES)],
+            "profiles": _profiles(view, end),
             "resources": len(view.profiles),
         }
         for plan, view in views.items()
@@ -114,11 +114,15 @@ def _bar(bar: Bar, labelled: bool, colour: str, end: float, calendar: Calendar |
     }
 
 
-def _profile(profile: Profile, view: View, end: float) -> dict[str, str]:
+def _profiles(view: View, end: float) -> list[dict[str, str]]:
+    finish = max((bar.finish for chart in view.charts.values() for bar in chart.bars), default=0)
+    return [_profile(profile, finish, end) for profile in busiest(view.profiles, _MOST_PROFILES)]
+
+
+def _profile(profile: Profile, finish: int, end: float) -> dict[str, str]:
     peak = max((use for _, use in profile.steps), default=0)
     top = max(profile.capacity, peak) * 1.12 or 1
     steps = "".join(f"H{1000 * time / end:.1f}V{100 - 100 * use / top:.0f}" for time, use in coarse_steps(profile, 600))
-    finish = max(bar.finish for chart in view.charts.values() for bar in chart.bars)
     busy = utilisation(profile, profile.on_offer / profile.capacity if profile.on_offer else finish)
     return {
         "name": profile.name,

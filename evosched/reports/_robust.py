@@ -1,5 +1,6 @@
 """How a `robust` plan is shown: its buffers, and what simulation says of it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -54,6 +55,13 @@ def pictures(instance: RobustInstance, schedule: RobustSchedule, calendar: Calen
     if schedule.risk is None:
         return {}
     return {"finish": plot_finish(schedule.risk, schedule.end, instance.deadline, calendar=calendar)}
+
+
+def front_columns(plans: Sequence[RobustSchedule]) -> dict[str, list[float]]:
+    """The figure by which a planner chooses, if every plan has it."""
+    misses = [plan.risk.deadline_miss_probability for plan in plans if plan.risk]
+    chances = [round(1 - miss, 4) for miss in misses if miss is not None]
+    return {"chance_of_keeping_deadline": chances} if len(chances) == len(plans) else {}
 
 
 def chance(share: float) -> str:

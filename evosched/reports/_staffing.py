@@ -51,20 +51,21 @@ def _profiles(replay: Replay) -> list[Profile]:
     groups = [("People at work", list(replay.staff))]
     groups += [(person(replay, name), [name]) for name in replay.staff if name in busy]
     nobody: Counter[str] = Counter()
+    end = max(replay.finish.values(), default=0)
     return [
         Profile(
             title,
             sum(replay.staff[name].max_load for name in names) / 100,
             [(time, sum(replay.loads.get(time + 1, nobody)[name] for name in names) / 100) for time in times],
-            sum(_on_offer(replay, name) for name in names),
+            sum(_on_offer(replay, name, end) for name in names),
         )
         for title, names in groups
     ]
 
 
-def _on_offer(replay: Replay, name: str) -> float:
+def _on_offer(replay: Replay, name: str, end: int) -> float:
     """The full-time periods that an employee could give before the plan ends."""
-    employee, month, end = replay.staff[name], replay.instance.periods_per_month, max(replay.finish.values(), default=0)
+    employee, month = replay.staff[name], replay.instance.periods_per_month
     leaves = min(end, employee.last_month * month) if employee.last_month else end
     return max(leaves - (employee.first_month - 1) * month, 0) * employee.max_load / 100
 

@@ -80,6 +80,7 @@ def reporter(problem: str) -> Any:
     """The module with `view(instance, schedule)`, and perhaps `pictures(instance, schedule)`: figures by name.
 
     `pictures` is also given the result's `calendar`, if it has a parameter of that name.
+    `front_columns(plans)`, if it is there, gives further columns for the table of a front.
     """
     return import_module(f"evosched.reports._{problem}")
 
@@ -114,16 +115,13 @@ def task_table(network: Network[Any], schedule: Schedule, **extra: Any) -> Table
 
 
 def front_table(result: Result) -> Table:
-    """Each plan's objectives, and for a robust plan the figure by which a planner chooses."""
-    rows = [
-        [row, *(plan.objectives[name] for name in result.objectives)] for row, plan in enumerate(result.solutions, 1)
-    ]
-    risks = [getattr(plan, "risk", None) for plan in result.solutions]
-    misses = [risk.deadline_miss_probability for risk in risks if risk]
-    if len(misses) < len(rows) or None in misses:
-        return Table(["plan", *result.objectives], rows, {})
-    rows = [[*row, round(1 - miss, 4)] for row, miss in zip(rows, misses, strict=True)]
-    return Table(["plan", *result.objectives, "chance_of_keeping_deadline"], rows, {})
+    """Each plan's objectives, and what its problem adds to them."""
+    plans = result.solutions
+    columns = {name: [plan.objectives[name] for plan in plans] for name in result.objectives}
+    if further := getattr(reporter(result.problem), "front_columns", None):
+        columns |= further(plans)
+    rows = [[number, *cells] for number, cells in enumerate(zip(*columns.values(), strict=True), 1)]
+    return Table(["plan", *columns], rows, {})
 
 
 def utilisation(profile: Profile, end: float) -> float:
