@@ -12,7 +12,7 @@ from evosched.core._profile import Profile
 from evosched.core._project import Demands, is_dated
 from evosched.core._sorting import copy_into
 from evosched.core._vectors import ALL, WINDOW, trailing_zeros
-from evosched.model.project._timing import Timing, Way
+from evosched.model.project._timing import ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS
 
 _MOST_COPIED = 2**22
@@ -34,19 +34,21 @@ class Activities(NamedTuple):
     unbooked: np.ndarray  # a copy of the profile's cells with no task booked, unless that is too large
 
     @classmethod
-    def of(cls, timing: Timing, ways: Sequence[tuple[int, Way]], every_resource: bool = False) -> "Activities":
+    def of(
+        cls, timing: Timing, ways: Sequence[tuple[int, ExecutionMode]], every_resource: bool = False
+    ) -> "Activities":
         """`ways` pairs a task with one of its modes. Work under way takes nothing here: the capacities lack it."""
         horizon, dated, numbers = max(timing.horizon, 1), is_dated(timing), Numbering({ALWAYS: 0})
         names = renewables(timing)
-        most = {name: timing.supplies[name].most for name in names}
-        uses = [{} if task in timing.facts else way.uses for task, way in ways]
+        most = {name: timing.resources[name].most for name in names}
+        uses = [{} if task in timing.started else way.uses for task, way in ways]
         demands = Demands.of(uses, most, not (dated or every_resource))
         profile = Profile.of(demands, (LINE if dated else 2) * horizon)
         for row, name in enumerate(names if dated else ()):
             room = (capacities(timing, name) - work_under_way(timing, name)).clip(0, demands.capacity[row])
             cells = profile.free[row * profile.stride :]
             cells[:horizon], cells[2 * horizon : MIRROR * horizon] = room, room[::-1]
-        calendar = np.array([0 if task in timing.facts else numbers[way.calendar] for task, way in ways], np.uint32)
+        calendar = np.array([0 if task in timing.started else numbers[way.calendar] for task, way in ways], np.uint32)
         unbroken = np.array([timing.outline.tasks.tasks[task].unbroken for task, _ in ways], np.uint8)
         first_ways = np.unique([task for task, _ in ways], return_index=True)[1].astype(np.uint32)
         calendars = Calendars.of(list(numbers), horizon)
@@ -163,19 +165,19 @@ class Activities(NamedTuple):
 
 
 def renewables(timing: Timing) -> list[str]:
-    return [name for name, supply in timing.supplies.items() if supply.steps]
+    return [name for name, supply in timing.resources.items() if supply.steps]
 
 
 def capacities(timing: Timing, resource: str) -> np.ndarray:
     """In each tick up to the horizon."""
-    ticks, levels = np.array(timing.supplies[resource].steps).T
+    ticks, levels = np.array(timing.resources[resource].steps).T
     return np.asarray(levels[np.searchsorted(ticks, np.arange(max(timing.horizon, 1)), "right") - 1])
 
 
 def work_under_way(timing: Timing, resource: str) -> np.ndarray:
     """What the tasks that have started hold in each tick up to the horizon."""
     use = np.zeros(max(timing.horizon, 1), np.int64)
-    for task, fact in timing.facts.items():
+    for task, fact in timing.started.items():
         for begin, end in fact.stretches:
-            use[begin:end] += timing.ways[task][0].uses.get(resource, 0)
+            use[begin:end] += timing.modes[task][0].uses.get(resource, 0)
     return use

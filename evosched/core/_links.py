@@ -41,7 +41,7 @@ def in_blocks(first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return stretched.astype(np.uint32), np.arange(first[-1]) + np.repeat(stretched[:-1] - first[:-1], counts)
 
 
-class Precedence(NamedTuple):
+class Predecessors(NamedTuple):
     """What holds tasks back in one direction of time. Links fill whole blocks, with a dummy whose finish is 0."""
 
     first: np.ndarray
@@ -49,7 +49,7 @@ class Precedence(NamedTuple):
     release: np.ndarray
 
     @classmethod
-    def of(cls, links: Links, release: np.ndarray) -> "Precedence":
+    def of(cls, links: Links, release: np.ndarray) -> "Predecessors":
         first, places = in_blocks(links.first)
         tasks = np.full(first[-1], len(release), np.uint32)
         tasks[places] = links.tasks

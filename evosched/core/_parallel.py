@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core._kernel import inlined, inner, routine
-from evosched.core._links import NEVER, Links, Precedence
+from evosched.core._links import NEVER, Links, Predecessors
 from evosched.core._project import Project
 from evosched.core._sorting import copy_into
 
@@ -20,7 +20,7 @@ class ParallelScheme(NamedTuple):
     """
 
     duration: np.ndarray
-    forward: Precedence
+    forward: Predecessors
     successors: Links
     predecessor_count: np.ndarray
     resources: Any
@@ -37,7 +37,7 @@ class ParallelScheme(NamedTuple):
     @classmethod
     def of(cls, project: Project, resources: Any, skips: bool, finish: np.ndarray | None = None) -> "ParallelScheme":
         size, links = len(project.duration), project.predecessors
-        fixed = project.duration, Precedence.of(links, project.release), project.successors, np.diff(links.first)
+        fixed = project.duration, Predecessors.of(links, project.release), project.successors, np.diff(links.first)
         finish = np.zeros(size + 1, np.int32) if finish is None else finish
         pending, waiting, ready = np.zeros((3, size), np.int32)
         return cls(*fixed, resources, int(skips), finish, pending, waiting, ready, np.zeros(2, np.int64))

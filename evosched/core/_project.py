@@ -53,7 +53,7 @@ class Demands(NamedTuple):
 
 def is_dated(timing: Timing) -> bool:
     """Whether it matters when a schedule takes place, and not only how its tasks lie to each other."""
-    return bool(timing.facts) or not {"calendars", "changes of capacity"}.isdisjoint(timing.features)
+    return bool(timing.started) or not {"calendars", "changes of capacity"}.isdisjoint(timing.features)
 
 
 def needs_lags(instance: ProjectInstance) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from evosched.core._kernel import inlined, routine
 from evosched.core._lags import UNPLACED, lags_of
-from evosched.core._links import NEVER, Precedence
+from evosched.core._links import NEVER, Predecessors
 from evosched.core._project import Project, is_dated
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
 from evosched.model._network import Network
@@ -29,7 +29,7 @@ class SerialScheme(NamedTuple):
     """
 
     duration: np.ndarray
-    forward: Any  # a `Precedence`, or under general rules a `Direction`
+    forward: Any  # a `Predecessors`, or under general rules a `Direction`
     backward: Any
     resources: Any
     finish: np.ndarray  # in the time of the last pass; one more cell, which is the dummy's
@@ -50,8 +50,8 @@ class SerialScheme(NamedTuple):
     def of(cls, project: Project, resources: Any, finish: np.ndarray | None = None) -> "SerialScheme":
         """For finish-to-start links and release dates."""
         size = len(project.duration)
-        forward = Precedence.of(project.predecessors, project.release)
-        backward = Precedence.of(project.successors, np.zeros_like(project.release))
+        forward = Predecessors.of(project.predecessors, project.release)
+        backward = Predecessors.of(project.successors, np.zeros_like(project.release))
         finish = np.zeros(size + 1, np.int32) if finish is None else finish
         return cls(project.duration, forward, backward, resources, finish, np.zeros(size, np.int32), sort_scratch(size))
 
@@ -90,7 +90,7 @@ class SerialScheme(NamedTuple):
     @inlined
     def schedule(self, order: np.ndarray) -> int:
         """The list's schedule. Returns its makespan."""
-        return int(self.linger(order, self.run(order, False)))
+        return int(self.delay_late_tasks(order, self.run(order, False)))
 
     @routine
     def run(self, order: np.ndarray, backward: bool) -> int:
@@ -153,7 +153,7 @@ class SerialScheme(NamedTuple):
             sort_by_time(order, finish, True, self.sorting, out)
 
     @inlined
-    def linger(self, order: np.ndarray, makespan: int) -> int:
+    def delay_late_tasks(self, order: np.ndarray, makespan: int) -> int:
         """After a forward pass, move the late tasks as late as they can go while all others stay."""
         if not self.general:
             return makespan

@@ -78,7 +78,7 @@ def decode_lists(decoder: Any, genomes: np.ndarray, justify: bool, scores: np.nd
             if scheme.violation(True):
                 continue
             decoder.turn(trial, False, makespan)
-            justified = scheme.linger(trial, scheme.justify(scheme.order, scheme.finish, False, trial))
+            justified = scheme.delay_late_tasks(trial, scheme.justify(scheme.order, scheme.finish, False, trial))
             _write_scores(decoder, justified, spare)
             if _no_worse(spare, scores[row]) if scheme.guarded else justified <= makespan:
                 copy_into(trial, genome)

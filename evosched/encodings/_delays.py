@@ -17,7 +17,7 @@ class DelaySpace(Space):
 
     def __init__(self, instance: ProjectInstance, objectives: tuple[str, ...]) -> None:
         timing, tasks = instance._timing, instance.network.tasks
-        self.earliest = np.array(instance._heads, np.int32)
+        self.earliest = np.array(instance._earliest_starts, np.int32)
         last = np.minimum(timing.latest_finish, instance._delay_limit() - np.array(instance._tails))
         room = np.minimum(last - instance.durations, timing.latest_start) - self.earliest
         super().__init__(0, room.clip(0))

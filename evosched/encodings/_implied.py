@@ -106,6 +106,6 @@ def _no_order(
 
 def _resources(instance: ProjectInstance) -> Iterator[Limit]:
     timing = instance._timing
-    for name, supply in timing.supplies.items():
+    for name, supply in timing.resources.items():
         if supply.steps and not timing.crewed:
-            yield Limit(quote(name), supply.most, [ways[0].uses.get(name, 0) for ways in timing.ways])
+            yield Limit(quote(name), supply.most, [ways[0].uses.get(name, 0) for ways in timing.modes])

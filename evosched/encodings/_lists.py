@@ -73,7 +73,7 @@ class ListSpace(Space):
 def project_lists(instance: ProjectInstance, network: Network[Any] | None = None) -> ListSpace:
     """The lists of a project with lags and windows, which its earliest and latest times then follow."""
     lists = ListSpace(network or instance.network, instance.durations)
-    lists.earliest_start, lists.latest_finish = np.array(instance._heads), _latest_finishes(instance)
+    lists.earliest_start, lists.latest_finish = np.array(instance._earliest_starts), _latest_finishes(instance)
     pairs = {(source, arc.target) for arc in instance._timing.arcs for source in arc.sources}
     if any(source not in instance.network.predecessors[target] for source, target in pairs):
         from scipy.sparse import coo_array

@@ -113,13 +113,13 @@ def rounded(total: float) -> float:
     return float(np.rint(total * 1e7) / 1e7) if abs(total) < 1e8 else total
 
 
-def lingering_tasks(instance: ProjectInstance, objectives: Sequence[str]) -> list[bool]:
+def tasks_to_delay(instance: ProjectInstance, objectives: Sequence[str]) -> list[bool]:
     """The `late` tasks that no objective minds being late. Any other goes where the objectives want it."""
     timing, flattens = instance._timing, not {"leveling", "peak"}.isdisjoint(objectives)
     return [
         late
         and not ("npv" in objectives and task.cash > 0)
         and not ("deviation" in objectives and number in timing.baselines)
-        and not (flattens and (timing.crewed or any(way.uses and way.duration for way in timing.ways[number])))
+        and not (flattens and (timing.crewed or any(way.uses and way.duration for way in timing.modes[number])))
         for number, (task, late) in enumerate(zip(instance.network.tasks, timing.late, strict=True))
     ]

@@ -72,7 +72,7 @@ def _by_worker(instance: MultiskillInstance, layout: Layout, entries: Entries, c
 
 
 def _at_work(layout: Layout, worker: str, end: int) -> list[tuple[int, int]]:
-    return presence(layout.timing.supplies[worker]).within(0, end)
+    return presence(layout.timing.resources[worker]).within(0, end)
 
 
 def _assignments(layout: Layout, entries: Entries) -> Table:

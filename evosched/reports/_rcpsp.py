@@ -31,7 +31,7 @@ def view(instance: ResourceInstance, schedule: Schedule) -> View:
 
 def _budgets(layout: Layout) -> list[str]:
     findings = []
-    for name, supply in layout.timing.supplies.items():
+    for name, supply in layout.timing.resources.items():
         if supply.budget is not None:
             spent = sum(own.way.spends.get(name, 0) for own in layout.placed)
             used, budget = (number_text(amount / supply.scale) for amount in (spent, supply.budget))

@@ -77,7 +77,7 @@ def _lead(instance: RobustInstance, risk: Risk, when: str) -> str:
 def _details(instance: RobustInstance, layout: Layout, task: int) -> str:
     entry = layout.entries[task]
     parts = [f"sigma {instance.sigmas[task] / layout.timing.scale:.3g}", f"buffer {number_text(entry.buffer)}"]
-    if entry.delay_probability is not None and task not in layout.timing.facts:
+    if entry.delay_probability is not None and task not in layout.timing.started:
         parts.append(f"chance of a late start {chance(entry.delay_probability)}")
     return "; ".join(parts)
 

@@ -13,17 +13,18 @@ def overview(instance: Instance) -> list[str]:
     if not isinstance(instance, ProjectInstance):
         return []
     timing = instance._timing
-    kinds = Counter("SF"[bond.from_finish] + "SF"[bond.to_finish] for bond in timing.bonds)
-    lags = sum(bool(bond.lag) for bond in timing.bonds)
+    kinds = Counter("SF"[bond.from_finish] + "SF"[bond.to_finish] for bond in timing.precedences)
+    lags = sum(bool(bond.lag) for bond in timing.precedences)
     kinds_text = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
-    parts = [_count(len(timing.ways), "task") + f" ({len(timing.facts):,} started or done)" * bool(timing.facts)]
+    parts = [_count(len(timing.modes), "task") + f" ({len(timing.started):,} started or done)" * bool(timing.started)]
     parts += [_count(len(timing.outline.summaries), "summary", "summaries")] * bool(timing.outline.summaries)
     parts += [
-        _count(len(timing.bonds), "link") + f" ({kinds_text}{f'; {lags:,} with a lag' * bool(lags)})" * bool(kinds)
+        _count(len(timing.precedences), "link")
+        + f" ({kinds_text}{f'; {lags:,} with a lag' * bool(lags)})" * bool(kinds)
     ]
     limits = [
         f"{name} {supply.most / supply.scale:g}" if supply.steps and not timing.crewed else name
-        for name, supply in timing.supplies.items()
+        for name, supply in timing.resources.items()
     ]
     parts += [
         _count(len(limits), "worker" if timing.crewed else "resource") + f" ({listing(limits, 5)})" * bool(limits)

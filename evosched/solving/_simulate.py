@@ -15,7 +15,7 @@ from evosched.model._errors import listing, unknown
 from evosched.model._records import Record
 from evosched.model.project._check import Placed, match_tasks, placements
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Way
+from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._values import Time
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import RobustInstance, RobustSchedule, SharedRisk, Simulation
@@ -100,7 +100,7 @@ def _certain(instance: ProjectInstance) -> ProjectInstance:
     return RcpspInstance.parse(as_rcpsp(instance.to_dict())) if isinstance(instance, RobustInstance) else instance
 
 
-def _checked(instance: ProjectInstance, plan: Schedule | Result) -> tuple[list[Way], list[int]]:
+def _checked(instance: ProjectInstance, plan: Schedule | Result) -> tuple[list[ExecutionMode], list[int]]:
     """Each task's mode; and its start, and last the planned end. The plan's own figures may be stale."""
     if isinstance(plan, Result):
         if not plan.feasible:
@@ -131,12 +131,12 @@ def _checked(instance: ProjectInstance, plan: Schedule | Result) -> tuple[list[W
     return ways, [*(placed[task].start for task in range(len(placed))), end]
 
 
-def _way(instance: Any, task: int, placed: Placed, entry: Any) -> Way:
+def _way(instance: Any, task: int, placed: Placed, entry: Any) -> ExecutionMode:
     """Each worker of a crew is a resource of one unit."""
     if not (crew := {post.worker for post in getattr(entry, "staff", ())}):
         return placed.way
     numbers = [number for number, worker in enumerate(instance.workers) if worker.id in crew]
-    calendar = placed.way.calendar if task in instance._timing.facts else instance._calendar_of(task, numbers)
+    calendar = placed.way.calendar if task in instance._timing.started else instance._calendar_of(task, numbers)
     return placed.way._replace(uses=dict.fromkeys(sorted(crew), 1), calendar=calendar)
 
 

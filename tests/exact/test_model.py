@@ -23,9 +23,9 @@ def starts(exact):
 def every_schedule(instance, limit):
     """The checker's figures for each feasible choice of starts and modes."""
     timing, choices = instance._timing, []
-    for task, ways in enumerate(timing.ways):
+    for task, ways in enumerate(timing.modes):
         spans = {(*way.calendar.span(at, way.duration), n) for n, way in enumerate(ways) for at in range(limit + 1)}
-        spans = [(*timing.facts[task][:2], 0)] if task in timing.facts else spans
+        spans = [(*timing.started[task][:2], 0)] if task in timing.started else spans
         choices.append([span for span in spans if span[1] <= limit])
     for choice in itertools.product(*choices):
         schedule = Schedule.parse(timing.entries(*zip(*choice, strict=True)) | {"objectives": {}})

@@ -44,8 +44,8 @@ def every_schedule(instance):
         }
         own = set()
         for crew, start in itertools.product(crews, range(timing.finish_by + 1)):
-            span = instance._calendar_of(task, dict(crew)).span(start, timing.ways[task][0].duration)
-            own.add((*(timing.facts[task][:2] if task in timing.facts else span), crew))
+            span = instance._calendar_of(task, dict(crew)).span(start, timing.modes[task][0].duration)
+            own.add((*(timing.started[task][:2] if task in timing.started else span), crew))
         choices.append([choice for choice in own if choice[1] <= timing.finish_by])
     for choice in itertools.product(*choices):
         starts, finishes, crews = zip(*choice, strict=True)

@@ -113,7 +113,7 @@ def test_summaries_fold_and_take_their_links_with_them(opened):
     def shown():
         return tab.locator(".item:visible").count(), tab.get_attribute(".arrows .heads", "d").count("M")
 
-    assert shown() == (27, len(instance._timing.bonds))
+    assert shown() == (27, len(instance._timing.precedences))
     assert [tab.locator(f".bar.{kind}").count() for kind in ("summary", "done")] == [5, 4]
     assert "status date: 15 Mar 2027" in tab.inner_text(".legend")
     tab.click("text=Walls and floors")

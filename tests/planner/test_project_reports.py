@@ -77,7 +77,7 @@ def test_a_pause_is_drawn_and_its_cost_is_told_in_days():
 
 def test_a_weekend_in_which_concrete_cures_is_not_idle_time():
     instance = project(task("pour", 5), task("cure", "2 edays", 0, after=["pour"]), calendar=MONDAY)
-    view = view_of(instance, plan(instance, zip(instance._heads, instance._earliest_finishes, strict=True)))
+    view = view_of(instance, plan(instance, zip(instance._earliest_starts, instance._earliest_finishes, strict=True)))
     assert utilisation(view.profiles[0], view.charts["gantt"].bars[-1].finish, view.timeline) == 1
 
 

@@ -28,7 +28,7 @@ def solved(instance, objectives=None, schedules=2000):
 
 def earliest(instance):
     """The schedule in which each task is as early as the model says that it can be. It must pass the checker."""
-    entries = instance._timing.entries(instance._heads, instance._earliest_finishes)
+    entries = instance._timing.entries(instance._earliest_starts, instance._earliest_finishes)
     schedule = Schedule.parse({"objectives": {}} | entries)
     assert evosched.check(instance, schedule) == []
     assert max(instance._earliest_finishes) <= instance.horizon

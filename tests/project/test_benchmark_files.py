@@ -24,7 +24,7 @@ def assert_as_the_package_reads_it(path):
     for task, activity in zip(ours.tasks, theirs.activities, strict=True):
         modes = [(mode.duration, [mode.uses.get(name, 0) for name in ours.resources]) for mode in task.modes or [task]]
         assert modes == [(mode.duration, mode.demands) for mode in activity.modes]
-    links = {(bond.before, bond.after, bond.from_finish, bond.lag) for bond in ours._timing.bonds}
+    links = {(bond.before, bond.after, bond.from_finish, bond.lag) for bond in ours._timing.precedences}
     assert links == {
         (before, after, not lags, activity.delays[at] if lags else 0)
         for before, activity in enumerate(theirs.activities)

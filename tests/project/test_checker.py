@@ -116,8 +116,8 @@ def test_periods_alone_will_do_beside_a_task_that_works_on_weekends():
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_no_task_can_be_earlier_than_was_worked_out_by_hand(case):
     instance = case.instance()
-    for task in (task for task, start in enumerate(instance._heads) if start > 0):
-        starts, finishes = list(instance._heads), list(instance._earliest_finishes)
+    for task in (task for task, start in enumerate(instance._earliest_starts) if start > 0):
+        starts, finishes = list(instance._earliest_starts), list(instance._earliest_finishes)
         starts[task], finishes[task] = starts[task] - 1, finishes[task] - 1
         assert evosched.check(instance, written().replace(**instance._timing.entries(starts, finishes)))
     assert evosched.check(instance, earliest(instance).replace(objectives={"makespan": 99}))

@@ -66,7 +66,7 @@ def _enumerable(instance: ProjectInstance) -> bool:
     """Enumeration is true of any project, but pays only where its relaxation is close to the project itself."""
     timing = instance._timing
     plain = not timing.crewed and _NOT_ENUMERATED.isdisjoint(timing.features)
-    return plain and len(timing.ways) <= MOST_TASKS and all(len(ways) == 1 for ways in timing.ways)
+    return plain and len(timing.modes) <= MOST_TASKS and all(len(ways) == 1 for ways in timing.modes)
 
 
 def _first_tick(instance: ProjectInstance, periods: float) -> int:

@@ -38,13 +38,13 @@ class Crews:
         self._times, self._instance, timing = times, times.instance, times.timing
         self._pauses = "calendars" in timing.features
         # Started tasks that name their staff may overlap, so each such worker's stretches are joined.
-        self._settled = {task for task in timing.facts if self._instance.network.tasks[task].staff}
+        self._settled = {task for task in timing.started if self._instance.network.tasks[task].staff}
         self._numbers = {worker.id: number for number, worker in enumerate(self._instance.workers)}
         self._kinds = self._kinds_of_workers()
         self._shares = [self._add_needs(needs) for needs in self._instance._needs]
         self._taken = [self._add_totals(shares) for shares in self._shares]
         self._working: dict[int, list[tuple[int, int, Any]]] = {}  # stretches, and whether the task's crew is there
-        self._intervals = {task: self._add_work(task) for task in range(len(timing.ways)) if task not in self._settled}
+        self._intervals = {task: self._add_work(task) for task in range(len(timing.modes)) if task not in self._settled}
         for kind, members in enumerate(self._kinds):
             amounts = {task: taken[kind] for task, taken in enumerate(self._taken) if kind in taken}
             self._cumulative(amounts, {members[0]: 1}, len(members), self._taken_stretches(members[0]))
@@ -117,8 +117,8 @@ class Crews:
 
     def _add_work(self, task: int) -> list[Any]:
         """The intervals in which a task holds its crew."""
-        times, model, (way,) = self._times, self._times.model, self._times.timing.ways[task]
-        if fact := times.timing.facts.get(task):
+        times, model, (way,) = self._times, self._times.model, self._times.timing.modes[task]
+        if fact := times.timing.started.get(task):
             return [model.new_fixed_size_interval_var(begin, end - begin, "") for begin, end in fact.stretches]
         low, high = times.starts[task].low, times.finishes[task].high
         self._working[task] = [(low, high, True)]
@@ -145,14 +145,14 @@ class Crews:
         return [interval for interval, _ in pieces]
 
     def _settled_stretches(self, worker: int) -> list[tuple[int, int]]:
-        name, facts = self._instance.workers[worker].id, self._times.timing.facts
+        name, facts = self._instance.workers[worker].id, self._times.timing.started
         own = (task for task in self._settled if name in self._instance.network.tasks[task].staff)
         stretches = [stretch for task in own for stretch in facts[task].stretches]
         return WorkTime([begin for begin, _ in stretches], [end for _, end in stretches]).within(0, self._times.limit)
 
     def _taken_stretches(self, worker: int) -> list[tuple[int, int]]:
         """When `changes` hold a worker whom no started task does."""
-        left = untaken(self._times.timing.supplies[self._instance.workers[worker].id])
+        left = untaken(self._times.timing.resources[self._instance.workers[worker].id])
         gaps = [*left.within(0, self._times.limit), *self._settled_stretches(worker)]
         return WorkTime.outside(gaps).within(0, self._times.limit)
 
@@ -186,8 +186,8 @@ class Crews:
         times, everyone, fixed = self._times, len(self._instance.workers), Counter[int]()
         heads = [sum(need.heads for need in needs) for needs in self._instance._needs]
         held = [(stretch, 1) for worker in range(everyone) for stretch in self._settled_stretches(worker)]
-        for task in times.timing.facts.keys() - self._settled:
-            held += [(stretch, heads[task]) for stretch in times.timing.facts[task].stretches]
+        for task in times.timing.started.keys() - self._settled:
+            held += [(stretch, heads[task]) for stretch in times.timing.started[task].stretches]
         for stretch, count in held:
             fixed.update(dict.fromkeys(range(*stretch), count))
         loads = defaultdict(list)

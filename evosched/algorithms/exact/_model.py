@@ -41,7 +41,7 @@ class Model:
         hints = self._supplies.hints(entries)
         for task, placed in placements(instance, entries, []).items():
             hints.append((times.starts[task].at, placed.start))
-            if len(ways := times.timing.ways[task]) > 1:
+            if len(ways := times.timing.modes[task]) > 1:
                 hints += [(chosen, way is placed.way) for way, chosen in zip(ways, times.modes[task], strict=True)]
         self._model.minimize(next(iter(self._goals.values())).total)
         self._runs.hint(self._model, hints)

@@ -48,7 +48,7 @@ def shared_terms(times: Times, objective: str) -> Terms:
         ends = {project: times.counted(times.last(tasks)) for project, tasks in members.items()}
         return [(instance.weights[project] * tick, _at_least(times, end)) for project, end in ends.items()]
     if objective == "cost":
-        pairs = (pair for pairs in map(zip, timing.ways, times.modes) for pair in pairs)
+        pairs = (pair for pairs in map(zip, timing.modes, times.modes) for pair in pairs)
         overhead = [(instance.overhead * factor, end) for factor, end in shared_terms(times, "makespan")]
         return [(way.cost, chosen) for way, chosen in pairs] + overhead
     if objective == "tardiness":
@@ -96,7 +96,7 @@ def _present_values(times: Times) -> Terms:
 
 def _finishes(times: Times, task: int) -> list[tuple[int, Any]]:
     """Each tick at which the task may finish, and a literal for whether it does."""
-    if fact := times.timing.facts.get(task):
+    if fact := times.timing.started.get(task):
         return [(fact.finish, 1)]
     if not times.timing.crewed:
         return [(one.finish, one.taken) for one in times.placings(task)]

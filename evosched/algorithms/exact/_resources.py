@@ -7,7 +7,7 @@ from typing import Any
 
 from evosched.algorithms.exact._objectives import squares
 from evosched.algorithms.exact._times import Terms, Times
-from evosched.model.project._timing import Way
+from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 
@@ -18,7 +18,7 @@ class Resources:
         self._times, self._timing, model = times, times.timing, times.model
         self._held: dict[str, list[tuple[Any, int]]] = {}  # intervals and amounts of the tasks that have not started
         self._intervals: dict[tuple[Any, ...], list[Any]] = {}
-        for name, supply in self._timing.supplies.items():
+        for name, supply in self._timing.resources.items():
             if supply.budget is not None:
                 spent = (way.spends.get(name, 0) * chosen for _, way, chosen in self._choices())
                 model.add(sum(spent) <= supply.budget)
@@ -37,33 +37,33 @@ class Resources:
     def complete(self, entries: list[dict[str, Any]], solver: Any) -> None:
         """Times and modes say all."""
 
-    def _choices(self) -> Iterator[tuple[int, Way, Any]]:
-        for task, (ways, literals) in enumerate(zip(self._timing.ways, self._times.modes, strict=True)):
+    def _choices(self) -> Iterator[tuple[int, ExecutionMode, Any]]:
+        for task, (ways, literals) in enumerate(zip(self._timing.modes, self._times.modes, strict=True)):
             yield from ((task, way, chosen) for way, chosen in zip(ways, literals, strict=True))
 
     def _under_way(self, name: str) -> list[tuple[int, int, int]]:
         """The stretches in which started tasks hold the resource, each with its amount."""
-        amounts = ((fact, self._timing.ways[task][0].uses.get(name)) for task, fact in self._timing.facts.items())
+        amounts = ((fact, self._timing.modes[task][0].uses.get(name)) for task, fact in self._timing.started.items())
         return [(*stretch, amount) for fact, amount in amounts if amount for stretch in fact.stretches]
 
     def _add_capacity(self, name: str) -> None:
-        users = [one for one in self._choices() if name in one[1].uses and one[0] not in self._timing.facts]
+        users = [one for one in self._choices() if name in one[1].uses and one[0] not in self._timing.started]
         calendars, limit = {way.calendar for _, way, _ in users}, self._times.limit
         stretches = [at for one in calendars for at in one.within(0, limit)] + [at[:2] for at in self._under_way(name)]
         busy = WorkTime([begin for begin, _ in stretches], [end for _, end in stretches])  # when any user can work
         held = self._held[name] = []
-        for task, ways in enumerate(self._timing.ways):
+        for task, ways in enumerate(self._timing.modes):
             if len(ways) > 1 and all(way.calendar is ALWAYS for way in ways):
                 held += self._whole_task(task, name)
         for task, way, chosen in users:
-            if len(ways := self._timing.ways[task]) == 1 or any(other.calendar is not ALWAYS for other in ways):
+            if len(ways := self._timing.modes[task]) == 1 or any(other.calendar is not ALWAYS for other in ways):
                 held += [(interval, way.uses[name]) for interval in self._working(task, way, chosen, busy)]
         lacking = [(*at, amount) for begin, end, amount in self._lacking(name) for at in busy.within(begin, end)]
-        self._cumulative(held, lacking, self._timing.supplies[name].most)
+        self._cumulative(held, lacking, self._timing.resources[name].most)
 
     def _whole_task(self, task: int, name: str) -> list[tuple[Any, Any]]:
         """One interval for all modes, with an amount that varies: it takes room before the mode is settled."""
-        times, ways = self._times, self._timing.ways[task]
+        times, ways = self._times, self._timing.modes[task]
         amounts = [way.uses.get(name, 0) for way in ways]
         if not any(amounts):
             return []
@@ -75,7 +75,7 @@ class Resources:
         times.model.add(amount == sum(one * chosen for one, chosen in zip(amounts, times.modes[task], strict=True)))
         return [(self._intervals[task,][0], amount)]
 
-    def _working(self, task: int, way: Way, chosen: Any, busy: WorkTime) -> list[Any]:
+    def _working(self, task: int, way: ExecutionMode, chosen: Any, busy: WorkTime) -> list[Any]:
         """The task's intervals. One may run on through a pause in which no user of the resource works."""
         times, stretches = self._times, list[tuple[int, int]]()
         if self._timing.may_pause(task, way):
@@ -90,7 +90,7 @@ class Resources:
 
     def _lacking(self, name: str) -> Iterator[tuple[int, int, int]]:
         """Stretches, and how far below its most the resource is then, work under way included."""
-        supply, changes = self._timing.supplies[name], Counter[int]()
+        supply, changes = self._timing.resources[name], Counter[int]()
         for (_, before), (tick, capacity) in pairwise([(0, 0), *supply.steps]):
             changes[tick] += capacity - before
         for begin, end, amount in self._under_way(name):
@@ -109,13 +109,13 @@ class Resources:
         model.add_cumulative([interval for interval, _ in held], [amount for _, amount in held], capacity)
 
     def _peak(self, name: str) -> Terms:
-        supply, fixed = self._timing.supplies[name], self._under_way(name)
+        supply, fixed = self._timing.resources[name], self._under_way(name)
         peak = self._times.instant(0, supply.most + sum(amount for *_, amount in fixed)).at
         self._cumulative(self._held[name], fixed, peak)
         return [((1 if supply.rate is None else supply.rate) / supply.scale, peak)]
 
     def _squares(self, name: str) -> Terms:
-        times, supply = self._times, self._timing.supplies[name]
+        times, supply = self._times, self._timing.resources[name]
         loads: dict[int, list[Any]] = defaultdict(list)
         fixed = Counter[int]()
         for begin, end, amount in self._under_way(name):

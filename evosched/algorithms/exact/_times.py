@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from evosched.algorithms.exact._errors import TooLarge
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Bond, Way
+from evosched.model.project._timing import ExecutionMode, Precedence
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 _MOST_PARTS = 400_000  # stretches and periods, over all tasks
@@ -31,7 +31,7 @@ class Placing(NamedTuple):
     """One mode at one start, and the literal that says whether the task takes it."""
 
     taken: Any
-    way: Way
+    way: ExecutionMode
     start: int
     finish: int
 
@@ -45,12 +45,12 @@ class Times:
         self.starts: list[Instant] = []
         self.finishes: list[Instant] = []
         self.modes: list[list[Any]] = []  # a literal for each of a task's ways
-        self.free = [task for task in range(len(self.timing.ways)) if task not in self.timing.facts]
+        self.free = [task for task in range(len(self.timing.modes)) if task not in self.timing.started]
         self._known: dict[tuple[Any, ...], Any] = {}
         self._parts = 0
-        for task in range(len(self.timing.ways)):
+        for task in range(len(self.timing.modes)):
             self._add_task(task, *((windows[0][task], windows[1][task]) if windows else (0, limit)))
-        for bond in self.timing.bonds:
+        for bond in self.timing.precedences:
             self._add_link(bond)
         self.end = self.last(range(len(self.starts)))
 
@@ -112,7 +112,7 @@ class Times:
         """Every mode at every start, for objectives that depend on single periods."""
         if ("placings", task) not in self._known:
             start, finish, found = self.starts[task], self.finishes[task], []
-            for way, chosen in zip(self.timing.ways[task], self.modes[task], strict=True):
+            for way, chosen in zip(self.timing.modes[task], self.modes[task], strict=True):
                 self.grow((start.high + 1 - start.low) * max(way.duration, 1))
                 spans = {way.calendar.span(tick, way.duration) for tick in range(start.low, start.high + 1)}
                 own = [Placing(self.model.new_bool_var(""), way, *at) for at in sorted(spans) if at[1] <= finish.high]
@@ -123,7 +123,7 @@ class Times:
             self._known["placings", task] = found
         return list(self._known["placings", task])
 
-    def span(self, task: int, way: Way, present: Any = True) -> Any:
+    def span(self, task: int, way: ExecutionMode, present: Any = True) -> Any:
         """An interval from the task's start to its finish."""
         start, finish = self.starts[task], self.finishes[task]
         if not self.timing.may_pause(task, way):
@@ -165,7 +165,7 @@ class Times:
             ticks = cp_model.Domain.from_intervals([[begin + ahead, end - room + ahead] for begin, end in stretches])
             self.model.add_linear_expression_in_domain(time.at, ticks).only_enforce_if(chosen)
 
-    def _keep_calendar(self, task: int, way: Way, chosen: Any) -> None:
+    def _keep_calendar(self, task: int, way: ExecutionMode, chosen: Any) -> None:
         start, finish, model = self.starts[task], self.finishes[task], self.model
         if self.timing.may_pause(task, way):
             work = self.worked(way.calendar, finish) - self.worked(way.calendar, start)
@@ -176,9 +176,9 @@ class Times:
         self.keep_ends(task, way.duration, way.calendar, chosen)
 
     def _add_task(self, task: int, earliest: int, last_start: int) -> None:
-        timing, ways, model = self.timing, self.timing.ways[task], self.model
+        timing, ways, model = self.timing, self.timing.modes[task], self.model
         earliest, latest = max(earliest, timing.release[task]), min(timing.latest_finish[task], self.limit)
-        shortest, fact = timing.shortest(task), timing.facts.get(task)
+        shortest, fact = timing.shortest(task), timing.started.get(task)
         start = self.instant(earliest, min(last_start, timing.latest_start[task], latest - shortest))
         rigid = fact is not None or (len(ways) == 1 and not timing.may_pause(task, ways[0]))
         self.starts.append(start)
@@ -199,10 +199,10 @@ class Times:
             if not fact and not timing.crewed:  # a crew decides when its task pauses
                 self._keep_calendar(task, way, chosen)
 
-    def _add_link(self, bond: Bond) -> None:
+    def _add_link(self, bond: Precedence) -> None:
         """A link binds only the tasks that have not started."""
         before, after = (self.timing.outline.members[entry] for entry in (bond.before, bond.after))
-        free = [task for task in after if task not in self.timing.facts]
+        free = [task for task in after if task not in self.timing.started]
         if not free:
             return
         origin = self.last(before) if bond.from_finish else self.first(before)

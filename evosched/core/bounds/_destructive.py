@@ -53,7 +53,7 @@ class Destructive:
         """Whether the end is refuted, and the steps that are left."""
         plan, timing = self.plan, self._instance._timing
         latest = np.minimum(timing.latest_finish, timing.latest_start + plan.duration)
-        self._stack[0] = self._instance._heads, np.maximum(self._instance._tails, end - latest)
+        self._stack[0] = self._instance._earliest_starts, np.maximum(self._instance._tails, end - latest)
         blame = 0.3 * (plan.amounts / np.maximum(plan.capacity[0], 1))[:, : plan.resources].sum(1)
         free, path, left = np.empty_like(plan.capacity), np.empty((_DEEPEST, 2), np.int64), np.array([work], np.int64)
         return bool(run(plan, self._stack, end, free, blame, path, left)), int(left[0])

@@ -10,7 +10,7 @@ from evosched.core._project import needs_lags
 from evosched.core._serial import SerialScheme
 from evosched.encodings._implied import Limit
 from evosched.encodings._space import Space
-from evosched.encodings._time_goals import DELAYING, lingering_tasks
+from evosched.encodings._time_goals import DELAYING, tasks_to_delay
 from evosched.encodings.multiskill._roster import Roster
 from evosched.encodings.multiskill._tables import Layout, Plan
 from evosched.model import InputError
@@ -51,7 +51,7 @@ def general_scheme(layout: Layout, plan: Plan, objectives: Sequence[str], implie
         np.array(instance._peak_weights, float)[layout.order] if "peak" in objectives else np.ones(len(layout.order))
     )
     roster = Roster.of(layout, plan, weight)
-    late = lingering_tasks(instance, objectives)
+    late = tasks_to_delay(instance, objectives)
     scheme = SerialScheme.with_lags(instance, roster, layout.tables.duration, None, implied, late)
     lags = scheme.lags._replace(mirror=MIRROR * roster.horizon)
     return scheme._replace(lags=lags)
@@ -62,7 +62,7 @@ def refuse_for_parallel(instance: MultiskillInstance, objectives: Sequence[str])
     who, advice = "the parallel scheme of Hu and others", "the algorithm 'default' does, with its serial decoder"
     if needs_lags(instance):
         timing = instance._timing
-        taken = {"summaries", "fractions of a period"} | ({"work under way"} if not timing.facts else set())
+        taken = {"summaries", "fractions of a period"} | ({"work under way"} if not timing.started else set())
         taken |= {"time windows"} if min(*timing.latest_start, *timing.latest_finish) == FAR else set()
         instance._refuse(timing.features.keys() - taken, who, advice)
         raise InputError(f"{who} does not support keep_due; {advice}", ("keep_due",))

@@ -26,7 +26,7 @@ class Progress(NamedTuple):
 
     @classmethod
     def of(cls, layout: Layout, mirror: int) -> "Progress":
-        facts, tasks, first = layout.instance._timing.facts, layout.instance.network.tasks, layout.tables.first
+        facts, tasks, first = layout.instance._timing.started, layout.instance.network.tasks, layout.tables.first
         needs = {task: range(first[task], first[task + 1]) for task in facts}
         groups = [list(needs[task]) for task in facts if tasks[task].staff]
         groups.append([need for task in facts if not tasks[task].staff for need in needs[task]])

@@ -17,7 +17,7 @@ from evosched.encodings._delays import DelaySpace
 from evosched.encodings._implied import implied_order
 from evosched.encodings._lists import ListSpace, project_lists
 from evosched.encodings._space import Space
-from evosched.encodings._time_goals import DELAYING, TimeGoals, lingering_tasks
+from evosched.encodings._time_goals import DELAYING, TimeGoals, tasks_to_delay
 from evosched.encodings.rcpsp._decoder import GOALS, Decoder
 from evosched.encodings.rcpsp._modes import ModeChoice, ModeSpace
 from evosched.encodings.rcpsp._pace import Pace
@@ -41,7 +41,7 @@ class Layout:
             instance._refuse(timing.features.keys() - _EASY_FEATURES, "the parallel decoder", advice)
             if self.general:
                 raise InputError(f"the parallel decoder cannot delay a task on purpose or keep due dates; {advice}")
-        self._ways = self.modes.ways if self.modes else [(task, ways[0]) for task, ways in enumerate(timing.ways)]
+        self._ways = self.modes.ways if self.modes else [(task, ways[0]) for task, ways in enumerate(timing.modes)]
         self._uses = bool({"leveling", "peak"} & {*objectives})
         self.implied = implied_order(instance) if self.general else None
         self.lists = (
@@ -51,11 +51,11 @@ class Layout:
         )
         self.lists.follow(instance)
         self._project = Project.of(instance)
-        most = {name: timing.supplies[name].most for name in renewables(timing)}
+        most = {name: timing.resources[name].most for name in renewables(timing)}
         self.segments: list[Space] = [self.lists, *(space for space in (self.modes, self.delays) if space)]
         if self.delays and self._uses and most:
             self.segments.append(ReserveSpace(self._new_activities().profile.capacity))
-        demands = Demands.of([ways[0].uses for ways in timing.ways], most)
+        demands = Demands.of([ways[0].uses for ways in timing.modes], most)
         self.microseconds = pass_microseconds(demands, self._project.duration, self._project.predecessors.first)
         self.microseconds *= 1 + self.general + is_dated(timing) + bool(self.modes) + 6 * self.retries
         self.parallel_microseconds = 0.001 * self.lists.size**2
@@ -136,7 +136,7 @@ class Layout:
         if self._parallel:
             return ParallelScheme.of(project, resources, True)
         if self.general:
-            late = lingering_tasks(self.instance, self.objectives)
+            late = tasks_to_delay(self.instance, self.objectives)
             scheme = SerialScheme.with_lags(self.instance, resources, project.duration, None, self.implied, late)
         else:
             scheme = SerialScheme.of(project, resources)

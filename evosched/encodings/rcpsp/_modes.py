@@ -11,7 +11,7 @@ from evosched.core._kernel import inlined
 from evosched.core._random import random_share
 from evosched.encodings._space import Space
 from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
-from evosched.model.project._timing import Way
+from evosched.model.project._timing import ExecutionMode
 from evosched.model.rcpsp._instance import ResourceInstance
 
 _REGULAR = frozenset(("makespan", "weighted-completion", "tardiness", "cost"))  # never worse for a shorter task
@@ -22,21 +22,21 @@ def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[
     timing, kept = instance._timing, instance._runnable
     if "modes" not in timing.features:
         return kept
-    budgets = {name: supply.budget for name, supply in timing.supplies.items() if supply.budget is not None}
+    budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
     # A shorter mode is no help to a task whose finish must wait.
     free = set(range(len(kept))) - {arc.target for arc in timing.arcs if arc.to_finish}
     regular = _REGULAR.issuperset(objectives) and not any(timing.late)
     while True:
         spends = {
             name: [
-                [ways[at].spends.get(name, 0) for at in modes] for ways, modes in zip(timing.ways, kept, strict=True)
+                [ways[at].spends.get(name, 0) for at in modes] for ways, modes in zip(timing.modes, kept, strict=True)
             ]
             for name in budgets
         }
         spare = {name: budgets[name] - sum(map(min, spends[name])) for name in budgets}
         tight = [name for name in budgets if sum(map(max, spends[name])) > budgets[name]]
         reduced = []
-        for task, (ways, modes) in enumerate(zip(timing.ways, kept, strict=True)):
+        for task, (ways, modes) in enumerate(zip(timing.modes, kept, strict=True)):
             room = {name: spare[name] + min(spends[name][task]) for name in budgets}
             able = [
                 at for at in modes if all(amount <= room[name] for name, amount in ways[at].spends.items())
@@ -52,7 +52,7 @@ def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[
         kept = reduced
 
 
-def _dominates(one: Way, other: Way, budgets: Sequence[str], priced: bool) -> bool:
+def _dominates(one: ExecutionMode, other: ExecutionMode, budgets: Sequence[str], priced: bool) -> bool:
     return (
         one.duration <= other.duration
         and one.calendar is other.calendar
@@ -82,13 +82,13 @@ class ModeSpace(Space):
     def __init__(self, instance: ResourceInstance, objectives: Sequence[str]) -> None:
         timing, self.modes = instance._timing, useful_modes(instance, objectives)
         super().__init__(0, [len(modes) - 1 for modes in self.modes])
-        self.ways = [(task, timing.ways[task][mode]) for task, modes in enumerate(self.modes) for mode in modes]
-        budgets = {name: supply.budget for name, supply in timing.supplies.items() if supply.budget is not None}
-        most = {name: max(timing.supplies[name].most, 1) for name in renewables(timing)}
+        self.ways = [(task, timing.modes[task][mode]) for task, modes in enumerate(self.modes) for mode in modes]
+        budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
+        most = {name: max(timing.resources[name].most, 1) for name in renewables(timing)}
         first = np.cumsum([0, *map(len, self.modes)])
         spend = np.array([[way.spends.get(name, 0) for name in budgets] for _, way in self.ways], np.int64)
         spread = np.maximum.reduceat(spend, first[:-1]) - np.minimum.reduceat(spend, first[:-1])
-        durations = [timing.shortest(task) if task in timing.facts else way.duration for task, way in self.ways]
+        durations = [timing.shortest(task) if task in timing.started else way.duration for task, way in self.ways]
         self.table = ModeTable(
             first=first,
             duration=np.array(durations, np.int32),
@@ -100,7 +100,7 @@ class ModeSpace(Space):
             budget=np.array([*budgets.values()], np.int64),
             unit=1 / np.maximum(spread.mean(axis=0), 1e-9 + (spread.max(axis=0) == 0)),
         )
-        known = zip(self.modes, instance._affordable or [0] * self.size, timing.ways, strict=True)
+        known = zip(self.modes, instance._affordable or [0] * self.size, timing.modes, strict=True)
         self.affordable = np.array([_as_thrifty(modes, mode, ways) for modes, mode, ways in known], np.int32)
         self.priced = "cost" in objectives
         self.at_once = sum(instance.durations) / max(*instance._earliest_finishes, 1) or 1.0
@@ -123,7 +123,7 @@ class ModeSpace(Space):
         return super().distances(first, second) * max(self.size // 4, 1)
 
 
-def _as_thrifty(modes: list[int], mode: int, ways: Sequence[Way]) -> int:
+def _as_thrifty(modes: list[int], mode: int, ways: Sequence[ExecutionMode]) -> int:
     """The gene for a mode, or if that was removed, for the one that spends least beyond it."""
 
     def beyond(other: int) -> int:

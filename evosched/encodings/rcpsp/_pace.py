@@ -33,9 +33,9 @@ class Pace(NamedTuple):
 
     @classmethod
     def of(cls, timing: Timing, checkpoints: int) -> "Pace":
-        most = {name: max(timing.supplies[name].most, 1) for name in renewables(timing)}
-        loads = np.zeros((len(timing.ways), len(most)))
-        for task, ways in enumerate(timing.ways if checkpoints else ()):
+        most = {name: max(timing.resources[name].most, 1) for name in renewables(timing)}
+        loads = np.zeros((len(timing.modes), len(most)))
+        for task, ways in enumerate(timing.modes if checkpoints else ()):
             loads[task] = [min(way.uses.get(name, 0) * way.duration for way in ways) / most[name] for name in most]
         work = loads @ loads.sum(axis=0) ** 2
         places = np.linspace(0, len(work) - 1, checkpoints).round().astype(np.uint32)

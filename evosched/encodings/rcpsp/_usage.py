@@ -25,7 +25,7 @@ class Usage(NamedTuple):
     @classmethod
     def of(cls, timing: Timing, activities: Activities) -> "Usage":
         profile, names, horizon = activities.profile, renewables(timing), max(timing.horizon, 1)
-        supplies = [timing.supplies[name] for name in names]
+        supplies = [timing.resources[name] for name in names]
         ceiling = np.zeros((len(names), profile.stride * activities.dated), np.int64)
         for row, name in enumerate(names if activities.dated else ()):
             ceiling[row], under_way = (

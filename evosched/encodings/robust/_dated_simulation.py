@@ -44,7 +44,7 @@ class DatedSimulator(NamedTuple):
 
 def new_dated_simulator(work: Work) -> DatedSimulator:
     size, facts = len(work.weights), np.full((len(work.weights), 2), -1.0)
-    for task, fact in work.timing.facts.items():
+    for task, fact in work.timing.started.items():
         facts[task] = fact.start, fact.finish
     steps = sorted((tick, number, level) for number, own in enumerate(work.steps.values()) for tick, level in own)
     unbroken = np.array([task.unbroken for task in work.network.tasks], np.uint8)

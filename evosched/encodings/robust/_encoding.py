@@ -138,7 +138,7 @@ class StartTimes(Encoding):
         instance, timing = self.instance, self.instance._timing
         columns = {"makespan": (instance._work.worked(genomes[:, -1]) / timing.scale).round(9)}
         if "cost" in self.objectives:
-            columns["cost"] = math.fsum(ways[0].cost for ways in timing.ways) + instance.overhead * columns["makespan"]
+            columns["cost"] = math.fsum(ways[0].cost for ways in timing.modes) + instance.overhead * columns["makespan"]
         if "deviation" in self.objectives:
             tasks, told = list(timing.baselines), list(timing.baselines.values())
             moves = np.abs(instance._work.worked(genomes[:, tasks]) / timing.scale - told)

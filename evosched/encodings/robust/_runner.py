@@ -17,7 +17,7 @@ class Runner:
     def __init__(self, work: Work, policy: str = POLICIES[0]) -> None:
         self.work, self._order, self._eager = work, np.array(work.order, np.uint32), policy == "asap"
         self._plain = work.plain and not self._eager
-        self._started = np.isin(np.arange(len(self._order)), list(work.timing.facts))
+        self._started = np.isin(np.arange(len(self._order)), list(work.timing.started))
         if self._plain:
             self.simulator: Any = by_address(new_simulator(work))
         else:
@@ -35,5 +35,5 @@ class Runner:
         it = self.simulator
         it.tally[:], it.planned[:] = 0, planned
         it.due[:-1] = np.maximum(timing.release if self._eager else planned[:-1], timing.now)
-        self._execute(it, order.astype(np.int64), len(order) if self._eager else len(timing.facts), scenarios, runs)
+        self._execute(it, order.astype(np.int64), len(order) if self._eager else len(timing.started), scenarios, runs)
         return runs

@@ -30,7 +30,7 @@ def build_tables(instance: RobustInstance) -> Tables:
     predecessors, successors = plain_links(work)
     return Tables(
         duration=np.array([*instance.durations, 0], np.int32),
-        earliest=np.array([*instance._heads, max(instance._earliest_finishes)], np.int32),
+        earliest=np.array([*instance._earliest_starts, max(instance._earliest_finishes)], np.int32),
         tail=np.array([*np.add(instance._tails, instance.durations), 0], np.int32),
         predecessors=predecessors,
         successors=successors,
@@ -56,5 +56,5 @@ def plain_links(work: Work) -> tuple[Links, Links]:
 
 def build_demands(work: Work, facts: bool = False) -> Demands:
     """The scarce resources; or with `facts` all of them, and what work under way takes too."""
-    uses = [way.uses if facts or task not in work.timing.facts else {} for task, way in enumerate(work.ways)]
-    return Demands.of([*uses, {}], {name: work.timing.supplies[name].most for name in work.steps}, not facts)
+    uses = [way.uses if facts or task not in work.timing.started else {} for task, way in enumerate(work.ways)]
+    return Demands.of([*uses, {}], {name: work.timing.resources[name].most for name in work.steps}, not facts)

@@ -71,7 +71,7 @@ class Builder:
         return self._calendars[hours]
 
     def _add_resource(self, name: str, owner: Any) -> None:
-        supply, uid = self._timing.supplies[name], len(self._resources) + 1
+        supply, uid = self._timing.resources[name], len(self._resources) + 1
         works = bool(supply.steps) or self._timing.crewed
         entry = add(part(self.root, "Resources"), "Resource", UID=uid, ID=uid, Name=owner.name or name, Type=works)
         put(entry, StandardRate=(owner.rate or 0) * (3600 / self._units["period"] if works else 1.0))
@@ -160,7 +160,7 @@ class Builder:
 
     def _add_work(self, row: Element, task: int, entry: Any) -> None:
         timing, way = self._timing, self._placed[task].way
-        mode = entry.modes[timing.ways[task].index(way)] if getattr(entry, "modes", ()) else entry
+        mode = entry.modes[timing.modes[task].index(way)] if getattr(entry, "modes", ()) else entry
         seconds, elapsed = self._seconds(mode.duration)
         seconds = seconds if elapsed else way.duration * timing.tick
         put(row, Type=0, EffortDriven=False, Duration=length_text(seconds), Milestone=not seconds)
@@ -186,7 +186,7 @@ class Builder:
     def _add_progress(self, row: Element, task: int, seconds: float) -> float:
         """Returns the share that is done."""
         timing = self._timing
-        if (fact := timing.facts.get(task)) is None:
+        if (fact := timing.started.get(task)) is None:
             return 0
         entry = timing.outline.tasks.tasks[task]
         start, finish = timing.moments(fact.start, fact.finish, entry.opens)

@@ -99,7 +99,7 @@ def _dated(instance: ProjectInstance, path: object) -> ProjectInstance:
 
 def _earliest(instance: ProjectInstance) -> dict[int, Placed]:
     """The dates that links alone give, in the shortest modes."""
-    times = zip(instance._earliest.start, instance._earliest.finish, instance._timing.ways, strict=True)
+    times = zip(instance._earliest.start, instance._earliest.finish, instance._timing.modes, strict=True)
     return {
         task: Placed(start, finish, min(ways, key=lambda way: way.duration))
         for task, (start, finish, ways) in enumerate(times)
@@ -140,7 +140,7 @@ def _reopened(instance: Any, source: Path, capacities: Mapping[str, float], afre
 def _complete(plan: Plan, instance: ProjectInstance) -> None:
     """Add the status date, and the values without which mpxj does not recalculate."""
     timing = instance._timing
-    if instance.now is not None or timing.facts:
+    if instance.now is not None or timing.started:
         now = instance.now if isinstance(instance.now, datetime) else timing.moments(timing.now, timing.now + 1)[0]
         put(plan.root, StatusDate=now)
     for row in plan.rows:

@@ -33,7 +33,7 @@ def worker_pools(instance: MultiskillInstance) -> list[Pool]:
 
     By Hall's theorem, tasks can be staffed at one instant exactly when they overload no such union.
     """
-    ahead = [(task, needs) for task, needs in enumerate(instance._needs) if task not in instance._timing.facts]
+    ahead = [(task, needs) for task, needs in enumerate(instance._needs) if task not in instance._timing.started]
     basic = list(dict.fromkeys(need.pool for _, needs in ahead for need in needs))
     most = max(1, min(_MOST_POOLS, _MOST_CELLS // len(instance.network)))
     everyone = 0
@@ -58,7 +58,7 @@ def worker_pools(instance: MultiskillInstance) -> list[Pool]:
 
 def pool_bounds(instance: MultiskillInstance) -> list[tuple[float, Pool]]:
     """For each pool of workers, a makespan that the work only they can do rules out beating."""
-    presences = list(map(presence, instance._timing.supplies.values())) if instance._has_absences else []
+    presences = list(map(presence, instance._timing.resources.values())) if instance._has_absences else []
 
     def bound(pool: Pool) -> float:
         jobs = [(task, use, use * instance._work[task]) for task, use in enumerate(pool.uses)]
@@ -77,7 +77,9 @@ def _presence_bound(instance: MultiskillInstance, pool: Pool, presences: Sequenc
         return sum(count * calendar.worked(time) for calendar, count in calendars.items())
 
     work = sum(pool.uses[task] * instance._work[task] for task in tasks)
-    done = bisect_left(range(instance.horizon), present(min(instance._heads[t] for t in tasks)) + work, key=present)
+    done = bisect_left(
+        range(instance.horizon), present(min(instance._earliest_starts[t] for t in tasks)) + work, key=present
+    )
     return instance._timing.periods(done + min(instance._tails[task] for task in tasks))
 
 
@@ -116,7 +118,7 @@ def peak_bound(instance: MultiskillInstance) -> float:
 
 def leveling_bound(instance: MultiskillInstance) -> float:
     """Each task alone. Started tasks may share a worker, so they are left out."""
-    ahead = (task for task in range(len(instance.network)) if task not in instance._timing.facts)
+    ahead = (task for task in range(len(instance.network)) if task not in instance._timing.started)
     squares = sum(sum(need.heads for need in instance._needs[task]) ** 2 * instance._work[task] for task in ahead)
     return squares / instance._timing.scale
 

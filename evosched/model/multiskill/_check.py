@@ -33,7 +33,7 @@ def audit(instance: MultiskillInstance, schedule: MultiskillSchedule) -> Audit:
     crews, calendars = _crews(instance, matched)
     violations += check_times(instance, schedule, placed, calendars)
     for task, own in placed.items():
-        fact, entry = timing.facts.get(task), network.tasks[task]
+        fact, entry = timing.started.get(task), network.tasks[task]
         staffed = bool(fact.stretches or (entry.staff and own.way.duration) if fact else own.way.duration)
         violations += [f"{network.label(task)} {it}" for it in _staff_faults(entry, matched[task], workers, staffed)]
     by_worker = _duties(instance, placed, crews, calendars)
@@ -63,7 +63,7 @@ def _duties(
     crews: Mapping[int, set[int]],
     calendars: Mapping[int, WorkTime],
 ) -> list[list[Duty]]:
-    facts = instance._timing.facts
+    facts = instance._timing.started
     found: list[list[Duty]] = [[] for _ in instance.workers]
     for task, (start, finish, _) in placed.items():
         stretches = facts[task].stretches if task in facts else calendars[task].within(start, finish)
@@ -76,19 +76,21 @@ def _duties(
 def _duty_faults(instance: MultiskillInstance, name: str, own: Sequence[Duty]) -> Iterator[str]:
     """Started tasks that name the same worker are facts, and may overlap each other and `changes`."""
     timing, network = instance._timing, instance.network
-    calendar, told = timing.supplies[name].calendar, set()
+    calendar, told = timing.resources[name].calendar, set()
     running: list[Duty] = []
-    left = untaken(timing.supplies[name])
+    left = untaken(timing.resources[name])
     for duty in own:
         start, finish, task = duty
-        if task in timing.facts and calendar.within(start, finish) != [(start, finish)]:
+        if task in timing.started and calendar.within(start, finish) != [(start, finish)]:
             yield f"is not there for all that remains of {network.label(task)}"
-        if not (task in timing.facts and network.tasks[task].staff) and left.within(start, finish) != [(start, finish)]:
+        if not (task in timing.started and network.tasks[task].staff) and left.within(start, finish) != [
+            (start, finish)
+        ]:
             yield f"is on {network.label(task)} from time {timing.when(start)}, into a time of capacity 0"
         running = [other for other in running if other.finish > start]
         for other in running:
             pair = other.task, task
-            if frozenset(pair) not in told and not all(it in timing.facts and network.tasks[it].staff for it in pair):
+            if frozenset(pair) not in told and not all(it in timing.started and network.tasks[it].staff for it in pair):
                 told.add(frozenset(pair))
                 yield f"is on both {network.label(other.task)} and {network.label(task)} at time {timing.when(start)}"
                 break

@@ -53,7 +53,7 @@ class MultiskillInstance(ProjectInstance):
     @cached_property
     def _fixed_cost(self) -> float:
         """The sum of the tasks' own costs."""
-        return math.fsum(ways[0].cost for ways in self._timing.ways)
+        return math.fsum(ways[0].cost for ways in self._timing.modes)
 
     @property
     def _has_costs(self) -> bool:
@@ -63,8 +63,10 @@ class MultiskillInstance(ProjectInstance):
     def _timing(self) -> Timing:
         """A task under way may pause with its crew, so a crew that must be assumed takes a second round."""
         timing = self._resolved(self.tasks)
-        started = [timing.outline.tasks.tasks[task] for task in timing.facts]
-        crews = started and assumed_crews(timing, dict(zip(timing.facts, needs_of(started, self.workers), strict=True)))
+        started = [timing.outline.tasks.tasks[task] for task in timing.started]
+        crews = started and assumed_crews(
+            timing, dict(zip(timing.started, needs_of(started, self.workers), strict=True))
+        )
         if not crews:
             return timing
         tasks, assumed = list(self.tasks), []
@@ -95,22 +97,22 @@ class MultiskillInstance(ProjectInstance):
         """Each task's needs. One with no work ahead has none, unless it names the `staff` that did the work."""
         timing, tasks = self._timing, self.network.tasks
         found = [
-            needs if self._work[task] or (tasks[task].staff and timing.ways[task][0].duration) else ()
+            needs if self._work[task] or (tasks[task].staff and timing.modes[task][0].duration) else ()
             for task, needs in enumerate(needs_of(tasks, self.workers))
         ]
         check_skills(timing, found, self.skills)
-        for task, free in free_to_go_on(timing).items() if timing.facts else ():
+        for task, free in free_to_go_on(timing).items() if timing.started else ():
             found[task] = tuple(need._replace(pool=need.pool & free) for need in found[task])
         return tuple(found)
 
     @cached_property
     def _calendars(self) -> tuple[WorkTime, ...]:
         """Each worker's."""
-        return tuple(supply.calendar for supply in self._timing.supplies.values())
+        return tuple(supply.calendar for supply in self._timing.resources.values())
 
     @property
     def _has_absences(self) -> bool:
-        return any(presence(supply) is not ALWAYS for supply in self._timing.supplies.values())
+        return any(presence(supply) is not ALWAYS for supply in self._timing.resources.values())
 
     @property
     def _peak_weights(self) -> list[float]:
@@ -119,7 +121,7 @@ class MultiskillInstance(ProjectInstance):
 
     def _calendar_of(self, task: int, crew: Iterable[int]) -> WorkTime:
         """When a task works with these workers."""
-        parts = {self._timing.ways[task][0].calendar, *(self._calendars[worker] for worker in crew)} - {ALWAYS}
+        parts = {self._timing.modes[task][0].calendar, *(self._calendars[worker] for worker in crew)} - {ALWAYS}
         return WorkTime.common(parts) if len(parts) > 1 else next(iter(parts), ALWAYS)
 
     def model_post_init(self, context: Any) -> None:
@@ -127,7 +129,7 @@ class MultiskillInstance(ProjectInstance):
         super().model_post_init(context)
         _ = self._needs  # computing them is what finds the faults
         if self._has_absences:
-            check_calendars(self._timing, self._needs, self._heads)
+            check_calendars(self._timing, self._needs, self._earliest_starts)
 
     def _check_sizes(self) -> None:
         posts = sum(min(sum(task.needs.values()), len(self.workers)) for task in self.tasks)

@@ -13,20 +13,23 @@ _SHARED, _GONE = 1e9, 1e14  # a worker who has other work under way, or leaves t
 
 def work_ahead(timing: Timing, task: int) -> int:
     """The ticks for which a task will still hold its crew."""
-    fact = timing.facts.get(task)
-    return sum(end - begin for begin, end in fact.stretches) if fact else timing.ways[task][0].duration
+    fact = timing.started.get(task)
+    return sum(end - begin for begin, end in fact.stretches) if fact else timing.modes[task][0].duration
 
 
 def free_to_go_on(timing: Timing) -> dict[int, int]:
     """For each such task, the workers who are there for all that remains, and whom no started task names meanwhile."""
-    tasks, ahead = timing.outline.tasks.tasks, {task: it.stretches for task, it in timing.facts.items() if it.stretches}
+    tasks, ahead = (
+        timing.outline.tasks.tasks,
+        {task: it.stretches for task, it in timing.started.items() if it.stretches},
+    )
     held: dict[str, list[tuple[int, int]]] = {}
     for task, stretches in ahead.items():
         for name in tasks[task].staff:
             held.setdefault(name, []).extend(stretches)
     free = [
         WorkTime.common([presence(supply), WorkTime.outside(held[name])]) if name in held else presence(supply)
-        for name, supply in timing.supplies.items()
+        for name, supply in timing.resources.items()
     ]
     return {
         task: sum(
@@ -51,9 +54,9 @@ def assumed_crews(timing: Timing, needs: Mapping[int, Sequence[Need]]) -> dict[i
     if any(shortfall(own)[0] for own in demands.values()):  # the instance's own check says why
         return {}
     tasks = timing.outline.tasks.tasks
-    named = {name for task, fact in timing.facts.items() if fact.stretches for name in tasks[task].staff}
+    named = {name for task, fact in timing.started.items() if fact.stretches for name in tasks[task].staff}
     work, costs = max(work_ahead(timing, task) for task in free), []
-    for name, supply in timing.supplies.items():
+    for name, supply in timing.resources.items():
         done = presence(supply).span(timing.now, work)[1]
         costs.append(_GONE if done >= FAR else done + _SHARED * (name in named))
     together = [demand for own in demands.values() for demand in own]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from evosched.model._errors import listing, quote, unknown
 from evosched.model.multiskill._entries import Need
 from evosched.model.multiskill._matching import members, shortfall
-from evosched.model.project._timing import Supply, Timing
+from evosched.model.project._timing import ResourceLimits, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 
@@ -31,14 +31,14 @@ class Absences(NamedTuple):
         return cls(times, list(accumulate(map(changes.__getitem__, times), xor)))
 
 
-def untaken(supply: Supply) -> WorkTime:
+def untaken(supply: ResourceLimits) -> WorkTime:
     """The times at which `changes` leave the worker to the project."""
     steps = pairwise([*supply.steps, (FAR, 0)])
     gaps = [(begin, end) for (begin, capacity), (end, _) in steps if not capacity]
     return WorkTime.outside(gaps) if gaps else ALWAYS
 
 
-def presence(supply: Supply) -> WorkTime:
+def presence(supply: ResourceLimits) -> WorkTime:
     """The times at which the worker is neither off nor taken."""
     left = untaken(supply)
     return supply.calendar if left is ALWAYS else WorkTime.common([supply.calendar, left])
@@ -62,14 +62,14 @@ def check_skills(timing: Timing, all_needs: Sequence[tuple[Need, ...]], skills: 
 
 def check_calendars(timing: Timing, all_needs: Sequence[tuple[Need, ...]], heads: Sequence[int]) -> None:
     """Enough workers must have time for a task within its window, and be there together at least once."""
-    calendars = list(map(presence, timing.supplies.values()))
+    calendars = list(map(presence, timing.resources.values()))
     groups, absences, network = _by_calendar(calendars), Absences.of(calendars), timing.outline.tasks
     common = cache(lambda one, other: other if one is ALWAYS else WorkTime.common([one, other]))
     lack_of = cache(lambda needs, workers: _lack(timing, needs, workers))
     for task, needs in enumerate(all_needs):
-        if task in timing.facts or not needs:
+        if task in timing.started or not needs:
             continue
-        way, unbroken, able = timing.ways[task][0], network.tasks[task].unbroken, 0
+        way, unbroken, able = timing.modes[task][0], network.tasks[task].unbroken, 0
         last_start, last_finish = timing.latest_start[task], min(timing.latest_finish[task], FAR - 2)
         for calendar, workers in groups.items():
             if any(need.pool & workers for need in needs):
@@ -98,7 +98,7 @@ def _lack(timing: Timing, needs: Sequence[Need], workers: int) -> str:
     short, pool = shortfall([(need.heads, need.pool & workers) for need in needs])
     if not short:
         return ""
-    names = list(timing.supplies)
+    names = list(timing.resources)
     wanted = " and ".join(_described(needs[number]) for number in short)
     able = [quote(names[worker]) for worker in members(pool)]
     have = f"only {len(able)} can serve: {listing(able)}" if able else "no worker can serve"

@@ -8,19 +8,19 @@ from evosched.model._errors import InputError
 from evosched.model._limits import MAX_VALUES
 from evosched.model._network import Network
 from evosched.model.project._reasons import cycle_error
-from evosched.model.project._timing import Arc, Bond, Timing
+from evosched.model.project._timing import Arc, Precedence, Timing
 from evosched.model.project._worktime import ALWAYS
 
 
 def add_arcs(timing: Timing) -> None:
     """A task that has started is a fact: no arc leads into it, and a maximum lag from it is a window."""
-    outline, facts = timing.outline, timing.facts
+    outline, facts = timing.outline, timing.started
     members, summaries = outline.members, set(outline.summaries)
     ends = _Ends(timing) if summaries else None
     if not (summaries or facts or timing.links):
-        timing.arcs = [Arc((bond.before,), bond.after) for bond in timing.bonds]
+        timing.arcs = [Arc((bond.before,), bond.after) for bond in timing.precedences]
         return
-    for bond in timing.bonds:
+    for bond in timing.precedences:
         before, after = members[bond.before], members[bond.after]
         if ends and (bond.before in summaries or bond.after in summaries):
             _refuse_open_end(timing, bond, summaries)
@@ -35,10 +35,10 @@ def add_arcs(timing: Timing) -> None:
             _add_maximum(timing, bond, bond.max_lag)
 
 
-def _add_maximum(timing: Timing, bond: Bond, most: int) -> None:
+def _add_maximum(timing: Timing, bond: Precedence, most: int) -> None:
     members, calendar = timing.outline.members, bond.max_calendar
     for task in members[bond.before]:
-        fact = timing.facts.get(task)
+        fact = timing.started.get(task)
         if fact is None:
             arc = Arc(tuple(members[bond.after]), task, bond.to_finish, bond.from_finish, -most, calendar)
             timing.arcs.append(arc)
@@ -50,7 +50,7 @@ def _add_maximum(timing: Timing, bond: Bond, most: int) -> None:
             latest[successor] = min(latest[successor], bond.latest(fact))
 
 
-def _refuse_open_end(timing: Timing, bond: Bond, summaries: set[int]) -> None:
+def _refuse_open_end(timing: Timing, bond: Precedence, summaries: set[int]) -> None:
     """These would be met by delaying any one of the summary's tasks, and the file does not say which."""
     if bond.to_finish and bond.after in summaries:
         cause = "a link into a summary's finish is not supported; link the task that should wait"
@@ -61,7 +61,7 @@ def _refuse_open_end(timing: Timing, bond: Bond, summaries: set[int]) -> None:
     raise _refusal(timing, bond, cause)
 
 
-def _refusal(timing: Timing, bond: Bond, cause: str) -> InputError:
+def _refusal(timing: Timing, bond: Precedence, cause: str) -> InputError:
     return InputError(f"{timing.outline.entries.label(bond.after)}: {cause}", timing.links[bond][1])
 
 
@@ -72,12 +72,12 @@ class _Ends:
         self._members, summaries = timing.outline.members, set(timing.outline.summaries)
         self._firsts: dict[int, list[int]] = {}
         self._lasts: dict[int, list[int]] = {}
-        self._before: list[set[int]] = [set() for _ in timing.ways]
-        self._after: list[set[int]] = [set() for _ in timing.ways]
-        for bond in timing.bonds:
-            if bond == Bond(bond.before, bond.after) and not {bond.before, bond.after} & summaries:
+        self._before: list[set[int]] = [set() for _ in timing.modes]
+        self._after: list[set[int]] = [set() for _ in timing.modes]
+        for bond in timing.precedences:
+            if bond == Precedence(bond.before, bond.after) and not {bond.before, bond.after} & summaries:
                 (before,), (after,) = self._members[bond.before], self._members[bond.after]
-                if before not in timing.facts and after not in timing.facts:
+                if before not in timing.started and after not in timing.started:
                     self._before[after].add(before)
                     self._after[before].add(after)
 
@@ -125,14 +125,14 @@ def ordered_network(timing: Timing) -> Network[Any]:
 
 
 def _network(timing: Timing, pairs: list[tuple[int, int]]) -> Network[Any]:
-    predecessors: list[dict[int, None]] = [{} for _ in timing.ways]
+    predecessors: list[dict[int, None]] = [{} for _ in timing.modes]
     for before, after in pairs:
         predecessors[after][before] = None
     return replace(timing.outline.tasks, ordering=tuple(map(tuple, predecessors)))
 
 
 def _keeps_order(timing: Timing, arc: Arc) -> bool:
-    targets = timing.ways[arc.target]
+    targets = timing.modes[arc.target]
     if len(arc.sources) > 1 or (arc.lag <= 0 and arc.calendar is not ALWAYS):
         return False
     if arc.to_finish and any(timing.may_pause(arc.target, way) for way in targets):

@@ -22,8 +22,8 @@ def capacity_bound(instance: ProjectInstance, uses: Iterable[tuple[int, int, int
 
     `uses` holds a task's number, the least amount that it takes, and the least amount x duration.
     """
-    heads, tails, durations, timing = instance._heads, instance._tails, instance.durations, instance._timing
-    jobs = [job for job in uses if job[2] and job[0] not in timing.facts]
+    heads, tails, durations, timing = instance._earliest_starts, instance._tails, instance.durations, instance._timing
+    jobs = [job for job in uses if job[2] and job[0] not in timing.started]
     load = [(heads[task], tails[task], work) for task, _, work in jobs]
     # Tasks that each take more than half of the resource run one at a time.
     alone = [(heads[task], tails[task], durations[task]) for task, amount, _ in jobs if 2 * amount > capacity]
@@ -53,6 +53,6 @@ def deviation_bound(instance: ProjectInstance) -> float:
     """What the tasks must move that cannot start when they were to."""
     timing, tasks, total = instance._timing, instance.network.tasks, 0.0
     for task, told in timing.baselines.items():
-        move = timing.periods(instance._heads[task]) - told
-        total += tasks[task].weight * (abs(move) if task in timing.facts else max(move, 0))
+        move = timing.periods(instance._earliest_starts[task]) - told
+        total += tasks[task].weight * (abs(move) if task in timing.started else max(move, 0))
     return total

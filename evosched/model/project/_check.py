@@ -9,7 +9,7 @@ from evosched.model._errors import quote
 from evosched.model._network import Network, task_label
 from evosched.model._schedule import Schedule, ScheduledTask
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Bond, Timing, Way
+from evosched.model.project._timing import ExecutionMode, Precedence, Timing
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 Entry = TypeVar("Entry", bound=ScheduledTask)
@@ -38,7 +38,7 @@ class Placed(NamedTuple):
 
     start: int
     finish: int
-    way: Way
+    way: ExecutionMode
 
 
 def placements(
@@ -47,7 +47,7 @@ def placements(
     """Each entry in ticks. One that names no mode of its task, or lies between two ticks, is a violation."""
     timing, label, placed = instance._timing, instance.network.label, {}
     for task, entry in matched.items():
-        way = next((way for way in timing.ways[task] if way.id == entry.mode), None)
+        way = next((way for way in timing.modes[task] if way.id == entry.mode), None)
         if way is None:
             violations.append(
                 f"{label(task)} has no mode {quote(entry.mode)}" if entry.mode else f"{label(task)} names no mode"
@@ -82,9 +82,9 @@ def _is_instant(timing: Timing, entry: ScheduledTask) -> bool:
     entries = timing.outline.entries
     number = entries.index.get((entry.project or entries.project_ids[0], entry.id))
     return all(
-        timing.shortest(task) == 0 if task in timing.facts else way.duration == 0
+        timing.shortest(task) == 0 if task in timing.started else way.duration == 0
         for task in (() if number is None else timing.outline.members[number])
-        for way in timing.ways[task]
+        for way in timing.modes[task]
         if entry.mode in (None, way.id)
     )
 
@@ -117,7 +117,7 @@ def check_times(
         else None
         for tasks in timing.outline.members
     ]
-    for bond in timing.bonds:
+    for bond in timing.precedences:
         if (before := spans[bond.before]) and (after := spans[bond.after]):
             violations += _link_faults(timing, bond, before, after, placed)
     return violations + _summary_faults(timing, schedule, spans)
@@ -125,8 +125,8 @@ def check_times(
 
 def _task_faults(timing: Timing, task: int, placed: Placed, calendar: WorkTime) -> Iterator[str]:
     (start, finish, way), when = placed, timing.when
-    if task in timing.facts:
-        fact = timing.facts[task]
+    if task in timing.started:
+        fact = timing.started[task]
         if (start, finish) != fact[:2]:
             yield f"is under way or done, from {when(fact.start)} to {when(fact.finish, True)}, and cannot be moved"
     else:
@@ -147,11 +147,11 @@ def _task_faults(timing: Timing, task: int, placed: Placed, calendar: WorkTime) 
 
 
 def _link_faults(
-    timing: Timing, bond: Bond, before: tuple[int, int], after: tuple[int, int], placed: Mapping[int, Placed]
+    timing: Timing, bond: Precedence, before: tuple[int, int], after: tuple[int, int], placed: Mapping[int, Placed]
 ) -> Iterator[str]:
     """A link binds only the tasks that have not started."""
     tasks = timing.outline.members[bond.after]
-    free = [placed[task][:2][bond.to_finish] for task in tasks if task not in timing.facts]
+    free = [placed[task][:2][bond.to_finish] for task in tasks if task not in timing.started]
     if not free:
         return
     origin, first = before[bond.from_finish], min(free)

@@ -9,7 +9,7 @@ import numpy as np
 
 from evosched.model._network import Network
 from evosched.model.project._reasons import cycle_error, never_error, overrun_error
-from evosched.model.project._timing import Arc, Timing, Way
+from evosched.model.project._timing import Arc, ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 MOST_ROUNDS = 2000  # over all tasks. Times that are still rising then are bounds all the same
@@ -22,7 +22,7 @@ class EarliestTimes:
         self._timing, self._network, size = timing, network, len(network)
         self.start, self.finish = list(timing.release), [0] * size
         self._cause: list[Arc | None] = [None] * size
-        self._changing = {name: it for name, it in timing.supplies.items() if len(it.steps) > 1}
+        self._changing = {name: it for name, it in timing.resources.items() if len(it.steps) > 1}
         self._shortages: dict[tuple[str, int], WorkTime] = {}
         # Each arc beside its fields, which are quicker to unpack than to look up. A lag of None is no plain sum.
         leaving: list[list[tuple[Arc, list[int], list[int], int, int | None]]] = [[] for _ in range(size)]
@@ -53,18 +53,18 @@ class EarliestTimes:
 
     def _settle(self, task: int) -> None:
         timing, start, finish = self._timing, self.start[task], self.finish[task]
-        if task in timing.facts:
-            self.finish[task] = timing.facts[task].finish
+        if task in timing.started:
+            self.finish[task] = timing.started[task].finish
             if self.finish[task] >= FAR:
                 raise never_error(timing, task, timing.now, [])
             return
-        way, *others = timing.ways[task]
+        way, *others = timing.modes[task]
         if way.calendar is ALWAYS and not (others or self._changing or timing.crewed):
             self.finish[task] = max(start + way.duration, finish)
             self.start[task] = self.finish[task] - way.duration
             return
         unbroken, spans = self._network.tasks[task].unbroken, []
-        for way in timing.ways[task]:
+        for way in timing.modes[task]:
             ready = max(start, way.calendar.ready_for(finish, way.duration))
             if timing.crewed and timing.may_pause(task, way):  # its crew may stretch it, so it need not start later
                 spans.append((start, max(finish, way.calendar.span(start, way.duration)[1])))
@@ -72,10 +72,10 @@ class EarliestTimes:
                 spans.append(self._first_span(way, ready, unbroken))
         if spans[0][1] >= FAR and all(end >= FAR for _, end in spans):
             self._refuse_cycle(task)
-            raise never_error(timing, task, start, [name for way in timing.ways[task] for name, _ in self._short(way)])
+            raise never_error(timing, task, start, [name for way in timing.modes[task] for name, _ in self._short(way)])
         self.start[task], self.finish[task] = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
 
-    def _first_span(self, way: Way, ready: int, unbroken: bool) -> tuple[int, int]:
+    def _first_span(self, way: ExecutionMode, ready: int, unbroken: bool) -> tuple[int, int]:
         """The first in which no resource's capacity falls below what the task alone needs."""
         calendar, shortages = way.calendar, [times for _, times in self._short(way)] if self._changing else ()
         while True:
@@ -89,7 +89,7 @@ class EarliestTimes:
             if (ready := int(max(ends))) >= FAR:
                 return FAR, FAR
 
-    def _short(self, way: Way) -> Iterator[tuple[str, WorkTime]]:
+    def _short(self, way: ExecutionMode) -> Iterator[tuple[str, WorkTime]]:
         """The resources whose `changes` at times leave too little for the mode, each with those times."""
         for name, amount in way.uses.items():
             if name in self._changing and amount <= self._changing[name].most:
@@ -137,13 +137,13 @@ class EarliestTimes:
 
         length = sum(counted(arc.lag, arc.calendar) for arc in arcs)
         for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True):
-            ways, sign = self._timing.ways[arc.target], following.from_finish - arc.to_finish
+            ways, sign = self._timing.modes[arc.target], following.from_finish - arc.to_finish
             pausing = [self._timing.may_pause(arc.target, way) for way in ways]
             if (
                 sign < 0
                 and self._timing.crewed
                 and any(pausing)
-                and any(it.calendar is not ALWAYS for it in self._timing.supplies.values())
+                and any(it.calendar is not ALWAYS for it in self._timing.resources.values())
             ):
                 return -math.inf
             length += min(

@@ -14,8 +14,8 @@ _MOST_OVERLAPS = 128  # as many as there are sets of weekdays
 
 def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
     """A time by which all tasks can finish one after another, once every date that the file names has passed."""
-    supplies = timing.supplies.values()
-    fixed = [*timing.release, *(fact.finish for fact in timing.facts.values() if fact.finish < FAR)]
+    supplies = timing.resources.values()
+    fixed = [*timing.release, *(fact.finish for fact in timing.started.values() if fact.finish < FAR)]
     fixed += [timing.project_time.reach(round(start * timing.scale)) for start in timing.baselines.values()]
     fixed += [timing.finish_by or 0] * timing.cashes
     fixed += [tick for supply in supplies for tick, _ in supply.steps]
@@ -36,10 +36,10 @@ def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
         workers = [*dict.fromkeys(workers), *_overlaps(patterns, crew)]
     if "calendars" in timing.features or "modes" in timing.features:
         work = [
-            max(longest(one, way.duration) for way in ways for one in (way.calendar, *workers)) for ways in timing.ways
+            max(longest(one, way.duration) for way in ways for one in (way.calendar, *workers)) for ways in timing.modes
         ]
     else:
-        work = [ways[0].duration for ways in timing.ways]
+        work = [ways[0].duration for ways in timing.modes]
     lags = [0] * len(work)
     for arc in timing.arcs:
         if arc.lag > 0:

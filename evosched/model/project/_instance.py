@@ -57,7 +57,7 @@ class ProjectInstance(Instance):
     @cached_property
     def durations(self) -> tuple[int, ...]:
         """Each task's shortest."""
-        return tuple(map(self._timing.shortest, range(len(self._timing.ways))))
+        return tuple(map(self._timing.shortest, range(len(self._timing.modes))))
 
     @cached_property
     def releases(self) -> tuple[int, ...]:
@@ -79,7 +79,7 @@ class ProjectInstance(Instance):
         return EarliestTimes(self._timing, self.network)
 
     @cached_property
-    def _heads(self) -> list[int]:
+    def _earliest_starts(self) -> list[int]:
         """Each task's earliest start, resources aside."""
         return self._earliest.start if self._timing.features else self.network.heads(self.durations, self.releases)
 
@@ -88,7 +88,7 @@ class ProjectInstance(Instance):
         return (
             self._earliest.finish
             if self._timing.features
-            else list(map(sum, zip(self._heads, self.durations, strict=True)))
+            else list(map(sum, zip(self._earliest_starts, self.durations, strict=True)))
         )
 
     @cached_property

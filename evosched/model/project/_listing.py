@@ -15,7 +15,7 @@ def listed(timing: Any, starts: Sequence[int], finishes: Sequence[int], ways: Se
     for task, listing in enumerate(tasks if timing.clock else ()):
         listing |= timing.dates(starts[task], finishes[task], task in mornings)
     for task, way in enumerate(ways):
-        tasks[task]["mode"] = timing.ways[task][way].id
+        tasks[task]["mode"] = timing.modes[task][way].id
     summaries = []
     for number in outline.summaries:
         # Of tasks that begin or end at one instant, a milestone may be dated before the others, or after them.

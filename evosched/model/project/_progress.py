@@ -7,7 +7,7 @@ from typing import Any
 
 from evosched.model._errors import listing, owned_by, quote
 from evosched.model.project._scale import Scale
-from evosched.model.project._timing import Fact, Timing
+from evosched.model.project._timing import StartedTask, Timing
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 _HOUR = 3600
@@ -30,7 +30,7 @@ def add_progress(timing: Timing, scale: Scale, now: Any, numbers: Sequence[int])
             begun[0], "percent needs a status date: give 'now' or --status-date", "percent"
         )
     for number, (start, finish) in actual.items():
-        timing.facts[timing.outline.members[number][0]] = progress.fact(number, start, finish)
+        timing.started[timing.outline.members[number][0]] = progress.fact(number, start, finish)
     timing.notes += [f"{doubt}: {listing(names)}" for doubt, names in progress.doubts.items()]
 
 
@@ -45,7 +45,7 @@ class _Progress:
         if given is None:
             return None
         with owned_by(entries.label(number), (*entries.paths[number], key)):
-            tick = self._scale.in_day(given, timing.ways[task][0].calendar, finish=key == "finished")
+            tick = self._scale.in_day(given, timing.modes[task][0].calendar, finish=key == "finished")
         if timing.clock and isinstance(given, date) and given.toordinal() < timing.clock.calendar.start.toordinal():
             cause = f"{key} {given} is before the project's start, {timing.clock.calendar.start}"
             raise entries.error(number, cause, key)
@@ -55,9 +55,9 @@ class _Progress:
             timing.mornings.add(task)
         return tick
 
-    def fact(self, number: int, start: int | None, finish: int | None) -> Fact:
+    def fact(self, number: int, start: int | None, finish: int | None) -> StartedTask:
         timing, entry = self._timing, self._entries.tasks[number]
-        way, *others = timing.ways[timing.outline.members[number][0]]
+        way, *others = timing.modes[timing.outline.members[number][0]]
         if others:
             raise self._entries.error(number, "has started, so give it just the mode in which it runs", "modes")
         if max(start or 0, finish or 0) > timing.now and not self._on_status_day(entry):
@@ -71,11 +71,11 @@ class _Progress:
                 number, f"finished {entry.finished} is before started {entry.started}", "finished"
             )
         finish = start if way.duration == 0 and entry.started == entry.finished else finish
-        return Fact(start, finish, way.calendar.within(max(start, timing.now), finish))
+        return StartedTask(start, finish, way.calendar.within(max(start, timing.now), finish))
 
-    def _under_way(self, number: int, start: int | None) -> Fact:
+    def _under_way(self, number: int, start: int | None) -> StartedTask:
         timing, entry = self._timing, self._entries.tasks[number]
-        way = timing.ways[timing.outline.members[number][0]][0]
+        way = timing.modes[timing.outline.members[number][0]][0]
         calendar, resumed = way.calendar, max(start or 0, timing.now)
         if entry.remaining is not None:
             with owned_by(self._entries.label(number), (*self._entries.paths[number], "remaining")):
@@ -93,9 +93,9 @@ class _Progress:
             self._doubt(number, "with 'percent' but no 'started', so taken to have worked right up to the status date")
             start = self._start_before(resumed, way.duration - remaining, calendar)
         if entry.percent == 100 or (way.duration == 0 and remaining <= 0):
-            return Fact(start, min(calendar.span(start, way.duration)[1], resumed), [])
+            return StartedTask(start, min(calendar.span(start, way.duration)[1], resumed), [])
         finish = calendar.span(resumed, max(remaining, 0))[1]
-        return Fact(start, finish, calendar.within(resumed, finish))
+        return StartedTask(start, finish, calendar.within(resumed, finish))
 
     def _share(self, number: int, seconds: int, percent: float) -> int:
         """A percentage is an estimate, and not worth a time line in minutes where all else is in hours."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from evosched.model._errors import InputError, KeyPath, quote
-from evosched.model.project._timing import Arc, Bond, Timing
+from evosched.model.project._timing import Arc, Precedence, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 _VERBS = ("starts", "finishes")
@@ -41,17 +41,17 @@ def overrun_error(
 
 def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> InputError:
     """A task for which there is never enough working time. `short` are its resources that at times fall short."""
-    tasks, way = timing.outline.tasks, timing.ways[task][0]
+    tasks, way = timing.outline.tasks, timing.modes[task][0]
     entry, label = tasks.tasks[task], tasks.label(task)
     names = [*way.uses, *way.spends, *getattr(entry, "staff", ())]
-    absent = [name for name in dict.fromkeys(names) if timing.supplies[name].calendar is not ALWAYS]
+    absent = [name for name in dict.fromkeys(names) if timing.resources[name].calendar is not ALWAYS]
     stretch = (
         f"{timing.lasting(way.duration)}{' without a pause' * entry.unbroken}"
         + f" from {timing.when(ready)} on" * (ready > 0)
     )
-    stretch = "what remains of it" if task in timing.facts else stretch
+    stretch = "what remains of it" if task in timing.started else stretch
     for name in absent:
-        (owner, path), calendar = timing.owners[name], timing.supplies[name].calendar
+        (owner, path), calendar = timing.owners[name], timing.resources[name].calendar
         if len(calendar.begins) == 0:
             return InputError(f"{owner} is never there, so {label} can never be done", path)
     owners = " and ".join(timing.owners[name][0] for name in dict.fromkeys([*absent, *short]))
@@ -61,7 +61,7 @@ def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> 
     if (
         len(absent) == 1
         and not entry.unbroken
-        and (end := _last_end(timing, timing.supplies[absent[0]].calendar)) < FAR
+        and (end := _last_end(timing, timing.resources[absent[0]].calendar)) < FAR
     ):
         gone = f"{owners} is away for good after {timing.when(end, True)}"
         cause = f"{gone}, so {label} can never be done: it needs {stretch}"
@@ -85,7 +85,7 @@ def _window(timing: Timing, task: int, finish: bool, limit: int) -> tuple[str, K
         return f"the project must finish by {when}", ("finish_by",)
     for bond, (link, path) in timing.links.items():
         if (bond.after, bond.to_finish) == (number, finish) and bond.max_lag is not None:
-            for fact in filter(None, map(timing.facts.get, outline.members[bond.before])):
+            for fact in filter(None, map(timing.started.get, outline.members[bond.before])):
                 if limit == bond.latest(fact):
                     reason = f"for its max_lag of {link.max_lag} from {_name(timing, bond.before)}"
                     return f"{entries.label(number)} must {'finish' if finish else 'start'} by {when} {reason}", path
@@ -97,7 +97,7 @@ def _window(timing: Timing, task: int, finish: bool, limit: int) -> tuple[str, K
 
 def _beginning(timing: Timing, task: int, to_finish: bool, start: int, finish: int) -> str:
     name = _name(timing, timing.outline.entry_of[task])
-    if task in timing.facts:
+    if task in timing.started:
         return f"{name} started {_at(timing, start)}" + f" and finishes {_at(timing, finish, True)}" * to_finish
     why = ""
     if start > timing.release[task] and timing.periods(start) > timing.periods(timing.release[task]):
@@ -132,24 +132,24 @@ def _step(timing: Timing, arc: Arc, through: bool, paused_until: int | None = No
     return text + (f"; {before} {takes}" if maximum else f" and {takes}") * through
 
 
-def _origin(timing: Timing, arc: Arc) -> tuple[Bond, bool]:
+def _origin(timing: Timing, arc: Arc) -> tuple[Precedence, bool]:
     """The link that an arc comes from, and whether from its maximum lag."""
     outline = timing.outline
     tails, heads = (outline.lineage(outline.entry_of[task]) for task in (arc.sources[0], arc.target))
     ends = arc.from_finish, arc.to_finish
-    for bond in timing.bonds:
+    for bond in timing.precedences:
         if (
             bond.after in heads
             and bond.before in tails
             and (bond.from_finish, bond.to_finish, bond.lag) == (*ends, arc.lag)
         ):
             return bond, False
-    turned = (bond for bond in timing.bonds if bond.after in tails and bond.before in heads)
+    turned = (bond for bond in timing.precedences if bond.after in tails and bond.before in heads)
     return next(bond for bond in turned if (bond.to_finish, bond.from_finish, bond.max_lag) == (*ends, -arc.lag)), True
 
 
 def _takes(timing: Timing, task: int, paused_until: int | None) -> str:
-    typed, several = timing.outline.tasks.tasks[task].duration, len(timing.ways[task]) > 1
+    typed, several = timing.outline.tasks.tasks[task].duration, len(timing.modes[task]) > 1
     text = f"takes {'at least ' * several}{typed if isinstance(typed, str) else timing.lasting(timing.shortest(task))}"
     return text if paused_until is None else f"{text}, with pauses until {timing.when(paused_until, True)}"
 

@@ -13,7 +13,7 @@ from evosched.model.project._progress import add_progress
 from evosched.model.project._scale import FINEST, Scale
 from evosched.model.project._size import shorten_horizon, too_long
 from evosched.model.project._supplies import supply_of
-from evosched.model.project._timing import Bond, Timing, Way
+from evosched.model.project._timing import ExecutionMode, Precedence, Timing
 from evosched.model.project._windows import add_windows
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
@@ -59,10 +59,12 @@ def _free_unbroken(timing: Timing) -> None:
     if timing.project_time is ALWAYS:
         return
     outline, strict = timing.outline, []
-    tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.supplies.values() if timing.crewed]
+    tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.resources.values() if timing.crewed]
     for number, task in enumerate(tasks):
         if task.unbroken:
-            if all(one.covers(timing.project_time) for one in (*crews, *(way.calendar for way in timing.ways[number]))):
+            if all(
+                one.covers(timing.project_time) for one in (*crews, *(way.calendar for way in timing.modes[number]))
+            ):
                 tasks[number] = task.model_copy(update={"unbroken": False})
             else:
                 strict.append(quote(task.id))
@@ -86,15 +88,16 @@ class _Resolver:
         # Most entries have none of the further keys, and need no second look.
         special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
         self._add_supplies()
-        timing.ways = [self._ways(number, task) for number, task in enumerate(tasks.tasks)]
+        timing.modes = [self._ways(number, task) for number, task in enumerate(tasks.tasks)]
         add_progress(timing, scale, instance.now, special)
         add_windows(timing, scale, instance, special)
         for number in range(len(outline.entries)):
             links = enumerate(outline.links(number))
             bonds = (
-                self._bond(before, number, link, at) if link else Bond(before, number) for at, (before, link) in links
+                self._bond(before, number, link, at) if link else Precedence(before, number)
+                for at, (before, link) in links
             )
-            timing.bonds += dict.fromkeys(bonds)
+            timing.precedences += dict.fromkeys(bonds)
         add_arcs(timing)
         if timing.scale > 1:
             timing.features["fractions of a period"] = ()
@@ -113,7 +116,7 @@ class _Resolver:
         for name, (owner, path) in owners.items():
             self.timing.owners[name] = f"{path[0].removesuffix('s')} {quote(name)}", path
             with owned_by(*self.timing.owners[name]):
-                supply = self.timing.supplies[name] = supply_of(owner, amounts[name], self._scale)
+                supply = self.timing.resources[name] = supply_of(owner, amounts[name], self._scale)
             for feature, used in {
                 "calendars": supply.calendar is not ALWAYS or owner.week or owner.calendar,
                 "changes of capacity": len(supply.steps) > 1,
@@ -123,7 +126,7 @@ class _Resolver:
                 if used:
                     self.timing.features.setdefault(feature, path)
 
-    def _ways(self, number: int, task: Any) -> tuple[Way, ...]:
+    def _ways(self, number: int, task: Any) -> tuple[ExecutionMode, ...]:
         tasks, modes = self._outline.tasks, vars(task).get("modes", ())
         if not modes and task.duration is None:
             raise tasks.error(number, "duration is missing", "duration")
@@ -137,11 +140,11 @@ class _Resolver:
             self.timing.features.setdefault("calendars", tasks.paths[number])
         return ways
 
-    def _way(self, task: Any, mode: Any, name: str | None, own: WorkTime) -> Way:
+    def _way(self, task: Any, mode: Any, name: str | None, own: WorkTime) -> ExecutionMode:
         duration, elapsed = self._scale.length(mode.duration)
         uses, spends, cost = {}, {}, task.cost + (mode is not task and mode.cost)
         calendars = [] if elapsed or own is ALWAYS else [own]
-        supplies = self.timing.supplies
+        supplies = self.timing.resources
         for resource, amount in vars(mode).get("uses", {}).items():
             parts, steps, budget, rate, calendar, *_ = supplies[resource]
             if not amount:
@@ -156,7 +159,7 @@ class _Resolver:
                 cost += rate * amount * (duration / self.timing.scale if steps else 1)
         calendars += [supplies[name].calendar for name in vars(task).get("staff", ())]
         works = calendars and (duration or task.remaining)
-        return Way(name, duration, uses, spends, cost, self._together(calendars) if works else ALWAYS)
+        return ExecutionMode(name, duration, uses, spends, cost, self._together(calendars) if works else ALWAYS)
 
     def _together(self, calendars: list[WorkTime]) -> WorkTime:
         key = frozenset(calendars) - {ALWAYS}
@@ -170,7 +173,7 @@ class _Resolver:
             )
         return self._common[key]
 
-    def _bond(self, before: int, after: int, link: Link, at: int) -> Bond:
+    def _bond(self, before: int, after: int, link: Link, at: int) -> Precedence:
         timing, scale, entries = self.timing, self._scale, self._outline.entries
         path: KeyPath = (*entries.paths[after], "after", at)
         try:
@@ -194,6 +197,6 @@ class _Resolver:
         timing.features.setdefault("link types and lags" if link.max_lag is None else "maximum lags", path)
         ends = link.type[0] == "F", link.type[1] == "F"
         longest = None if link.max_lag is None else most
-        bond = Bond(before, after, *ends, least, longest, calendar if least else ALWAYS, max_calendar)
+        bond = Precedence(before, after, *ends, least, longest, calendar if least else ALWAYS, max_calendar)
         timing.links[bond] = link, path
         return bond

@@ -12,10 +12,10 @@ def shorten_horizon(timing: Timing, affordable: int) -> bool:
     """
     if timing.horizon <= affordable:
         return False
-    dates = [*timing.release, *(fact.finish for fact in timing.facts.values() if fact.finish < FAR)]
-    dates += [tick for supply in timing.supplies.values() for tick in (supply.back, *dict(supply.steps))]
+    dates = [*timing.release, *(fact.finish for fact in timing.started.values() if fact.finish < FAR)]
+    dates += [tick for supply in timing.resources.values() for tick in (supply.back, *dict(supply.steps))]
     lags = {arc.target: arc.lag for arc in sorted(timing.arcs, key=lambda arc: arc.lag) if arc.lag > 0}
-    unpaused = max(dates) + sum(max(way.duration for way in ways) for ways in timing.ways) + sum(lags.values())
+    unpaused = max(dates) + sum(max(way.duration for way in ways) for ways in timing.modes) + sum(lags.values())
     if (horizon := max(affordable, unpaused)) < timing.horizon // 2:
         timing.horizon = horizon
         return True

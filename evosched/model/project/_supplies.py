@@ -10,13 +10,13 @@ from evosched.model._errors import InputError
 from evosched.model._limits import MAX_AMOUNT
 from evosched.model.project._entries import Absence
 from evosched.model.project._scale import Scale
-from evosched.model.project._timing import Supply
+from evosched.model.project._timing import ResourceLimits
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 _FINEST_AMOUNT = 1_000_000
 
 
-def supply_of(owner: Any, amounts: Iterable[float], scale: Scale) -> Supply:
+def supply_of(owner: Any, amounts: Iterable[float], scale: Scale) -> ResourceLimits:
     """`amounts` are all that tasks take of it. A worker, who has no `capacity`, is one unit."""
     capacity, budget, changes = (
         getattr(owner, "capacity", 1),
@@ -40,7 +40,9 @@ def supply_of(owner: Any, amounts: Iterable[float], scale: Scale) -> Supply:
         None if budget is None else round(budget * parts),
         max((end for _, end in gaps if end < FAR), default=0),
     )
-    return Supply(parts, sorted(steps.items()), total, owner.rate, ALWAYS if calendar.always else calendar, back)
+    return ResourceLimits(
+        parts, sorted(steps.items()), total, owner.rate, ALWAYS if calendar.always else calendar, back
+    )
 
 
 def _fraction(figure: float) -> Fraction:

@@ -17,7 +17,7 @@ from evosched.model.project._outline import Outline
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 
-class Way(NamedTuple):
+class ExecutionMode(NamedTuple):
     """One of a task's modes, or the task itself if it has none."""
 
     id: str | None
@@ -28,7 +28,7 @@ class Way(NamedTuple):
     calendar: WorkTime  # when it and all its resources work
 
 
-class Bond(NamedTuple):
+class Precedence(NamedTuple):
     """A link as the file gives it, between two entries of the outline."""
 
     before: int
@@ -40,7 +40,7 @@ class Bond(NamedTuple):
     calendar: WorkTime = ALWAYS  # in which `lag` counts
     max_calendar: WorkTime = ALWAYS
 
-    def latest(self, fact: "Fact") -> int:
+    def latest(self, fact: "StartedTask") -> int:
         """The limit that `max_lag` sets once the predecessor has started."""
         worked = self.max_calendar.worked(fact.finish if self.from_finish else fact.start)
         return self.max_calendar.leave(worked + (self.max_lag or 0))
@@ -70,7 +70,7 @@ class Arc(NamedTuple):
         )
 
 
-class Fact(NamedTuple):
+class StartedTask(NamedTuple):
     """A task that has started. It holds its resources in the `stretches` that lie ahead."""
 
     start: int
@@ -86,7 +86,7 @@ class Due(NamedTuple):
     weight: float
 
 
-class Supply(NamedTuple):
+class ResourceLimits(NamedTuple):
     """A resource or a worker. Its amounts are the file's times `scale`."""
 
     scale: int
@@ -115,9 +115,9 @@ class Timing:
     horizon: int = 0  # no search looks beyond it
     now: int = 0
     finish_by: int | None = None  # of the whole project
-    ways: list[tuple[Way, ...]] = field(default_factory=list)
-    bonds: list[Bond] = field(default_factory=list)
-    links: dict[Bond, tuple[Link, KeyPath]] = field(default_factory=dict)  # as typed, unless it is just an id
+    modes: list[tuple[ExecutionMode, ...]] = field(default_factory=list)
+    precedences: list[Precedence] = field(default_factory=list)
+    links: dict[Precedence, tuple[Link, KeyPath]] = field(default_factory=dict)  # as typed, unless it is just an id
     arcs: list[Arc] = field(default_factory=list)
     release: list[int] = field(default_factory=list)
     latest_start: list[int] = field(default_factory=list)
@@ -126,10 +126,10 @@ class Timing:
     mornings: set[int] = field(default_factory=set)  # tasks whose release is the beginning of a day or a shift
     late: list[bool] = field(default_factory=list)
     priority: list[float] = field(default_factory=list)
-    facts: dict[int, Fact] = field(default_factory=dict)
+    started: dict[int, StartedTask] = field(default_factory=dict)
     dues: list[Due] = field(default_factory=list)
     baselines: dict[int, float] = field(default_factory=dict)  # in periods
-    supplies: dict[str, Supply] = field(default_factory=dict)
+    resources: dict[str, ResourceLimits] = field(default_factory=dict)
     owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each supply's label and path
     features: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # each in words, and the path of one use
     notes: list[str] = field(default_factory=list)
@@ -141,7 +141,7 @@ class Timing:
 
     def shortest(self, task: int) -> int:
         """The least time from a task's start to its finish."""
-        fact, ways = self.facts.get(task), self.ways[task]
+        fact, ways = self.started.get(task), self.modes[task]
         return (
             fact.finish - fact.start
             if fact
@@ -150,7 +150,7 @@ class Timing:
             else min(way.duration for way in ways)
         )
 
-    def may_pause(self, task: int, way: Way) -> bool:
+    def may_pause(self, task: int, way: ExecutionMode) -> bool:
         calendars = way.calendar is not ALWAYS or (self.crewed and "calendars" in self.features)
         return calendars and way.duration > 0 and not self.outline.tasks.tasks[task].unbroken
 

@@ -27,7 +27,7 @@ def add_windows(timing: Timing, scale: Scale, instance: Any, numbers: Sequence[i
     for number in sorted(numbers, key=lambda number: len(outline.lineage(number))) if outline.summaries else numbers:
         windows.add_entry(number)
     overdue = []
-    for task, fact in timing.facts.items():
+    for task, fact in timing.started.items():
         if fact.stretches and fact.finish > timing.latest_finish[task]:
             overdue.append(quote(outline.tasks.tasks[task].id))
         timing.release[task], timing.latest_start[task], timing.late[task] = fact.start, fact.start, False
@@ -42,7 +42,7 @@ def add_windows(timing: Timing, scale: Scale, instance: Any, numbers: Sequence[i
 
 class _Windows:
     def __init__(self, timing: Timing, scale: Scale, instance: Any) -> None:
-        self._timing, self._scale, size = timing, scale, len(timing.ways)
+        self._timing, self._scale, size = timing, scale, len(timing.modes)
         self.moved: list[str] = []
         with owned_by("the project's finish_by", ("finish_by",)):
             timing.finish_by = None if instance.finish_by is None else scale.time(instance.finish_by, True)
@@ -76,7 +76,7 @@ class _Windows:
                 timing.features[feature] = (*entries.paths[number], key)
         if entry.release is not None:
             self._release(tasks, self._first_tick(number, "release"), self._scale.is_morning(entry.release))
-        if entry.start_at is not None and tasks[0] not in timing.facts:
+        if entry.start_at is not None and tasks[0] not in timing.started:
             self._fix_start(number, tasks[0])
         last = FAR if entry.finish_by is None else self._time(number, "finish_by", finish=True)
         for task in tasks:
@@ -98,7 +98,7 @@ class _Windows:
         self._release([task], tick, self._scale.is_morning(given))
         # Until the project works again, no period has passed.
         resumed = timing.project_time.leave(timing.project_time.worked(tick))
-        works = any(way.calendar.span(tick, min(way.duration, 1))[0] == tick for way in timing.ways[task])
+        works = any(way.calendar.span(tick, min(way.duration, 1))[0] == tick for way in timing.modes[task])
         timing.latest_start[task] = tick if works and isinstance(given, date) else resumed
         day = timing.dates(timing.latest_start[task], timing.latest_start[task] + 1).get("start_date")
         if day and isinstance(given, date) and day.toordinal() > given.toordinal() and timing.shortest(task):
@@ -107,7 +107,7 @@ class _Windows:
     def _release(self, tasks: Sequence[int], tick: int, morning: bool) -> None:
         timing = self._timing
         for task in tasks if tick else ():
-            if tick >= timing.release[task] and task not in timing.facts:
+            if tick >= timing.release[task] and task not in timing.started:
                 if morning:
                     timing.mornings.add(task)
                 elif tick > timing.release[task]:
@@ -117,7 +117,7 @@ class _Windows:
     def _first_tick(self, number: int, key: str) -> int:
         """A date alone is when the task can first work on that day."""
         timing, entries = self._timing, self._timing.outline.entries
-        calendars = {way.calendar for task in timing.outline.members[number] for way in timing.ways[task]}
+        calendars = {way.calendar for task in timing.outline.members[number] for way in timing.modes[task]}
         with owned_by(entries.label(number), (*entries.paths[number], key)):
             return min(self._scale.in_day(getattr(entries.tasks[number], key), one) for one in calendars)
 

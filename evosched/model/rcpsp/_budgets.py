@@ -13,16 +13,16 @@ _MOST_NODES = 2000  # of the integer program, which then leaves the question ope
 
 def affordable_modes(timing: Timing, runnable: Sequence[Sequence[int]]) -> list[int] | None:
     """For each task one of its `runnable` modes, within all budgets; or None if neither that nor a proof is found."""
-    budgets = {name: supply.budget for name, supply in timing.supplies.items() if supply.budget is not None}
+    budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
     if not budgets:
         return [modes[0] for modes in runnable]
     owner = np.repeat(np.arange(len(runnable)), list(map(len, runnable)))
-    ways = [(mode, ways[mode]) for ways, modes in zip(timing.ways, runnable, strict=True) for mode in modes]
+    ways = [(mode, ways[mode]) for ways, modes in zip(timing.modes, runnable, strict=True) for mode in modes]
     spends = np.array([[way.spends.get(name, 0) for name in budgets] for _, way in ways], np.int64)
     limits, first = np.array([*budgets.values()]), np.flatnonzero(np.diff(owner, prepend=-1))
     for name, least in zip(budgets, np.minimum.reduceat(spends, first).sum(axis=0).tolist(), strict=True):
         if least > budgets[name]:
-            budget, needed = (f"{figure / timing.supplies[name].scale:.15g}" for figure in (budgets[name], least))
+            budget, needed = (f"{figure / timing.resources[name].scale:.15g}" for figure in (budgets[name], least))
             cause = f"resource {quote(name)}: its budget is {budget}, but the tasks need at least {needed}"
             raise InputError(cause, ("resources", name, "budget"))
     prices = 1 / np.maximum(limits, 1)

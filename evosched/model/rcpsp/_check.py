@@ -26,7 +26,7 @@ class Booking(NamedTuple):
 
 def bookings(instance: ResourceInstance, placed: Mapping[int, Placed]) -> list[Booking]:
     """A task holds nothing while it pauses, and what lies before the status date no longer counts."""
-    facts = instance._timing.facts
+    facts = instance._timing.started
     return [
         Booking(task, *stretch, way.uses)
         for task, (start, finish, way) in placed.items()
@@ -35,7 +35,7 @@ def bookings(instance: ResourceInstance, placed: Mapping[int, Placed]) -> list[B
 
 
 def resource_profiles(instance: ResourceInstance, booked: Sequence[Booking]) -> dict[str, Profile]:
-    changes: dict[str, Counter[int]] = {name: Counter() for name, it in instance._timing.supplies.items() if it.steps}
+    changes: dict[str, Counter[int]] = {name: Counter() for name, it in instance._timing.resources.items() if it.steps}
     for _, start, finish, uses in booked:
         for resource, amount in uses.items():
             changes[resource][start] += amount
@@ -57,9 +57,9 @@ def check_capacities(
 ) -> list[str]:
     """Each resource's first overload. Work under way may cause one, but no other task may join it."""
     timing, violations = instance._timing, []
-    under_way = resource_profiles(instance, [one for one in booked if one.task in timing.facts])
+    under_way = resource_profiles(instance, [one for one in booked if one.task in timing.started])
     for resource, profile in profiles.items():
-        supply = timing.supplies[resource]
+        supply = timing.resources[resource]
         for time in sorted({time for time, _ in (*profile, *supply.steps)}):
             use, capacity = level_at(profile, time), level_at(supply.steps, max(time, 0))
             if use > capacity and use > level_at(under_way[resource], time):
@@ -74,7 +74,7 @@ def check_capacities(
 
 
 def _overspent(instance: ResourceInstance, placed: Mapping[int, Placed]) -> Iterator[str]:
-    for name, supply in instance._timing.supplies.items():
+    for name, supply in instance._timing.resources.items():
         if (
             supply.budget is not None
             and (spent := sum(one.way.spends.get(name, 0) for one in placed.values())) > supply.budget
@@ -96,7 +96,7 @@ def audit(instance: ResourceInstance, schedule: Schedule) -> Audit:
         ends[network.project_of[task]] = max(ends[network.project_of[task]], own.finish)
     leveling = peak = 0.0
     for name, profile in profiles.items():
-        supply = timing.supplies[name]
+        supply = timing.resources[name]
         squares = sum(use * use * (end - time) for (time, use), (end, _) in pairwise(profile))
         leveling += squares / (supply.scale**2 * timing.scale)
         peak += max((use for _, use in profile), default=0) / supply.scale * (1 if supply.rate is None else supply.rate)

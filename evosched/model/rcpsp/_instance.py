@@ -13,7 +13,7 @@ from evosched.model._records import ById, FrozenDict, Id, NonNegative, Record
 from evosched.model.project._entries import Absence, Activity, Working, one_or_more
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._size import too_long
-from evosched.model.project._timing import Way
+from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._values import Length, Quantity, Time, quantity
 from evosched.model.rcpsp._budgets import affordable_modes
 
@@ -97,9 +97,9 @@ class ResourceInstance(ProjectInstance):
     def _runnable(self) -> list[list[int]]:
         """For each task, the numbers of the modes that the capacities ever allow."""
         timing, found = self._timing, []
-        most = {name: supply.most for name, supply in timing.supplies.items() if supply.steps}
-        for number, ways in enumerate(timing.ways):
-            fitting = [at for at, way in enumerate(ways) if number in timing.facts or not _excess(way, most)]
+        most = {name: supply.most for name, supply in timing.resources.items() if supply.steps}
+        for number, ways in enumerate(timing.modes):
+            fitting = [at for at, way in enumerate(ways) if number in timing.started or not _excess(way, most)]
             if not fitting:
                 raise self._too_large(number, ways[0], _excess(ways[0], most))
             found.append(fitting)
@@ -116,8 +116,8 @@ class ResourceInstance(ProjectInstance):
         if self.horizon > limit:
             raise too_long(self._timing, limit)
 
-    def _too_large(self, number: int, way: Way, resource: str) -> InputError:
-        supply = self._timing.supplies[resource]
+    def _too_large(self, number: int, way: ExecutionMode, resource: str) -> InputError:
+        supply = self._timing.resources[resource]
         amount, capacity = (f"{figure / supply.scale:.15g}" for figure in (way.uses[resource], supply.most))
         cause = f"needs {amount} of {quote(resource)}, above its capacity of {capacity}"
         if way.id is None:
@@ -125,7 +125,7 @@ class ResourceInstance(ProjectInstance):
         return self.network.error(number, f"no mode can run: mode {quote(way.id)} {cause}", "modes")
 
 
-def _excess(way: Way, most: Mapping[str, int]) -> str:
+def _excess(way: ExecutionMode, most: Mapping[str, int]) -> str:
     """A resource of which the mode needs more than there ever is, or the empty text."""
     return next((name for name, amount in way.uses.items() if amount > most[name]), "")
 

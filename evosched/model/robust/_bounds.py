@@ -11,7 +11,7 @@ def robustness_bound(instance: RobustInstance) -> float:
     """The best robustness if resources were unlimited; for a large or a dated network, every task's whole float."""
     network, size, timing = instance.network, len(instance.network), instance._timing
     durations = np.array(instance.durations)
-    earliest = np.array(instance._heads)
+    earliest = np.array(instance._earliest_starts)
     latest = instance._last_end - np.array(instance._tails)
     weights = np.array(instance.sigmas) / sum(instance.sigmas) / timing.scale
     links = [(size + task, other) for task in range(size) for other in network.successors[task]]

@@ -45,8 +45,8 @@ class DatedReplay:
         self._hours = cache(lambda calendar: _Hours(work.endless(calendar)))
         self._own = [self._hours(way.calendar) for way in work.ways]
         self._means = work.means.tolist()
-        self._order = sorted(work.order, key=lambda task: -1 if task in timing.facts else starts[task])
-        self._due = [max(start, timing.now) if task in timing.facts else start for task, start in enumerate(starts)]
+        self._order = sorted(work.order, key=lambda task: -1 if task in timing.started else starts[task])
+        self._due = [max(start, timing.now) if task in timing.started else start for task, start in enumerate(starts)]
         self._changes = sorted((tick, name, level) for name, steps in work.steps.items() for tick, level in steps)
         self._entering: list[list[Arc]] = [[] for _ in starts]
         for arc in timing.arcs:
@@ -54,11 +54,11 @@ class DatedReplay:
 
     def run(self, durations: Sequence[float]) -> Outcome:
         timing, self._durations = self._work.timing, durations
-        self._began: dict[int, float] = {task: fact.start for task, fact in timing.facts.items()}
+        self._began: dict[int, float] = {task: fact.start for task, fact in timing.started.items()}
         self._finish: dict[int, float] = {}  # foreseen, for a task that has begun and is not closed
         self._left: dict[int, float] = {}  # of a task that lacks resources
-        self._closed = {task for task, fact in timing.facts.items() if not (fact.stretches and durations[task])}
-        for task, fact in timing.facts.items():
+        self._closed = {task for task, fact in timing.started.items() if not (fact.stretches and durations[task])}
+        for task, fact in timing.started.items():
             done = task in self._closed
             self._finish[task] = fact.finish if done else self._own[task].after(self._due[task], durations[task])
         open_tasks = [task for task in self._order if task not in self._closed]
@@ -96,7 +96,7 @@ class DatedReplay:
 
     def _take(self, task: int, free: dict[str, int]) -> bool:
         uses = self._work.ways[task].uses.items()
-        fits = task in self._work.timing.facts or all(amount <= free[name] for name, amount in uses)
+        fits = task in self._work.timing.started or all(amount <= free[name] for name, amount in uses)
         for name, amount in uses if fits else ():
             free[name] -= amount
         return fits

@@ -122,7 +122,7 @@ class RobustInstance(ResourceInstance):
         for number, way in enumerate(self._work.ways):
             successors = self.network.successors[number]
             for resource, amount in way.uses.items():
-                supply = self._timing.supplies[resource]
+                supply = self._timing.resources[resource]
                 total = held[successors, resource] = held.get((successors, resource), 0) + amount
                 if total > supply.most:
                     until = f"{self.network.label(successors[0])} may start" if successors else "the end"

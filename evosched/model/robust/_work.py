@@ -11,7 +11,7 @@ import numpy as np
 from evosched.model._errors import InputError, listing, unknown
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._scale import Scale
-from evosched.model.project._timing import Timing, Way
+from evosched.model.project._timing import ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 from evosched.model.robust._entries import SharedRisk
 
@@ -36,19 +36,19 @@ class Work:
     def __init__(
         self,
         instance: ProjectInstance,
-        ways: Sequence[Way] | None = None,
+        ways: Sequence[ExecutionMode] | None = None,
         share: float | None = None,
         risks: Sequence[SharedRisk] = (),
     ) -> None:
         self.instance, self.timing, self.network = instance, instance._timing, instance.network
-        self.ways = ways or [own[0] for own in self.timing.ways]
+        self.ways = ways or [own[0] for own in self.timing.modes]
         self.means = np.array([way.duration for way in self.ways], float)
         if share is None:
             self.sigmas, self.low, self.high = self._estimates()
         else:
             self.sigmas, self.low = (share * self.means).round(12), np.full(len(self.means), np.nan)
             self.high = self.low.copy()
-        for task, fact in self.timing.facts.items():
+        for task, fact in self.timing.started.items():
             left = sum(end - begin for begin, end in fact.stretches)
             part = left / max(self.means[task], 1) * (self.network.tasks[task].finished is None)
             self.means[task], self.sigmas[task] = left, self.sigmas[task] * part
@@ -61,7 +61,7 @@ class Work:
     def plain(self) -> bool:
         """Whether tasks only wait for their predecessors to finish, and for resources that are always there."""
         timing = self.timing
-        dated = timing.facts or timing.project_time is not ALWAYS or not _DATED.isdisjoint(timing.features)
+        dated = timing.started or timing.project_time is not ALWAYS or not _DATED.isdisjoint(timing.features)
         return not dated and all(arc.plain and len(arc.sources) == 1 for arc in timing.arcs)
 
     @cached_property
@@ -82,7 +82,7 @@ class Work:
         """Each resource's capacity over time. One that shrinks for good grows again at `extent`."""
         return {
             name: [*supply.steps, *[(self.extent, supply.most)] * (supply.steps[-1][1] < supply.most)]
-            for name, supply in self.timing.supplies.items()
+            for name, supply in self.timing.resources.items()
             if supply.steps
         }
 
@@ -185,7 +185,7 @@ def refuse_loops(instance: ProjectInstance, who: str) -> None:
 
 
 def _arc_order(timing: Timing) -> list[int]:
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(timing.ways)), ()))
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(timing.modes)), ()))
     for arc in timing.arcs:
         sorter.add(arc.target, *arc.sources)
     return list(sorter.static_order())

@@ -22,7 +22,7 @@ def _work(instance: MultiskillInstance) -> np.ndarray:
 _RULES: dict[str, Callable[[MultiskillInstance], Any]] = {
     "latest-start": lambda instance: _latest_finish(instance) - instance.durations,
     "latest-finish": _latest_finish,
-    "earliest-start": lambda instance: instance._heads,
+    "earliest-start": lambda instance: instance._earliest_starts,
     "shortest": lambda instance: instance.durations,
     "longest": lambda instance: np.negative(instance.durations),
     "most-successors": lambda instance: [-len(tasks) for tasks in instance.network.successors],

@@ -31,7 +31,7 @@ def baseline_spans(layout: Layout) -> dict[int, tuple[int, int]]:
         ready = round(layout.timeline.tick(periods))
         if timing.clock and isinstance(told, date):  # which may be a day on which only the task works
             ready = timing.clock.seconds(told, False) // timing.tick
-        calendar = timing.ways[task][0].calendar if timing.crewed else way.calendar
+        calendar = timing.modes[task][0].calendar if timing.crewed else way.calendar
         span = calendar.span(ready, way.duration)
         span = span if span[1] < FAR else (ready, ready + way.duration)
         spans[task] = (start, finish) if start in (ready, span[0]) else span
@@ -82,18 +82,18 @@ def _limited(layout: Layout) -> bool:
     totals: Counter[str] = Counter()
     for own in layout.placed:
         totals.update(own.way.uses)
-    return any(total > level for name, total in totals.items() for _, level in layout.timing.supplies[name].steps)
+    return any(total > level for name, total in totals.items() for _, level in layout.timing.resources[name].steps)
 
 
 def _overloads(layout: Layout, booked: list[Booking]) -> list[Overload]:
     """From the status date on, the longest first."""
     timing, found = layout.timing, []
     for name, use in use_levels(booked).items():
-        spare = pairwise(spare_levels(timing.supplies[name].steps, use))
+        spare = pairwise(spare_levels(timing.resources[name].steps, use))
         over = [(max(time, timing.now), end, -level) for (time, level), (end, _) in spare if level < 0]
         if over := [stretch for stretch in over if stretch[1] > stretch[0]]:
             length = sum(layout.timeline.between(begin, end) for begin, end, _ in over)
-            excess = max(excess for *_, excess in over) / timing.supplies[name].scale
+            excess = max(excess for *_, excess in over) / timing.resources[name].scale
             found.append(Overload(length, excess, layout.names[name], over[0][0]))
     return sorted(found, reverse=True)
 

@@ -74,7 +74,7 @@ class _Causes:
 
     def of(self, task: int) -> Iterator[Cause]:
         start = self._layout.placed[task].start
-        if task in self._timing.facts:
+        if task in self._timing.started:
             yield Step(task, start, start), None
             return
         step, links = self.step(task), sorted(self._links(task), key=lambda link: -link[0])
@@ -103,7 +103,7 @@ class _Causes:
         start, _, way = self._layout.placed[task]
         clashes, capacities = [], []
         for name, amount in way.uses.items():
-            supply, use, holders = self._timing.supplies[name], self._layout.use[name], self._holders[name]
+            supply, use, holders = self._timing.resources[name], self._layout.use[name], self._holders[name]
             times = self._just_before(task)
             time = next((at for at in times if level_at(use, at) + amount > level_at(supply.steps, at)), None)
             if time is None:

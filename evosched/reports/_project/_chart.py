@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from evosched.model._errors import listing
-from evosched.model.project._timing import Bond
+from evosched.model.project._timing import Precedence
 from evosched.reports._palette import BROKEN, counted
 from evosched.reports._project._baseline import moves
 from evosched.reports._project._dues import dues
@@ -29,8 +29,8 @@ class TaskChart:
     def __post_init__(self) -> None:
         self._outline = self.layout.timing.outline
         self._task_of = {entry: task for task, entry in enumerate(self._outline.entry_of)}
-        self._links: dict[int, list[Bond]] = defaultdict(list)
-        for bond in self.layout.timing.bonds:
+        self._links: dict[int, list[Precedence]] = defaultdict(list)
+        for bond in self.layout.timing.precedences:
             self._links[bond.after].append(bond)
 
     def chart(self, title: str, marks: Sequence[Mark]) -> Chart:
@@ -38,7 +38,7 @@ class TaskChart:
         rows = {entry: row for row, (entry, _) in enumerate(order)}
         groups = self._groups()
         bars = [bar for entry, row in rows.items() for bar in self._bars(entry, row, groups[entry])]
-        bonds = self.layout.timing.bonds
+        bonds = self.layout.timing.precedences
         return Chart(
             title,
             [task_title(self._outline.entries, entry) for entry in rows],
@@ -84,7 +84,7 @@ class TaskChart:
             bar = bar._replace(group=BROKEN, details="; ".join(filter(None, (*self.faults[entry], bar.details))))
         pieces = list(paused(layout, task, bar))
         yield from pieces
-        if task in layout.timing.facts:
+        if task in layout.timing.started:
             now = max(layout.timing.now, finish * (layout.network.tasks[task].finished is not None))
             past = (piece for piece in pieces if piece.style == "work" and piece.start < min(now, piece.finish))
             yield from (Bar(row, piece.start, min(piece.finish, now), title, group, "done") for piece in past)
@@ -101,7 +101,7 @@ class TaskChart:
         return self.layout.timeline.between(self.layout.placed[task].finish, self.latest[task])
 
     def _details(self, entry: int, task: int) -> str:
-        layout, supplies = self.layout, self.layout.timing.supplies
+        layout, supplies = self.layout, self.layout.timing.resources
         way = layout.placed[task].way
         amounts = {} if layout.timing.crewed else {**way.uses, **way.spends}
         uses = [
@@ -116,9 +116,9 @@ class TaskChart:
         links = [task_title(self._outline.entries, bond.before) + self._kind(bond) for bond in self._links[entry]]
         return [f"after {listing(links, 6)}"] if links else []
 
-    def _kind(self, bond: Bond) -> str:
+    def _kind(self, bond: Precedence) -> str:
         """A link's type and lags as the file spells them, unless it is a plain one."""
-        if bond == Bond(bond.before, bond.after):
+        if bond == Precedence(bond.before, bond.after):
             return ""
         ends = "SF"[bond.from_finish] + "SF"[bond.to_finish]
         links = (link for before, link in self._outline.links(bond.after) if link and before == bond.before)

@@ -18,7 +18,7 @@ def chain_names(layout: Layout, chain: list[Step], most: int = 16) -> str:
 def chain_start(layout: Layout, first: Step) -> list[str]:
     """Why the chain does not begin sooner."""
     timing, timeline, start = layout.timing, layout.timeline, layout.placed[first.task].start
-    if first.task in timing.facts:
+    if first.task in timing.started:
         return ["Its first task has already started."]
     if first.resource is None and (wait := timeline.between(first.able, start)) > 0:
         return [f"Its first task could start sooner: it is ready {timeline.length(wait)} before it starts."]
@@ -58,7 +58,7 @@ def absences(layout: Layout, chain: list[Step]) -> list[str]:
         # A task that goes on to wait for a resource would have started no sooner without the days off before it.
         gaps = [(min(step.ready, start), start)] * (step.able >= start) + layout.pauses(step.task)
         if (lost := sum(timeline.between(*gap) for gap in gaps)) > 0:
-            away = [name for name in way.uses if layout.timing.supplies[name].calendar is not ALWAYS]
+            away = [name for name in way.uses if layout.timing.resources[name].calendar is not ALWAYS]
             cause = listing((layout.names[name] for name in away), 3) or "its own calendar"
             losses.append((lost, f"“{layout.mention(step.task)}” {number_text(lost)} ({cause})"))
     if not losses:
@@ -73,7 +73,7 @@ def unlimited(layout: Layout, kind: str) -> str:
     saved = round(timeline.periods(layout.end) - path, 6)
     if saved <= 0:
         causes = "links, durations and dates" if layout.timing.features else "links and durations"
-        if any(supply.calendar is not ALWAYS for supply in layout.timing.supplies.values()):
+        if any(supply.calendar is not ALWAYS for supply in layout.timing.resources.values()):
             return f"More {kind}s on the same working days would not help: the {causes} alone take this long."
         return f"No {kind} holds the end back: the {causes} alone take this long."
     modes = " and the fastest modes" * ("modes" in layout.timing.features)

@@ -40,12 +40,12 @@ class Layout:
         self.names = {name: owner.name or name for name, (owner, _) in instance._suppliers.items()}
 
     def _placed(self, task: int, entry: Any, crew: Iterable[str]) -> Placed:
-        way = next((way for way in self.timing.ways[task] if way.id == entry.mode), None)
+        way = next((way for way in self.timing.modes[task] if way.id == entry.mode), None)
         if way is None:
             raise self.network.error(task, "the schedule names none of its modes")
         if uses := dict.fromkeys(crew, 1):
-            calendars = frozenset({way.calendar, *(self.timing.supplies[name].calendar for name in uses)} - {ALWAYS})
-            free = calendars and task not in self.timing.facts  # a fact's times stand, whoever is away
+            calendars = frozenset({way.calendar, *(self.timing.resources[name].calendar for name in uses)} - {ALWAYS})
+            free = calendars and task not in self.timing.started  # a fact's times stand, whoever is away
             way = way._replace(uses=uses, calendar=self._common(calendars) if free else way.calendar)
         return Placed(*ticks_of(self.timing, entry), way)
 

@@ -30,7 +30,7 @@ def latest_spans(layout: Layout) -> list[Span]:
     for arc in layout.timing.arcs:
         leaving[min(arc.sources, key=lambda source: planned[source][arc.from_finish])].append(arc)
     order = sorted(layout.network.order, key=lambda task: planned[task][0])[::-1]
-    spare = {name: spare_levels(layout.timing.supplies[name].steps, use) for name, use in layout.use.items()}
+    spare = {name: spare_levels(layout.timing.resources[name].steps, use) for name, use in layout.use.items()}
     hoped = [(FAR, FAR)] * len(planned)
     for _ in range(_MOST_ROUNDS):
         spans = _slid(layout, order, leaving, spare, hoped)
@@ -64,7 +64,7 @@ def _slid(
     for task in order:
         start, finish, way = layout.placed[task]
         spans[task], calendar = (start, finish), way.calendar
-        if task in timing.facts:
+        if task in timing.started:
             continue
         limits = [timing.latest_start[task], ends[task]]
         for arc in leaving.get(task, ()):

@@ -5,7 +5,7 @@ from typing import Any
 
 from evosched.model import Schedule
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Supply
+from evosched.model.project._timing import ResourceLimits
 from evosched.model.project._worktime import ALWAYS
 from evosched.model.rcpsp._check import Booking, level_at
 from evosched.reports._project._baseline import baseline_spans, gains, moves
@@ -49,7 +49,7 @@ def task_view(
     """
     timing, spans = layout.timing, latest_spans(layout) if buffers is None else []
     chain = critical_chain(layout, spans)
-    latest = {task: finish for task, (_, finish) in enumerate(spans) if task not in timing.facts}
+    latest = {task: finish for task, (_, finish) in enumerate(spans) if task not in timing.started}
     baselines = baseline_spans(layout)
     gained, overloads = gains(layout, baselines)
     chart = TaskChart(layout, {step.task for step in chain}, latest, buffers or {}, baselines, details)
@@ -97,7 +97,7 @@ def _columns(layout: Layout, latest: Mapping[int, int]) -> Columns:
     cells: dict[str, Mapping[int, Any]] = {
         "parent": {task: entry.parent for task, entry in enumerate(tasks) if entry.parent},
         "slack": slack if timing.features else {},
-        "state": {task: "under way" if tasks[task].finished is None else "done" for task in timing.facts},
+        "state": {task: "under way" if tasks[task].finished is None else "done" for task in timing.started},
         "late_by": {task_of[entry]: late for entry, _, _, late in dues(layout) if entry in task_of},
         "moved_by": moves(layout),
     }
@@ -115,11 +115,11 @@ def _summaries(layout: Layout) -> Table:
 
 
 def _profiles(layout: Layout, use: Mapping[str, Levels]) -> list[Profile]:
-    supplies = {} if layout.timing.crewed else layout.timing.supplies
+    supplies = {} if layout.timing.crewed else layout.timing.resources
     return [_profile(layout.names[name], one, use[name], layout.end) for name, one in supplies.items() if one.steps]
 
 
-def _profile(name: str, supply: Supply, use: Levels, end: int) -> Profile:
+def _profile(name: str, supply: ResourceLimits, use: Levels, end: int) -> Profile:
     """A resource has no capacity while it is away."""
     limits = list(supply.steps)
     if supply.calendar is not ALWAYS:
