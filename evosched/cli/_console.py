@@ -72,20 +72,28 @@ def kept_notes() -> Iterator[list[str]]:
 
 
 def announce_compiling() -> None:
+    """Say so when the first kernel is missing from the cache."""
     from evosched.core._clock import on_compile
 
-    def compiling(count: int, name: str) -> None:
-        if count == 1:
-            tell("compiling kernels; this is done once and then cached")
-        if name == "_lists_by_priority" and (os.cpu_count() or 1) > 1:  # the first kernel of a list search
-            _warm_up()
+    on_compile(lambda count, _: tell("compiling kernels; this is done once and then cached") if count == 1 else None)
 
-    on_compile(compiling)
+
+@contextmanager
+def compiling_on_two_cores() -> Iterator[None]:
+    """If the block has to compile, let a second process compile the list operators meanwhile."""
+    from evosched.core._clock import on_compile
+    from evosched.solving._search import available_cores
+
+    unwatch = on_compile(lambda *_: _warm_up() if available_cores() > 1 else None)
+    try:
+        yield
+    finally:
+        unwatch()
 
 
 @cache
 def _warm_up() -> None:
-    """Let a second core compile what the search needs next. Should that fail, the search compiles it as usual."""
+    """Start the second process, once. Should that fail, the search compiles the operators as usual."""
     from subprocess import DEVNULL, Popen
 
     with suppress(OSError):

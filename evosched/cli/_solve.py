@@ -1,5 +1,6 @@
 """`evosched solve`."""
 
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -115,11 +116,12 @@ def _dated(result: Any, calendar: Any) -> Any:
 
 
 def _solve(file: str, instance: Any, algorithm: dict[str, str], search: dict[str, Any]) -> Any:
-    try:
-        with _console.progress_bar(instance.name) as progress:
-            return evosched.solve(instance, algorithm, progress=progress, **search)
-    except evosched.InputError as error:
-        raise error.within(file) from None
+    from evosched.formats._document import naming
+    from evosched.model.project._instance import ProjectInstance
+
+    compiling = _console.compiling_on_two_cores() if isinstance(instance, ProjectInstance) else nullcontext()
+    with naming(file), compiling, _console.progress_bar(instance.name) as progress:
+        return evosched.solve(instance, algorithm, progress=progress, **search)
 
 
 def _replayable(reading: dict[str, Any], instance: Any) -> dict[str, Any]:

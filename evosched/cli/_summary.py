@@ -7,10 +7,12 @@ from rich.cells import cell_len
 
 from evosched.cli._console import number
 from evosched.model import Instance, Result, Schedule
-from evosched.reports._dates import clock_text, dated_table, last_day
+from evosched.reports._dates import dated_table, last_day
 from evosched.reports._front import front_table
 from evosched.reports._headline import PROVERS, caveats
 from evosched.reports._palette import counted, shortened
+from evosched.reports._plain import closest_view
+from evosched.reports._timeline import clock_text
 from evosched.reports._view import View, view_of
 
 _MOST_ROWS = 40
@@ -41,8 +43,6 @@ def _faults(result: Result) -> list[str]:
 
 
 def _attempt(instance: Instance, result: Result) -> list[str]:
-    from evosched.reports._closest import closest_view
-
     view = closest_view(instance, result)
     return _tasks(result, result.closest, view) if view and result.closest else []
 
@@ -52,10 +52,11 @@ def _tasks(result: Result, plan: Schedule, view: View) -> list[str]:
     if len(plan.tasks) > _MOST_ROWS:
         return []
     headings, rows, _ = dated_table(view.tables["schedule"], result.calendar, plan)
-    columns = list(zip(headings, *rows, strict=True))
+    columns, finish = list(zip(headings, *rows, strict=True)), headings.index("finish")
     for side in ("start", "finish") if "start_time" in headings else ():
         day, hour = headings.index(f"{side}_date"), headings.index(f"{side}_time")
-        moments = (f"{row[day]} {clock_text(row[hour], side == 'finish')}" for row in rows)
+        closing = (row[finish] > 0 and row[finish] == row[headings.index(side)] for row in rows)
+        moments = (f"{row[day]} {clock_text(row[hour], closes)}" for row, closes in zip(rows, closing, strict=True))
         columns[day], columns[hour] = (headings[day], *moments), (headings[hour], *[None] * len(rows))
     headed, *cells = zip(*columns, strict=True)
     return ["", *aligned(headed, cells)]

@@ -1,12 +1,12 @@
 """Results and tables in dates."""
 
-from datetime import date, time
+from datetime import date
 from typing import Any
 
 from evosched.model import Calendar, Result, Schedule
 from evosched.model._network import task_label
 from evosched.model._schedule import ScheduledTask
-from evosched.reports._timeline import Timeline, period_days
+from evosched.reports._timeline import clock_text, period_days
 from evosched.reports._view import Table
 
 Days = dict[tuple[str | None, str], tuple[date, date]]  # by project and id
@@ -100,16 +100,11 @@ def _day(calendar: Calendar | None, kind: str, period: Any) -> date | None:
 
 def last_day(plan: Schedule) -> date | str | None:
     """When work ends, if the plan is dated: a day, or a text with the time of day if the plan has times."""
-    ends = [(task.finish_date, clock_text(task.finish_time, True)) for task in plan.tasks if task.finish_date]
+    ends = [(task.finish_date, finish_hour(task)) for task in plan.tasks if task.finish_date]
     day, hour = max(ends, default=(None, ""))
     return f"{day} {hour}" if hour else day
 
 
-def clock_text(hour: time | None, finish: bool) -> str:
-    """Midnight is the end of the day on which work finishes."""
-    return "" if hour is None else "24:00" if finish and hour == time() else f"{hour:%H:%M}"
-
-
-def moment_text(periods: float, calendar: Calendar | None) -> str:
-    """A time by which something ends."""
-    return Timeline().under(calendar).moment(periods)
+def finish_hour(task: ScheduledTask) -> str:
+    """The time of day at which a task finishes, if the plan has times."""
+    return clock_text(task.finish_time, closing=task.finish > 0)

@@ -1,6 +1,9 @@
 """Everything that `solve --out` writes."""
 
-from collections.abc import Callable, Iterable, Mapping
+import csv
+import hashlib
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
 from inspect import signature
@@ -11,13 +14,12 @@ from typing import Any
 from evosched._files import keeping_old, write_atomically
 from evosched.model import InputError, Instance, Result
 from evosched.model._kinds import problem_names
-from evosched.reports._closest import closest_view
-from evosched.reports._csv import write_csv
 from evosched.reports._dates import dated_table
 from evosched.reports._front import front_table
+from evosched.reports._plain import closest_view
 from evosched.reports._view import Table, View, reporter, task_table, view_of
 
-# Lists the files of the last report, so that the next removes these and none of the user's own.
+# The name and digest of each file of the last report, so that the next removes none that the user made or edited.
 _RECORD = ".evosched-files"
 _USUAL_NAMES = ("result.json", "report.html", "schedule.xlsx", "schedule.csv", "front.csv", "plans.csv")
 _MOST_SHEET_ROWS = 200_000
@@ -28,8 +30,8 @@ def write_report(
 ) -> list[Path]:
     """Write the result, its page, and the tables and pictures of its best schedule.
 
-    What an earlier report left in the folder is removed. If no plan was found, the page says what the closest attempt
-    breaks.
+    What an earlier report left in the folder is removed, unless it has been edited: such a file stays, or is kept as a
+    copy if its name is needed. If no plan was found, the page says what the closest attempt breaks.
 
     Args:
         instance: The instance that was solved.
@@ -47,7 +49,7 @@ def write_report(
     refuse_overwriting(folder, kept, ["result.json"])
     # The result first, since all else can be made from it.
     add_to_report(folder, {"result.json": partial(write_atomically, content=result.to_json() + "\n")})
-    _clear(folder, kept)
+    _clear(folder, [*kept, folder / "result.json"])
     writers = _writers(instance, result) if result.feasible else _failure_writers(instance, result)
     refuse_overwriting(folder, kept, writers)
     add_to_report(folder, writers)
@@ -55,31 +57,51 @@ def write_report(
 
 
 def add_to_report(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -> None:
-    """Write files by name, which the next report in this folder removes."""
-    listed = _listed(folder)
+    """Write files by name. Of one that is in the way, and is not a report's as that left it, a copy is kept."""
+    written = _unedited(folder)
     for name, write in writers.items():
-        with nullcontext() if name in listed else keeping_old(folder / name):
+        with nullcontext() if name in written else keeping_old(folder / name):
             write(folder / name)
-        listed.append(name)
-        _list(folder, listed)
+        written[name] = _digest(folder / name)
+        write_atomically(folder / _RECORD, "".join(f"{name}\t{digest}\n" for name, digest in written.items()))
 
 
-def _clear(folder: Path, inputs: list[Path]) -> None:
-    """Remove the earlier report but for the new result."""
-    listed, kept = _listed(folder), [*inputs, folder / "result.json"]
-    for path in list(folder.iterdir()):
-        if path.name in listed and path.is_file() and not _is_among(path, kept):
-            path.unlink()
-    _list(folder, ["result.json"])
+def _clear(folder: Path, kept: list[Path]) -> None:
+    """Remove the earlier report's files, but for `kept` and those that the user has edited."""
+    for name in _unedited(folder):
+        if not _is_among(folder / name, kept):
+            (folder / name).unlink()
 
 
-def _listed(folder: Path) -> list[str]:
-    record = folder / _RECORD
-    return record.read_text(errors="replace").splitlines() if record.is_file() else []
+def _unedited(folder: Path) -> dict[str, str]:
+    """The files that a report wrote here and that nobody has changed since, each with its digest."""
+    record, found = folder / _RECORD, {}
+    lines = record.read_text(errors="replace").splitlines() if record.is_file() else []
+    listed = dict(line.partition("\t")[::2] for line in lines)
+    for path in (path for path in folder.glob("*") if path.name in listed and path.is_file()):
+        digest = _digest(path)
+        # An earlier release listed only names, after writing each file.
+        if listed[path.name] == digest or (not listed[path.name] and path.stat().st_mtime <= record.stat().st_mtime):
+            found[path.name] = digest
+    return found
 
 
-def _list(folder: Path, names: list[str]) -> None:
-    write_atomically(folder / _RECORD, "".join(f"{name}\n" for name in dict.fromkeys(names)))
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write a table in which a user's text can never be a formula."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\r\n").writerows([_inert(cell) for cell in row] for row in (columns, *rows))
+    content = text.getvalue()
+    # Spreadsheets take a file for UTF-8 only if it has the mark; other programs prefer it without.
+    write_atomically(path, content if content.isascii() else f"\ufeff{content}")
+
+
+def _inert(cell: Any) -> Any:
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))
+    return f"'{cell}" if risky else cell
 
 
 def refuse_overwriting(folder: Path, inputs: list[Path], names: Iterable[str] = _USUAL_NAMES) -> None:

@@ -80,9 +80,8 @@ def _draw_bars(chart: Chart, ax: Axes, timeline: Timeline) -> None:
         return
     critical = boxes([bar for bar in long if bar.critical], *_FULL)
     ax.add_collection(PolyCollection(critical, facecolors="none", edgecolors=INK, linewidths=1.3), False)
-    points = [
-        (timeline.place(one.start), one.row) for one in chart.bars if one.start == one.finish and one.style == "work"
-    ]
+    milestones = [bar for bar in chart.bars if bar.start == bar.finish and bar.style == "work"]
+    points = [(extent(bar, timeline)[0], bar.row) for bar in milestones]
     if points:
         ax.plot(*zip(*points, strict=True), "D", color=INK, markersize=5, clip_on=False)
 

@@ -1,35 +1,43 @@
 """Where a chart's parts lie on the axis of a timeline. The pictures and the page share it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import Bar, Chart, Profile, Steps, capacity_steps
 
 SOLID = ("work", "summary")  # the styles of bars that are the row's own
-_FOLLOWING = ("pause", "slack", "buffer", "away")  # and of those that go on from the end of another
 
 
 def extent(bar: Bar, timeline: Timeline) -> tuple[float, float]:
-    start = timeline.place(bar.start, finish=bar.style in _FOLLOWING or bar.start == bar.finish)
-    return start, timeline.place(bar.finish, finish=bar.style != "pause")
+    """The places on the axis at which a bar begins and ends."""
+    return timeline.place(bar.start, bar.closes[0]), timeline.place(bar.finish, bar.closes[1])
 
 
-def row_spans(chart: Chart) -> dict[int, tuple[float, float]]:
-    """The times at which the work in each row begins and ends."""
-    spans: dict[int, tuple[float, float]] = {}
+def spanning(bars: Sequence[Bar]) -> Bar:
+    """One bar from the first start to the last finish of these."""
+    first = min(bars, key=lambda bar: (bar.start, not bar.closes[0]))
+    last = max(bars, key=lambda bar: (bar.finish, not bar.closes[1]))
+    return first._replace(finish=last.finish, sides=(first.closes[0], last.closes[1]))
+
+
+def row_spans(chart: Chart) -> dict[int, Bar]:
+    """For each row that has work, a bar that spans it."""
+    rows = defaultdict(list)
     for bar in chart.bars:
         if bar.style in SOLID:
-            start, finish = spans.get(bar.row, (bar.start, bar.finish))
-            spans[bar.row] = min(start, bar.start), max(finish, bar.finish)
-    return spans
+            rows[bar.row].append(bar)
+    return {row: spanning(bars) for row, bars in rows.items()}
 
 
 def arrow_ends(chart: Chart, timeline: Timeline) -> list[tuple[float, float]]:
     """For each arrow, the places at which it leaves and arrives."""
-    ends = {row: extent(Bar(row, *span, ""), timeline) for row, span in row_spans(chart).items()}
+    ends = {row: extent(span, timeline) for row, span in row_spans(chart).items()}
     return [(ends[one.before][one.from_finish], ends[one.after][one.to_finish]) for one in chart.arrows]
 
 
 def chart_end(chart: Chart, timeline: Timeline) -> float:
-    last = timeline.place(max((bar.finish for bar in chart.bars), default=0))
+    last = extent(spanning(chart.bars), timeline)[1] if chart.bars else 0
     return max(last, 0, *(timeline.place(mark.time, mark.finish) for mark in chart.marks)) or 1
 
 

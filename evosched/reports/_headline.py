@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 from evosched.model import Instance, Result, Schedule
+from evosched.reports._geometry import spanning
 from evosched.reports._palette import figure_text
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Moment, View
+from evosched.reports._view import Bar, Moment, View
 
 PROVERS = {"checker": "the checker", "propagation": "propagation", "enumeration": "enumeration", "cp-sat": "CP-SAT"}
 
@@ -21,7 +22,9 @@ def headline_figures(instance: Instance, result: Result, schedule: Schedule, vie
     searched = result.objectives or tuple(schedule.objectives)
     figures = [Headline(name, figure_text(schedule.objectives[name]), timeline.unit_of(name)) for name in searched]
     if timeline.calendar:
-        first, last = timeline.span(*_work_span(view))
+        work = [bar for chart in view.charts.values() for bar in chart.bars if bar.style == "work"]
+        whole = spanning(work or [Bar(0, 0, 0, "")])
+        first, last = timeline.span(whole.start, whole.finish, whole.sides)
         figures[:0] = [Headline("work ends", last, f"starts {first}")]
     if searched and schedule is result.best:  # a front's other plans are far from the bound on purpose
         figures += _gap(instance, result, searched[0])
@@ -33,11 +36,6 @@ def caveats(result: Result) -> list[str]:
     """What a reader must know before taking the plan at its word."""
     lifted = bool((result.read_options or {}).get("ignore_resources"))
     return ["The limits on resources were ignored: these are the plain critical-path dates."] * lifted
-
-
-def _work_span(view: View) -> tuple[float, float]:
-    work = [bar for chart in view.charts.values() for bar in chart.bars if bar.style == "work"]
-    return min((bar.start for bar in work), default=0), max((bar.finish for bar in work), default=0)
 
 
 def _gap(instance: Instance, result: Result, name: str) -> list[Headline]:

@@ -11,7 +11,7 @@ from evosched.reports._project import Layout, task_view
 from evosched.reports._project._chain import Step
 from evosched.reports._project._chart import paused
 from evosched.reports._project._findings import unlimited
-from evosched.reports._project._levels import levels_of, use_levels
+from evosched.reports._project._layout import levels_of, use_levels
 from evosched.reports._timeline import number_text
 from evosched.reports._view import Bar, Chart, Profile, Table, View, numbered
 

@@ -58,13 +58,14 @@ class Sheet:
         }
 
     def _rows(self, chart: Chart) -> list[dict[str, Any]]:
-        spans, depths = row_spans(chart), [*(chart.depths or [0] * len(chart.rows)), 0]
+        spans = {row: self.timeline.span(bar.start, bar.finish, bar.sides) for row, bar in row_spans(chart).items()}
+        depths = [*(chart.depths or [0] * len(chart.rows)), 0]
         return [
             {
                 "name": name,
                 "depth": depths[row],
                 "summary": depths[row + 1] > depths[row],
-                "span": self.timeline.span(*spans[row]) if row in spans else ("", ""),
+                "span": spans.get(row, ("", "")),
                 "cells": [cells[row] for cells in chart.columns.values()],
                 "bars": [],
                 "marks": [],
@@ -80,7 +81,7 @@ class Sheet:
 
     def _bar(self, bar: Bar, labelled: bool, colour: str) -> dict[str, str]:
         (left, right), timeline = extent(bar, self.timeline), self.timeline
-        first, last = timeline.span(bar.start, bar.finish)
+        first, last = timeline.span(bar.start, bar.finish, bar.sides)
         length = timeline.between(bar.start, bar.finish)
         point = bar.start == bar.finish
         when = f"at {first}" if point else f"{first} to {last}" + f", {timeline.length(length)}" * (length > 0)

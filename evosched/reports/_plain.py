@@ -1,8 +1,10 @@
-"""How a schedule is shown if its problem has no report of its own: a Gantt chart and a table of its tasks."""
+"""A bare chart and table of tasks: for a problem that has no report of its own, and for a failed search."""
 
-from evosched.model import Instance, Schedule
+from evosched.model import InputError, Instance, Result, Schedule
 from evosched.model._schedule import ScheduledTask
+from evosched.model.project._instance import ProjectInstance
 from evosched.reports._palette import cell_text
+from evosched.reports._project import attempt_view
 from evosched.reports._view import Arrow, Bar, Chart, Table, View
 
 
@@ -24,8 +26,20 @@ def view(instance: Instance, schedule: Schedule) -> View:
     return View({"gantt": Chart("Tasks", rows, bars, arrows=arrows, columns=shown)}, {"schedule": table})
 
 
+def closest_view(instance: Instance, result: Result) -> View | None:
+    """The closest attempt of a search that found no plan, or None if it has none that can be drawn."""
+    if result.closest is None or not result.closest.tasks or instance.problem == "staffing":
+        return None
+    if not isinstance(instance, ProjectInstance):
+        return view(instance, result.closest)
+    try:
+        return attempt_view(instance, result.closest, result.violations)
+    except InputError:
+        return None
+
+
 def _names_and_links(instance: Instance, rows: dict[tuple[str | None, str], int]) -> tuple[dict[int, str], list[Arrow]]:
-    """By row. A problem need not have a network."""
+    """The name in each row, and the links. A problem without a network has neither."""
     try:
         network = instance.network
     except NotImplementedError:

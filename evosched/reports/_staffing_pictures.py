@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from evosched.model import Calendar
 from evosched.model.staffing import Plan
 from evosched.model.staffing._replay import Replay
-from evosched.reports._axis import time_ticks
 from evosched.reports._staffing_findings import person
 from evosched.reports._style import ALERT, COLOURS, shortened
+from evosched.reports._timeline import time_ticks
 
 _MOST_NAMES = 120
 _MOST_CURVES = 12

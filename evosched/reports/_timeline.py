@@ -1,14 +1,20 @@
 """Where a view's times lie on an axis, and how they are put in words."""
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from copy import copy
-from datetime import date, timedelta
+from datetime import date, time, timedelta
+from itertools import count
 
-from evosched.model import Calendar
+from evosched.model import Calendar, InputError, ScheduledTask
 from evosched.model._dates import day_text
 from evosched.model.project._clock import Clock, unit_seconds
 from evosched.model.project._instance import ProjectInstance
-from evosched.reports._axis import day_ticks, time_ticks
+
+# Friday's end and Monday's beginning are one tick. This says, for a span's start and its finish, whether the earlier
+# of the two dates is meant. Work starts on the later and finishes on the earlier; a milestone may lie on either.
+Sides = tuple[bool, bool]
 
 _MOST_SHADED_DAYS = 800  # beyond which a day off is thinner than a pixel
 
@@ -27,6 +33,7 @@ class Timeline:
         self._clock = timing.clock if timing and timing.dates(end, end) else None
         self.calendar = self._own_calendar if self._clock else None
         self.unit = _unit(instance) if instance else "period"
+        self.first_period = 0  # 1 where a start names the first period of work, and not the instant before it
         self._places: dict[tuple[int, bool], float] = {}
 
     def under(self, calendar: Calendar | None) -> "Timeline":
@@ -66,29 +73,47 @@ class Timeline:
         """What an objective counts, if that is time and has a name."""
         return f"{self.unit}s" if objective == "makespan" and self.unit != "period" else ""
 
-    def days(self, start: float, finish: float) -> tuple[date, date] | None:
-        """The first and last day of a span, if there is a calendar."""
-        if self._clock and self._timing and (found := self._timing.dates(round(start), round(finish))):
-            return found["start_date"], found["finish_date"]
-        return period_days(self.calendar, self.periods(start), self.periods(finish)) if self.calendar else None
+    def sides(self, entry: ScheduledTask, start: int, finish: int) -> Sides:
+        """The sides on which a schedule has dated an entry that runs between these ticks."""
+        usual = self._timing.dates(start, finish) if self._timing and self._clock and entry.finish_date else {}
+        as_usual = [all(getattr(entry, key) == usual[key] for key in usual if key.startswith(end)) for end in "sf"]
+        return as_usual[0] == (start == finish), as_usual[1]
 
-    def span(self, start: float, finish: float) -> tuple[str, str]:
-        """When work begins and ends."""
-        if self.tells_time and self._timing and (found := self._timing.dates(round(start), round(finish))):
-            closing = f"{found['finish_time']:%H:%M}".replace("00:00", "24:00" if finish else "00:00")
-            last = f"{day_text(found['finish_date'])} {closing}"
-            return f"{day_text(found['start_date'])} {found['start_time']:%H:%M}" if finish > start else last, last
-        if days := self.days(start, finish):
-            return day_text(days[0]), day_text(days[1])
-        return number_text(self.periods(start)), number_text(self.periods(finish))
+    def span(self, start: float, finish: float, sides: Sides | None = None) -> tuple[str, str]:
+        """When work begins and ends, in words."""
+        if self._clock and self._timing:
+            first, last = round(start), round(finish)
+            closes = sides or (first == last, True)
+            opening = self._dated(first, closes[0], milestone=first == last)
+            if opening and (closing := self._dated(last, closes[1], milestone=True)):
+                return opening, closing
+        periods = self.periods(start), self.periods(finish)
+        with suppress(InputError):  # a time past the year 9999 stays in periods
+            if self.calendar and not self._clock:
+                days = period_days(self.calendar, *periods)
+                return day_text(days[0]), day_text(days[1])
+        return number_text(periods[0] + self.first_period * (finish > start)), number_text(periods[1])
+
+    def _dated(self, tick: int, closes: bool, milestone: bool) -> str:
+        """A tick as the end of the work before it, or else as the beginning of the next. Empty past the year 9999."""
+        assert self._timing is not None
+        end = "finish" if closes or milestone else "start"
+        found = self._timing.dates(tick, tick + (end == "start"), opens=not closes)
+        hour = clock_text(found.get(f"{end}_time"), end == "finish" and tick > 0)
+        return f"{day_text(found[f'{end}_date'])} {hour}".rstrip() if found else ""
 
     def when(self, tick: float, finish: bool = True) -> str:
         """An instant at which work ends, or else begins."""
         return self.span(tick, tick)[1] if finish else self.span(tick, tick + 1)[0]
 
+    @property
+    def on(self) -> str:
+        """The word that goes before a time in a sentence."""
+        return "on" if self.calendar else "at"
+
     def at(self, tick: float, finish: bool = True) -> str:
         """`when`, for use in a sentence."""
-        return f"{'on' if self.calendar else 'at'} {self.when(tick, finish)}"
+        return f"{self.on} {self.when(tick, finish)}"
 
     def moment(self, periods: float) -> str:
         """A time in periods by which something ends."""
@@ -108,7 +133,7 @@ class Timeline:
         if self._clock is None:
             return time_ticks(end, self.calendar, most)
         start = self._clock.calendar.start
-        return _hour_ticks(self._clock, end, most) if self.tells_time and end < 2.5 else day_ticks(start, end, most)
+        return _hour_ticks(self._clock, end, most) if self.tells_time and end < 2.5 else _day_ticks(start, end, most)
 
     def days_off(self, end: float) -> list[tuple[float, float]]:
         """The stretches of the axis, up to the place `end`, in which the project does not work."""
@@ -128,6 +153,11 @@ class Timeline:
 
 def number_text(value: float) -> str:
     return f"{round(value, 3):,.12g}"
+
+
+def clock_text(hour: time | None, closing: bool) -> str:
+    """A time of day. At the `closing` of work, midnight is the end of the day and reads 24:00."""
+    return "" if hour is None else "24:00" if closing and hour == time() else f"{hour:%H:%M}"
 
 
 def period_days(calendar: Calendar, start: float, finish: float) -> tuple[date, date]:
@@ -152,6 +182,47 @@ def _days_to(clock: Clock, seconds: int, finish: bool) -> float:
     day = (clock.moment(seconds, finish) - timedelta(seconds=finish)).date()
     begin, close = clock.seconds(day, False), clock.seconds(day, True)
     return (day - clock.calendar.start).days + (seconds - begin) / max(close - begin, 1)
+
+
+def time_ticks(end: float, calendar: Calendar | None, most: int) -> list[tuple[float, str]]:
+    """Up to `most` round periods from 0 to `end`, with their labels. A calendar's fall whole weeks apart."""
+    week = len(calendar.week) if calendar and calendar.days_per_period == 1 else 1
+    steps = (unit * 10**power for power in count() for unit in (1, 2, 5))
+    step = 1 if end < most else week * next(step for step in steps if end / (step * week) < most)
+    marks = range(0, int(end) + 1, step)
+    if calendar is None:
+        return [(mark, f"{mark:,}") for mark in marks]
+    days = []
+    for mark in marks:
+        try:
+            days.append((mark, calendar.first_day(mark)))
+        except InputError:  # the axis runs a little past the plan, and so perhaps past the last date there is
+            break
+    return _labelled(days)
+
+
+def _day_ticks(first: date, end: float, most: int) -> list[tuple[float, str]]:
+    """Up to `most` days, Mondays or firsts of a month, counted in calendar days from `first`."""
+    last = min(int(end), (date.max - first).days)
+    for step in (1, 2, 7, 14, 21):
+        if end / step < most:
+            days = range(-first.weekday() % 7 if step >= 7 else 0, last + 1, step)
+            return _labelled((day, first + timedelta(day)) for day in days)
+    years = (12 * unit * 10**power for power in count() for unit in (1, 2, 5))
+    step = next(step for steps in ((1, 2, 3, 6), years) for step in steps if end / (30.4 * step) < most)
+    months = range(12 * first.year // step * step, 12 * (first + timedelta(last)).year + 12, step)
+    firsts = (date(month // 12, month % 12 + 1, 1) for month in months if month >= 12)
+    return [((day - first).days, f"{day:%b} {day.year}") for day in firsts if 0 <= (day - first).days <= last]
+
+
+def _labelled(days: Iterable[tuple[int, date]]) -> list[tuple[float, str]]:
+    """Label each day, with the year only where it changes."""
+    ticks: list[tuple[float, str]] = []
+    year = None
+    for place, day in days:
+        ticks.append((place, day_text(day) if day.year != year else f"{day.day} {day:%b}"))
+        year = day.year
+    return ticks
 
 
 def _hour_ticks(clock: Clock, end: float, most: int) -> list[tuple[float, str]]:

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from evosched.model import Instance, Schedule
 from evosched.model._kinds import problem_names
 from evosched.model._network import Network
-from evosched.reports._timeline import Timeline
+from evosched.reports._timeline import Sides, Timeline
 
 Steps = Sequence[tuple[float, float]]  # a time, and the level from then on
 Style = Literal["work", "summary", "buffer", "pause", "done", "slack", "baseline", "away"]
@@ -27,6 +27,13 @@ class Bar(NamedTuple):
     style: Style = "work"
     details: str = ""
     critical: bool = False  # part of the chain that holds the end back
+    sides: Sides | None = None  # where the schedule has dated its ends, which matters for milestones and summaries
+
+    @property
+    def closes(self) -> Sides:
+        """For each end, whether it lies where the work before it ends, rather than where the next begins."""
+        follows = self.style in ("pause", "slack", "buffer", "away")  # these go on from the end of another bar
+        return self.sides or (follows or self.start == self.finish, self.style != "pause")
 
 
 class Mark(NamedTuple):
@@ -114,6 +121,9 @@ class View:
     outcomes: list[str] = field(default_factory=list)  # what was gained or missed, which the terminal tells too
     sections: list[Section] = field(default_factory=list)
     timeline: Timeline = field(default_factory=Timeline)
+
+    def __post_init__(self) -> None:
+        self.timeline.first_period = int(self.tables["schedule"].times.get("start") == "period")  # as the table counts
 
 
 def reporter(problem: str) -> Any:

@@ -13,10 +13,10 @@ from evosched.model._kinds import problem_kind
 from evosched.model.multiskill import MultiskillInstance
 from evosched.model.rcpsp import RcpspInstance
 from evosched.reports import plot_front, write_report
-from evosched.reports._closest import closest_view
 from evosched.reports._front import front_table
 from evosched.reports._headline import headline_figures
 from evosched.reports._page import page
+from evosched.reports._plain import closest_view
 from evosched.reports._project import Layout
 from evosched.reports._project._slack import latest_spans
 from evosched.reports._view import utilisation, view_of

@@ -11,7 +11,7 @@ from evosched.experiments._store import Store
 from evosched.experiments.analysis._outcomes import Entry, Outcomes, read_outcomes
 from evosched.experiments.analysis._tables import compared, overview, significance_tables, table
 from evosched.experiments.file._study import Study
-from evosched.reports._csv import write_csv
+from evosched.reports._folder import write_csv
 from evosched.reports.study import Table, tables_as
 from evosched.reports.study._content import Boxes, Page
 

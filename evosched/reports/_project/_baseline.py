@@ -9,8 +9,7 @@ from evosched.model._errors import listing
 from evosched.model.project._worktime import FAR
 from evosched.model.rcpsp._check import Booking
 from evosched.reports._palette import counted, shortened
-from evosched.reports._project._layout import Layout
-from evosched.reports._project._levels import spare_levels, use_levels
+from evosched.reports._project._layout import Layout, spare_levels, use_levels
 from evosched.reports._timeline import number_text
 from evosched.reports._view import Section, Table
 
@@ -57,7 +56,7 @@ def gains(layout: Layout, spans: dict[int, tuple[int, int]]) -> tuple[list[str],
     modes = ", in this plan's modes," * ("modes" in layout.timing.features and not part)
     theirs, ours = (
         f"The original plan{part}{modes} ends {timeline.at(told)}",
-        f"This plan ends {timeline.at(layout.end)}",
+        f"This plan ends {timeline.on} {layout.ending}",
     )
     if layout.timing.crewed or not _limited(layout):  # a baseline does not say who does what
         return [f"{theirs}.", f"{ours}, {later}.", _moved(layout)], []

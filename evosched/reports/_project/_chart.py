@@ -75,11 +75,12 @@ class TaskChart:
             spans = [layout.placed[task] for task in self._outline.members[entry]]
             start, finish = min(own.start for own in spans), max(own.finish for own in spans)
             details = "; ".join([*self.faults.get(entry, ()), counted(len(spans), "task"), *self._after(entry)])
-            yield Bar(row, start, finish, title, group, "summary", details)
+            yield Bar(row, start, finish, title, group, "summary", details, sides=layout.sides(entry))
             return
         task = self._task_of[entry]
         start, finish, _ = layout.placed[task]
         bar = Bar(row, start, finish, title, group, "work", self._details(entry, task), task in self.critical)
+        bar = bar._replace(sides=layout.sides(entry)) if start == finish else bar
         if entry in self.faults:
             bar = bar._replace(group=BROKEN, details="; ".join(filter(None, (*self.faults[entry], bar.details))))
         pieces = list(paused(layout, task, bar))
@@ -130,13 +131,9 @@ class TaskChart:
         layout, timing = self.layout, self.layout.timing
         marks = [Mark(timing.now, "status date", finish=False)] * bool(timing.now)
         marks += [] if timing.finish_by is None else [Mark(timing.finish_by, "finish by")]
-        for entry, name, time, late in dues(layout):
-            tick = layout.timeline.tick(time)
-            marks.append(
-                Mark(tick, f"due, {name}")
-                if entry is None
-                else Mark(tick, "due, missed" if late else "due", rows[entry])
-            )
+        for due in dues(layout):
+            label = f"due, {due.name}" if due.entry is None else "due, missed" if due.late else "due"
+            marks.append(Mark(due.tick, label, None if due.entry is None else rows[due.entry]))
         for task, tick in enumerate(timing.latest_finish):
             if layout.network.tasks[task].finish_by is not None:
                 marks.append(Mark(tick, "must finish by", rows[self._outline.entry_of[task]]))

@@ -1,55 +1,57 @@
 """Which due dates a plan misses."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from evosched.model._errors import listing
 from evosched.reports._palette import shortened
 from evosched.reports._project._layout import Layout
-from evosched.reports._view import Section, Table
+from evosched.reports._view import Section, Table, task_title
 
 _NAMED = 5
 
 
-def dues(layout: Layout) -> list[tuple[int | None, str, float, float]]:
-    """Each due date: its entry in the outline, or None for a project's; its owner's name; the time; the lateness."""
-    entries = layout.timing.outline.entries
-    owners: list[tuple[int | None, str]] = [
-        (None, project.name or f"Project {project.id}")
-        for project in layout.instance._projects
-        if project.due is not None
-    ]
-    dated = [number for number, entry in enumerate(entries.tasks) if entry.due is not None]
-    # `Timing.dues` has the projects', and then those of the entries from the top of the outline down.
-    dated.sort(key=lambda number: len(layout.timing.outline.lineage(number)))
-    owners += [(number, entries.tasks[number].name or entries.tasks[number].id) for number in dated]
-    return [
-        (*owner, due.time, max(round(max(layout.entries[task].finish for task in due.tasks) - due.time, 6), 0))
-        for owner, due in zip(owners, layout.timing.dues, strict=True)
-    ]
+class DueDate(NamedTuple):
+    """A due date, and by how many periods the last of its tasks misses it."""
+
+    entry: int | None  # in the outline; None for the due date of a project
+    name: str
+    tasks: Sequence[int]
+    tick: float
+    late: float
 
 
-def _missed(layout: Layout) -> list[tuple[str, float, float]]:
-    """The name, due time and lateness of each that is late, the latest first."""
-    return sorted((due[1:] for due in dues(layout) if due[3]), key=lambda due: -due[2])
+def dues(layout: Layout) -> list[DueDate]:
+    """Every due date of the instance."""
+    instance, outline = layout.instance, layout.timing.outline
+    # `Timing.dues` has the whole plan's, each project's, and then the entries' from the top of the outline down.
+    owners: list[tuple[int | None, str]] = [(None, "the whole project")] * (instance.due is not None)
+    owners += [(None, one.name or f"Project {one.id}") for one in instance._projects if one.due is not None]
+    dated = [number for number, entry in enumerate(outline.entries.tasks) if entry.due is not None]
+    dated.sort(key=lambda number: len(outline.lineage(number)))
+    owners += [(number, task_title(outline.entries, number)) for number in dated]
+    found = []
+    for owner, due in zip(owners, layout.timing.dues, strict=True):
+        late = max(layout.entries[task].finish for task in due.tasks) - due.time
+        found.append(DueDate(*owner, due.tasks, layout.timeline.tick(due.time), max(round(late, 6), 0)))
+    return found
 
 
-def missed_dues(layout: Layout) -> list[str]:
-    """A planner's constraint dates are due dates that are to be kept."""
-    timeline, given, missed = layout.timeline, len(layout.timing.dues), _missed(layout)
+def missed_dues(layout: Layout) -> tuple[list[str], list[Section]]:
+    """A sentence on the due dates, and a table if more are missed than it names.
+
+    A planner's constraint dates are due dates that are to be kept.
+    """
+    timeline, given = layout.timeline, len(layout.timing.dues)
+    missed = sorted((due for due in dues(layout) if due.late), key=lambda due: -due.late)
     noun = "due or constraint date" if layout.instance.keep_due else "due date"
     if not missed:
-        return [f"Every {noun} is met."] * bool(given)
+        return [f"Every {noun} is met."] * bool(given), []
     parts = (
-        f"“{shortened(name)}” by {timeline.length(late)} (due {timeline.when(timeline.tick(time))})"
-        for name, time, late in missed
+        f"“{shortened(due.name)}” by {timeline.length(due.late)} (due {timeline.when(due.tick)})" for due in missed
     )
     count = f"{len(missed):,} of {given:,} {noun}s {'are' if len(missed) > 1 else 'is'}"
-    return [f"{count if given > 1 else f'The {noun} is'} missed: {listing(parts, _NAMED)}."]
-
-
-def missed_table(layout: Layout) -> list[Section]:
-    """Every missed date, if they are more than a sentence names."""
-    timeline, missed = layout.timeline, _missed(layout)
-    rows = [
-        [name, *(timeline.when(timeline.tick(at)) for at in (time, time + late)), late] for name, time, late in missed
-    ]
+    sentence = f"{count if given > 1 else f'The {noun} is'} missed: {listing(parts, _NAMED)}."
+    rows = [[due.name, timeline.when(due.tick), layout.finish_text(due.tasks), due.late] for due in missed]
     table = Table(["name", "due", "ends", f"{timeline.unit}s late"], rows, {})
-    return [Section("Missed dates", table=table)] * (len(rows) > _NAMED)
+    return [sentence], [Section("Missed dates", table=table)] * (len(rows) > _NAMED)

@@ -1,19 +1,21 @@
 """A project's schedule in ticks, with what each task holds and when."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
+from itertools import accumulate
 from typing import Any
 
-from evosched.model import InputError, Schedule
+from evosched.model import InputError, Schedule, ScheduledTask
 from evosched.model.project._check import Placed, match_tasks, ticks_of
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._worktime import ALWAYS, WorkTime
 from evosched.model.rcpsp._check import Booking
 from evosched.reports._palette import shortened
-from evosched.reports._project._levels import Levels, use_levels
-from evosched.reports._timeline import Timeline
+from evosched.reports._timeline import Sides, Timeline
 from evosched.reports._view import task_title
+
+Levels = list[tuple[int, int]]  # a tick, and the level from then on
 
 
 class Layout:
@@ -48,6 +50,30 @@ class Layout:
             free = calendars and task not in self.timing.started  # a fact's times stand, whoever is away
             way = way._replace(uses=uses, calendar=self._common(calendars) if free else way.calendar)
         return Placed(*ticks_of(self.timing, entry), way)
+
+    def sides(self, number: int) -> Sides | None:
+        """Where the schedule has dated the ends of an entry of the outline, which may be a summary."""
+        outline = self.timing.outline
+        spans = [self.placed[task] for task in outline.members[number]]
+        start, finish = min(own.start for own in spans), max(own.finish for own in spans)
+        entry = self._listed.get((outline.entries.project_id(number), outline.entries.tasks[number].id))
+        return self.timeline.sides(entry, start, finish) if entry else None
+
+    @cached_property
+    def _listed(self) -> dict[tuple[str | None, str], ScheduledTask]:
+        return {(entry.project, entry.id): entry for entry in (*self.entries, *(self.schedule.summaries or ()))}
+
+    def finish_text(self, tasks: Iterable[int]) -> str:
+        """When the last of these tasks finishes, as the schedule has dated it."""
+        sides = self.timeline.sides
+        ends = ((self.placed[task].finish, not sides(self.entries[task], *self.placed[task][:2])[1]) for task in tasks)
+        finish, opens = max(ends)
+        return self.timeline.span(finish, finish, (not opens, not opens))[1]
+
+    @cached_property
+    def ending(self) -> str:
+        """When the work ends, in words."""
+        return self.finish_text(task for task, own in enumerate(self.placed) if own.finish == self.end)
 
     def title(self, task: int) -> str:
         return task_title(self.network, task)
@@ -88,3 +114,29 @@ class Layout:
         stretches, project = self.stretches[task], self.timing.project_time
         gaps = ((stretches[at - 1][1], stretches[at][0]) for at in range(1, len(stretches)))
         return [(begin, end) for begin, end in gaps if project.worked(end) > project.worked(begin)]
+
+
+def use_levels(booked: Iterable[Booking]) -> dict[str, Levels]:
+    """Each resource's use. One that nothing uses has no steps."""
+    changes: dict[str, Counter[int]] = defaultdict(Counter)
+    for _, start, finish, uses in booked:
+        for name, amount in uses.items():
+            changes[name][start] += amount
+            changes[name][finish] -= amount
+    return defaultdict(list, {name: levels_of(change) for name, change in changes.items()})
+
+
+def levels_of(changes: Counter[int]) -> Levels:
+    times = sorted(changes)
+    return list(zip(times, accumulate(map(changes.__getitem__, times)), strict=True))
+
+
+def spare_levels(capacity: Iterable[tuple[int, int]], use: Levels) -> Levels:
+    """The capacity less the use."""
+    changes: Counter[int] = Counter()
+    for steps, sign in ((capacity, 1), (use, -1)):
+        before = 0
+        for time, level in steps:
+            changes[time] += sign * (level - before)
+            before = level
+    return levels_of(changes)

@@ -11,8 +11,7 @@ from collections.abc import Iterable, Iterator
 
 from evosched.model.project._timing import Arc
 from evosched.model.project._worktime import ALWAYS, FAR
-from evosched.reports._project._layout import Layout
-from evosched.reports._project._levels import Levels, spare_levels
+from evosched.reports._project._layout import Layout, Levels, spare_levels
 
 Span = tuple[int, int]
 _MOST_ROUNDS = 6

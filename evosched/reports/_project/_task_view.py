@@ -11,10 +11,9 @@ from evosched.model.rcpsp._check import Booking, level_at
 from evosched.reports._project._baseline import baseline_spans, gains, moves
 from evosched.reports._project._chain import Step, critical_chain
 from evosched.reports._project._chart import TaskChart
-from evosched.reports._project._dues import dues, missed_dues, missed_table
+from evosched.reports._project._dues import dues, missed_dues
 from evosched.reports._project._findings import absences, chain_names, chain_start, scarce_resources
-from evosched.reports._project._layout import Layout
-from evosched.reports._project._levels import Levels, use_levels
+from evosched.reports._project._layout import Layout, Levels, use_levels
 from evosched.reports._project._slack import latest_spans
 from evosched.reports._view import Mark, Profile, Table, View, task_table
 
@@ -52,6 +51,7 @@ def task_view(
     latest = {task: finish for task, (_, finish) in enumerate(spans) if task not in timing.started}
     baselines = baseline_spans(layout)
     gained, overloads = gains(layout, baselines)
+    missed, missed_table = missed_dues(layout)
     chart = TaskChart(layout, {step.task for step in chain}, latest, buffers or {}, baselines, details)
     tables = {"schedule": task_table(layout.network, layout.schedule, **(columns or {}), **_columns(layout, latest))}
     return View(
@@ -59,8 +59,8 @@ def task_view(
         tables=tables | ({"summaries": _summaries(layout)} if timing.outline.summaries else {}),
         profiles=_profiles(layout, layout.use if booked is None else use_levels(booked)),
         findings=_findings(layout, chain, waits(layout, chain), buffered=buffers is not None),
-        outcomes=gained + missed_dues(layout),
-        sections=missed_table(layout) + overloads,
+        outcomes=gained + missed,
+        sections=missed_table + overloads,
         timeline=layout.timeline,
     )
 
@@ -98,7 +98,7 @@ def _columns(layout: Layout, latest: Mapping[int, int]) -> Columns:
         "parent": {task: entry.parent for task, entry in enumerate(tasks) if entry.parent},
         "slack": slack if timing.features else {},
         "state": {task: "under way" if tasks[task].finished is None else "done" for task in timing.started},
-        "late_by": {task_of[entry]: late for entry, _, _, late in dues(layout) if entry in task_of},
+        "late_by": {task_of[due.entry]: due.late for due in dues(layout) if due.entry in task_of},
         "moved_by": moves(layout),
     }
     number = {(entry.project, entry.id): task for task, entry in enumerate(layout.entries)}
