@@ -8,10 +8,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from evosched.cli._summary import summary
-from evosched.model import InputError, Result
+from evosched.model import InputError
 from evosched.model._kinds import problem_kind
 from evosched.model.multiskill import MultiskillInstance
-from evosched.model.rcpsp import RcpspInstance
 from evosched.reports import plot_front, write_report
 from evosched.reports._front import front_table
 from evosched.reports._headline import headline_figures
@@ -22,27 +21,7 @@ from evosched.reports._project._slack import latest_spans
 from evosched.reports._view import utilisation, view_of
 from tests.exact import projects as rcpsp_projects
 from tests.multiskill import projects as multiskill_projects
-
-MONDAY = {"start": "2027-03-01"}
-
-
-def plan(instance, spans, modes=(), **objectives):
-    """A schedule from each task's start and finish in ticks."""
-    entries = instance._timing.entries(*zip(*spans, strict=True), modes)
-    return problem_kind(instance.problem).schedule.parse({"objectives": objectives, **entries})
-
-
-def result(instance, *plans, **more):
-    known = {"objectives": list(plans[0].objectives) if plans else [], "calendar": instance.calendar}
-    return Result.parse({"problem": instance.problem, "solutions": plans, "algorithm": "default"} | known | more)
-
-
-def task(name, duration, amount=1, **more):
-    return {"id": name, "duration": duration, "uses": {"crew": amount} if amount else {}} | more
-
-
-def project(*tasks, crew=1, **more):
-    return RcpspInstance.parse({"resources": {"crew": crew}, "tasks": tasks} | more)
+from tests.reports.helpers import MONDAY, plan, project, result, task
 
 
 def slacks(instance, spans):
