@@ -32,8 +32,8 @@ def summary(instance: Instance, result: Result, with_plan: bool) -> str:
     lead = f"{view.lead}\n" if view.lead else ""
     prover = f"; bound proved by {PROVERS[result.proved_by]}" if result.proved_by else ""
     first = f"{result.instance}: {lead}{_outcome(result, view)} [{effort}{prover}]"
-    details = [*caveats(result), *view.outcomes, *_tasks(result, result.best, view)] if with_plan else []
-    return "\n".join([first, *details])
+    outcomes = [*caveats(result), *view.outcomes, *(result.outcomes or ())]
+    return "\n".join([first, *outcomes, *_tasks(result, result.best, view)]) if with_plan else first
 
 
 def _faults(result: Result) -> list[str]:

@@ -41,6 +41,7 @@ class Result(Record):
     run: dict[str, Any] | None = None  # an experiment's record: settings, instance hash, library versions
     calendar: Calendar | None = None
     notes: tuple[str, ...] = ()  # what reading the file or the search passed over or assumed
+    outcomes: tuple[str, ...] | None = None  # what the options of the run gained, in sentences for the reports
     violations: tuple[str, ...] = ()
     closest: SerializeAsAny[Schedule] | None = None  # the attempt that has those violations
     convergence: tuple[tuple[int, Figure], ...] = ()  # schedules spent, best first objective

@@ -161,7 +161,8 @@ def _workbook(instance: Instance, result: Result, view: View, tables: dict[str, 
     summary: list[list[Any]] = [["figure", "value", "note"], ["project", result.instance, ""]]
     summary += [["outlook", view.lead, ""]] * bool(view.lead)
     summary += [list(figure) for figure in headline_figures(instance, result, result.best, view)]
-    summary += [["finding", finding, ""] for finding in (*caveats(result), *view.outcomes, *view.findings)]
+    findings = (*caveats(result), *view.outcomes, *(result.outcomes or ()), *view.findings)
+    summary += [["finding", finding, ""] for finding in findings]
     summary += [[section.title, sentence, ""] for section in view.sections for sentence in section.sentences]
     summary += [["note", note, ""] for note in result.notes]
     sheets = {}

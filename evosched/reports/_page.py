@@ -39,7 +39,7 @@ def page(instance: Instance, result: Result, views: Mapping[int, View]) -> str:
             "number": plan + 1,
             "lead": view.lead,
             "figures": headline_figures(instance, result, result.solutions[plan], view) if result.feasible else [],
-            "outcomes": trade_sentences(compared.get(plan), timeline) + view.outcomes,
+            "outcomes": trade_sentences(compared.get(plan), timeline) + view.outcomes + list(result.outcomes or ()),
             "findings": view.findings,
             "sections": list(map(_section, view.sections)),
             "charts": list(map(sheet.chart, view.charts.values())),
