@@ -2,6 +2,7 @@
 
 from evosched.model._calendar import Calendar, WorkPattern
 from evosched.model._errors import CheckerError, InputError
+from evosched.model._features import OBJECTIVE_DATA, PLAIN, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._instance import Instance
 from evosched.model._kinds import Audit, Goal, ProblemKind, register_problem
 from evosched.model._network import Network, build_network
@@ -14,6 +15,7 @@ __all__ = [
     "Audit",
     "Calendar",
     "CheckerError",
+    "Feature",
     "Goal",
     "InputError",
     "Instance",

@@ -94,13 +94,15 @@ class Network(Generic[TaskT]):
                     order.append(successor)
         return order, waiting
 
-    def heads(self, durations: Sequence[int], releases: Sequence[int] | None = None) -> list[int]:
-        """Earliest starts when only the links count."""
-        head = list(releases) if releases else [0] * len(self)
+    def earliest_starts(self, durations: Sequence[int], releases: Sequence[int] | None = None) -> list[int]:
+        """Each task's earliest start when only the links count."""
+        starts = list(releases) if releases else [0] * len(self)
         for task in self.order:
             for successor in self.successors[task]:
-                head[successor] = max(head[successor], head[task] + durations[task])
-        return head
+                starts[successor] = max(starts[successor], starts[task] + durations[task])
+        return starts
+
+    heads = earliest_starts  # its name in the first release
 
     def tails(self, durations: Sequence[int]) -> list[int]:
         """The longest chain of work that must follow each task's finish."""

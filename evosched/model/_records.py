@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, NoReturn, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from evosched.model._errors import InputError, KeyPath, quote, unknown
+from evosched.model._features import FEATURE_OF_KEY
 from evosched.model._limits import MAX_AMOUNT, MAX_PERIODS
 
 T = TypeVar("T")
@@ -91,6 +92,7 @@ class Record(BaseModel):
     )
 
     _lacking: ClassVar[Mapping[str, str]] = {}  # keys to refuse by the name of their feature
+    _problem: ClassVar[str] = ""  # if set, a key that only other problems have is refused by its feature's name
 
     @model_validator(mode="before")
     @classmethod
@@ -103,6 +105,8 @@ class Record(BaseModel):
                 continue
             if key in cls._lacking:
                 raise InputError(f"{cls._lacking[key]} are not supported", (key,))
+            if cls._problem and key in FEATURE_OF_KEY:
+                raise InputError(f"{cls._problem} does not support {FEATURE_OF_KEY[key]}", (key,))
             raise InputError(unknown("key", key, known), (key,))
         return {key: value for key, value in data.items() if value is not None}
 

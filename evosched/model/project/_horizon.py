@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from evosched.model._features import Feature
 from evosched.model.project._timing import Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
@@ -34,7 +35,7 @@ def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
     if workers:
         crew = max(sum(vars(task)["needs"].values()) for task in timing.outline.tasks.tasks)
         workers = [*dict.fromkeys(workers), *_overlaps(patterns, crew)]
-    if "calendars" in timing.features or "modes" in timing.features:
+    if Feature.CALENDARS in timing.features or Feature.MODES in timing.features:
         work = [
             max(longest(one, way.duration) for way in ways for one in (way.calendar, *workers)) for ways in timing.modes
         ]

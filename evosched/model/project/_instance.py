@@ -1,6 +1,6 @@
 """The project that `rcpsp`, `multiskill` and `robust` share: tasks, links and time. Each adds its resources."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -8,6 +8,7 @@ from pydantic import Field
 
 from evosched.model._calendar import Calendar, PeriodLength, WorkPattern
 from evosched.model._errors import InputError, KeyPath
+from evosched.model._features import PLAIN, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._instance import Instance
 from evosched.model._network import Network, flattened
 from evosched.model._records import ById, FrozenDict, NonNegative
@@ -74,6 +75,30 @@ class ProjectInstance(Instance):
         """A time by which all tasks can finish, one after another."""
         return self._timing.horizon
 
+    @property
+    def features(self) -> Mapping[Feature, KeyPath]:
+        """The features that the instance uses, each with the path of one use in its file."""
+        return self._timing.features
+
+    def uses_only(self, supported: Set[Feature]) -> bool:
+        """Whether a part that handles the `supported` features can take this instance."""
+        return self.features.keys() <= supported
+
+    def require_only(self, supported: Set[Feature], who: str, advice: str = "") -> None:
+        """Refuse the instance if it uses a feature that a part does not handle.
+
+        Args:
+            supported: The features that the part handles.
+            who: The part, as a message names it.
+            advice: What the user can do instead.
+
+        Raises:
+            InputError: It names the first other feature, and leads to a use of it.
+        """
+        for feature, path in self.features.items():
+            if feature not in supported:
+                raise InputError(f"{who} does not support {feature}{advice and f'; {advice}'}", path)
+
     @cached_property
     def _earliest(self) -> EarliestTimes:
         return EarliestTimes(self._timing, self.network)
@@ -81,24 +106,24 @@ class ProjectInstance(Instance):
     @cached_property
     def _earliest_starts(self) -> list[int]:
         """Each task's earliest start, resources aside."""
-        return self._earliest.start if self._timing.features else self.network.heads(self.durations, self.releases)
+        return (
+            self.network.earliest_starts(self.durations, self.releases) if self._timing.plain else self._earliest.start
+        )
 
     @cached_property
     def _earliest_finishes(self) -> list[int]:
-        return (
-            self._earliest.finish
-            if self._timing.features
-            else list(map(sum, zip(self._earliest_starts, self.durations, strict=True)))
-        )
+        if self._timing.plain:
+            return [start + duration for start, duration in zip(self._earliest_starts, self.durations, strict=True)]
+        return self._earliest.finish
 
     @cached_property
     def _tails(self) -> list[int]:
         """The least time from each task's finish to the end, resources aside."""
-        return least_tails(self._timing, self.network) if self._timing.features else self.network.tails(self.durations)
+        return self.network.tails(self.durations) if self._timing.plain else least_tails(self._timing, self.network)
 
     def model_post_init(self, context: Any) -> None:
         super().model_post_init(context)
-        _ = self.network, self._timing.features and self._earliest  # computing them is what finds the faults
+        _ = self.network, self._timing.plain or self._earliest  # computing them is what finds the faults
 
     def _delay_limit(self, objectives: Collection[str] = ()) -> int:
         """The tick by which a plan must end, even if it gains from delay: `finish_by`, or else the horizon."""
@@ -121,5 +146,5 @@ class ProjectInstance(Instance):
     def _refuse(self, features: Collection[str], who: str, advice: str = "") -> None:
         """Refuse the first of these features that the instance uses."""
         for feature, path in self._timing.features.items():
-            if feature in features:
+            if feature in features and feature not in PLAIN | WORKFORCE | UNCERTAIN | {Feature.HELD_RESOURCES}:
                 raise InputError(f"{who} does not support {feature}{advice and f'; {advice}'}", path)

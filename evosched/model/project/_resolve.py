@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from evosched.model._errors import InputError, KeyPath, listing, owned_by, quote, unknown
+from evosched.model._features import OBJECTIVE_DATA, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._limits import MAX_PERIODS, MAX_STRETCHES
 from evosched.model.project._arcs import add_arcs
 from evosched.model.project._entries import Link
@@ -14,12 +15,22 @@ from evosched.model.project._scale import FINEST, Scale
 from evosched.model.project._size import shorten_horizon, too_long
 from evosched.model.project._supplies import supply_of
 from evosched.model.project._timing import ExecutionMode, Precedence, Timing
+from evosched.model.project._usage import features_used
 from evosched.model.project._windows import add_windows
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 _PLAIN_KEYS = frozenset(("id", "name", "duration", "after", "uses", "needs", "levels", "sigma"))
 _FEW_STRETCHES = 1000  # absences alone, which do not grow with the horizon, seldom make more
 _ROOM = 8  # calendars are laid out for over twice the horizon, and should stay well below their limit
+
+
+class _Listed(dict[Feature, KeyPath]):
+    """False for a textbook project, for the callers that do not yet ask `Timing.plain`."""
+
+    def __bool__(self) -> bool:
+        others = {Feature.PROJECTS, Feature.KEEP_DUE, Feature.HELD_RESOURCES}
+        rest = self.keys() - OBJECTIVE_DATA - WORKFORCE - UNCERTAIN - others
+        return any(feature != Feature.RELEASES or "tasks" in self[feature] for feature in rest)
 
 
 def resolve(instance: Any, outline: Outline) -> Timing:
@@ -33,7 +44,7 @@ def resolve(instance: Any, outline: Outline) -> Timing:
             affordable = affordable or laid_out * MAX_STRETCHES // (_ROOM * resolver.stretches)
             shortened = shorten_horizon(timing, affordable // timing.tick)
         tick = scale.coarsest if scale.coarsest >= FINEST else FINEST
-        patterned = timing.project_time is not ALWAYS or "calendars" in timing.features
+        patterned = timing.project_time is not ALWAYS or Feature.CALENDARS in timing.features
         if tick == scale.tick and timing.horizon > MAX_PERIODS:
             raise too_long(timing, MAX_PERIODS)
         needed = 2 * timing.horizon * timing.tick * (patterned and timing.horizon * timing.tick <= MAX_PERIODS * tick)
@@ -99,8 +110,7 @@ class _Resolver:
             )
             timing.precedences += dict.fromkeys(bonds)
         add_arcs(timing)
-        if timing.scale > 1:
-            timing.features["fractions of a period"] = ()
+        timing.features = _Listed(features_used(instance, timing))
         timing.horizon = horizon_of(timing, scale.patterns)
 
     def _add_supplies(self) -> None:
@@ -116,15 +126,7 @@ class _Resolver:
         for name, (owner, path) in owners.items():
             self.timing.owners[name] = f"{path[0].removesuffix('s')} {quote(name)}", path
             with owned_by(*self.timing.owners[name]):
-                supply = self.timing.resources[name] = supply_of(owner, amounts[name], self._scale)
-            for feature, used in {
-                "calendars": supply.calendar is not ALWAYS or owner.week or owner.calendar,
-                "changes of capacity": len(supply.steps) > 1,
-                "budgets": supply.budget is not None,
-                "fractional amounts": supply.scale > 1,
-            }.items():
-                if used:
-                    self.timing.features.setdefault(feature, path)
+                self.timing.resources[name] = supply_of(owner, amounts[name], self._scale)
 
     def _ways(self, number: int, task: Any) -> tuple[ExecutionMode, ...]:
         tasks, modes = self._outline.tasks, vars(task).get("modes", ())
@@ -136,8 +138,6 @@ class _Resolver:
             ways = ways or (self._way(task, task, None, own),)
         except InputError as error:
             raise tasks.error(number, error.cause, *error.path) from None
-        if own is not ALWAYS or task.week or task.calendar:
-            self.timing.features.setdefault("calendars", tasks.paths[number])
         return ways
 
     def _way(self, task: Any, mode: Any, name: str | None, own: WorkTime) -> ExecutionMode:
@@ -194,7 +194,6 @@ class _Resolver:
                 raise InputError(f"max_lag {link.max_lag} is below lag {link.lag}", ("max_lag",))
         except InputError as error:
             raise entries.error(after, error.cause, "after", at, *error.path) from None
-        timing.features.setdefault("link types and lags" if link.max_lag is None else "maximum lags", path)
         ends = link.type[0] == "F", link.type[1] == "F"
         longest = None if link.max_lag is None else most
         bond = Precedence(before, after, *ends, least, longest, calendar if least else ALWAYS, max_calendar)

@@ -10,11 +10,14 @@ from typing import Any, NamedTuple
 
 from evosched.model._dates import day_text
 from evosched.model._errors import InputError, KeyPath
+from evosched.model._features import PLAIN, UNCERTAIN, WORKFORCE, Feature
 from evosched.model.project._clock import Clock
 from evosched.model.project._entries import Link
 from evosched.model.project._listing import listed
 from evosched.model.project._outline import Outline
 from evosched.model.project._worktime import ALWAYS, WorkTime
+
+_PLAIN_TIMES = PLAIN | WORKFORCE | UNCERTAIN | {Feature.BUDGETS, Feature.HELD_RESOURCES, Feature.KEEP_DUE}
 
 
 class ExecutionMode(NamedTuple):
@@ -131,8 +134,13 @@ class Timing:
     baselines: dict[int, float] = field(default_factory=dict)  # in periods
     resources: dict[str, ResourceLimits] = field(default_factory=dict)
     owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each supply's label and path
-    features: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # each in words, and the path of one use
+    features: dict[Feature, KeyPath] = field(default_factory=dict)  # each with the path of one use
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def plain(self) -> bool:
+        """Whether fixed durations, finish-to-start links and release dates are the only rules of time."""
+        return self.features.keys() <= _PLAIN_TIMES
 
     @property
     def cashes(self) -> bool:
@@ -151,7 +159,7 @@ class Timing:
         )
 
     def may_pause(self, task: int, way: ExecutionMode) -> bool:
-        calendars = way.calendar is not ALWAYS or (self.crewed and "calendars" in self.features)
+        calendars = way.calendar is not ALWAYS or (self.crewed and Feature.CALENDARS in self.features)
         return calendars and way.duration > 0 and not self.outline.tasks.tasks[task].unbroken
 
     def periods(self, tick: int) -> float:

@@ -9,16 +9,6 @@ from evosched.model.project._scale import Scale
 from evosched.model.project._timing import Due, Timing
 from evosched.model.project._worktime import FAR
 
-# Keys that change what a schedule may look like, and what a refusal calls them.
-_FEATURES = {
-    "modes": "modes",
-    "parent": "summaries",
-    **dict.fromkeys(("release", "start_at", "finish_by"), "time windows"),
-    "late": "late tasks",
-    "priority": "priorities",
-    **dict.fromkeys(("started", "finished", "percent"), "work under way"),
-}
-
 
 def add_windows(timing: Timing, scale: Scale, instance: Any, numbers: Sequence[int]) -> None:
     """`numbers` are the entries that may have any. What a summary says holds for every task under it."""
@@ -52,9 +42,6 @@ class _Windows:
         timing.release, timing.latest_start = [0] * size, [FAR] * size
         timing.latest_finish = [FAR if timing.finish_by is None else timing.finish_by] * size
         timing.late, timing.priority = [False] * size, [0] * size
-        for key, feature in (("finish_by", "time windows"), ("now", "work under way")):
-            if getattr(instance, key) is not None:
-                timing.features[feature] = (key,)
         self._release(range(size), timing.now, scale.is_morning(instance.now))
 
     def add_projects(self, projects: Sequence[Any]) -> None:
@@ -71,9 +58,6 @@ class _Windows:
     def add_entry(self, number: int) -> None:
         timing, entries, tasks = self._timing, self._timing.outline.entries, self._timing.outline.members[number]
         entry = entries.tasks[number]
-        for key, feature in _FEATURES.items():
-            if key in entry.model_fields_set and feature not in timing.features and _says(entry, key):
-                timing.features[feature] = (*entries.paths[number], key)
         if entry.release is not None:
             self._release(tasks, self._first_tick(number, "release"), self._scale.is_morning(entry.release))
         if entry.start_at is not None and tasks[0] not in timing.started:
@@ -125,9 +109,3 @@ class _Windows:
         entries = self._timing.outline.entries
         with owned_by(entries.label(number), (*entries.paths[number], key)):
             return self._scale.time(getattr(entries.tasks[number], key), finish)
-
-
-def _says(entry: Any, key: str) -> bool:
-    """A time of 0 says something, but nothing done says nothing."""
-    value = getattr(entry, key)
-    return bool(value) if key == "percent" else value != type(entry).model_fields[key].default
