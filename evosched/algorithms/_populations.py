@@ -4,7 +4,7 @@ from threading import Lock
 
 import numpy as np
 
-from evosched.core._kernel import kernel
+from evosched.core.compiler import kernel
 from evosched.operators._niches import Members, no_worse, replace_member
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core._annealing import accepts
-from evosched.core._kernel import inlined, inner
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner
 
 CURRENT, TRIAL, CHOSEN, BEST = range(4)  # rows of Walk.genomes and Walk.scores
 FAILURES, BLOCKED, TRIED, CHOSEN_KEY, TABU_NEXT, STARTS_USED, RISES = range(7)  # cells of Walk.counts

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, cast
 
-import numba
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
 from evosched.algorithms._walk import BEST, STARTS_USED, Rules, Walk, new_walk, take_steps
-from evosched.core._kernel import Compiled, function_type
 from evosched.core._random import streams
+from evosched.core.compiler import Compiled, bind_kernels
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
 
@@ -84,10 +83,8 @@ class Walker(_Stepping):
 
     def _compile(self, mover: Compiled, scorer: Compiled) -> Callable[..., int]:
         walk, genome = self._walk, self._walk.genomes[0]
-        move = function_type(mover, numba.int64, genome, walk.stream)
-        score = function_type(scorer, numba.types.UniTuple(numba.float64, 2), genome)
-        rest = map(numba.typeof, (Rules(), walk, walk.genomes, 0))
-        loop = take_steps.compile((move, numba.typeof(mover.data), score, numba.typeof(scorer.data), *rest))
+        kernels = (mover, 0, (genome, walk.stream)), (scorer, (0.0, 0.0), (genome,))
+        loop = bind_kernels(take_steps, kernels, Rules(), walk, walk.genomes, 0)
         # A mover's data may keep a state. Each step gets it anew, so a run goes on alike from a checkpoint.
         return lambda *arguments: int(loop(*cast(Compiled, self._toolkit.mover()), *scorer, *arguments))
 

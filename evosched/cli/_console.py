@@ -73,7 +73,7 @@ def kept_notes() -> Iterator[list[str]]:
 
 def announce_compiling() -> None:
     """Say so when the first kernel is missing from the cache."""
-    from evosched.core._clock import on_compile
+    from evosched.core.compiler import on_compile
 
     on_compile(lambda count, _: tell("compiling kernels; this is done once and then cached") if count == 1 else None)
 
@@ -81,7 +81,7 @@ def announce_compiling() -> None:
 @contextmanager
 def compiling_on_two_cores() -> Iterator[None]:
     """If the block has to compile, let a second process compile the list operators meanwhile."""
-    from evosched.core._clock import on_compile
+    from evosched.core.compiler import on_compile
     from evosched.solving._search import available_cores
 
     unwatch = on_compile(lambda *_: _warm_up() if available_cores() > 1 else None)
@@ -131,7 +131,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float, float | None], None] |
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-    from evosched.core._clock import on_compile
+    from evosched.core.compiler import on_compile
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     bar = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)

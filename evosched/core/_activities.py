@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core._calendars import LINE, MIRROR, Calendars, Numbering
-from evosched.core._kernel import inlined, routine
 from evosched.core._links import NEVER
 from evosched.core._profile import Profile
 from evosched.core._project import Demands, is_dated
 from evosched.core._sorting import copy_into
-from evosched.core._vectors import ALL, WINDOW, trailing_zeros
+from evosched.core.compiler import ALL, WINDOW, inlined, routine, trailing_zeros
 from evosched.model.project._timing import ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS
 

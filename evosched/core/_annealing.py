@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numba.extending import register_jitable
 
-from evosched.core._kernel import inlined
 from evosched.core._random import random_share
+from evosched.core.compiler import inlined
 
 _HOPELESS = 12  # temperatures: so large a rise is taken less than once in 100,000 times
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
 from evosched.core._links import NEVER
-from evosched.core._vectors import ALL, WINDOW
+from evosched.core.compiler import ALL, WINDOW, inlined
 from evosched.model.project._worktime import WorkTime
 
 MIRROR, LINE = 3, 4  # in horizons: the instant that stands for time 0 in a backward pass, and the whole line

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core._calendars import MIRROR, Calendars, Numbering
-from evosched.core._kernel import inlined
 from evosched.core._links import NEVER
+from evosched.core.compiler import inlined
 from evosched.model._network import Network
 from evosched.model.project._timing import Arc, Timing
 from evosched.model.project._worktime import ALWAYS

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
-from evosched.core._vectors import BLOCK, scalar_load
+from evosched.core.compiler import BLOCK, inlined, scalar_load
 from evosched.model._network import Network
 
 NEVER = 2**31 - 1

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._links import NEVER, Links, Predecessors
 from evosched.core._project import Project
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner, routine
 
 _TIME, _PENDING = range(2)
 

@@ -4,10 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, routine
 from evosched.core._links import NEVER, in_blocks
 from evosched.core._project import Demands
-from evosched.core._vectors import ALL, BLOCK, WINDOW, leading_zeros, periods_with_room, take_room, trailing_zeros
+from evosched.core.compiler import (
+    ALL,
+    BLOCK,
+    WINDOW,
+    inlined,
+    leading_zeros,
+    periods_with_room,
+    routine,
+    take_room,
+    trailing_zeros,
+)
 
 # Windows begin at multiples of half their width: a load that matches an earlier store need not wait for it.
 _HALF = WINDOW // 2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
 
 
 def streams(rng: np.random.Generator, count: int = 1) -> np.ndarray:

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, routine
 from evosched.core._lags import UNPLACED, lags_of
 from evosched.core._links import NEVER, Predecessors
 from evosched.core._project import Project, is_dated
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
+from evosched.core.compiler import inlined, routine
 from evosched.model._network import Network
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import Arc

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from evosched.core._kernel import inlined, routine
 from evosched.core._links import NEVER
-from evosched.core._vectors import leading_zeros
+from evosched.core.compiler import inlined, leading_zeros, routine
 
 _MOST_BITS = 10  # of one digit
 

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._kernel import Compiled, inlined, inner
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import Compiled, inlined, inner
 from evosched.encodings._encoding import Encoding
 
 

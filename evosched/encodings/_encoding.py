@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from evosched.core._kernel import Compiled
+from evosched.core.compiler import Compiled
 from evosched.encodings._space import Space
 from evosched.model import Schedule
 from evosched.model._kinds import problem_kind

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
 from evosched.model.project._bounds import tardiness_bound
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._worktime import ALWAYS

@@ -4,8 +4,8 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from evosched.core._kernel import Compiled, mutating_rows
 from evosched.core._random import streams
+from evosched.core.compiler import Compiled, mutating_rows
 from evosched.encodings import Encoding
 from evosched.model._records import Record
 from evosched.problems import SchedulingProblem

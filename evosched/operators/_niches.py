@@ -6,8 +6,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._kernel import inlined, inner
-from evosched.core._vectors import byte_distance
+from evosched.core.compiler import byte_distance, inlined, inner
 from evosched.encodings import Composite, ListSpace, Space
 from evosched.operators._base import Survival
 from evosched.operators._survival import Contest, Scored, one_objective_only

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._kernel import inner
+from evosched.core.compiler import inner
 from evosched.operators._base import Selection
 from evosched.operators._ranking import rank_and_crowding
 

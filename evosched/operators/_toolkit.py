@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import Compiled
+from evosched.core.compiler import Compiled
 from evosched.encodings import Composite, Space
 from evosched.model import InputError, Instance
 from evosched.model._errors import quote

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evosched.core._kernel import kernel
+from evosched.core.compiler import kernel
 
 
 class Archive:

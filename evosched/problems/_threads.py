@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._clock import on_clock_of
+from evosched.core.compiler import on_clock_of
 
 # Takes some rows of a batch, which it may change in place. Returns their scores and the schedules it spent.
 Work = Callable[[slice], tuple[np.ndarray, float]]

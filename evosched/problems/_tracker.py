@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._clock import search_clock
+from evosched.core.compiler import search_clock
 from evosched.model._records import Record
 from evosched.problems._archive import Archive
 

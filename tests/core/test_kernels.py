@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from hypothesis import given
 
-from evosched.core._kernel import inlined, inner
 from evosched.core._profile import Profile
 from evosched.core._project import Demands
-from evosched.core._records import by_address
 from evosched.core._sorting import sort_by_time, sort_scratch
+from evosched.core.compiler import by_address, inlined, inner
 from tests.support import seeds
 
 

@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 
 import evosched
 from evosched import InputError
+from evosched.core.compiler.worker_sets import pack, unpack
 from evosched.encodings.multiskill._assignment import assign_lightest, new_matching
 from evosched.encodings.multiskill._weights import DYNAMIC, STATIC, first_decision, weigh
-from evosched.encodings.multiskill._worker_sets import pack, unpack
 from evosched.model.multiskill._matching import members
 from tests.multiskill.instances import random_team, team
 from tests.support import seeds

@@ -9,7 +9,7 @@ import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 import evosched
-from evosched.core._clock import search_clock
+from evosched.core.compiler import search_clock
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.problems._threads import share_rounds, split_batch
 from tests.support import random_project

@@ -9,7 +9,7 @@ from pydantic import Field
 from evosched.algorithms._base import Algorithm
 from evosched.algorithms.robust._promise import Promise
 from evosched.algorithms.robust._shortest import Shortener
-from evosched.core._records import by_address
+from evosched.core.compiler import by_address
 from evosched.encodings.robust._network import FlowNetwork
 from evosched.model import InputError, Instance
 from evosched.problems import SchedulingProblem

@@ -3,9 +3,9 @@
 import numpy as np
 
 from evosched.core._annealing import tolerated_rise
-from evosched.core._kernel import inlined, inner
 from evosched.core._random import random_share
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner
 from evosched.encodings.staffing._dispatcher import dispatch
 from evosched.encodings.staffing._hiring import Dispatcher
 from evosched.encodings.staffing._tables import fields

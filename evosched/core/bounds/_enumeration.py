@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inner, routine
+from evosched.core.compiler import inner, routine
 
 UNDECIDED, EXHAUSTED, FOUND = 0, 1, 2
 _NEVER = 1 << 40

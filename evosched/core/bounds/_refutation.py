@@ -10,8 +10,8 @@ from types import FunctionType
 
 import numpy as np
 
-from evosched.core._kernel import inner, routine
 from evosched.core.bounds._relaxation import Relaxation
+from evosched.core.compiler import inner, routine
 
 _RECENCY = 1.1  # a conflict counts so much more than the one before
 _STILL, _MOVED, _CONFLICT = 0, 1, 2  # what a rule did, as bits

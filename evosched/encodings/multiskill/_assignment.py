@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inner, routine
-from evosched.encodings.multiskill._worker_sets import first, get, nobody, only, put, size, toggle
+from evosched.core.compiler import inner, routine
+from evosched.core.compiler.worker_sets import first, get, nobody, only, put, size, toggle
 
 
 class Matching(NamedTuple):

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core._calendars import Calendars, Numbering
-from evosched.core._kernel import inlined, routine
 from evosched.core._links import NEVER
+from evosched.core.compiler import inlined, routine
+from evosched.core.compiler.worker_sets import get, nobody, size, weight_of
 from evosched.encodings.multiskill._steps import Steps
 from evosched.encodings.multiskill._tables import Layout
-from evosched.encodings.multiskill._worker_sets import get, nobody, size, weight_of
 from evosched.model.multiskill._staffing import Absences, untaken
 from evosched.model.project._worktime import ALWAYS, WorkTime
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._kernel import Compiled
 from evosched.core._parallel import ParallelScheme, next_decision
-from evosched.core._records import by_address
+from evosched.core.compiler import Compiled, by_address
 from evosched.encodings._decoding import ListEncoding, goal_numbers
 from evosched.encodings._time_goals import TimeGoals
 from evosched.encodings.multiskill._decoder import GOALS, Decoder, read_genome, score_in_hand

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings._time_goals import TIE, TimeGoals, rounded
 from evosched.encodings.multiskill._roster import RESTAFFS
 from evosched.encodings.multiskill._tables import settle_crew, wages

@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._random import random_below
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner, routine
+from evosched.core.compiler.worker_sets import get, nobody, only, put, size, toggle
 from evosched.encodings.multiskill._assignment import Matching, assign_lightest, hire, new_matching
 from evosched.encodings.multiskill._tables import Layout, Plan, Tables
 from evosched.encodings.multiskill._weights import WEIGHT_RULES, Decision, first_decision, weigh
-from evosched.encodings.multiskill._worker_sets import get, nobody, only, put, size, toggle
 
 
 class ParallelStaffing(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core._calendars import MIRROR
-from evosched.core._kernel import inlined, routine
 from evosched.core._links import NEVER
+from evosched.core.compiler import inlined, routine
+from evosched.core.compiler.worker_sets import first_few, get, nobody, put, size, toggle, weight_of
 from evosched.encodings.multiskill._assignment import Matching, hire, new_matching
 from evosched.encodings.multiskill._availability import Availability
 from evosched.encodings.multiskill._tables import Layout, Plan, Tables, settle_crew
-from evosched.encodings.multiskill._worker_sets import first_few, get, nobody, put, size, toggle, weight_of
 
 LEAST_FINISH, BACKWARD, RESTAFFS = range(3)
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
+from evosched.core.compiler.worker_sets import first_few, get, nobody, put, size, toggle, when
 from evosched.encodings.multiskill._tables import Layout, Plan, Tables
 from evosched.encodings.multiskill._timeline import Timeline
-from evosched.encodings.multiskill._worker_sets import first_few, get, nobody, put, size, toggle, when
 
 
 class Chains(NamedTuple):

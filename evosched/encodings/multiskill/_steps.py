@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, routine
 from evosched.core._links import NEVER
-from evosched.encodings.multiskill._worker_sets import get, nobody, pack, put
+from evosched.core.compiler import inlined, routine
+from evosched.core.compiler.worker_sets import get, nobody, pack, put
 
 
 class Steps(NamedTuple):

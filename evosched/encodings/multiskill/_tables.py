@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner
 from evosched.core._project import Project
-from evosched.encodings.multiskill._worker_sets import (
+from evosched.core.compiler import inlined, inner
+from evosched.core.compiler.worker_sets import (
     first_few,
     get,
     nobody,

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
 from evosched.core._links import NEVER
 from evosched.core._profile import Profile
 from evosched.core._project import Demands
+from evosched.core.compiler import inlined
 from evosched.model.multiskill import MultiskillInstance
 from evosched.model.multiskill._bounds import worker_pools
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import BeforeValidator
 
-from evosched.core._kernel import inner
 from evosched.core._random import random_share
+from evosched.core.compiler import inner
 from evosched.encodings.multiskill._rules import named_rule, rule_values
 from evosched.model.multiskill import MultiskillInstance
 

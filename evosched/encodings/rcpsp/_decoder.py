@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
 from evosched.encodings._time_goals import TIE, TimeGoals, rounded
 from evosched.encodings.rcpsp._pace import Pace
 

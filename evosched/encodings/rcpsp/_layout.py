@@ -10,8 +10,8 @@ from evosched.core._activities import Activities, renewables
 from evosched.core._parallel import ParallelScheme, parallel_finishes
 from evosched.core._profile import pass_microseconds
 from evosched.core._project import Demands, Project, is_dated, needs_lags
-from evosched.core._records import by_address
 from evosched.core._serial import SerialScheme
+from evosched.core.compiler import by_address
 from evosched.encodings._decoding import goal_numbers
 from evosched.encodings._delays import DelaySpace
 from evosched.encodings._implied import implied_order

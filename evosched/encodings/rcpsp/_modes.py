@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core._activities import Activities, renewables
-from evosched.core._kernel import inlined
 from evosched.core._random import random_share
+from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
 from evosched.model.project._timing import ExecutionMode

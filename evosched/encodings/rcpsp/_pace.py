@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core._activities import renewables
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.model.project._timing import Timing
 

@@ -5,9 +5,9 @@ A genome is a topological list, any modes, any pace, and one more gene, which is
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner
 from evosched.core._serial import SerialScheme
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner
 from evosched.encodings._decoding import violation_of
 from evosched.encodings.rcpsp._decoder import Decoder
 

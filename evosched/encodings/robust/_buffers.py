@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner
+from evosched.core.compiler import inlined, inner
 from evosched.encodings.robust._difference_constraints import Program, constrain, maximise, new_program
 from evosched.encodings.robust._flows import Flows, find_handovers
 from evosched.encodings.robust._tables import Tables

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._links import Links
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._network import FlowNetwork
 
 _REACH = 4  # sigmas, beyond which an overrun counts as impossible

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._project import Demands
 from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._hours import CALENDAR, FROM_FINISH, LAG, LAST, SOURCE, TO_FINISH, Hours
 from evosched.encodings.robust._simulation import FINISH, ROOT, SLIP, TOTAL, note_delay
 from evosched.encodings.robust._tables import build_demands

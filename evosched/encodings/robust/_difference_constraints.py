@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, routine
+from evosched.core.compiler import inlined, routine
 
 _MOST_VISITS = 1_500_000  # of nodes, in one solve: a time limit must hold on the largest networks too
 _FAR = 2**60

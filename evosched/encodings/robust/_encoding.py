@@ -8,8 +8,7 @@ from typing import Annotated, Any, cast
 import numpy as np
 from pydantic import Field
 
-from evosched.core._kernel import Compiled, scoring_rows
-from evosched.core._records import by_address
+from evosched.core.compiler import Compiled, by_address, scoring_rows
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._space import Space
 from evosched.encodings.robust._gradient import Sample, judge_instability

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, routine
 from evosched.core._project import Demands
 from evosched.core._sorting import sort_by_time
+from evosched.core.compiler import inlined, routine
 from evosched.encodings.robust._times import Evaluator
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from evosched.core._activities import Activities
-from evosched.core._records import by_address
 from evosched.core._serial import SerialScheme
+from evosched.core.compiler import by_address
 from evosched.encodings.robust._buffers import BufferProgram, new_buffer_program
 from evosched.encodings.robust._flows import Flows
 from evosched.encodings.robust._passes import buffer_all, pass_all, place_spans

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._random import random_below, random_share
 from evosched.core._sorting import copy_into, sort_by_time
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._flows import Flows, find_handovers
 from evosched.encodings.robust._simulation import CAUSED, DELAYED, Simulator, execute
 from evosched.encodings.robust._tables import Tables

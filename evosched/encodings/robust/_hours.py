@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core._calendars import Calendars, Numbering
-from evosched.core._kernel import inlined, routine
+from evosched.core.compiler import inlined, routine
 from evosched.model.project._worktime import ALWAYS, WorkTime
 from evosched.model.robust._work import Work
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
 from evosched.core._project import Demands
+from evosched.core.compiler import inlined
 
 _WORD_BITS = 63
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from evosched.core._annealing import cooled, tolerated_rise
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._random import random_below
 from evosched.core._sorting import copy_into, sort_by_time
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._reinsert import COOLING
 from evosched.encodings.robust._repair import shift_to_fit
 from evosched.encodings.robust._tables import Tables

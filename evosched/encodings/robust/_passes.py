@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._sorting import copy_into, sort_by_time
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._buffers import BufferProgram
 from evosched.encodings.robust._difference_constraints import constrain, maximise
 from evosched.encodings.robust._flows import Flows, find_handovers

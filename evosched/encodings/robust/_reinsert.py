@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core._annealing import cooled, tolerated_rise
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._links import NEVER, Links
 from evosched.core._profile import Profile
 from evosched.core._random import random_below
 from evosched.core._sorting import sort_by_time
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._times import Evaluator, buffer_end, weigh_buffers
 

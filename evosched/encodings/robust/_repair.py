@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evosched.core._kernel import inner, routine
 from evosched.core._random import random_below
 from evosched.core._sorting import sort_by_time
+from evosched.core.compiler import inner, routine
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._times import Evaluator, push_earlier, push_later
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._records import by_address
+from evosched.core.compiler import by_address
 from evosched.encodings.robust._simulation import execute, new_simulator
 from evosched.model.robust._work import Work
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evosched.core._project import Demands
-from evosched.core._records import by_address
+from evosched.core.compiler import by_address
 from evosched.encodings.robust._buffers import BufferProgram, new_buffer_program
 from evosched.encodings.robust._flows import Flows, new_flows
 from evosched.encodings.robust._gradient import Sample

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner
 from evosched.core._links import Links
+from evosched.core.compiler import inlined, inner
 from evosched.encodings.robust._load import Load, new_load
 from evosched.encodings.robust._tables import build_demands, plain_links
 from evosched.model.robust._work import Work

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, routine
 from evosched.core._links import NEVER
 from evosched.core._profile import Profile
 from evosched.core._project import Demands, Project
 from evosched.core._serial import SerialScheme
 from evosched.core._sorting import sort_by_time, sort_scratch
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._tables import Tables
 
 

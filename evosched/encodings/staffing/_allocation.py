@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from evosched.core._kernel import Compiled, scoring_rows
+from evosched.core.compiler import Compiled, scoring_rows
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._space import Space
 from evosched.encodings.staffing._base import TimeLine

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._kernel import Compiled, scoring_rows
+from evosched.core.compiler import Compiled, scoring_rows
 from evosched.encodings._space import Space
 from evosched.encodings.staffing._base import TimeLine
 from evosched.encodings.staffing._dispatcher import dispatch, new_dispatcher, score_dispatch

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner
+from evosched.core.compiler import inlined, inner
 from evosched.encodings.staffing._genes import FROM, LEVEL_STEPS, LOAD, PRIORITY, TARGET, Market, row_of
 from evosched.encodings.staffing._hiring import Dispatcher, bit_of, book, staff_task
 from evosched.encodings.staffing._tables import NEVER, Tables, fields, int64, new_state

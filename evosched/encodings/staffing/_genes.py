@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
 from evosched.encodings.staffing._tables import Tables, fields
 
 # PRIORITY: the job of least value picks its people first.

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
-from evosched.core._vectors import trailing_zeros
+from evosched.core.compiler import inlined, trailing_zeros
 from evosched.encodings.staffing._genes import (
     CREW,
     FROM,

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner
-from evosched.core._vectors import trailing_zeros
+from evosched.core.compiler import inlined, inner, trailing_zeros
 from evosched.encodings.staffing._cells import WINDOW, filled_cells
 from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import (

@@ -1,6 +1,6 @@
 """The arithmetic of one period, which both decoders share. Numbers in brackets are Xiao and Wu's equations."""
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler import inlined
 from evosched.encodings.staffing._tables import State, Tables, int64
 
 TINY = 1e-9

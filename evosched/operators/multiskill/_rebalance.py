@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from evosched.core._annealing import accepts, cooled
-from evosched.core._kernel import inlined, inner, kernel
 from evosched.core._random import random_below, random_share, streams
+from evosched.core.compiler import inlined, inner, kernel
 from evosched.model._records import Share
 from evosched.operators._base import Mutation
 from evosched.operators.multiskill._moves import flip, prefers

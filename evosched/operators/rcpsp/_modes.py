@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._kernel import inlined, inner
 from evosched.core._random import random_below, random_share, streams
+from evosched.core.compiler import inlined, inner
 from evosched.encodings.rcpsp._modes import ModeTable
 from evosched.model._records import Share
 from evosched.operators._base import Crossover, Improvement, Mutation, Repair, Sampling

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._kernel import Compiled
 from evosched.core._random import streams
+from evosched.core.compiler import Compiled
 from evosched.encodings.robust._general_moves import leap_all, step_all
 from evosched.encodings.robust._moves import leap, sample_all, step_once
 from evosched.operators._base import CompiledMutation, Crossover, Sampling

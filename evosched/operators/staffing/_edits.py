@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined
 from evosched.core._links import Links
 from evosched.core._random import random_below, random_share
+from evosched.core.compiler import inlined
 from evosched.encodings.staffing import Dispatch
 from evosched.encodings.staffing._genes import (
     COURSE_GENES,

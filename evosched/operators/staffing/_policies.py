@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._kernel import inlined, inner
 from evosched.core._random import random_below, random_share, scramble, streams
+from evosched.core.compiler import inlined, inner
 from evosched.encodings.staffing._genes import (
     CREW,
     FROM,

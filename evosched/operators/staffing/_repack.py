@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._kernel import inlined, inner, scoring_rows
-from evosched.core._vectors import trailing_zeros
+from evosched.core.compiler import inlined, inner, scoring_rows, trailing_zeros
 from evosched.encodings.staffing._cells import WINDOW, filled_cells
 from evosched.encodings.staffing._hiring import Team, _joined
 from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state

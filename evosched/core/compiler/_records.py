@@ -29,7 +29,8 @@ from numba.extending import (
     unbox,
 )
 
-from evosched.core._cache import source_digest
+from evosched.core.compiler._cache import code_digest
+from evosched.core.compiler._interpreted import INTERPRETED
 
 types: Any = numba.core.types
 Record = TypeVar("Record")
@@ -40,7 +41,7 @@ _classes: dict[str, type] = {}
 
 
 class HandleType(types.Type):
-    """`title` names the record's class and its source, so that an edit to a method is never met by a cached kernel."""
+    """`title` names the record's class and its code, so that an edit to a method is never met by a cached kernel."""
 
     def __init__(self, title: str, fields: dict[str, Any]) -> None:
         self.title, self.fields = title, fields
@@ -67,10 +68,8 @@ class Handle:
                 number = value.address if isinstance(value, Handle) else value
                 words.view(np.float64 if isinstance(value, float) else np.int64)[0] = number
         self.address = self._words.ctypes.data
-        title = f"{type(record).__name__}@{source_digest(type(record).__module__)}"
-        _classes[title] = type(record)
         kinds = (types.literal(value) if isinstance(value, bool) else numba.typeof(value) for value in self._values)
-        self._numba_type_ = HandleType(title, dict(zip(record._fields, kinds, strict=True)))
+        self._numba_type_ = HandleType(_title(type(record)), dict(zip(record._fields, kinds, strict=True)))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._record, name)
@@ -80,7 +79,15 @@ class Handle:
 
 
 def by_address(record: Record) -> Record:
-    return cast(Record, Handle(record))
+    """Wrap a named tuple of arrays for kernels. Python can still read its fields."""
+    return record if INTERPRETED else cast(Record, Handle(record))
+
+
+@cache
+def _title(record_class: type) -> str:
+    title = f"{record_class.__name__}@{code_digest(record_class)}"
+    _classes[title] = record_class
+    return title
 
 
 @register_model(HandleType)

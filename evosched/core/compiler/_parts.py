@@ -13,7 +13,8 @@ from numba.core import compiler
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from evosched.core._records import Pipeline
+from evosched.core.compiler._interpreted import INTERPRETED, interpreted
+from evosched.core.compiler._records import Pipeline
 
 types: Any = numba.core.types
 
@@ -29,8 +30,8 @@ def routine(function: Callable[..., Any]) -> Any:
 
 
 def _deferred(function: Callable[..., Any], inline: bool) -> Any:
-    if numba.config.DISABLE_JIT:
-        return function
+    if INTERPRETED:
+        return interpreted(function, outermost=False)
     lowered = cache(lambda kinds: _lower(function, kinds, inline))
 
     def resolve(arguments: tuple[Any, ...]) -> tuple[Any, Any]:
@@ -54,7 +55,9 @@ def _deferred(function: Callable[..., Any], inline: bool) -> Any:
         return signature.return_type(types.StarArgTuple.from_types(signature.args)), generate
 
     call.__name__, call.__module__, call.__doc__ = function.__name__, function.__module__, function.__doc__
+    call.__qualname__ = function.__qualname__
     deferred = intrinsic(call)
+    deferred.py_func, deferred.inline = function, inline  # for the cache's key
     deferred.resolve = resolve  # for a call as a record's method
     return deferred
 

@@ -1,17 +1,15 @@
-"""How kernels are compiled: `kernel` and `inner` are called from Python, `inlined` and `routine` from kernels."""
+"""Kernels that Python calls, and loops that apply a kernel to each genome of a batch."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 import numba
 
-from evosched.core._cache import KernelCache
-from evosched.core._parts import inlined, routine
-from evosched.core._records import Pipeline
-
-__all__ = ["Compiled", "function_type", "inlined", "inner", "kernel", "mutating_rows", "routine", "scoring_rows"]
+from evosched.core.compiler._cache import KernelCache
+from evosched.core.compiler._interpreted import INTERPRETED, interpreted
+from evosched.core.compiler._records import Pipeline
 
 
 class Compiled(NamedTuple):
@@ -31,17 +29,29 @@ def inner(function: Callable[..., Any]) -> Any:
     return _cached(function, _nrt=False)
 
 
-def function_type(compiled: Compiled, returns: Any, *arguments: Any) -> Any:
-    """The type under which a loop takes a kernel by address, so that the loop's cache holds no copy of it."""
+def bind_kernels(loop: Any, kernels: Sequence[tuple[Compiled, Any, tuple[Any, ...]]], *rest: Any) -> Any:
+    """Compile `loop(function, data, function, data, ..., *rest)` to call each of `kernels` by its address.
+
+    The loop's cache then holds no copy of them, and one compiled loop serves many. Each kernel comes with an example
+    of its result and of its other arguments, and `rest` are examples too.
+    """
+    if INTERPRETED:
+        return loop
+    kinds = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", numba.NumbaExperimentalFeatureWarning)
-        return numba.types.FunctionType(returns(*map(numba.typeof, (compiled.data, *arguments))))
+        for compiled, result, arguments in kernels:
+            signature = numba.typeof(result)(*map(numba.typeof, (compiled.data, *arguments)))
+            kinds += [numba.types.FunctionType(signature), signature.args[0]]
+    return loop.compile((*kinds, *map(numba.typeof, rest)))
 
 
 def _cached(function: Callable[..., Any], **options: Any) -> Any:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", pipeline_class=Pipeline, **options)(function)
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache = KernelCache(function)
+    if INTERPRETED:
+        return interpreted(function, outermost=True)
+    options |= {"nogil": True, "error_model": "numpy"}
+    dispatcher = numba.njit(pipeline_class=Pipeline, **options)(function)
+    dispatcher._cache = KernelCache(function, options)
     return dispatcher
 
 
@@ -71,7 +81,7 @@ def scoring_rows(score: Any) -> Any:
 
 
 def _wrapping(loop: Any, body: Any) -> Any:
-    """The loop is cached as a part of its body's module."""
+    """Name the loop after its body, for messages and for the cache's file names."""
     loop.__module__, loop.__name__ = body.__module__, f"{loop.__name__}_{body.__name__}"
     loop.__qualname__ = loop.__name__
     return inner(loop)

@@ -13,7 +13,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from evosched.core._kernel import inlined
+from evosched.core.compiler._interpreted import in_python
+from evosched.core.compiler._parts import inlined
 
 _WIDTHS = (8, 32, 256)  # bytes; few, since each is compiled anew
 
@@ -69,6 +70,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
 
 
+@in_python(lambda sets, index: int.from_bytes(sets[index], "little"))
 @intrinsic
 def get(_typing: Any, sets: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -77,6 +79,11 @@ def get(_typing: Any, sets: Any, index: Any) -> Any:
     return _element(sets)(sets, types.intp), generate
 
 
+def _put(sets: np.ndarray, index: int, workers: int) -> None:
+    sets[index] = (workers % 256**sets.itemsize).to_bytes(sets.itemsize, "little")
+
+
+@in_python(_put)
 @intrinsic
 def put(_typing: Any, sets: Any, index: Any, workers: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -86,6 +93,7 @@ def put(_typing: Any, sets: Any, index: Any, workers: Any) -> Any:
     return types.void(sets, types.intp, _element(sets)), generate
 
 
+@in_python(lambda _: 0)
 @intrinsic
 def nobody(_typing: Any, sets: Any) -> Any:
     """The empty set, as wide as those in `sets`."""
@@ -96,6 +104,7 @@ def _emitting(build: Any) -> Any:
     return lambda _context, builder, _signature, values: build(builder, *values)
 
 
+@in_python(lambda _, worker: 1 << worker)
 @intrinsic
 def only(_typing: Any, sets: Any, worker: Any) -> Any:
     """The set of one worker, as wide as those in `sets`."""
@@ -103,17 +112,20 @@ def only(_typing: Any, sets: Any, worker: Any) -> Any:
     return _element(sets)(sets, types.intp), _emitting(lambda ops, _, number: ops.shl(kind(1), ops.zext(number, kind)))
 
 
+@in_python(lambda condition, workers: workers if condition else 0)
 @intrinsic
 def when(_typing: Any, condition: Any, workers: Any) -> Any:
     """The set if the condition holds and else nobody, without a branch."""
     return workers(types.boolean, workers), _emitting(lambda ops, held, bits: ops.and_(bits, ops.sext(held, bits.type)))
 
 
+@in_python(int.bit_count)
 @intrinsic
 def size(_typing: Any, workers: Any) -> Any:
     return types.int64(workers), _emitting(lambda ops, bits: ops.trunc(ops.ctpop(bits), ir.IntType(64)))
 
 
+@in_python(lambda workers: (workers & -workers).bit_length() - 1)
 @intrinsic
 def first_number(_typing: Any, workers: Any) -> Any:
     """The lowest number in a set that is not empty."""
@@ -122,6 +134,7 @@ def first_number(_typing: Any, workers: Any) -> Any:
     )
 
 
+@in_python(lambda workers: workers & (workers - 1))
 @intrinsic
 def rest(_typing: Any, workers: Any) -> Any:
     """The set without its lowest number."""

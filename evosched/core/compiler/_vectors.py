@@ -1,6 +1,7 @@
 """Vector instructions for the capacity scan: 64 periods of four resources at a time.
 
-These are LLVM's portable vectors. They become AVX-512, AVX2 or NEON code, whichever the machine has.
+These are LLVM's portable vectors. They become AVX-512, AVX2 or NEON code, whichever the machine has. Each has its
+meaning in plain numpy beside it, which runs when kernels are interpreted.
 """
 
 from functools import reduce
@@ -11,6 +12,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from evosched.core.compiler._interpreted import in_python
 
 WINDOW = 64
 ALL = np.uint64(2**64 - 1)  # a bit for each period of a window
@@ -41,6 +44,16 @@ def _block(context: Any, builder: Any, signature: Any, arguments: Any) -> list[t
     return found
 
 
+def _as_bits(flags: np.ndarray) -> np.uint64:
+    return np.uint64(int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little"))
+
+
+def _periods_with_room(free: Any, rows: Any, amounts: Any, block: int, base: int) -> np.uint64:
+    fits = [free[rows[entry] + base :][:WINDOW] >= amounts[entry] for entry in range(block, block + BLOCK)]
+    return _as_bits(np.all(fits, axis=0))
+
+
+@in_python(_periods_with_room)
 @intrinsic
 def periods_with_room(_typing: Any, free: Any, rows: Any, amounts: Any, block: Any, base: Any) -> Any:
     """A bit for each of the 64 periods from `base`, set where the four demands from `block` all fit."""
@@ -53,6 +66,13 @@ def periods_with_room(_typing: Any, free: Any, rows: Any, amounts: Any, block: A
     return types.uint64(free, rows, amounts, types.intp, types.intp), generate
 
 
+def _take_room(free: Any, rows: Any, amounts: Any, block: int, base: int, skip: int, length: int, undo: bool) -> None:
+    for entry in range(block, block + BLOCK):
+        room = free[rows[entry] + base :][skip:WINDOW][:length]
+        (np.add if undo else np.subtract)(room, amounts[entry], out=room)
+
+
+@in_python(_take_room)
 @intrinsic
 def take_room(
     _typing: Any, free: Any, rows: Any, amounts: Any, block: Any, base: Any, skip: Any, length: Any, undo: Any
@@ -72,6 +92,7 @@ def take_room(
     return types.void(free, rows, amounts, types.intp, types.intp, types.uint8, types.uint8, types.boolean), generate
 
 
+@in_python(lambda array, index: array[index])
 @intrinsic
 def scalar_load(_typing: Any, array: Any, index: Any) -> Any:
     """`array[index]`, in a form that keeps LLVM from turning a loop of a few steps into slow gathers."""
@@ -83,16 +104,38 @@ def scalar_load(_typing: Any, array: Any, index: Any) -> Any:
     return array.dtype(array, types.intp), generate
 
 
+@in_python(lambda bits: (int(bits) & -int(bits)).bit_length() - 1 if bits else 64)
 @intrinsic
 def trailing_zeros(_typing: Any, bits: Any) -> Any:
+    """The number of the lowest set bit, or 64 if there is none."""
     return types.int64(types.uint64), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(0))
 
 
+@in_python(lambda bits: 64 - int(bits).bit_length())
 @intrinsic
 def leading_zeros(_typing: Any, bits: Any) -> Any:
+    """The number of clear bits above the highest set bit, of 64."""
     return types.int64(types.uint64), lambda _, builder, __, values: builder.ctlz(values[0], ir.IntType(1)(0))
 
 
+@in_python(lambda cells, first: _as_bits(cells[first:][:WINDOW] != 0))
+@intrinsic
+def nonzero_bytes(_typing: Any, cells: Any, first: Any) -> Any:
+    """A bit for each of the 64 bytes from `first`, set where it is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.bitcast(_element(context, builder, signature.args[0], *arguments), _BYTES.as_pointer())
+        filled = builder.icmp_unsigned("!=", builder.load(address, align=1), _BYTES(None))
+        return builder.bitcast(filled, ir.IntType(WINDOW))
+
+    return (types.uint64(cells, types.intp), generate) if cells.dtype == types.uint8 and cells.layout == "C" else None
+
+
+def _byte_distance(table: Any, offset: int, probe: Any) -> int:
+    return int(np.abs(table.ravel()[offset:][:WINDOW].astype(int) - probe.ravel()[:WINDOW]).sum())
+
+
+@in_python(_byte_distance)
 @intrinsic
 def byte_distance(_typing: Any, table: Any, offset: Any, probe: Any) -> Any:
     """The sum of absolute differences between the 64 bytes at `offset` in a table and the first 64 of `probe`."""

@@ -1,0 +1,48 @@
+"""How kernels are compiled and cached. Everything that leans on numba's private interfaces is in this folder.
+
+`kernel` and `inner` functions are called from Python, and `inlined` and `routine` functions from kernels.
+"""
+
+from evosched.core.compiler._clock import on_clock_of, on_compile, search_clock
+from evosched.core.compiler._interpreted import in_python
+from evosched.core.compiler._kernel import Compiled, bind_kernels, inner, kernel, mutating_rows, scoring_rows
+from evosched.core.compiler._parts import inlined, routine
+from evosched.core.compiler._records import by_address
+from evosched.core.compiler._vectors import (
+    ALL,
+    BLOCK,
+    WINDOW,
+    byte_distance,
+    leading_zeros,
+    nonzero_bytes,
+    periods_with_room,
+    scalar_load,
+    take_room,
+    trailing_zeros,
+)
+
+__all__ = [
+    "ALL",
+    "BLOCK",
+    "WINDOW",
+    "Compiled",
+    "bind_kernels",
+    "by_address",
+    "byte_distance",
+    "in_python",
+    "inlined",
+    "inner",
+    "kernel",
+    "leading_zeros",
+    "mutating_rows",
+    "nonzero_bytes",
+    "on_clock_of",
+    "on_compile",
+    "periods_with_room",
+    "routine",
+    "scalar_load",
+    "scoring_rows",
+    "search_clock",
+    "take_room",
+    "trailing_zeros",
+]
