@@ -1,11 +1,12 @@
 """What is proved about a search's first objective, and who proved it."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
 from evosched.algorithms.exact._bounds import STEPS_A_SECOND, enumerated_bound, propagated_bound, start_windows
-from evosched.algorithms.exact._errors import TooLarge
+from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._solve import due_comes_first, solve_exactly
 from evosched.model import InputError, Schedule
 from evosched.model._errors import listing
@@ -72,8 +73,10 @@ class Proof:
         """A better plan than this, if CP-SAT finds one. Where there is no plan, `faults` are the closest attempt's."""
         instance, name = self._problem.instance, self._first.name
         assert isinstance(instance, ProjectInstance)
+        ends = time.perf_counter() + seconds
         longest = plan.objectives[name] if plan and name == "makespan" and not self._due_first else None
         windows = start_windows(instance, longest) if longest and self._built_in else None
+        seconds = max(ends - time.perf_counter(), 0)
         settings: dict[str, Any] = {"longest": longest, "start": plan, "known": self.bound, "windows": windows}
         settings |= {"seconds": seconds, "workers": self._problem.workers, "seed": seed, "stopped": stopped}
         try:

@@ -1,11 +1,14 @@
 """The CP-SAT model against what it does not share code with: answers worked by hand, and trying every schedule."""
 
 import itertools
+import math
+import random
 
 import pytest
 
 from evosched.algorithms.exact._solve import solve_exactly
 from evosched.model import InputError, Schedule
+from evosched.model._verify import same_figure
 from evosched.model.rcpsp import KIND, RcpspInstance
 from tests.exact.projects import FEATURES, OBJECTIVES, document, unchecked
 
@@ -43,6 +46,43 @@ def test_each_objective_is_the_best_of_all_schedules(seed):
         exact = solve_exactly(instance, name)
         best = (max if name == "npv" else min)((one[name] for one in figures), default=None)
         assert (exact.status, exact.bound) == (("optimal", pytest.approx(best)) if figures else ("infeasible", None))
+
+
+AWKWARD = (0.333333, 1 / 3, 0.142857, 0.000001, 0.1, 1, 2.5, 7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_claim_is_false_with_fractional_amounts_and_rates(seed):
+    rng = random.Random(seed)
+    thirds = {1 / 3} if seed % 2 else {0.333333, 0.142857, 0.000001, 0.1, 2.5}  # no resource can have both kinds
+    amounts, prices = [one for one in AWKWARD if one not in thirds], [*AWKWARD, math.pi * 1e7, math.e * 1e-7]
+    resources = {name: {"capacity": rng.choice([7, 10, 30]), "rate": rng.choice(prices)} for name in "rs"}
+    tasks = [
+        {"id": name, "duration": rng.randint(1, 3), "uses": {it: rng.choice(amounts) for it in resources}}
+        | {"due": rng.randint(1, 4), "baseline": rng.randint(0, 3)}
+        | {"weight": rng.choice(prices), "cash": rng.choice([-1, 1]) * rng.choice(prices)}
+        for name in "abc"
+    ]
+    top = {"finish_by": 6, "overhead": rng.choice(prices), "discount": 0.0123}
+    instance = unchecked({"resources": resources, "tasks": tasks} | top)
+    figures = list(every_schedule(instance, 6))
+    for name in OBJECTIVES:
+        sign = -1 if name == "npv" else 1
+        best = min((sign * one[name] for one in figures), default=None)
+        exact = solve_exactly(instance, name, known=KIND.bound(name, instance) if figures else None)
+        if best is None:
+            assert exact.status == "infeasible"
+        else:
+            assert sign * exact.bound <= best or same_figure(sign * exact.bound, best), name
+            assert same_figure(sign * exact.schedule.objectives[name], best) or exact.status == "feasible", name
+
+
+def test_an_objective_too_fine_for_whole_numbers_is_not_called_optimal(monkeypatch):
+    monkeypatch.setattr("evosched.algorithms.exact._objectives._LARGEST_SUM", 10)
+    tasks = [{"id": name, "duration": 2, "uses": {"r": amount}} for name, amount in (("a", 0.3), ("b", 1), ("c", 7))]
+    exact = solve_exactly(parsed(resources={"r": 10}, tasks=tasks), "leveling")
+    assert exact.status == "feasible"
+    assert exact.bound <= 2 * (0.09 + 1 + 49)
 
 
 def test_a_paused_task_frees_its_other_resources():

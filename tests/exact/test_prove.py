@@ -1,9 +1,11 @@
 """What a user of `cp-sat`, `--prove` and `verify` sees."""
 
+import itertools
 import json
 import subprocess
 import sys
 from threading import Event
+from types import SimpleNamespace
 from typing import get_args
 
 import pytest
@@ -93,6 +95,32 @@ def test_an_interruption_of_cp_sat_keeps_the_plan(monkeypatch):
     result = evosched.solve(instance, prove=True, time_limit=3600, stop=stop, **settings)
     assert result.interrupted
     assert result.best.objectives["makespan"] <= evosched.solve(instance, **settings).best.objectives["makespan"]
+
+
+def thirds(capacity=10, largest=7):
+    amounts = {"a": (3, 0.333333), "b": (4, 1), "c": (5, largest)}
+    tasks = [{"id": name, "duration": length, "uses": {"r": amount}} for name, (length, amount) in amounts.items()]
+    return RcpspInstance.parse({"resources": {"r": capacity}, "tasks": tasks})
+
+
+@pytest.mark.parametrize("settings", [{"algorithm": "cp-sat"}, {"prove": True, "schedules": 1}])
+def test_fractional_amounts_are_not_rounded_away(settings):
+    result = evosched.solve(thirds(), objectives="leveling", time_limit=60, seed=1, **settings)
+    assert (result.status, result.best.objectives["leveling"]) == ("optimal", pytest.approx(249.333333))
+
+
+def test_a_model_beyond_64_bits_leaves_the_plan_and_a_note():
+    result = evosched.solve(thirds(1000, 999), objectives="leveling", prove=True, schedules=1, seed=1)
+    assert result.status == "feasible"
+    assert any("more than 64 bits" in note for note in result.notes)
+
+
+def test_building_the_model_counts_against_the_time_limit(monkeypatch):
+    seconds = itertools.count()
+    monkeypatch.setattr("evosched.algorithms.exact._runs.time", SimpleNamespace(perf_counter=lambda: next(seconds)))
+    with pytest.raises(InputError, match="too large for CP-SAT within this time limit"):
+        solve_exactly(generate("rcpsp", tasks=30, seed=1), "leveling", seconds=30)
+    assert next(seconds) < 30
 
 
 def test_a_project_with_no_schedule_is_refused_with_a_proof():

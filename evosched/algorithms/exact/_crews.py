@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from evosched.algorithms.exact._objectives import scaled, squares
+from evosched.algorithms.exact._objectives import squares, whole_multiplier
+from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._times import Terms, Times
-from evosched.model import InputError
 from evosched.model.multiskill import MultiskillInstance
 from evosched.model.multiskill._bounds import worker_pools
 from evosched.model.multiskill._instance import Need
@@ -170,17 +170,16 @@ class Crews:
 
     def _peak(self) -> Terms:
         times, given = self._times, self._instance._peak_weights
-        unit = times.instant(0, 1).at
-        whole = scaled([(weight, unit) for weight in given])
-        if whole.error:
-            raise InputError("CP-SAT needs rates of at most six decimals for the objective 'peak'")
-        weights = [round(weight * whole.factor) for weight in given]
+        factor = whole_multiplier({*given} - {0}, 2**40 / max(given, default=1))
+        if factor is None:
+            raise TooLarge("the workers' rates have too many digits for CP-SAT's model of 'peak'")
+        weights = [round(weight * factor) for weight in given]
         loads = {task: times.instant(0, sum(weights)).at for task, taken in enumerate(self._taken) if taken}
         for task, load in loads.items():
             times.model.add(load == sum(weights[self._kinds[kind][0]] * it for kind, it in self._taken[task].items()))
         peak = times.instant(0, sum(weights)).at
         self._cumulative(loads, dict(enumerate(weights)), peak)
-        return [(1 / whole.factor, peak)]
+        return [(1 / factor, peak)]
 
     def _squares(self) -> Terms:
         times, everyone, fixed = self._times, len(self._instance.workers), Counter[int]()

@@ -25,7 +25,7 @@ class Model:
 
     def __init__(self, instance: ProjectInstance, limit: int, windows: Windows | None, runs: Runs) -> None:
         self._instance, self._runs, self._kind = instance, runs, problem_kind(instance.problem)
-        self._times = times = Times(instance, limit, windows)
+        self._times = times = Times(instance, limit, windows, runs)
         self._supplies = Crews(times) if times.timing.crewed else Resources(times)
         self._model, self._goals = times.model, dict[str, Scaled]()
         starts = [times.starts[task].at for task in times.free]
@@ -51,14 +51,19 @@ class Model:
         return [self._runs.solver.value(goal.total) for goal in self._goals.values()] if self._runs.solver else []
 
     def optimise(self, name: str, seconds: float, known: float | None = None) -> tuple[str, float | None]:
-        """The status and a bound. `known` is a bound to begin with. Later runs must do as well in this objective."""
+        """Return CP-SAT's status, and a bound that allows for rounding. `known` is a bound to begin with.
+
+        Later runs must do as well in this objective.
+        """
         goal, sign = self._goals[name], self._sign(name)
-        if known is not None and not goal.error:
-            self._model.add(goal.total >= math.ceil((sign * known - goal.offset) * goal.factor - 1e-4))
+        if known is not None and not goal.error:  # the bound itself may have been rounded up
+            least = sign * known - goal.offset - 1e-6 - 1e-9 * abs(known)
+            self._model.add(goal.total >= math.ceil(least * goal.factor))
         self._model.minimize(goal.total)
         status, bound = self._runs.run(self._model, seconds, linear=name not in _BY_PROPAGATION)
         if self._runs.solver is not None:
-            self._model.add(goal.total <= self._runs.solver.value(goal.total))
+            slack = math.ceil(2 * goal.error * goal.factor)  # equally good plans may be rounded apart
+            self._model.add(goal.total <= self._runs.solver.value(goal.total) + slack)
         proved = round(sign * (goal.offset + bound / goal.factor - goal.error), 9)
         return status, proved if math.isfinite(bound) else None
 

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from evosched.algorithms.exact._runs import BEYOND_64_BITS, TooLarge
 from evosched.algorithms.exact._times import Terms, Times
 
-_LARGEST_SUM = 2**48
+_LARGEST_SUM = 2**52  # CP-SAT reports its bound as a float, which holds whole numbers up to twice this
 _FINEST = 10**6
 _MOST_TANGENTS = 40
 
@@ -23,17 +24,36 @@ class Scaled(NamedTuple):
 
 
 def scaled(terms: Terms) -> Scaled:
-    """Exact where the factors are plain fractions, and else as fine as the sum allows."""
+    """Turn a sum into whole numbers: exactly if its factors are in simple ratios, else as finely as its size allows."""
     offset = math.fsum(factor * value for factor, value in terms if isinstance(value, int))
     terms = [(factor, value) for factor, value in terms if factor and not isinstance(value, int)]
-    sizes = [max(1, *map(abs, value.proto.domain)) for _, value in terms]
-    finest = _LARGEST_SUM / (sum(abs(factor) * size for (factor, _), size in zip(terms, sizes, strict=True)) or 1)
-    fractions = {factor: Fraction(factor).limit_denominator(_FINEST) for factor, _ in terms}
-    common = math.lcm(*(fraction.denominator for fraction in fractions.values()))
-    exact = common <= finest and all(math.isclose(*pair, rel_tol=1e-13) for pair in fractions.items())
-    scale = common / (math.gcd(*(int(one * common) for one in fractions.values())) or 1) if exact else finest
-    total = sum(round(factor * scale) * value for factor, value in terms)
-    return Scaled(total, scale, offset, 0 if exact else sum(sizes) / 2 / scale)
+    sizes = Counter[float]()
+    for factor, value in terms:
+        sizes[factor] += max(1, *map(abs, value.proto.domain))
+    finest = _LARGEST_SUM / (sum(abs(factor) * size for factor, size in sizes.items()) or 1)
+    if not 0 < finest < math.inf:
+        raise TooLarge(BEYOND_64_BITS)
+    exact = whole_multiplier(sizes.keys(), finest)
+    scale = exact or finest
+    error = 0 if exact else sum(abs(round(factor * scale) / scale - factor) * size for factor, size in sizes.items())
+    return Scaled(sum(round(factor * scale) * value for factor, value in terms), scale, offset, error)
+
+
+def whole_multiplier(figures: Collection[float], most: float) -> float | None:
+    """The least multiplier that makes all these figures whole, if there is one up to `most`."""
+    least = min(map(abs, figures), default=1)
+    for unit in (1, least):
+        common, fractions = 1, []
+        for figure in figures:
+            fractions.append(Fraction(min(abs(figure) / unit, 2.0**63)).limit_denominator(_FINEST))
+            common = math.lcm(common, fractions[-1].denominator)
+            if common > most * least * _FINEST or not math.isclose(fractions[-1] * unit, abs(figure), rel_tol=1e-14):
+                break
+        else:
+            multiplier = common / (math.gcd(*(int(one * common) for one in fractions)) or 1) / unit
+            if multiplier <= most:
+                return multiplier
+    return None
 
 
 def shared_terms(times: Times, objective: str) -> Terms:
@@ -62,6 +82,7 @@ def shared_terms(times: Times, objective: str) -> Terms:
 def squares(times: Times, loads: Mapping[int, list[Any]], fixed: Counter[int], capacity: int) -> Iterator[Any]:
     """For each tick, a variable that is at least the square of its `loads` and its `fixed` use."""
     for tick in sorted({*loads, *fixed}):
+        times.grow(4)
         most = max(capacity, fixed[tick])
         use, square = times.instant(0, most).at, times.instant(0, most * most).at
         times.model.add(use == sum(loads.get(tick, ())) + fixed[tick])

@@ -122,6 +122,7 @@ class Resources:
             fixed.update(dict.fromkeys(range(begin, end), amount))
         for task in times.free:
             for taken, way, start, finish in times.placings(task):
+                times.grow(0)
                 for stretch in way.calendar.within(start, finish) if name in way.uses else ():
                     for tick in range(*stretch):
                         loads[tick].append(way.uses[name] * taken)

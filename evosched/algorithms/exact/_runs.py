@@ -6,22 +6,42 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
-from ortools.sat.python import cp_model
+from evosched.model import InputError
 
+BEYOND_64_BITS = "the project is too large for CP-SAT: its amounts or prices need more than 64 bits; round them"
 _LOOK_SECONDS = 0.05  # between two calls of `stopped`
+_BUILDING_SHARE = (
+    1 / 3
+)  # of the time limit: CP-SAT takes about as long again to load a model, and cannot stop meanwhile
+_LEAST_BUILDING_SECONDS = 0.5
+
+
+class TooLarge(InputError):
+    """The CP-SAT model would not fit in memory, in 64 bits or in the time limit."""
 
 
 class Runs:
     """`solver` holds the latest solution. `stopped` is asked again and again while CP-SAT works."""
 
     def __init__(self, seconds: float, workers: int, seed: int, stopped: Callable[[], bool] | None = None) -> None:
-        self.ends = time.perf_counter() + seconds
+        self._looked = time.perf_counter()
+        self.ends = self._looked + seconds
+        self._built_by = self._looked + max(_BUILDING_SHARE * seconds, _LEAST_BUILDING_SECONDS)
         self.solver: Any = None
         self._workers, self._seed, self._stopped = workers, seed % 2**31, stopped
 
     @property
     def left(self) -> float:
         return max(self.ends - time.perf_counter(), 0)
+
+    def check_building(self) -> None:
+        """Give up a model whose building is interrupted, or leaves no time to solve it."""
+        if self.solver is None and (now := time.perf_counter()) > self._looked + _LOOK_SECONDS:
+            self._looked = now
+            if self._stopped and self._stopped():
+                raise TooLarge("it was stopped while its model was being built")
+            if now > self._built_by:
+                raise TooLarge("the project is too large for CP-SAT within this time limit")
 
     def hint(self, model: Any, values: Iterable[tuple[Any, int]]) -> None:
         """Start from a schedule. CP-SAT takes up a hint at once only if it is complete, so the rest is solved for."""
@@ -34,6 +54,10 @@ class Runs:
 
         Unless the objective is `linear`, the linear relaxation and probing cost more than they give.
         """
+        from ortools.sat.python import cp_model
+
+        if self.solver is not None and seconds <= 0:
+            return "unknown", -math.inf
         solver = cp_model.CpSolver()
         usual = {"num_workers": self._workers, "random_seed": self._seed, "catch_sigint_signal": False}
         if not linear:
@@ -43,7 +67,10 @@ class Runs:
             setattr(solver.parameters, name, value)
         status = solver.status_name(self._solve(solver, model)).lower()
         if status == "model_invalid":
-            raise RuntimeError(f"CP-SAT refused its model: {model.validate() or solver.solution_info()}")
+            cause = model.validate() or solver.solution_info()
+            if any(word in cause.lower() for word in ("overflow", "int64", "too large")):
+                raise TooLarge(BEYOND_64_BITS)
+            raise RuntimeError(f"CP-SAT refused its model: {cause}")
         if status not in ("optimal", "feasible"):
             return status, -math.inf
         self.solver = solver

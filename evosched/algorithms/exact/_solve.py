@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from typing import NamedTuple
 
+from evosched.algorithms.exact._runs import Runs
 from evosched.encodings._time_goals import DELAYING
 from evosched.model import InputError, Instance, Schedule
 from evosched.model._errors import unknown
 from evosched.model._kinds import problem_kind
+from evosched.model._verify import same_figure
 from evosched.model.project._instance import ProjectInstance
 
 _PROBLEMS = ("rcpsp", "multiskill")
@@ -83,7 +85,6 @@ def solve_exactly(
     """
     project = exact_instance(instance, objective)
     from evosched.algorithms.exact._model import Model
-    from evosched.algorithms.exact._runs import Runs
 
     runs, limit = Runs(seconds, workers, seed, stopped), _limit(project, objective, longest)
     model, spare = Model(project, limit, windows, runs), tidy * min(_TIDY_SHARE * seconds, _TIDY_SECONDS)
@@ -93,18 +94,25 @@ def solve_exactly(
     if start is not None:
         model.start_from(start)
     begun = model.values()
-    before = model.optimise("tardiness", runs.left / 2)[0] if due_first else "optimal"
-    status, bound = before, None
-    if before in ("optimal", "feasible"):
+    status, least_tardiness = model.optimise("tardiness", runs.left / 2) if due_first else ("optimal", None)
+    bound = None
+    if status in ("optimal", "feasible"):
         status, bound = model.optimise(objective, max(runs.left - spare, 0), known)
     if runs.solver is None:
         return Exact(status, None, None, limit)
     if tidy and model.values() != begun:
         model.tidy(max(runs.left, spare))
     schedule = model.schedule()
-    if status == before == "optimal":
-        return Exact(status, schedule.objectives[objective], schedule, limit)
-    return Exact("feasible", bound if before == "optimal" else None, schedule, limit)
+    # CP-SAT's own status is about the rounded objective, so only the checker's figures can meet a bound.
+    if due_first and not _meets(schedule.objectives["tardiness"], least_tardiness):
+        return Exact("feasible", None, schedule, limit)
+    if _meets(figure := schedule.objectives[objective], bound):
+        return Exact("optimal", figure, schedule, limit)
+    return Exact("feasible", bound, schedule, limit)
+
+
+def _meets(figure: float, bound: float | None) -> bool:
+    return bound is not None and same_figure(figure, bound)
 
 
 def _limit(instance: ProjectInstance, objective: str, longest: float | None) -> int:

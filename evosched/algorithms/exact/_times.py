@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from evosched.algorithms.exact._errors import TooLarge
+from evosched.algorithms.exact._runs import BEYOND_64_BITS, Runs, TooLarge
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import ExecutionMode, Precedence
 from evosched.model.project._worktime import ALWAYS, WorkTime
@@ -39,7 +39,8 @@ class Placing(NamedTuple):
 class Times:
     """When each task runs, and in which mode. No task finishes after the tick `limit`."""
 
-    def __init__(self, instance: ProjectInstance, limit: int, windows: Windows | None = None) -> None:
+    def __init__(self, instance: ProjectInstance, limit: int, windows: Windows | None, runs: Runs) -> None:
+        self._runs = runs
         self.instance, self.timing, self.limit = instance, instance._timing, limit
         self.model: Any = cp_model.CpModel()
         self.starts: list[Instant] = []
@@ -56,12 +57,16 @@ class Times:
 
     def instant(self, low: int, high: int) -> Instant:
         """A new time. An empty range makes the model infeasible, where CP-SAT would call it invalid."""
+        self.grow(0)
+        if high >= 2**62:
+            raise TooLarge(BEYOND_64_BITS)
         if high < low:
             self.model.add_bool_or([])
         return Instant(self.model.new_int_var(low, max(low, high), ""), low, max(low, high))
 
     def grow(self, parts: int) -> None:
-        """Count parts whose number grows with the horizon."""
+        """Count parts whose number grows with the horizon, and give up if there are too many or they take too long."""
+        self._runs.check_building()
         self._parts += parts
         if self._parts > _MOST_PARTS:
             raise TooLarge(f"the project is too large for CP-SAT: its model has over {_MOST_PARTS:,} parts")
