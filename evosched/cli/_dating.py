@@ -73,7 +73,7 @@ def calendar_keys(
                 days += read_holidays(files[-1])
                 continue
             parts = [part.strip() for part in text.split(",")]
-            regions += [part.upper() for part in parts if is_region(part)]
+            regions += [part.upper() if len(part) < 8 else part for part in parts if is_region(part)]
             days += parse_holidays(",".join(part for part in parts if not is_region(part)))
         for region in regions:
             public_holidays(region, range(0))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from evosched.model._dates import is_region, parse_date, parse_holidays, parse_shifts, parse_week, public_holidays
+from evosched.model._dates import DAYS, is_region, parse_date, parse_holidays, parse_shifts, parse_week, public_holidays
 from evosched.model._errors import InputError
 from evosched.model._records import FrozenDict, Record, listed
 
@@ -44,8 +44,8 @@ Shifts = Annotated[str, AfterValidator(_checked_shifts)]
 class WorkPattern(Record):
     """The days in `week`, but for `holidays` and the public holidays of `regions`, such as `DE-BY`.
 
-    `hours` reads like `08:00-12:00, 13:00-17:00`. `hours_on` gives other hours for a weekday, and `exceptions` for a
-    date, even one that would be a day off.
+    `hours` reads like `08:00-12:00, 13:00-17:00`, or `22:00-06:00` for the night that begins on a working day.
+    `hours_on` gives other hours for a weekday, and `exceptions` for a date, even one that would be a day off.
     """
 
     week: Week = ("Mon", "Tue", "Wed", "Thu", "Fri")
@@ -72,10 +72,21 @@ class WorkPattern(Record):
             except InputError as error:
                 raise error.under("holidays") from None
 
-    def days_off(self, first: date) -> tuple[date, ...]:
-        """The holidays, with the regions' for sixty years from the day `first`."""
+    def special_days(self, first: date) -> dict[date, str | None]:
+        """The hours of each day from `first` on that departs from the week: empty if it is off, None for the usual.
+
+        A region's holidays count for sixty years. Its make-up days are worked by those who work its whole usual week.
+        """
         years = range(first.year, min(first.year + _HOLIDAY_YEARS, 9999))
-        return (*self.holidays, *(day for region in self.regions or () for day in public_holidays(region, years)))
+        public = [public_holidays(region, years) for region in self.regions or ()]
+        make_up = (day for one in public if one.usual_week.issubset(self.week) for day in one.make_up_days)
+        days: dict[date, str | None] = {day: None for day in make_up if DAYS[day.weekday()][:3] not in self.week}
+        days |= dict.fromkeys((*self.holidays, *(day for one in public for day in one.days_off)), "")
+        return {day: hours for day, hours in {**days, **(self.exceptions or {})}.items() if day >= first}
+
+    def days_off(self, first: date) -> tuple[date, ...]:
+        """The days from `first` on that are off whatever their weekday."""
+        return tuple(day for day, hours in self.special_days(first).items() if hours == "")
 
 
 class Calendar(WorkPattern):
@@ -89,8 +100,12 @@ class Calendar(WorkPattern):
     hours_per_day: Annotated[float, Field(ge=0.25, le=24)] | None = None
 
     @cached_property
-    def _days_off(self) -> tuple[date, ...]:
-        return self.days_off(self.start)
+    def _irregular_days(self) -> tuple[tuple[date, ...], tuple[date, ...]]:
+        """The days off, and in their order the days that are worked although they are not in the week."""
+        worked = (day for day, hours in self.special_days(self.start).items() if hours != "")
+        return self.days_off(self.start), tuple(
+            sorted(day for day in worked if DAYS[day.weekday()][:3] not in self.week)
+        )
 
     def first_day(self, time: int) -> date:
         """The day on which work that starts at `time` begins."""
@@ -106,7 +121,14 @@ class Calendar(WorkPattern):
         return (self.first_day(start) if finish > start else last), last
 
     def _working_day(self, number: int) -> date:
-        days = _working_days(self.week, self._days_off)
+        off, extra = self._irregular_days
+        days = _working_days(self.week, off)
+        for added in extra:
+            if (regular_before := np.busday_count(self.start, added, busdaycal=days)) > number:
+                break
+            if regular_before == number:
+                return added
+            number -= 1
         day = np.busday_offset(self.start, number, "forward", busdaycal=days).item() if number < _MOST_DAYS else None
         if not isinstance(day, date):
             raise InputError(f"working day {number:,} from {self.start} falls after the year 9999")

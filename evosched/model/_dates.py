@@ -1,14 +1,18 @@
 """Dates, times of day, working weeks and lists of holidays, as people type them."""
 
 import re
+import unicodedata
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import NamedTuple
 
 from evosched.model._errors import InputError, quote
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 DATE = r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}"
-_LONGEST_BREAK = 3660
+DAY = 86_400  # seconds
+_LONGEST_BREAK = 3660  # days
+_LONGEST_NIGHT_BREAK = 4 * 3600
 
 
 def parse_date(text: str) -> date:
@@ -49,35 +53,63 @@ def parse_holidays(text: str) -> list[date]:
 
 
 def parse_shifts(text: str) -> tuple[tuple[int, int], ...]:
-    """`08:00-12:00, 13:00-17:00` as seconds from midnight. The empty text is a day off."""
+    """`08:00-12:00, 13:00-17:00` as seconds from midnight. The empty text is a day off.
+
+    A night such as `22:00-06:00` belongs to the day on which it begins, so its seconds go beyond that day's.
+    """
     shifts: list[tuple[int, int]] = []
     for span in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*-\s*", "-", text))):
         found = re.fullmatch(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?", span)
         if not found:
             raise InputError(f"write working hours as 08:00-12:00, 13:00-17:00, not {quote(text)}")
         begin, end = (3600 * int(found[at]) + 60 * int(found[at + 1] or 0) for at in (1, 3))
-        if not (shifts[-1][1] if shifts else 0) <= begin < end <= 86_400:
-            raise InputError(f"the hours {quote(text)} must run forwards, from 00:00 to 24:00 at the most")
+        if end < begin < 13 * 3600 and len(found[3]) == 1:
+            raise InputError(f"write the hours {quote(text)} by the 24-hour clock, as 09:00-17:00 or 09:00-05:00")
+        valid = max(begin, end) <= DAY and begin != end
+        resumed = shifts[-1][1] if shifts else 0
+        if begin < resumed and (resumed > DAY or begin + DAY - resumed <= _LONGEST_NIGHT_BREAK):
+            begin += DAY  # after a longer break, the shifts are more likely out of order
+        end += DAY * (end < begin)
+        if not valid or not resumed <= begin < end <= (shifts[0][0] if shifts else begin % DAY) + DAY:
+            raise InputError(f"the hours {quote(text)} must run forwards, for 24 hours at the most")
         shifts.append((begin, end))
     return tuple(shifts)
 
 
 def is_region(text: object) -> bool:
-    """Whether it looks like `DE` or `DE-BY`."""
-    return isinstance(text, str) and bool(re.fullmatch(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{1,4})?", text.strip()))
+    """Whether it looks like `DE`, `DE-BY` or `CH-Stadt Zurich`."""
+    return isinstance(text, str) and bool(re.fullmatch(r"[A-Za-z]{2,3}(-\w{1,30}( [^\W\d]+){0,3})?", text.strip()))
+
+
+class PublicHolidays(NamedTuple):
+    """A region's days off, and the days of its weekend that are worked to make up for a bridge day."""
+
+    days_off: tuple[date, ...]
+    make_up_days: tuple[date, ...]
+    usual_week: frozenset[str]
 
 
 @lru_cache(maxsize=32)
-def public_holidays(region: str, years: range) -> tuple[date, ...]:
+def public_holidays(region: str, years: range) -> PublicHolidays:
+    """The case, accents and spaces in the name of a country's part do not matter."""
     import holidays
 
-    country, _, part = region.strip().upper().partition("-")
+    country, _, part = region.strip().partition("-")
+    unknown = f"no public holidays are known for {quote(region)}"
     try:
-        return tuple(sorted(holidays.country_holidays(country, subdiv=part or None, years=years)))
+        whole = holidays.country_holidays(country.upper())
     except (NotImplementedError, TypeError):  # the second for a word such as MON, which the package has for a number
-        known = holidays.list_supported_countries().get(country)
-        hint = f"{country} has {', '.join(known) or 'no parts'}" if known is not None else "write it as DE or DE-BY"
-        raise InputError(f"no public holidays are known for {quote(region)}; {hint}") from None
+        raise InputError(f"{unknown}; write it as DE or DE-BY") from None
+    parts = {_letters(name): name for name in (*whole.subdivisions_aliases, *whole.subdivisions)}
+    if part and _letters(part) not in parts:
+        raise InputError(f"{unknown}; {country.upper()} has {', '.join(whole.subdivisions) or 'no parts'}")
+    found = holidays.country_holidays(country.upper(), subdiv=parts[_letters(part)] if part else None, years=years)
+    week = frozenset(name[:3] for number, name in enumerate(DAYS) if number not in found.weekend)
+    return PublicHolidays(tuple(sorted(found)), tuple(sorted(found.weekend_workdays)), week)
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
 def day_text(day: date) -> str:

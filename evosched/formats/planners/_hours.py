@@ -135,10 +135,23 @@ class Hours:
         usual = _usual_shifts(calendar) if pattern.hours is None else parse_shifts(pattern.hours)
         names = [name[:3] for name in DAYS]
         week = [(parse_shifts(texts[name]) if name in texts else usual) * (name in pattern.week) for name in names]
-        days: dict[date, Shifts] = dict.fromkeys(pattern.days_off(calendar.start), ())
-        days |= {day: merged(list(parse_shifts(text))) for day, text in (pattern.exceptions or {}).items()}
-        ahead = {day: shifts for day, shifts in days.items() if day >= calendar.start}
-        return cls(tuple(merged(list(shifts)) for shifts in week), ahead)
+        special = pattern.special_days(calendar.start)
+        days = {day: usual if text is None else parse_shifts(text) for day, text in special.items()}
+        days[calendar.start - timedelta(1)] = ()  # no night runs into the first day
+
+        def begun_on(day: date) -> Shifts:
+            return days.get(day, week[day.weekday()])
+
+        touched = {*special, *(day + timedelta(1) for day in days if day < date.max)}
+        return cls(
+            tuple(_by_the_clock(week[day - 1], week[day]) for day in range(7)),
+            {day: _by_the_clock(begun_on(day - timedelta(1)), begun_on(day)) for day in touched},
+        )
+
+
+def _by_the_clock(yesterday: Shifts, today: Shifts) -> Shifts:
+    """What is worked from midnight to midnight, of the shifts that begin on two days."""
+    return _overlap((*((begin - DAY, end - DAY) for begin, end in yesterday), *today), ((0, DAY),))
 
 
 ELAPSED = Hours((((0, DAY),),) * 7)

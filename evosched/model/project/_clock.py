@@ -10,12 +10,11 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from evosched.model._calendar import Calendar, WorkPattern
-from evosched.model._dates import DAYS, parse_shifts
+from evosched.model._dates import DAY, DAYS, parse_shifts
 from evosched.model._errors import InputError
 from evosched.model.project._values import Measure
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
-DAY = 86_400
 _ELAPSED = {"minute": 60, "hour": 3600, "day": DAY, "week": 7 * DAY, "month": 30 * DAY}
 
 
@@ -51,16 +50,17 @@ class Clock:
         # For elapsed days it is enough that every day has the same hours: those in which anything ever works.
         texts = [text for one in self._patterns for text in (one.hours, *_other_hours(one)) if text]
         shifts = [*_usual_shifts(calendar), *(shift for text in texts for shift in parse_shifts(text))]
-        begins, ends = zip(*([(0, DAY)] if any(length % DAY for length in lengths) else shifts), strict=True)
-        every_day = WorkTime(begins, ends)
+        edges = np.array([(0, DAY)] if any(length % DAY for length in lengths) else shifts)
+        every_day = WorkTime(*np.concatenate([edges, edges - DAY]).clip(0, DAY).T)  # a night's end is a morning
         self._every_day = every_day if lengths else None
         self.elapsed_day = int(every_day.before[-1])  # axis seconds in a day of elapsed time
         # At most the seconds in which one pattern has a listed holiday while something else works.
         listed = [{*one.holidays, *(one.exceptions or ())} for one in self._patterns]
         common = set() if lengths else set.intersection(*listed)
         self.own_holidays = self.elapsed_day * len(set.union(*listed) - common)
-        # Whether some day is shorter or longer than the others, so that whole days of work end in mid-day.
-        self.uneven = any(
+        # Whether some day is shorter or longer than the others, so that whole days of work end in mid-day, or a
+        # shift runs over midnight. Either way, a date alone does not say when.
+        self.uneven = any(end > DAY for _, end in shifts) or any(
             sum(end - begin for begin, end in parse_shifts(text)) not in (0, self.elapsed_day) for text in texts
         )
         self._most_days = (date.max - calendar.start).days
@@ -114,10 +114,10 @@ class Clock:
 
     def _real(self, pattern: WorkPattern) -> WorkTime:
         """The pattern in seconds from the first midnight."""
-        start, exceptions = self.calendar.start, pattern.exceptions or {}
-        off = [(day - start).days for day in (*pattern.days_off(start), *exceptions)]
-        days = np.delete(np.arange(self._days), [day for day in off if 0 <= day < self._days])
-        groups = [([(day - start).days], text) for day, text in exceptions.items()]
+        start = self.calendar.start
+        special = {(day - start).days: text for day, text in pattern.special_days(start).items()}
+        days = np.delete(np.arange(self._days), [day for day in special if day < self._days])
+        groups = [([day], pattern.hours if text is None else text) for day, text in special.items() if text != ""]
         for number, name in enumerate(DAYS):
             if name[:3] in pattern.week:
                 text = (pattern.hours_on or {}).get(name[:3], pattern.hours)  # type: ignore[call-overload]
