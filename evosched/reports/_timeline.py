@@ -179,7 +179,11 @@ def _unit(instance: ProjectInstance) -> str:
 
 
 def _days_to(clock: Clock, seconds: int, finish: bool) -> float:
-    day = (clock.moment(seconds, finish) - timedelta(seconds=finish)).date()
+    """The calendar days from the project's first day to a working second. The axis ends with the year 9999."""
+    try:
+        day = (clock.moment(seconds, finish) - timedelta(seconds=finish)).date()
+    except InputError:
+        return (date.max - clock.calendar.start).days
     begin, close = clock.seconds(day, False), clock.seconds(day, True)
     return (day - clock.calendar.start).days + (seconds - begin) / max(close - begin, 1)
 

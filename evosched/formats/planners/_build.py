@@ -11,6 +11,7 @@ from evosched.formats.planners._dialects import show_ids
 from evosched.formats.planners._hours import Hours, midnight
 from evosched.formats.planners._rows import FIXED_DURATION, LINK_TYPES, USUAL_PRIORITY, Constraint
 from evosched.formats.planners._xml import add, length_text, part, put
+from evosched.model import InputError
 from evosched.model._schedule import ScheduledTask
 from evosched.model.project._check import Placed
 from evosched.model.project._clock import elapsed_seconds, unit_seconds
@@ -29,6 +30,8 @@ class Builder:
         self._instance, self._timing, self._placed, self._crews = instance, instance._timing, placed, crews
         self._units = unit_seconds(instance.period, instance.calendar)
         end = self._moment(max(one.finish for one in placed.values()), True)
+        if end.year + _YEARS_AHEAD >= date.max.year:
+            raise InputError("the plan ends too near the year 9999 for its calendars to be written")
         self._days = instance.calendar.start, end.date() + timedelta(366 * _YEARS_AHEAD)
         self._usual = self._hours(None)
         self._start = self._usual.next_work(midnight(instance.calendar.start))
