@@ -27,6 +27,8 @@ class Document:
     notes: list[str] = field(default_factory=list)  # what the reader passed over, for the user
     # Where the plan was found, such as the columns. If there is any, `solve` prints it under its own count of the plan.
     understood: list[str] = field(default_factory=list)
+    computed_dates: bool = False  # a tool computed each `baseline` from the links, so ours are compared with them
+    explained: set[str] = field(default_factory=set)  # the ids of tasks whose dates differ for a known cause
 
     def place(self, path: KeyPath) -> str:
         """The place of the value at `path`, or of its nearest owner."""

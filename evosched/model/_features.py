@@ -93,7 +93,7 @@ _KEYS = {
     Feature.WEIGHTS: "weight end_weight",
     Feature.COSTS: "cost rate overhead",
     Feature.CASH_FLOWS: "cash discount",
-    Feature.BASELINES: "baseline baseline_finish baseline_mode baseline_staff",
+    Feature.BASELINES: "baseline baseline_unconfirmed baseline_finish baseline_mode baseline_staff",
     Feature.WORKERS: "workers needs skills",
     Feature.SKILL_LEVELS: "levels",
     Feature.NAMED_STAFF: "staff",

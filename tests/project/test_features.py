@@ -8,7 +8,7 @@ from evosched.model.project import Link
 
 # These describe a textbook project, or only say how its times are written.
 BASIC_KEYS = {"format", "problem", "name", "id", "tasks", "task", "duration", "after", "uses", "resources", "capacity"}
-BASIC_KEYS |= {"period", "calendars", "opens"}
+BASIC_KEYS |= {"period", "calendars", "opens", "over_assigned"}
 RECORDS = [Link, rcpsp.RcpspInstance, rcpsp.Task, rcpsp.Mode, rcpsp.Project, rcpsp.Resource]
 RECORDS += [multiskill.MultiskillInstance, multiskill.Task, multiskill.Worker, robust.RobustInstance]
 RECORDS += [robust.UncertainTask]

@@ -87,6 +87,7 @@ class Activity(Record):
     remaining: Length | None = None
     percent: Percent | None = None  # of its duration that is done
     baseline: Time | None = None  # the start that people were told
+    baseline_unconfirmed: bool = False  # those dates do not follow from the file, so no gain over them is claimed
     cost: NonNegative = 0.0
     cash: Signed = 0
 

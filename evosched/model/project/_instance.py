@@ -11,7 +11,7 @@ from evosched.model._errors import InputError, KeyPath
 from evosched.model._features import PLAIN, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._instance import Instance
 from evosched.model._network import Network, flattened
-from evosched.model._records import ById, FrozenDict, NonNegative
+from evosched.model._records import ById, FrozenDict, Ids, NonNegative
 from evosched.model.project._arcs import ordered_network
 from evosched.model.project._critical_path import EarliestTimes
 from evosched.model.project._outline import Outline
@@ -34,6 +34,7 @@ class ProjectInstance(Instance):
     finish_by: Time | None = None
     due: Time | None = None  # of the whole project, with a weight of 1
     keep_due: bool = False  # plans of less tardiness come first, whatever the objective
+    over_assigned: Ids = ()  # resources whose assignments in a planner's file were cut down to their limits
     overhead: NonNegative = 0.0  # the cost of each period of the makespan
     discount: Annotated[float, Field(ge=0, le=1000)] = 0.0  # for one period
 

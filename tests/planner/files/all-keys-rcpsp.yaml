@@ -15,6 +15,7 @@ now: 2027-03-04
 finish_by: 2027-12-01
 due: 2027-07-01
 keep_due: true
+over_assigned: [crew]
 overhead: 150
 discount: 0.001
 resources:
@@ -36,7 +37,7 @@ tasks:
   - {id: cure, duration: 2 edays, after: [{task: pour, type: SS, lag: 50%}, {task: dig, type: FF, lag: -1}]}
   - {id: test, duration: 1, uses: {inspector: 1}, after: [{task: cure, lag: 1, calendar: nights}], late: true}
   - {id: fit-out, duration: 5, uses: {crane: 1}, after: [shell], release: 8, due: 14, weight: 2, priority: 3, cash: -20}
-  - {id: dry, duration: 3, week: Mon-Sun, finish_by: 2027-11-01, cost: 12.5, baseline: 2027-03-08}
+  - {id: dry, duration: 3, week: Mon-Sun, finish_by: 2027-11-01, cost: 12.5, baseline: 2027-03-08, baseline_unconfirmed: true}
   - {id: guard, duration: 1, uses: {cost: 1}, calendar: nights, start_at: 2027-03-22}
   - {id: open, duration: 0, after: [fit-out], opens: true}
   - {id: permit, duration: 4, percent: 25}
