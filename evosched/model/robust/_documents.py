@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 PLAN_KEYS = ("deadline", "hold_resources", "on_time", "end_weight", "risks")
-TASK_KEYS = ("sigma", "optimistic", "pessimistic")
+TASK_KEYS = ("sigma", "optimistic", "likely", "pessimistic")
 Data = dict[str, Any]
 
 

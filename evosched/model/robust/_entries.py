@@ -13,16 +13,22 @@ Span = Annotated[Length, AfterValidator(lambda length: length if isinstance(leng
 
 
 class UncertainTask(Task):
-    """`duration` is the mean and `sigma` the standard deviation. The two estimates bound a three-point duration."""
+    """A task whose duration has the standard deviation `sigma`, or lies from `optimistic` to `pessimistic`.
+
+    Its mean is `duration`. With `likely` the plan still sets `duration` aside, but the mean is PERT's.
+    """
 
     sigma: Span = 0.0
     optimistic: Span | None = None
+    likely: Span | None = None
     pessimistic: Span | None = None
 
     def model_post_init(self, context: Any) -> None:
         super().model_post_init(context)
         if (self.optimistic is None) != (self.pessimistic is None):
             raise InputError("give both optimistic and pessimistic, or neither")
+        if self.likely is not None and self.optimistic is None:
+            raise InputError("likely needs optimistic and pessimistic beside it", ("likely",))
 
     @property
     def spread(self) -> float:

@@ -15,7 +15,7 @@ from evosched.model.project._timing import ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 from evosched.model.robust._entries import SharedRisk
 
-_ESTIMATES = ("sigma", "optimistic", "pessimistic")
+_ESTIMATES = ("sigma", "optimistic", "likely", "pessimistic")
 _DATED = frozenset(("calendars", "changes of capacity"))
 
 
@@ -118,7 +118,8 @@ class Work:
                         row[column] = scale.seconds(length)[0] / scale.period
                     except InputError as error:
                         raise self.network.error(number, error.cause, _ESTIMATES[column]) from None
-        sigmas, low, high = np.array(rows, float).T * timing.scale
+        sigmas, low, likely, high = np.array(rows, float).T * timing.scale
+        self.means = np.where(np.isnan(likely), self.means, (low + 4 * likely + high) / 6)
         for number in np.flatnonzero((low > self.means + 1e-6) | (self.means > high + 1e-6)).tolist():
             mean, least, most = (figure[number] / timing.scale for figure in (self.means, low, high))
             raise self.network.error(
