@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 
 import evosched
 from evosched.formats import write
-from evosched.formats.tables._layout import shapes, sheet_records
+from evosched.formats.tables._fields import shapes, sheet_records
 from tests.exact.projects import document
 from tests.planner.helpers import FILES, read, saved, workbook
 from tests.support import cli, seeds

@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from evosched.formats.tables._cells import truth
-from evosched.formats.tables._lengths import Length
+from evosched.formats.tables._cells import Length, truth
+from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
-from evosched.formats.tables._task_rows import TaskRows
 from evosched.formats.tables._timeline import Timeline, midnight
 from evosched.model._errors import InputError, quote
 

@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from evosched.formats.tables._cells import NOTHING, SEPARATORS, pieces
-from evosched.formats.tables._lengths import Length, Units
+from evosched.formats.tables._cells import NOTHING, SEPARATORS, Length, Units, pieces
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote
 

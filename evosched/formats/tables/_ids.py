@@ -5,9 +5,9 @@ from typing import Any
 
 from evosched.formats.tables._cells import is_blank, pieces
 from evosched.formats.tables._finder import whole
-from evosched.formats.tables._roles import NAMING
+from evosched.formats.tables._header import NAMING
+from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import usable
-from evosched.formats.tables._task_rows import TaskRows
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError
 

@@ -4,11 +4,10 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from evosched.formats.tables._cells import bracketed, is_blank, pieces
+from evosched.formats.tables._cells import Length, Units, bracketed, is_blank, pieces
 from evosched.formats.tables._finder import Finder, Mention
-from evosched.formats.tables._lengths import Length, Units
+from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded, usable
-from evosched.formats.tables._task_rows import TaskRows
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote, unknown
 

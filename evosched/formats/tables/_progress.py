@@ -6,10 +6,9 @@ from functools import partial
 
 from pydantic import TypeAdapter, ValidationError
 
-from evosched.formats.tables._cells import figure, truth
+from evosched.formats.tables._cells import Length, figure, truth
 from evosched.formats.tables._durations import lengths_of, work_of
-from evosched.formats.tables._lengths import Length
-from evosched.formats.tables._task_rows import TaskRows
+from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import Time, Timeline
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote

@@ -3,45 +3,22 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from typing import Any, TypeVar
 
-from evosched.formats._document import Document
-from evosched.formats.tables import _cells, _periods
-from evosched.formats.tables._columns import Columns
-from evosched.formats.tables._layout import Shape
+from evosched.formats._document import Document, Hints
+from evosched.formats.tables._cells import Length, Units, is_blank
+from evosched.formats.tables._columns import Columns, assign_columns
+from evosched.formats.tables._fields import NUMBER, Shape, cell_value
+from evosched.formats.tables._header import Fit, roles_of
 from evosched.formats.tables._sheet import Table, column_letters, usable
-from evosched.formats.tables._words import meaning_of
+from evosched.formats.tables._words import language_of, meaning_of
+from evosched.model import Calendar
 from evosched.model._errors import InputError, KeyPath, listing, quote
+from evosched.model.project._clock import unit_seconds
 
 T = TypeVar("T")
-TEXT = Shape(False, False, False, False, None)
-NUMBER = TEXT._replace(numeric=True)
-
-_PERCENTS = ("max_load", "loads")  # fields that count in percent
-_SHARES = ("capacity", "uses", "chance", "on_time", "discount")  # those in which 50% is 0.5
 _VITAL = ("id", "name", "duration", "after", "before", "project", "effort")  # never to be left out
-
-
-def cell_value(cell: str, name: str, shape: Shape, delimiter: str = "") -> Any:
-    """A filled cell as the plain data that the field `name` takes."""
-    usable(cell, shape.dated)
-    if shape.numeric and name in _PERCENTS and "%" in cell:
-        cell = cell.replace("%", "").strip()
-    if (shape.listed or shape.mapped or shape.numeric) and _cells.is_blank(cell):
-        return None
-    if shape.listed or shape.mapped:
-        if (exact := _cells.bracketed(cell)) is not None:
-            return exact
-        if name in _periods.READERS:
-            return _periods.READERS[name](cell)
-        if shape.mapped:
-            return _cells.mapping(cell, counted=name in ("needs", "uses"))
-        return _cells.pieces(",".join(cell.split()) if shape.numeric else cell)
-    if name in _SHARES and cell.endswith("%") and (share := _cells.figure(cell, delimiter)) is not None:
-        return _cells.tidy(share)
-    if shape.numeric:
-        return _cells.number(cell, delimiter)
-    return (meaning_of("truths", cell) or cell) if shape.truth else str(cell)
 
 
 class Rows:
@@ -70,7 +47,7 @@ class Rows:
         column = self.columns.first(source) if isinstance(source, str) else source
         found: list[T | None] = [None] * len(self.entries)
         for number, row in enumerate(self.table.rows if column is not None else ()):
-            if not _cells.is_blank(cell := row.cell(column or 0)):
+            if not is_blank(cell := row.cell(column or 0)):
                 try:
                     found[number] = parse(usable(cell, dates))
                 except InputError as error:
@@ -167,3 +144,80 @@ class TableDocument(Document):
                 rows, number = self.sources[path[:length]]
                 return rows.place(number, path[length:] or (("capacity",) if path[0] == "resources" else ()))
         return super().place(path)
+
+
+class TaskRows(Rows):
+    """`document` holds what the other sheets gave. Nothing is inferred in an `exact` table, as `convert` writes."""
+
+    def __init__(
+        self,
+        table: Table,
+        fields: Mapping[str, Shape],
+        document: Document,
+        hints: Hints,
+        capacities: Mapping[str, float],
+    ) -> None:
+        self.fields, self.document, self.data, self.hints = fields, document, document.data, hints
+        self.capacities = capacities
+        self.exact = "format" in self.data
+        self.roles = roles_of(fields)
+        self.units = Units(
+            self.unit_seconds(), language_of(table.header.cells), table.sheet.delimiter, exact=self.exact
+        )
+        fit = Fit(table, self.units)
+
+        def fits(role: str, column: int) -> bool:
+            heading = table.header.cell(column)
+            return heading == role if self.exact and heading in fields else fit(role, column)
+
+        super().__init__(table, assign_columns(table, self.roles, self.data.get("resources", ()), hints.columns, fits))
+        self.columns.give_up("other")
+        self.parents: dict[int, int] = {}
+        self.left_out: set[int] = set()  # rows that are not to be planned
+        self.lengths: dict[int, Length] = {}  # each row's duration
+        self.crews: dict[int, dict[str, float]] = {}  # the people whom each row names
+
+    def unit_seconds(self) -> dict[str, float]:
+        return unit_seconds("day", self.calendar(date.min))
+
+    def calendar(self, start: date) -> Calendar:
+        """The project's, as if it began then."""
+        own = self.data.get("calendar") or {}
+        try:
+            return Calendar.parse({**own, **self.hints.calendar, "start": start})
+        except InputError as error:
+            raise error.under("calendar") from None
+
+    @property
+    def given_start(self) -> Any:
+        return self.hints.calendar.get("start") or (self.data.get("calendar") or {}).get("start")
+
+    def tasks(self) -> list[int]:
+        """The rows that are planned, and are not summaries."""
+        others = {*self.parents.values(), *self.left_out}
+        return [number for number in range(len(self.entries)) if number not in others]
+
+    def lineage(self, number: int) -> Iterator[int]:
+        """A row, its parent, and so on upwards. It ends even in a circle, which the model refuses."""
+        seen = set()
+        while number not in seen:
+            seen.add(number)
+            yield number
+            number = self.parents.get(number, number)
+
+    def words(self, role: str | int, section: str) -> list[str | None]:
+        """What each row's cell means, if it is a known word."""
+        return [meaning_of(section, cell) if cell else None for cell in self.texts(role)]
+
+    def heading(self, role: str) -> str:
+        column = self.columns.first(role)
+        return "" if column is None else self.table.header.cell(column)
+
+    def note(self, text: str, numbers: Sequence[int] | None = None) -> None:
+        """With `numbers`, the note names those tasks, and is left out if there are none."""
+        if numbers is None or numbers:
+            self.document.notes.append(f"{text}: {self.named(numbers)}" if numbers else text)
+
+    def leave_out(self, numbers: Sequence[int], why: str) -> None:
+        self.left_out.update(numbers)
+        self.note(f"{why}, and are left out", numbers)

@@ -3,17 +3,16 @@
 import re
 from collections.abc import Callable
 
-from evosched.formats.tables._booking import book
 from evosched.formats.tables._cells import figure, money, tidy
 from evosched.formats.tables._durations import read_durations
 from evosched.formats.tables._finder import whole
 from evosched.formats.tables._ids import drop_footer, name_rows, require_projects
 from evosched.formats.tables._links import Links
 from evosched.formats.tables._outline import find_headings, read_outline, write_outline
-from evosched.formats.tables._people import Crew, Roster, read_crews
+from evosched.formats.tables._people import Crew, Roster, book, read_crews
 from evosched.formats.tables._progress import read_inactive, read_progress
-from evosched.formats.tables._suspects import question_columns
-from evosched.formats.tables._task_rows import TaskRows
+from evosched.formats.tables._questions import question_columns
+from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import KEYS, Timeline
 from evosched.formats.tables._windows import read_windows
 from evosched.formats.tables._words import meaning_of

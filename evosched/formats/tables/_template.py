@@ -11,8 +11,7 @@ from evosched.formats._document import Hints
 from evosched.formats._read import build_instance
 from evosched.formats.tables._cells import NOTHING
 from evosched.formats.tables._columns import USES
-from evosched.formats.tables._layout import shapes, sheet_records
-from evosched.formats.tables._periods import WRITERS
+from evosched.formats.tables._fields import WRITERS, shapes, sheet_records
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._xlsx import parse_xlsx
 from evosched.model import Calendar, InputError, Instance

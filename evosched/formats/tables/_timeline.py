@@ -3,10 +3,9 @@
 from datetime import date, datetime, time
 from functools import cached_property
 
-from evosched.formats.tables._cells import figure, is_blank, tidy
-from evosched.formats.tables._lengths import Length
-from evosched.formats.tables._moments import ends_of, moment, possible_orders, spelt, without_usual_time
-from evosched.formats.tables._task_rows import TaskRows
+from evosched.formats.tables._cells import Length, figure, is_blank, tidy
+from evosched.formats.tables._dates import ends_of, moment, possible_orders, spelt, without_usual_time
+from evosched.formats.tables._rows import TaskRows
 from evosched.model._dates import parse_date
 from evosched.model._errors import InputError, quote
 from evosched.model.project._clock import Clock

@@ -3,8 +3,8 @@
 import re
 from datetime import date
 
+from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
-from evosched.formats.tables._task_rows import TaskRows
 from evosched.formats.tables._timeline import KEYS, Time, Timeline
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote

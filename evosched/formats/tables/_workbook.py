@@ -3,22 +3,21 @@
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from evosched.formats._document import Document, Hints
 from evosched.formats.tables import _side_sheets
-from evosched.formats.tables._columns import assign_columns
+from evosched.formats.tables._columns import assign_columns, is_sheet, refuse_misspelt, roles_named
+from evosched.formats.tables._fields import TEXT, Shape, cell_value, shapes, sheet_records
 from evosched.formats.tables._header import split_off_resources, task_headings, task_table
-from evosched.formats.tables._headings import is_sheet, refuse_misspelt, roles_named
-from evosched.formats.tables._layout import Shape, shapes, sheet_records
 from evosched.formats.tables._links import Links
 from evosched.formats.tables._people import Crew
-from evosched.formats.tables._resources import Resources
-from evosched.formats.tables._rows import TEXT, Rows, TableDocument
-from evosched.formats.tables._settings import read_settings, settings_in
+from evosched.formats.tables._rows import Rows, TableDocument, TaskRows
 from evosched.formats.tables._sheet import Sheet, folded
-from evosched.formats.tables._task_rows import TaskRows
+from evosched.formats.tables._side_sheets import Resources
 from evosched.formats.tables._tasks import columns_line, read_tasks
+from evosched.formats.tables._words import meaning_of
+from evosched.model import Calendar
 from evosched.model._calendar import WorkPattern
 from evosched.model._errors import InputError, KeyPath, listing, quote, unknown
 from evosched.model._kinds import problem_kind
@@ -183,3 +182,43 @@ class TableReader:
             tasks = projects[numbers[name]].setdefault("tasks", [])
             self._locate(("projects", numbers[name], "tasks", len(tasks)), rows, row)
             tasks.append(entry)
+
+
+class Setting(NamedTuple):
+    name: str
+    cells: list[str]
+    place: str
+
+
+def settings_in(sheet: Sheet | None) -> list[Setting]:
+    """A row with one cell is a title, or a setting left empty."""
+    found = []
+    for row in sheet.rows if sheet else ():
+        filled = [column for column, cell in enumerate(row.cells) if cell]
+        if sheet and len(filled) > 1:
+            name, *cells = (row.cells[column] for column in filled)
+            found.append(Setting(name, cells, sheet.place(row.number, filled[1])))
+    return found[1:] if found and folded(found[0].cells[0]) in ("value", "values") else found
+
+
+def read_settings(settings: list[Setting], fields: Mapping[str, Shape], document: Document) -> None:
+    known = {(key,): shape for key, shape in fields.items() if not shape.record and key != "calendar"}
+    known |= {("calendar", key): shape for key, shape in shapes(Calendar).items() if "calendar" in fields}  # type: ignore[misc]
+    paths = {folded(name): path for path in reversed(known) for name in (path[-1], ".".join(path))}
+    for name, cells, place in settings:
+        path = paths.get(folded(name)) or paths.get(folded(meaning_of("settings", name) or "?"))
+        if path is None:
+            dates = "; give dates with --start-date and --holidays" * (
+                "calendar" not in fields and "date" in folded(name)
+            )
+            raise InputError(unknown("setting", name, (".".join(path) for path in known)) + dates, place=place)
+        owner = document.data.setdefault(path[0], {}) if path[1:] else document.data
+        if path[-1] in owner:
+            raise InputError(f"the setting {quote(path[-1])} is repeated", place=place)
+        document.places[path] = place
+        document.places.setdefault(path[:1], place)
+        days = [cell for cell in cells[1:] if path[-1] == "holidays" and cell[0].isdigit()]
+        try:
+            owner[path[-1]] = cell_value(", ".join([cells[0], *days]) if days else cells[0], path[-1], known[path])
+        except InputError as error:
+            raise error.within(place) from None
