@@ -1,6 +1,6 @@
 """What every algorithm is: frozen settings that can build a problem and search it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from functools import partial
 from importlib import import_module
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -10,7 +10,7 @@ from pydantic.json_schema import SkipJsonSchema
 
 from evosched._plugins import CHOOSING, ROLES
 from evosched.encodings import Encoding, encodings_of
-from evosched.model import InputError, Instance
+from evosched.model import Feature, InputError, Instance
 from evosched.model._errors import quote, unknown
 from evosched.model._kinds import problem_names
 from evosched.model._records import ADDED, Record
@@ -18,7 +18,7 @@ from evosched.operators import GeneReset, GeneUniform, Insert, Justify, LatestFi
 from evosched.operators._registry import resolve, resolve_setting
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import Budget, SchedulingProblem
-from evosched.problems._encodings import is_users
+from evosched.problems._encodings import is_users, require_support, supports
 
 _NOT_OPTIONS = {"instance", "objectives", "encoding", "workers", "constraints", "_for_algorithm"}
 
@@ -55,6 +55,7 @@ class Algorithm(Record):
 
     name: ClassVar[str]
     objective_counts: ClassVar[range] = range(1, 2)
+    supports: ClassVar[Set[Feature] | None] = None  # the features of a project that it handles; None: any
 
     encoding: Annotated[
         str | SkipJsonSchema[type[Encoding]] | None, Field(description="The encoding. Unset: the problem's usual one.")
@@ -65,10 +66,11 @@ class Algorithm(Record):
     @model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, data: Any) -> Any:
-        """`decoder` may stand beside the other keys, as the option most often set."""
-        if isinstance(data, dict) and "decoder" in data and isinstance(data.get("options", {}), Mapping):
+        """The options that are most often set may stand beside the other keys."""
+        if isinstance(data, dict) and isinstance(data.get("options", {}), Mapping):
             data = dict(data)
-            data["options"] = {**data.get("options", {}), "decoder": data.pop("decoder")}
+            if beside := {key: data.pop(key) for key in ("decoder", "heuristics") if key in data}:
+                data["options"] = {**data.get("options", {}), **beside}
         return super()._known_keys_only(data)  # type: ignore[operator]
 
     def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
@@ -85,6 +87,7 @@ class Algorithm(Record):
         Raises:
             InputError: A setting does not fit the problem.
         """
+        require_support(self, instance, self.name)
         if reserved := _NOT_OPTIONS & set(self.options):
             raise InputError(f"{quote(min(reserved))} is not an option of an encoding", ("options",))
         problem = SchedulingProblem(
@@ -143,7 +146,11 @@ class Algorithm(Record):
         usual = recipe_for(problem)._asdict()
         for role in ("repair", "move_repair"):
             repairs = resolve("repair", usual[role], problem=problem.kind.name)
-            usual[role] = [operator for operator in repairs if not operator.refusal(problem)]
+            usual[role] = [
+                operator
+                for operator in repairs
+                if supports(operator, problem.instance) and not operator.refusal(problem)
+            ]
         return usual
 
 

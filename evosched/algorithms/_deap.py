@@ -86,8 +86,10 @@ class DeapNSGA3(_Deap):
 
         objectives = len(candidates[0].fitness.weights)
         directions = tools.uniform_reference_points(objectives, partitions(objectives, count))
+        # The faster sort reads the values alone, and so misses who is later under `keep_due`.
+        sort = "standard" if any(one.fitness.violation < 0 for one in candidates) else "log"
         with np.errstate(all="ignore"):  # it scales by a front's extent, which may be 0
-            return list(tools.selNSGA3(candidates, min(count, len(candidates)), directions))
+            return list(tools.selNSGA3(candidates, min(count, len(candidates)), directions, sort))
 
 
 def _evaluated(toolbox: Any, individuals: list[Any]) -> list[Any]:

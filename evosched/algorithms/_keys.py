@@ -46,9 +46,7 @@ class OnKeys(Problem):
     def _evaluate(self, keys: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         space = self._toolkit.problem.space
         genomes, scores = self._toolkit.finish(from_keys(space, np.clip(np.nan_to_num(keys), 0, 1)), self._rng)
-        out["F"] = scores[:, 1:]
-        if self.n_ieq_constr:
-            out["G"] = scores[:, :1]
+        self._toolkit.problem._report_to_pymoo(scores, out)
         if self._writes_back:
             out["X"] = to_keys(space, genomes)
 

@@ -13,8 +13,7 @@ from evosched.algorithms._populations import Families, Population
 from evosched.model import InputError, Instance
 from evosched.operators import Niches, RankAndCrowding, Tournament
 from evosched.operators._niches import usual_radius
-from evosched.problems import SchedulingProblem
-from evosched.problems._effort import expected_schedules
+from evosched.problems import SchedulingProblem, expected_schedules
 
 Replacement = Literal["parent", "nearest"]
 REPLACEMENTS = "Whom a child must match: its more similar parent, or its nearest neighbour if near and else the worst."

@@ -1,13 +1,14 @@
-"""The one loop behind annealing, hill climbing, tabu search and multi-start.
+"""Annealing, hill climbing, tabu search and multi-start, as rules for the annealing loop.
 
-It runs compiled when the move and the decoder are kernels, and as plain Python otherwise.
+They run compiled when the move and the decoder are kernels, and as plain Python otherwise.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._annealing import accepts
+from evosched.core._annealing import STOP, anneal
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import inlined, inner
 
@@ -46,21 +47,37 @@ def take_steps(
     move: Any, move_data: Any, score: Any, score_data: Any, rules: Rules, walk: Walk, starts: np.ndarray, steps: int
 ) -> int:
     """Decode up to `steps` genomes and return how many. Returns early when it needs more `starts`."""
-    counts, trial = walk.counts, walk.genomes[TRIAL]
-    spent = 0
-    while spent < steps:
+    state = walk, rules, starts, move, move_data, score, score_data
+    return int(anneal(_propose, _settle, state, rules.temperature, 1.0, steps, walk.stream))
+
+
+def take_python_steps(move: Any, score: Any, rules: Rules, walk: Walk, starts: np.ndarray, steps: int) -> int:
+    """`take_steps` for a move and a score that are Python functions."""
+    state = walk, rules, starts, move, None, score, None
+    return int(anneal.py_func(_propose.py_func, _settle.py_func, state, rules.temperature, 1.0, steps, walk.stream))
+
+
+@inlined
+def _propose(state: Any, _allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, int]:
+    walk, rules, starts, move, move_data, score, score_data = state
+    counts, trial, key = walk.counts, walk.genomes[TRIAL], 0
+    while key == 0:
         restart = counts[FAILURES] >= rules.patience or counts[BLOCKED] >= _MOST_BLOCKED
         if restart and counts[STARTS_USED] == len(starts):
-            break
+            return STOP, 0
         _begin_trial(walk, starts, restart)
-        key = 0 if restart else move(move_data, trial, walk.stream)
-        if restart or key != 0:
-            violation, cost = score(score_data, trial)
-            spent += 1
-            _weigh(rules, walk, restart, key, violation, cost)
-        else:
-            counts[BLOCKED] += 1
-    return spent
+        if restart:
+            break
+        key = move(move_data, trial, stream)
+        counts[BLOCKED] += key == 0
+    violation, cost = score(score_data, trial)
+    return _weigh(rules, walk, key, violation, cost), counts[CHOSEN_KEY]
+
+
+@inlined
+def _settle(state: Any, key: int, accepted: bool) -> None:
+    if accepted:
+        _step_to_chosen(state[0], key)
 
 
 @inner
@@ -69,48 +86,53 @@ def _begin_trial(walk: Walk, starts: np.ndarray, restart: bool) -> None:
 
 
 @inner
-def _weigh(rules: Rules, walk: Walk, restart: bool, key: int, violation: float, cost: float) -> None:
+def _weigh(rules: Rules, walk: Walk, key: int, violation: float, cost: float) -> float:
+    """The rise from the current genome to the chosen one, or infinity until one is chosen. Key 0 is a restart."""
     counts = walk.counts
     walk.scores[TRIAL, 0], walk.scores[TRIAL, 1] = violation, cost
     record = _better(walk, TRIAL, BEST)
     if record:
         _assign(walk, TRIAL, BEST)
-    if restart:
-        _assign(walk, TRIAL, CURRENT)
+    if key == 0:
+        _assign(walk, TRIAL, CHOSEN)
         counts[STARTS_USED] += 1
-        counts[FAILURES] = counts[BLOCKED] = counts[TRIED] = 0
+        counts[FAILURES] = counts[BLOCKED] = counts[TRIED] = counts[CHOSEN_KEY] = 0
         for slot in range(len(walk.tabu)):
             walk.tabu[slot] = 0
-    elif _is_tabu(walk, key) and not record:
+        return -math.inf
+    if _is_tabu(walk, key) and not record:
         counts[BLOCKED] += 1
-    else:
-        if counts[TRIED] == 0 or _better(walk, TRIAL, CHOSEN):
-            _assign(walk, TRIAL, CHOSEN)
-            counts[CHOSEN_KEY] = key
-        counts[BLOCKED] = 0
-        counts[TRIED] = (counts[TRIED] + 1) % rules.candidates
-        if counts[TRIED] == 0:
-            _decide(rules, walk)
+        return math.inf
+    if counts[TRIED] == 0 or _better(walk, TRIAL, CHOSEN):
+        _assign(walk, TRIAL, CHOSEN)
+        counts[CHOSEN_KEY] = key
+    counts[BLOCKED] = 0
+    counts[TRIED] = (counts[TRIED] + 1) % rules.candidates
+    return math.inf if counts[TRIED] else _rise(rules, walk)
 
 
 @inlined
-def _decide(rules: Rules, walk: Walk) -> None:
-    """Step to the chosen neighbour, or stay. Less violation always wins, and more never does."""
+def _rise(rules: Rules, walk: Walk) -> float:
+    """Less violation always wins, and more never does."""
     counts, scores = walk.counts, walk.scores
-    improved = accepted = _better(walk, CHOSEN, CURRENT)
-    if not improved and scores[CHOSEN, 0] == scores[CURRENT, 0]:
-        rise = scores[CHOSEN, 1] - scores[CURRENT, 1]
-        accepted = rules.sideways
-        if rise > 0:
-            walk.total_rise[0] += rise
-            counts[RISES] += 1
-            accepted = accepts(rise, rules.temperature, walk.stream)
-    counts[FAILURES] = 0 if improved else counts[FAILURES] + 1
-    if accepted:
-        _assign(walk, CHOSEN, CURRENT)
-        if len(walk.tabu):
-            walk.tabu[counts[TABU_NEXT] % len(walk.tabu)] = -counts[CHOSEN_KEY]
-            counts[TABU_NEXT] += 1
+    if _better(walk, CHOSEN, CURRENT):
+        counts[FAILURES] = 0
+        return -math.inf
+    counts[FAILURES] += 1
+    rise = float(scores[CHOSEN, 1] - scores[CURRENT, 1])
+    if scores[CHOSEN, 0] != scores[CURRENT, 0] or not (rise or rules.sideways):
+        return math.inf
+    walk.total_rise[0] += rise
+    counts[RISES] += rise > 0
+    return rise
+
+
+@inner
+def _step_to_chosen(walk: Walk, key: int) -> None:
+    _assign(walk, CHOSEN, CURRENT)
+    if len(walk.tabu):
+        walk.tabu[walk.counts[TABU_NEXT] % len(walk.tabu)] = -key
+        walk.counts[TABU_NEXT] += 1
 
 
 @inlined

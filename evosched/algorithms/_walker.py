@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
-from evosched.algorithms._walk import BEST, STARTS_USED, Rules, Walk, new_walk, take_steps
+from evosched.algorithms._walk import BEST, STARTS_USED, Rules, Walk, new_walk, take_python_steps, take_steps
 from evosched.core._random import streams
 from evosched.core.compiler import Compiled, bind_kernels
 from evosched.operators._toolkit import Toolkit
@@ -42,7 +42,8 @@ class _Stepping(Algorithm):
         self.evaluator.n_eval += round(self.problem.tracker.spent - before)
         if scores.tolist() < self._best:
             self._best = scores.tolist()
-            self.pop = Population.new(X=genome[None].copy(), F=scores[None, 1:].copy(), G=scores[None, :1].copy())
+            values, violations = self.problem._for_pymoo(scores[None].copy())
+            self.pop = Population.new(X=genome[None].copy(), F=values, G=violations)
             self.opt = self.pop
 
     def _set_optimum(self) -> None:
@@ -78,7 +79,7 @@ class Walker(_Stepping):
     @cached_property
     def _compiled(self) -> Callable[..., int] | None:
         mover = self._toolkit.mover()
-        scorer = self.problem.encoding.scorer() if mover and self.problem.plain else None
+        scorer = self._toolkit.scorer() if mover else None
         return self._compile(mover, scorer) if mover and scorer else None
 
     def _compile(self, mover: Compiled, scorer: Compiled) -> Callable[..., int]:
@@ -98,7 +99,7 @@ class Walker(_Stepping):
             spent = compiled(rules, walk, self._starts, tracker.affordable(self._steps))
             tracker.record(walk.genomes[BEST:], walk.scores[BEST:], spent)
         else:
-            take_steps.py_func(self._move, None, self._score, None, rules, walk, self._starts, self._steps)
+            take_python_steps(self._move, self._score, rules, walk, self._starts, self._steps)
         return walk.genomes[BEST], walk.scores[BEST]
 
     def _move(self, _data: None, genome: np.ndarray, _stream: np.ndarray) -> int:

@@ -1,14 +1,43 @@
-"""The annealing schedule and the Metropolis rule, for every search that anneals."""
+"""The one loop of simulated annealing: geometric cooling and the Metropolis rule.
+
+The rule is in its threshold form. The greatest rise in cost that a move may bring is drawn before the move, so a
+move can give up early once it has passed that.
+"""
 
 import math
+from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
 
-from evosched.core._random import random_share
-from evosched.core.compiler import inlined
+from evosched.core._random import random_below
+from evosched.core.compiler import inlined, inner
 
-_HOPELESS = 12  # temperatures: so large a rise is taken less than once in 100,000 times
+STOP = math.nan  # the rise with which `propose` ends a run early
+# Quantiles of the exponential distribution, since a logarithm would take longer than the cheapest moves do.
+_EXPONENTIAL = -np.log((np.arange(1024, dtype=np.float32) + 0.5) / 1024)
+
+
+@inlined
+def anneal(propose: Any, settle: Any, state: Any, first: float, cooling: float, steps: int, stream: np.ndarray) -> int:
+    """Try `steps` moves while the temperature falls from `first` to `cooling` times that. Returns how many it tried.
+
+    `state` is any tuple or record, and both functions are `inlined`:
+
+    - `propose(state, allowance, progress, stream)` makes or prices a move. It returns the rise in cost, and any value
+      that describes the move. A rise above `allowance` is refused, and an infinite one always. `progress` goes from 0
+      towards 1.
+    - `settle(state, move, accepted)` keeps the move or undoes it.
+    """
+    temperature, factor = first, cooled(1.0, cooling, 1 / max(steps, 1))
+    for step in range(steps):
+        allowance = tolerated_rise(temperature, stream)
+        rise, move = propose(state, allowance, step / steps, stream)
+        if math.isnan(rise):
+            return step
+        settle(state, move, rise <= allowance and rise < math.inf)
+        temperature *= factor
+    return steps
 
 
 @register_jitable(_nrt=False)
@@ -17,13 +46,7 @@ def cooled(first: float, cooling: float, progress: float) -> float:
     return float(first * cooling**progress)
 
 
-@inlined
+@inner
 def tolerated_rise(temperature: float, stream: np.ndarray) -> float:
     """The greatest rise in cost that the next move may bring."""
-    return -temperature * math.log1p(-random_share(stream))
-
-
-@inlined
-def accepts(rise: float, temperature: float, stream: np.ndarray) -> bool:
-    """The same for a move whose rise is known, which mostly spares the logarithm."""
-    return rise <= 0 or (rise < _HOPELESS * temperature and rise <= tolerated_rise(temperature, stream))
+    return float(temperature * _EXPONENTIAL[random_below(stream, len(_EXPONENTIAL))])

@@ -54,7 +54,7 @@ def goal_numbers(known: Sequence[str], names: Sequence[str]) -> np.ndarray:
 def score_list(decoder: Any, genome: np.ndarray) -> tuple[float, float]:
     decoder.read(genome)
     makespan = decoder.scheme.schedule(genome)
-    return violation_of(decoder), _first_score(decoder, makespan)
+    return standing_of(decoder), _first_score(decoder, makespan)
 
 
 @inner
@@ -80,7 +80,8 @@ def decode_lists(decoder: Any, genomes: np.ndarray, justify: bool, scores: np.nd
             decoder.turn(trial, False, makespan)
             justified = scheme.delay_late_tasks(trial, scheme.justify(scheme.order, scheme.finish, False, trial))
             _write_scores(decoder, justified, spare)
-            if _no_worse(spare, scores[row]) if scheme.guarded else justified <= makespan:
+            no_longer = (spare[0], justified) <= (scores[row, 0], makespan)
+            if _no_worse(spare, scores[row]) if scheme.guarded else no_longer:
                 copy_into(trial, genome)
                 copy_into(spare, scores[row])
 
@@ -93,6 +94,15 @@ def violation_of(decoder: Any) -> float:
 
 
 @inlined
+def standing_of(decoder: Any) -> float:
+    """The first score of a forward schedule: its violation, or if it has none, how well it keeps due dates."""
+    violation = violation_of(decoder)
+    if decoder.scheme.general:
+        return float(violation if violation else decoder.times.standing(decoder.scheme))
+    return float(violation)
+
+
+@inlined
 def _first_score(decoder: Any, makespan: int) -> float:
     score = decoder.objective(decoder.goals[0], makespan)
     return float(score + decoder.times.preference(decoder.scheme) if decoder.scheme.general else score)
@@ -100,7 +110,7 @@ def _first_score(decoder: Any, makespan: int) -> float:
 
 @inlined
 def _write_scores(decoder: Any, makespan: int, scores: np.ndarray) -> None:
-    scores[0], scores[1] = violation_of(decoder), _first_score(decoder, makespan)
+    scores[0], scores[1] = standing_of(decoder), _first_score(decoder, makespan)
     for column in range(1, len(decoder.goals)):
         scores[1 + column] = decoder.objective(decoder.goals[column], makespan)
 
@@ -110,4 +120,4 @@ def _no_worse(scores: np.ndarray, others: np.ndarray) -> bool:
     kept = True
     for column in range(len(scores)):
         kept &= scores[column] <= others[column]
-    return kept
+    return bool(kept or scores[0] < others[0])

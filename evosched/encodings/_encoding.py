@@ -1,6 +1,6 @@
 """What every encoding provides."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from threading import get_ident
 from typing import Any, ClassVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from evosched.core.compiler import Compiled
 from evosched.encodings._space import Space
-from evosched.model import Schedule
+from evosched.model import Feature, Schedule
 from evosched.model._kinds import problem_kind
 from evosched.model._records import Record
 
@@ -29,6 +29,7 @@ class Encoding:
     """
 
     name: ClassVar[str]
+    supports: ClassVar[Set[Feature] | None] = None  # the features of a project that it handles; None: any
     traits: tuple[str, ...] = ()  # what an operator's `fits` may name to get the whole genome
     segment_kinds: tuple[str, ...] = ()  # the kinds of a composite space's segments
     constrained: bool = False  # whether a genome can decode to an infeasible schedule

@@ -34,7 +34,7 @@ class TimeGoals(NamedTuple):
     urgency: np.ndarray
     keeps_due: int
     least_tardiness: float
-    fine: float  # for each period of tardiness beyond the least
+    tardiness_step: float  # of one tick at the lightest due date
     added: np.ndarray  # one cell: what `preference` last returned
 
     @classmethod
@@ -60,7 +60,7 @@ class TimeGoals(NamedTuple):
             urgency=urgency * TIE / max(urgency.sum() * timing.horizon, 1),
             keeps_due=int(keeps_due),
             least_tardiness=float(tardiness_bound(instance)) if keeps_due else 0.0,
-            fine=timing.horizon / lightest,
+            tardiness_step=lightest / timing.scale,
             added=np.zeros(1),
         )
 
@@ -95,11 +95,16 @@ class TimeGoals(NamedTuple):
         return float(rounded(total))
 
     @inlined
+    def standing(self, scheme: Any) -> float:
+        """A feasible schedule's first score: 0, or under `keep_due` a value from -1 that rises with the tardiness."""
+        if not self.keeps_due:
+            return 0.0
+        return float(-1 / (1 + max(rounded(self.tardiness(scheme) - self.least_tardiness), 0.0) / self.tardiness_step))
+
+    @inlined
     def preference(self, scheme: Any) -> float:
-        """What is added to the first objective: a fine under `keep_due`, and a trace for urgent tasks that wait."""
+        """What is added to the first objective to break ties: a trace for each urgent task that waits."""
         total = 0.0
-        if self.keeps_due:
-            total += self.fine * max(rounded(self.tardiness(scheme) - self.least_tardiness), 0.0)
         if self.ranks:
             for task in range(len(self.urgency)):
                 total += self.urgency[task] * scheme.start[task]

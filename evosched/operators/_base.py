@@ -1,5 +1,6 @@
 """The roles of an operator. Each works on a batch of genomes, one a row, and takes a numpy generator."""
 
+from collections.abc import Set
 from typing import Any, ClassVar, cast
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from evosched.core._random import streams
 from evosched.core.compiler import Compiled, mutating_rows
 from evosched.encodings import Encoding
+from evosched.model import Feature
 from evosched.model._records import Record
 from evosched.problems import SchedulingProblem
 
@@ -17,6 +19,7 @@ class Operator(Record):
     name: ClassVar[str] = ""
     role: ClassVar[str]
     fits: ClassVar[tuple[str, ...]] = ()  # encodings, their traits, or kinds of segment; none means any
+    supports: ClassVar[Set[Feature] | None] = None  # the features of a project that it handles; None: any
 
     @property
     def label(self) -> str:
@@ -163,6 +166,17 @@ class Improvement(Repair):
             The scores of the changed genomes.
         """
         raise NotImplementedError
+
+    def scorer(self, problem: SchedulingProblem) -> Compiled | None:
+        """This repair for compiled single-solution searches, if it costs one schedule.
+
+        Args:
+            problem: The problem to be searched.
+
+        Returns:
+            A kernel `(data, genome) -> (violation, first objective)` that repairs in place and its data, or None.
+        """
+        return None
 
     def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         genomes = problem.sound(genomes)

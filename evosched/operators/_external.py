@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache, partial
 from typing import Any, cast
 
@@ -55,7 +55,8 @@ class External(Operator):
     def __call__(self, problem: Any, *arguments: Any) -> np.ndarray:
         copies = [argument.copy() if isinstance(argument, np.ndarray) else argument for argument in arguments]
         wanted = arguments[0] if self.part == "sampling" else len(arguments[0])
-        with self._naming_errors(), seeded_globals(int(arguments[-1].integers(2**32))):
+        counting = problem.tracker.counting_decodes() if hasattr(problem, "tracker") else nullcontext()
+        with self._naming_errors(), counting, seeded_globals(int(arguments[-1].integers(2**32))):
             returned = self.function(problem, *copies)
         if self.part in CHOOSING:
             return self._rows(returned, wanted, arguments[2])

@@ -16,7 +16,8 @@ def choose_by_pymoo(
 ) -> Any:
     """The individuals carry what NSGA-II's tournaments read, and so does a stand-in for the algorithm."""
     ranks, crowding = rank_and_crowding(scores)
-    pop = Population.new(X=genomes, F=scores[:, 1:], G=scores[:, :1], CV=scores[:, :1], rank=ranks, crowding=crowding)
+    values, violations = problem._for_pymoo(scores)
+    pop = Population.new(X=genomes, F=values, G=violations, CV=violations, rank=ranks, crowding=crowding)
     algorithm = SimpleNamespace(random_state=rng, tournament_type="comp_by_rank_and_crowding")
     if isinstance(operator, Survival):
         return operator.do(problem, pop, n_survive=count, return_indices=True, random_state=rng, algorithm=algorithm)

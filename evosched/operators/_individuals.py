@@ -70,6 +70,26 @@ class _PlainFitness(_Fitness):
 
     values = property(_get, _set, base.Fitness.delValues)
 
+    # Under `keep_due` feasible schedules differ in `violation` too, and that decides first.
+    def dominates(self, other: Any, obj: slice = slice(None)) -> bool:
+        if self.violation != other.violation:
+            return bool(self.violation < other.violation)
+        return bool(super().dominates(other, obj))
+
+    def _rank(self) -> tuple[Any, ...]:
+        return (-self.violation, self.wvalues) if self.wvalues else ()
+
+    def __le__(self, other: Any) -> bool:
+        return bool(self._rank() <= other._rank())
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(self._rank() < other._rank())
+
+    def __eq__(self, other: Any) -> bool:
+        return bool(self._rank() == other._rank())
+
+    __hash__ = base.Fitness.__hash__
+
 
 @cache
 def _fitness_class(weights: tuple[float, ...], plain: bool) -> Any:

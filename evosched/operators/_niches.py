@@ -10,8 +10,7 @@ from evosched.core.compiler import byte_distance, inlined, inner
 from evosched.encodings import Composite, ListSpace, Space
 from evosched.operators._base import Survival
 from evosched.operators._survival import Contest, Scored, one_objective_only
-from evosched.problems import SchedulingProblem
-from evosched.problems._effort import expected_schedules
+from evosched.problems import SchedulingProblem, expected_schedules
 
 _SKETCH = 64  # bytes that stand for a genome when distances are taken
 

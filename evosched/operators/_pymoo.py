@@ -198,7 +198,8 @@ class _Repair(Repair):
     def _improve(self, toolkit: Toolkit, batch: Any, rng: np.random.Generator) -> None:
         """Hand the repair's scores straight to the individuals, which spares them the evaluator's copies."""
         genomes, scores = toolkit.finish(np.array([one.X for one in batch], toolkit.problem.space.dtype), rng)
-        columns = scores[:, 1:], scores[:, : toolkit.problem.n_ieq_constr], scores[:, :1]
+        values, violations = toolkit.problem._for_pymoo(scores)
+        columns = values, violations[:, : toolkit.problem.n_ieq_constr], violations
         for one, genome, objectives, constraints, violation in zip(batch, genomes, *columns, strict=True):
             one.X, one.F, one.G, one.CV = genome.copy(), objectives, constraints, violation
             one.evaluated.update("FGH")

@@ -16,6 +16,7 @@ from evosched.operators._niches import NicheContest, Niches
 from evosched.operators._registry import ROLES, resolve
 from evosched.operators._survival import Contest
 from evosched.problems import SchedulingProblem
+from evosched.problems._encodings import require_support
 from evosched.problems._problem import InnerProblem
 
 _REHEARSED = 20  # genomes
@@ -110,16 +111,21 @@ class Toolkit:
 
     def finish(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Repair and score a batch that the caller gives up, without the checks that a framework's batch needs."""
-        score: Any = self.problem.measure
+        score, scores = self.problem.measure, None
+        scored = genomes  # as they were when `scores` were paid for
         for step in self._repair:
             if isinstance(step.operator, Improvement) and step.genes is None:
                 self._note(step)
-                score = step.operator.improve(self.problem, genomes, rng)
-            else:  # an Improvement that is called so leaves its scores for `problem.score`
+                scored, scores = genomes, step.operator.improve(self.problem, genomes, rng)
+            else:
                 genomes = self._apply([step], genomes, rng)
-                paid = isinstance(getattr(step.operator, "function", step.operator), Improvement)
-                score = self.problem.score if paid else self.problem.measure
-        return genomes, score(genomes) if callable(score) else score
+                if isinstance(getattr(step.operator, "function", step.operator), Improvement):
+                    score = self.problem.score  # which finds the scores that the repair has left there
+        if scores is None:
+            return genomes, score(genomes)
+        if genomes is not scored and (changed := (genomes != scored).any(axis=1)).any():
+            scores[changed] = score(genomes[changed])
+        return genomes, scores
 
     def select(self, genomes: np.ndarray, scores: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
         """The rows of `count` parents."""
@@ -133,12 +139,22 @@ class Toolkit:
         return NicheContest(self.problem, survival) if isinstance(survival, Niches) else Contest(self.problem, survival)
 
     def mover(self) -> Compiled | None:
-        """The mutation as a kernel, if it is one compiled operator on the whole genome and nothing follows it."""
-        if self._repair or len(self._mutation) != 1 or self._mutation[0].genes is not None:
+        """The mutation as a kernel, if it is one compiled operator on the whole genome."""
+        if len(self._mutation) != 1 or self._mutation[0].genes is not None:
             return None
         operator = self._mutation[0].operator
         self._note(self._mutation[0])
         return operator.mover(self.problem) if isinstance(operator, Mutation) else None
+
+    def scorer(self) -> Compiled | None:
+        """`finish` for one genome as a kernel, if the decoder or the only repair has one."""
+        if not self.problem.plain or len(self._repair) > 1:
+            return None
+        for step in self._repair:
+            self._note(step)
+            whole = step.genes is None
+            return step.operator.scorer(self.problem) if whole and isinstance(step.operator, Improvement) else None
+        return self.problem.encoding.scorer()
 
     def _note(self, step: _Step) -> None:
         if (called := self.problem.tracker.called) is not None:
@@ -146,7 +162,13 @@ class Toolkit:
 
     def _apply(self, steps: Sequence[_Step], genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         for step in steps:
-            genomes = self._merged(step, genomes, step.operator(step.target, _cut(step, genomes), rng))
+            spent = self.problem.tracker.spent
+            returned = step.operator(step.target, _cut(step, genomes), rng)
+            before, genomes = genomes, self._merged(step, genomes, returned)
+            if isinstance(step.target, InnerProblem) and step.operator.role == "repair":
+                # It must get just the schedule that it has seen or made, which is that of the inner genome alone.
+                touched = (genomes != before).any(axis=1) | (self.problem.tracker.spent > spent)
+                genomes[touched, step.target.space.size :] = 0
         return genomes
 
     def _merged(self, step: _Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
@@ -157,9 +179,7 @@ class Toolkit:
             raise operator.blame(disorder)
         if step.genes is None:
             return returned
-        # A repair of the inner genome must get just the schedule that it has seen.
-        judged = isinstance(step.target, InnerProblem) and operator.role == "repair"
-        genomes = np.zeros_like(genomes) if judged else genomes.copy()
+        genomes = genomes.copy()
         genomes[:, step.genes] = returned
         return genomes
 
@@ -184,6 +204,7 @@ def _cut(step: _Step, genomes: np.ndarray) -> np.ndarray:
 def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
     steps = []
     for operator in resolve(role, spec, problem=problem.kind.name):
+        _require_support(problem, role, operator)
         target = InnerProblem(problem) if _takes_inner(problem, operator) else problem
         encoding = target.encoding
         contract = operator.contract_for(target.space) if isinstance(operator, External) else type(operator)
@@ -203,11 +224,17 @@ def _fit_choice(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]
     """A selection or a survival always sees whole genomes."""
     steps = [_Step(operator, problem, None) for operator in resolve(role, spec, problem=problem.kind.name)]
     for operator, *_ in steps:
+        _require_support(problem, role, operator)
         contract = operator.contract if isinstance(operator, External) else type(operator)
         suits = contract.suits(problem.encoding)
         if refusal := operator.refusal(problem) if suits else f"it is for {' or '.join(contract.fits)}":
             raise InputError(f"the {role} {quote(operator.label)} does not fit: {refusal}", (role,))
     return steps
+
+
+def _require_support(problem: SchedulingProblem, role: str, operator: Operator) -> None:
+    contract = operator.contract if isinstance(operator, External) else operator
+    require_support(contract, problem.instance, f"the {role} {quote(operator.label)}")
 
 
 def _takes_inner(problem: SchedulingProblem, operator: Operator) -> bool:

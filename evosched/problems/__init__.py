@@ -1,8 +1,8 @@
 """Instance, encoding and objectives together, as pymoo problems that DEAP can use too."""
 
 from evosched.problems._objectives import Objective
-from evosched.problems._problem import SchedulingProblem
-from evosched.problems._tracker import Budget
+from evosched.problems._problem import SchedulingProblem, expected_schedules
+from evosched.problems._tracker import Budget, SearchOver, Tracker
 
 __all__ = ["RCPSP", "Budget", "Multiskill", "Objective", "Robust", "SchedulingProblem", "Staffing"]
 

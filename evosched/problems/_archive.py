@@ -1,8 +1,20 @@
-"""The best genome, or the Pareto front, among all that a search has scored."""
+"""The best genome, or the Pareto front, among all that a search has scored.
+
+A row of scores is a standing and then the objectives, and rows are compared in that order. A standing above 0 is a
+violation. A feasible schedule has 0, or under `keep_due` -1 / (1 + its lateness beyond the least conceivable).
+"""
+
+import math
+from typing import Any
 
 import numpy as np
 
 from evosched.core.compiler import kernel
+
+
+def excess_lateness(standing: Any) -> Any:
+    """The lateness that a standing, or each of an array of them, holds under `keep_due`. It is 0 for any other."""
+    return -1 / np.where(standing < 0, standing, -1.0) - 1
 
 
 class Archive:
@@ -13,8 +25,12 @@ class Archive:
         self.scores: np.ndarray = np.empty((0, 0))
 
     @property
+    def standing(self) -> float:
+        return float(self.scores[0, 0]) if len(self.scores) else math.inf
+
+    @property
     def feasible(self) -> bool:
-        return len(self.scores) > 0 and self.scores[0, 0] <= 0
+        return self.standing <= 0
 
     def add(self, genomes: np.ndarray, scores: np.ndarray) -> int | None:
         """Take in a batch. Returns the row that improves on the best so far, if one does."""
@@ -60,7 +76,7 @@ def _undominated(scores: np.ndarray, order: np.ndarray) -> np.ndarray:
     """In lexical order only an earlier row can dominate or equal a later one."""
     kept, count = np.empty_like(order), 0
     for row in order:
-        covered = scores[row, 0] > 0
+        covered = scores[row, 0] > scores[order[0], 0]
         earlier = count
         while earlier and not covered:
             earlier -= 1

@@ -11,6 +11,7 @@ from evosched.encodings import Composite, Encoding, Space, encodings_of
 from evosched.model import InputError, Instance, Schedule
 from evosched.model._errors import quote, unknown
 from evosched.model._kinds import problem_kind, problem_names
+from evosched.model.project._instance import ProjectInstance
 
 EncodingSpec = str | type[Encoding] | None
 
@@ -26,12 +27,24 @@ def encoding_class(problem: str, spec: str | type[Encoding]) -> type[Encoding]:
     return found
 
 
+def supports(part: Any, instance: Instance) -> bool:
+    """Whether an encoding, operator or algorithm handles every feature that the instance uses."""
+    return part.supports is None or not isinstance(instance, ProjectInstance) or instance.uses_only(part.supports)
+
+
+def require_support(part: Any, instance: Instance, title: str) -> None:
+    """Refuse by its name the first feature that the part does not declare in `supports`."""
+    if isinstance(instance, ProjectInstance) and not supports(part, instance):
+        instance.require_only(part.supports, title, "'default' with its usual parts does")
+
+
 def usual_encoding(instance: Instance, objectives: Sequence[str], for_algorithm: bool) -> type[Encoding]:
-    """The problem's first, unless its package of encodings has a `usual_encoding` that knows better."""
+    """The problem's first that supports the instance, unless its package has a `usual_encoding` that chooses."""
     package = import_module(f"evosched.encodings.{instance.problem}") if instance.problem in problem_names() else None
     choose = getattr(package, "usual_encoding", None)
     chosen = choose(instance, objectives, for_algorithm) if choose else None
-    return chosen or next(iter(encodings_of(instance.problem).values()))
+    known = list(encodings_of(instance.problem).values())
+    return chosen or next((one for one in known if supports(one, instance)), known[0])
 
 
 def is_users(encoding: type[Encoding]) -> bool:
@@ -41,12 +54,13 @@ def is_users(encoding: type[Encoding]) -> bool:
 def build_encoding(
     chosen: type[Encoding], instance: Instance, objectives: Sequence[str], options: Mapping[str, Any]
 ) -> Encoding:
+    require_support(chosen, instance, f"the {chosen.name} encoding")
     if not is_users(chosen):
         return chosen(instance, objectives, **options)
     encoding: Encoding = _guarded(chosen, lambda: chosen(instance, objectives, **options))
     space = getattr(encoding, "space", None)
     if not isinstance(space, Space) or not hasattr(encoding, "objectives"):
-        raise _blame(chosen, "must call Encoding.__init__, and set self.space to a Space")
+        raise _error(chosen, "must call Encoding.__init__, and set self.space to a Space")
     if not encoding.traits and not encoding.segment_kinds:  # operators then go by the kind of its space
         if isinstance(space, Composite):
             encoding.segment_kinds = tuple(segment.kind for segment, _ in space.segments)
@@ -61,7 +75,7 @@ def measured(encoding: Encoding, genomes: np.ndarray) -> np.ndarray:
     scores = _guarded(type(encoding), lambda: np.asarray(encoding.measure(genomes.copy()), float))
     shape = len(genomes), 1 + len(encoding.objectives)
     if scores.shape != shape or not np.isfinite(scores).all():
-        raise _blame(type(encoding), f"must measure finite scores in the shape {shape}: a violation, then objectives")
+        raise _error(type(encoding), f"must measure finite scores in the shape {shape}: a violation, then objectives")
     return np.asarray(scores)
 
 
@@ -72,7 +86,7 @@ def decoded(encoding: Encoding, genome: np.ndarray, draft: bool = False) -> Sche
     schedule = _guarded(type(encoding), lambda: decode(genome.copy()))
     wanted = problem_kind(encoding.instance.problem).schedule
     if not isinstance(schedule, wanted):
-        raise _blame(type(encoding), f"must decode to a {wanted.__name__}, not {type(schedule).__name__}")
+        raise _error(type(encoding), f"must decode to a {wanted.__name__}, not {type(schedule).__name__}")
     return schedule
 
 
@@ -82,8 +96,8 @@ def _guarded(encoding: type[Encoding], call: Callable[[], Any]) -> Any:
     except InputError:
         raise
     except (Exception, SystemExit) as error:
-        raise _blame(encoding, f"raised {explained(error)}") from error
+        raise _error(encoding, f"raised {explained(error)}") from error
 
 
-def _blame(encoding: type[Encoding], cause: str) -> InputError:
+def _error(encoding: type[Encoding], cause: str) -> InputError:
     return InputError(f"the encoding {quote(encoding.name)} {cause}", ("encoding",))

@@ -1,5 +1,6 @@
 """An instance, an encoding and objectives, as a pymoo `Problem` that DEAP can use too."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -11,7 +12,7 @@ from evosched.encodings import Encoding
 from evosched.model import CheckerError, InputError, Instance, Schedule, check
 from evosched.model._errors import listing, quote
 from evosched.model._kinds import problem_kind
-from evosched.problems._constraints import Constraint, ConstraintSpec, resolve_constraints
+from evosched.problems._archive import excess_lateness
 from evosched.problems._encodings import (
     EncodingSpec,
     build_encoding,
@@ -21,14 +22,22 @@ from evosched.problems._encodings import (
     measured,
     usual_encoding,
 )
-from evosched.problems._figures import figures_read, with_all_figures
 from evosched.problems._objectives import ObjectiveSpec, resolve_objectives
 from evosched.problems._threads import Work, split_batch
 from evosched.problems._tracker import SearchOver, Tracker
+from evosched.problems._user_functions import (
+    Constraint,
+    ConstraintSpec,
+    figures_read,
+    resolve_constraints,
+    with_all_figures,
+)
 
 _CHUNK_MICROSECONDS = 5000  # the work between two looks at the clock
 _THREAD_MICROSECONDS = 150  # less work than this is not worth handing to a thread
 _REMEMBERED_BYTES = 2**28
+_USERS_CHUNK = 16  # genomes that are worked on together, where a user's function then scores each
+_LATENESS_WEIGHT = 2**20  # for pymoo, of one step of lateness under `keep_due`, in multiples of an objective's size
 
 
 class SchedulingProblem(Problem):
@@ -80,6 +89,7 @@ class SchedulingProblem(Problem):
         self.space = self.encoding.space
         self.tracker = Tracker()
         self._known: dict[bytes, np.ndarray] = {}
+        self._lateness_weights: np.ndarray | None = None
         super().__init__(
             n_var=self.space.size,
             n_obj=len(self.objectives),
@@ -119,7 +129,7 @@ class SchedulingProblem(Problem):
         """A genome's schedule, passed by the checker.
 
         Args:
-            genome: One genome, such as pymoo's `X` or a DEAP individual.
+            genome: One genome, such as pymoo's `X` or a DEAP individual. During a search it counts as a schedule.
 
         Returns:
             The schedule, with the value of each objective.
@@ -148,6 +158,8 @@ class SchedulingProblem(Problem):
         genomes = self.sound(np.atleast_2d(genome))
         if len(genomes) != 1:
             raise InputError(f"decode takes one genome, not {len(genomes)}")
+        if self.tracker.searching:
+            self.measure(genomes)
         schedule = decoded(self.encoding, genomes[0])
         shown = with_all_figures(self.kind, self.instance, schedule)
         values = {objective.name: objective.value(self.instance, shown) for objective in self.objectives}
@@ -185,6 +197,8 @@ class SchedulingProblem(Problem):
 
     def score(self, genomes: Any) -> np.ndarray:
         """For each genome, its violation and then its objectives, negated where they are maximised.
+
+        Under `keep_due` a feasible genome's first score is from -1 to 0, and rises with its tardiness.
 
         Args:
             genomes: One in each row. Each counts as a schedule, unless a repair has just scored it.
@@ -236,7 +250,8 @@ class SchedulingProblem(Problem):
             A row of scores for each genome.
         """
         row_cost, workers = self.encoding.microseconds * passes, self.workers if self.threaded else 1
-        chunk = max(1, int(_CHUNK_MICROSECONDS / row_cost)) * workers if self.plain else 1
+        chunk = max(1, int(_CHUNK_MICROSECONDS / row_cost)) * workers
+        chunk = chunk if self.plain else min(chunk, _USERS_CHUNK)
         scores = np.empty((len(genomes), 1 + len(self.objectives)))
         done = 0
         while done < len(genomes):
@@ -249,8 +264,11 @@ class SchedulingProblem(Problem):
             rows = slice(done, done + count)
             threads = max(1, min(workers, count, int(count * row_cost / _THREAD_MICROSECONDS)))
             found, spent = work(rows) if threads == 1 else split_batch(work, rows, threads)
-            scores[rows] = found if self.plain else list(map(self._users_scores, genomes[rows], found[:, 0]))
-            self.tracker.record(self._whole(genomes[rows]), scores[rows], spent)
+            if self.plain:
+                scores[rows] = found
+                self.tracker.record(self._whole(genomes[rows]), found, spent)
+            else:
+                self._score_by_user(genomes[rows], found[:, 0], scores[rows], spent)
             done += count
         return scores
 
@@ -265,18 +283,50 @@ class SchedulingProblem(Problem):
         elif run not in (None, self.tracker.run):
             self.tracker.restart(run)
 
-    def _users_scores(self, genome: np.ndarray, violation: float) -> list[float]:
+    def _score_by_user(self, genomes: np.ndarray, standings: np.ndarray, scores: np.ndarray, spent: float) -> None:
+        """Fill in the scores one by one, since a user's function may be slow and the search must end on time."""
+        unpaid = spent
+        try:
+            for row, standing in enumerate(standings):
+                scores[row] = self._users_scores(genomes[row], standing)
+                cost = unpaid // (len(genomes) - row) if row + 1 < len(genomes) else unpaid
+                unpaid -= cost
+                self.tracker.record(self._whole(genomes[row : row + 1]), scores[row : row + 1], cost)
+        finally:
+            self.tracker.charge(unpaid)
+
+    def _users_scores(self, genome: np.ndarray, standing: float) -> list[float]:
         instance = self.instance
         schedule = with_all_figures(self.kind, instance, decoded(self.encoding, genome, draft=True))
-        violation += sum(rule.violation(instance, schedule) for rule in self.constraints)
-        return [violation, *(objective.sign * objective.value(instance, schedule) for objective in self.objectives)]
+        if broken := sum(rule.violation(instance, schedule) for rule in self.constraints):
+            standing = max(standing, 0) + broken
+        return [standing, *(objective.sign * objective.value(instance, schedule) for objective in self.objectives)]
+
+    def _for_pymoo(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """F and G. pymoo has no rank between them, so lateness under `keep_due` is added to F and dwarfs it."""
+        objectives, standings = scores[:, 1:], scores[:, :1]
+        if (standings < 0).any():
+            if self._lateness_weights is None:
+                self._lateness_weights = _LATENESS_WEIGHT * (1 + np.abs(objectives).max(axis=0))
+            objectives = objectives + excess_lateness(standings) * self._lateness_weights
+        return objectives, np.maximum(standings, 0)
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         self._follow(kwargs.get("algorithm"))
-        scores = self.score(x)
-        out["F"] = scores[:, 1:]
+        self._report_to_pymoo(self.score(x), out)
+
+    def _report_to_pymoo(self, scores: np.ndarray, out: dict[str, Any]) -> None:
+        out["F"], violations = self._for_pymoo(scores)
         if self.n_ieq_constr:
-            out["G"] = scores[:, :1]
+            out["G"] = violations
+
+
+def expected_schedules(problem: SchedulingProblem) -> float:
+    """About how many decodes the budget will buy."""
+    budget = problem.tracker.budget
+    in_time = (budget.seconds or math.inf) * problem.workers * 1e6 / problem.encoding.microseconds
+    expected = min(budget.schedules or math.inf, in_time)
+    return expected if expected < math.inf else 50_000
 
 
 class InnerProblem(SchedulingProblem):

@@ -1,7 +1,8 @@
 """The budget of one search, and the count of what it has spent and found."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import Event, Lock, get_ident
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ from pydantic import Field
 
 from evosched.core.compiler import search_clock
 from evosched.model._records import Record
-from evosched.problems._archive import Archive
+from evosched.problems._archive import Archive, excess_lateness
 
 _IDLE_GENERATIONS = 1000  # so many in a row without a decode, and a search has nothing left to try
 _RECORDING = Lock()  # not the tracker's own, which must stay fit to pickle
@@ -45,25 +46,61 @@ class Tracker:
     ) -> None:
         self.budget = budget or Budget()
         self.target = target  # the score of the first objective at which to stop
-        self.reserved = 0  # schedules kept back for the report
+        self._reserved = 0
+        self._outer: Tracker | None = None
+        self.searching = False  # whether a search or an operator is at work, so that `problem.decode` is counted
         self.called: dict[str, dict[int, Any]] | None = None  # if a mapping: the operators that ran, by role
         self._stop, self._progress = stop, progress
         self.restart(None)
 
     def restart(self, run: object) -> None:
         """Forget all that was spent and found. `run` tells one of a framework's runs from the next."""
-        self.run, self.archive = run, Archive()
-        self.spent = 0.0  # a partial decode counts as its share
+        self.run, self._spent = run, 0.0
+        self.forget_genomes()
         self.generations = self._idle = 0
-        self.convergence: list[tuple[int, float]] = []
         self._thread = get_ident()  # leads the search: it keeps the clock and reports progress
         self._began: float | None = None
         self._followed: tuple[object, int, int] = (None, 0, 0)  # the last call of `follow`, and `generations` then
 
+    def forget_genomes(self) -> None:
+        """Forget what was found, but not what it cost."""
+        self.archive = Archive()
+        self.convergence: list[tuple[int, float]] = []
+
+    @property
+    def spent(self) -> float:
+        """Schedules so far. A partial decode counts as its share."""
+        return self._spent
+
+    def charge(self, schedules: float) -> None:
+        """Count work that yields no genome to keep. The caller sees to it that so much is `left`."""
+        with _RECORDING:
+            self._spent += schedules
+        if self._outer:
+            self._outer.charge(schedules)
+
+    @contextmanager
+    def reserving(self, schedules: int) -> Iterator[None]:
+        """Keep so many schedules out of reach for a while."""
+        self._reserved += schedules
+        try:
+            yield
+        finally:
+            self._reserved -= schedules
+
+    @contextmanager
+    def counting_decodes(self) -> Iterator[None]:
+        """Within this, `problem.decode` is a part of the search and not of its report."""
+        before, self.searching = self.searching, True
+        try:
+            yield
+        finally:
+            self.searching = before
+
     def nested(self, budget: Budget, target: float) -> "Tracker":
-        """For a search within this one. It shows progress here, and ends with this one once it has a schedule."""
+        """For a search within this one. It is counted here too, and ends with this one once it has a schedule."""
         inner = Tracker(budget, target, self._stop, lambda inner: self.check() if len(inner.archive.scores) else None)
-        inner.called = self.called
+        inner.called, inner._outer = self.called, self
         return inner
 
     def start(self) -> None:
@@ -78,7 +115,7 @@ class Tracker:
     @property
     def left(self) -> float:
         """Schedules that may still be spent."""
-        return math.inf if self.budget.schedules is None else self.budget.schedules - self.reserved - self.spent
+        return math.inf if self.budget.schedules is None else self.budget.schedules - self._reserved - self.spent
 
     @property
     def share(self) -> float:
@@ -99,17 +136,20 @@ class Tracker:
     def record(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
         """Count `spent` schedules that yielded these genomes. Raises `SearchOver` when the search must end."""
         with _RECORDING:
-            self._count(genomes, scores, spent)
+            self._keep(genomes, scores, spent)
+        self.charge(spent)
+        self._idle = 0 if spent else self._idle
         self.check()
 
-    def _count(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
+    def _keep(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
+        standing = self.archive.standing
         row = self.archive.add(genomes, scores) if len(scores) else None
         if row is not None and scores[row, 0] <= 0:
+            if scores[row, 0] < standing:  # under `keep_due`, the figures of later plans no longer count
+                self.convergence = []
             value = float(scores[row, 1])
             if not self.convergence or value < self.convergence[-1][1]:
                 self.convergence.append((math.ceil(self.spent + spent * (row + 1) / len(scores)), value))
-        self.spent += spent
-        self._idle = 0 if spent else self._idle
 
     def next_generation(self) -> None:
         self.generations += 1
@@ -131,6 +171,7 @@ class Tracker:
         if self._progress and get_ident() == self._thread:
             self._progress(self)
         late = self.interrupted or self.seconds >= (self.budget.seconds or math.inf)
-        solved = bool(self.convergence) and self.convergence[-1][1] <= self.target
+        solved = any(value <= self.target for _, value in self.convergence[-1:])
+        solved = solved and not excess_lateness(self.archive.standing)
         if self.left < 1 or solved or (late and len(self.archive.scores)):
             raise SearchOver

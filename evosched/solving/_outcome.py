@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.algorithms.exact._solve import due_comes_first
 from evosched.encodings._time_goals import DELAYING
 from evosched.model import CheckerError, Result, Schedule
 from evosched.model._errors import listing
@@ -44,8 +43,6 @@ def _convergence(problem: SchedulingProblem, solutions: list[Schedule], spent: i
     if not solutions:
         return points
     final = round(solutions[0].objectives[first.name], 6)
-    if due_comes_first(problem.instance, first.name):  # scores then hold a fine, so only the last figure is known
-        return [(points[-1][0] if points else spent, final)]
     if not points or (first.sign * final < first.sign * points[-1][1] and not same_figure(final, points[-1][1])):
         points.append((spent, final))
     return points

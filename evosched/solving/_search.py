@@ -75,13 +75,13 @@ def search(
 
     tracker = problem.tracker = Tracker(budget, proof.target, stop, watch)
     tracker.called = {}
-    tracker.reserved = min(problem.encoding.report_passes, (budget.schedules or 2) - 1)
-    with suppress(SearchOver):
+    report_passes = min(problem.encoding.report_passes, (budget.schedules or 2) - 1)
+    with suppress(SearchOver), tracker.reserving(report_passes), tracker.counting_decodes():
         if getattr(instance, "on_time", None) is None:
             chosen.search(problem, seed)
         else:
             import_module("evosched.algorithms.robust._promise").Promise(problem, seed).keep(chosen, seed)
-    tracker.spent += tracker.reserved
+    tracker.charge(report_passes)
     took, found = tracker.seconds, checked_solutions(problem)
     proof.propagate(tracker)  # here for a search that does not stop at the bound, and so should not pay for it
     if seconds and not tracker.interrupted and not (found.solutions and proof.settles(found.solutions[0])):

@@ -44,9 +44,8 @@ class Default(Memetic):
         inner = shortest.tracker = outer.nested(Budget.parse(limits), shortest.bound or 0)
         with suppress(SearchOver):
             super().search(shortest, seed)
-        outer.spent += inner.spent
         encoding: Any = problem.encoding
-        for genome in inner.archive.genomes[inner.archive.scores[:, 0] == 0] if len(inner.archive.scores) else ():
+        for genome in inner.archive.genomes if inner.archive.feasible else ():
             problem.measure(encoding.encode(shortest.encoding.decode(genome))[None])
 
 

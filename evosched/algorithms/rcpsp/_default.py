@@ -9,8 +9,7 @@ from evosched.core._project import needs_lags
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.model import Instance
 from evosched.model._kinds import problem_kind
-from evosched.problems import SchedulingProblem
-from evosched.problems._effort import expected_schedules
+from evosched.problems import SchedulingProblem, expected_schedules
 from evosched.problems._objectives import resolve_objectives
 
 _CHECKPOINTS = 25

@@ -13,7 +13,6 @@ from evosched.core.compiler import by_address
 from evosched.encodings.robust._network import FlowNetwork
 from evosched.model import InputError, Instance
 from evosched.problems import SchedulingProblem
-from evosched.problems._archive import Archive
 
 _SHORTENING = 0.6  # the share of the budget for the short schedule
 _MOST_TASKS = 2000  # criticality looks at all pairs
@@ -37,7 +36,7 @@ class _Buffering(Algorithm):
         if network:
             plans = self._buffered(problem, network, problem.encoding.tables.deadline)[None]
             if problem.tracker.left >= 1:  # the method's plan stands, even if the bare schedule scores better
-                problem.tracker.archive, problem.tracker.convergence = Archive(), []
+                problem.tracker.forget_genomes()
                 problem.measure(plans)
 
     def drafts(self, promise: Promise) -> list[np.ndarray] | None:
@@ -90,7 +89,7 @@ class StartingTimeCriticality(_Buffering):
         state = by_address(Criticality.of(network, work.sigmas, work.weights, end))
         while added and tracker.left > 2 and not tracker.interrupted and tracker.seconds < _patience(tracker):
             added = add_buffer(state)[0]
-            tracker.spent += 1
+            tracker.charge(1)
         return state.starts.astype(np.int32)
 
 

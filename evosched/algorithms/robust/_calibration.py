@@ -36,7 +36,7 @@ class Calibration:
         if (key := plan.astype(np.int32).tobytes()) not in self._trials:
             runs = self._encoding.scratch().runner.run(plan, self._scenarios)
             self._trials[key] = Trial(plan, runs[:, FINISH].copy(), float(runs[:, TOTAL].mean()))
-            self._problem.tracker.spent += min(self._problem.tracker.left, 1)
+            self._problem.tracker.charge(min(self._problem.tracker.left, 1))
         return self._trials[key]
 
     def date(self, plan: np.ndarray, aim: float | None = None) -> float:

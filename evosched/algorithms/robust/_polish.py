@@ -86,7 +86,7 @@ class Polisher:
             for done in steps_within(tracker, share, _MOST_STEPS, cost + GENERAL_FIT_PASSES):
                 passes = descent.passes
                 yield done
-                tracker.spent += cost + descent.passes - passes
+                tracker.charge(cost + descent.passes - passes)
 
         descent.run(self._scenarios, self._batch, shares())
         return descent

@@ -62,11 +62,10 @@ class Promise:
             settling = 1.6e-6 * encoding.run_microseconds * runs * (1 if self.problem.n_obj == 1 else _MOST_PLANS / 2)
             tracker.budget = budget.replace(seconds=max(budget.seconds - settling, 0.4 * budget.seconds))
         kept_back = min(MOST_TRIALS * (2 if self.problem.n_obj == 1 else _MOST_PLANS), (budget.schedules or 0) // 2)
-        tracker.reserved += kept_back
         tracker.start()
-        with suppress(SearchOver):
+        with suppress(SearchOver), tracker.reserving(kept_back):
             drafts = getattr(algorithm, "drafts", lambda _: None)(self) or self._searched(algorithm, seed)
-        tracker.budget, tracker.reserved = budget, tracker.reserved - kept_back
+        tracker.budget = budget
         archive = tracker.archive
         drafts = drafts or _feasible(self.problem, archive)
         if drafts:

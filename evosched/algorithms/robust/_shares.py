@@ -29,7 +29,6 @@ def search_within(outer: Tracker, inner: SchedulingProblem, share: float, search
     if outer.left >= 2:
         with suppress(SearchOver):
             search()
-    outer.spent += inner.tracker.spent
 
 
 def steps_within(tracker: Tracker, share: float, most: int, cost: float) -> Iterator[float]:

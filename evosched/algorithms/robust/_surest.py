@@ -33,7 +33,7 @@ def surer(problem: Any, plan: np.ndarray, chance: float, share: float, rng: np.r
         wanted = keys * (rng.random() < 0.5)
         wanted[:, -1] = 0
         (moved,) = encoding.scratch().pulled(keys, wanted)
-        tracker.spent += _TRY
+        tracker.charge(_TRY)
         if (moved != plan).any() and moved[-1] <= best and encoding.judge(moved[None])[0, 0] == 0:
             found = late_finish(problem, moved, chance)
             plan, best = (moved, found) if found <= best else (plan, best)

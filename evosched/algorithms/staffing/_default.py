@@ -13,8 +13,7 @@ from evosched.algorithms.staffing._chains import Chains
 from evosched.core._annealing import cooled
 from evosched.encodings.staffing import Dispatch
 from evosched.model.staffing import cost_bound, duration_bound
-from evosched.problems import SchedulingProblem
-from evosched.problems._effort import expected_schedules
+from evosched.problems import SchedulingProblem, expected_schedules
 
 # "Effort" is the budget's schedules for each task. Temperatures are shares of an average task's cost.
 _CHAIN_EFFORT = 200  # the effort over the square of the number of chains

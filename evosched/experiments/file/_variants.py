@@ -22,9 +22,9 @@ from evosched.operators import Operator
 from evosched.operators._external import External
 from evosched.operators._registry import ROLES, operator_named
 from evosched.problems import Budget
-from evosched.problems._constraints import resolve_constraints
 from evosched.problems._encodings import encoding_class
 from evosched.problems._objectives import resolve_objectives
+from evosched.problems._user_functions import resolve_constraints
 
 
 class Written(NamedTuple):

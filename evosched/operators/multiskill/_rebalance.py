@@ -1,11 +1,12 @@
 """Trading work between workers by their total loads, with no regard to times: a generalised assignment problem."""
 
+import math
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from evosched.core._annealing import accepts, cooled
+from evosched.core._annealing import anneal
 from evosched.core._random import random_below, random_share, streams
 from evosched.core.compiler import inlined, inner, kernel
 from evosched.model._records import Share
@@ -56,7 +57,8 @@ class Rebalance(Mutation):
         mutants, tracker, price = genomes.copy(), problem.tracker, _STEP_MICROSECONDS / encoding.microseconds
         allowed = min(max(tracker.left - 1, 0) / price, 2.0**62)
         steps = _rebalance_all(work, mutants, self.chance, self.steps, int(allowed), streams(rng))
-        tracker.record(mutants[:0], np.empty((0, 1 + problem.n_obj)), steps * price)
+        tracker.charge(steps * price)
+        tracker.check()
         return mutants
 
 
@@ -86,23 +88,36 @@ def _rebalance(work: _Workloads, genes: np.ndarray, steps: int, stream: np.ndarr
         peak, total = max(peak, load), total + load
     usual = total / max(posts, 1)
     limit = peak + int((2 * usual + 1) ** random_share(stream)) * (random_below(stream, 3) - 1)
-    temperature, cooling = 0.1 * usual * random_share(stream) ** 2, cooled(1.0, _COOLING, 1 / steps)
-    for step in range(steps if posts else 0):
-        post, other = random_below(stream, posts), random_below(stream, posts)
-        need, giver, taker = work.need[post], work.worker[post], work.worker[other]
-        swap = prefers(work.pool[need], taker) and prefers(work.pool[work.need[other]], giver) and step & 3 > 0
-        if not swap:
-            taker = work.qualified[work.first[need] + random_below(stream, work.first[need + 1] - work.first[need])]
-        moved = work.duration[work.owner[need]] - swap * work.duration[work.owner[work.need[other]]]
-        rise = moved * (work.rate[taker] - work.rate[giver])
-        rise += _overload(work.load[taker], moved, limit) + _overload(work.load[giver], -moved, limit)
-        temperature *= cooling
-        if not accepts(rise, temperature, stream):
-            continue
-        if not _serves(work, genes, need, taker) and not (swap and _serves(work, genes, work.need[other], giver)):
-            _hand_over(work, genes, post, taker)
-            if swap:
-                _hand_over(work, genes, other, giver)
+    first = 0.1 * usual * random_share(stream) ** 2
+    anneal(_propose, _settle, (work, genes, posts, limit), first, _COOLING, steps if posts else 0, stream)
+
+
+@inlined
+def _propose(state: Any, allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, Any]:
+    work, genes, posts, limit = state
+    post, other = random_below(stream, posts), random_below(stream, posts)
+    need, giver, taker = work.need[post], work.worker[post], work.worker[other]
+    swap = prefers(work.pool[need], taker) and prefers(work.pool[work.need[other]], giver)
+    swap = swap and random_below(stream, 4) > 0
+    if not swap:
+        taker = work.qualified[work.first[need] + random_below(stream, work.first[need + 1] - work.first[need])]
+    moved = work.duration[work.owner[need]] - swap * work.duration[work.owner[work.need[other]]]
+    rise = moved * (work.rate[taker] - work.rate[giver])
+    rise += _overload(work.load[taker], moved, limit) + _overload(work.load[giver], -moved, limit)
+    if rise <= allowance and (
+        _serves(work, genes, need, taker) or (swap and _serves(work, genes, work.need[other], giver))
+    ):
+        rise = math.inf
+    return rise, (post, taker, other if swap else -1, giver)
+
+
+@inlined
+def _settle(state: Any, move: Any, accepted: bool) -> None:
+    post, taker, other, giver = move
+    if accepted:
+        _hand_over(state[0], state[1], post, taker)
+        if other >= 0:
+            _hand_over(state[0], state[1], other, giver)
 
 
 @inlined

@@ -48,7 +48,7 @@ class NonDelay(EitherEnd):
         for backward in np.unique(changed[:, -1] == 1):
             rows = changed[:, -1] == backward
             changed[rows, : layout.lists.size] = layout.non_delay(changed[rows, : layout.lists.size], backward)
-        tracker.record(changed[:0], np.empty((0, 2)), len(changed))
+        tracker.charge(len(changed))
         return genomes
 
 
