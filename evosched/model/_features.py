@@ -30,6 +30,7 @@ class Feature(StrEnum):
     SPLITS = "split tasks"
     CHANGEOVERS = "changeovers"
 
+    EFFORT = "work in place of a duration"
     SUMMARIES = "summaries"
     PROJECTS = "several projects"
     RELEASES = "release dates"
@@ -58,6 +59,7 @@ OBJECTIVE_DATA = frozenset({Feature.DUE_DATES, Feature.WEIGHTS, Feature.COSTS, F
 
 # With these alone, a `Timing` is a textbook project: whole durations and amounts, plain links and release dates.
 PLAIN = OBJECTIVE_DATA | {
+    Feature.EFFORT,
     Feature.SUMMARIES,
     Feature.PROJECTS,
     Feature.RELEASES,
@@ -83,8 +85,11 @@ _KEYS = {
     Feature.LATE: "late",
     Feature.PRIORITIES: "priority",
     Feature.KEEP_DUE: "keep_due",
+    Feature.TEAMS: "min max",
+    Feature.PARTIAL_DEMANDS: "amount",
     Feature.SPLITS: "split",
     Feature.CHANGEOVERS: "setting changeover",
+    Feature.EFFORT: "work",
     Feature.SUMMARIES: "parent",
     Feature.PROJECTS: "projects",
     Feature.RELEASES: "release",
@@ -93,7 +98,8 @@ _KEYS = {
     Feature.WEIGHTS: "weight end_weight",
     Feature.COSTS: "cost rate overhead",
     Feature.CASH_FLOWS: "cash discount",
-    Feature.BASELINES: "baseline baseline_unconfirmed baseline_finish baseline_mode baseline_staff",
+    Feature.BASELINES: "baseline baseline_unconfirmed baseline_finish baseline_mode baseline_team baseline_pieces "
+    "baseline_staff",
     Feature.WORKERS: "workers needs skills",
     Feature.SKILL_LEVELS: "levels",
     Feature.NAMED_STAFF: "staff",

@@ -13,6 +13,17 @@ Figure = Annotated[
 ]
 
 
+class Piece(Record):
+    """One piece of a task that was split, with its times and dates as a `ScheduledTask` has them."""
+
+    start: Figure
+    finish: Figure
+    start_date: date | None = None
+    finish_date: date | None = None
+    start_time: time | None = None
+    finish_time: time | None = None
+
+
 class ScheduledTask(Record):
     """When one task runs. `project` is set when the instance lists projects, the dates when it has a calendar.
 
@@ -29,6 +40,8 @@ class ScheduledTask(Record):
     finish_date: date | None = None
     start_time: time | None = None
     finish_time: time | None = None  # midnight is the end of `finish_date`
+    team: Figure | None = None  # how many do its `work`
+    pieces: tuple[Piece, ...] | None = None  # if it was split
 
 
 class Schedule(Record):

@@ -7,6 +7,9 @@ from evosched.formats._document import Hints
 from evosched.model import Calendar, InputError
 from evosched.model._records import Record
 
+_Start = tuple[str | None, str, int | float | str]  # a project, a task and its start
+_Told = tuple[str | None, str, int | float | str, dict[str, Any]]  # and its other `baseline_` keys
+
 
 class ReadOptions(Record):
     """Only the shapes are checked here. The instance checks the values, as it does those of a file."""
@@ -19,7 +22,7 @@ class ReadOptions(Record):
     now: Any = None
     finish_by: Any = None
     on_time: Any = None
-    baseline_starts: tuple[tuple[str | None, str, int | float | str], ...] | None = None
+    baseline_starts: tuple[_Start | _Told, ...] | None = None
     ignore_resources: bool = False
     columns: Mapping[str, str] = {}
     day_first: bool | None = None

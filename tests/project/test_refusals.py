@@ -4,7 +4,7 @@ import pytest
 
 import evosched
 from evosched.model import InputError
-from evosched.model.project import _resolve
+from evosched.model.project import _modes
 from tests.project.helpers import MARCH, project
 from tests.support import cli
 
@@ -184,7 +184,7 @@ def test_a_long_chain_is_cut_in_the_middle():
 
 
 def test_too_many_calendars_are_refused_by_the_limit(monkeypatch):
-    monkeypatch.setattr(_resolve, "MAX_STRETCHES", 100)
+    monkeypatch.setattr(_modes, "MAX_STRETCHES", 100)
     with pytest.raises(InputError, match="limit of 100 stretches"):
         project(USER, top=resource("week: Mon-Thu", MARCH))
 

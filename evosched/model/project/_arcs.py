@@ -13,56 +13,59 @@ from evosched.model.project._worktime import ALWAYS
 
 
 def add_arcs(timing: Timing) -> None:
-    """A task that has started is a fact: no arc leads into it, and a maximum lag from it is a window."""
-    outline, facts = timing.outline, timing.started
+    """A task that has started cannot move: no arc leads into it, and a maximum lag from it is a window."""
+    outline, started = timing.outline, timing.started
     members, summaries = outline.members, set(outline.summaries)
     ends = _Ends(timing) if summaries else None
-    if not (summaries or facts or timing.links):
-        timing.arcs = [Arc((bond.before,), bond.after) for bond in timing.precedences]
+    if not (summaries or started or timing.links):
+        timing.arcs = [Arc((link.before,), link.after) for link in timing.precedences]
         return
-    for bond in timing.precedences:
-        before, after = members[bond.before], members[bond.after]
-        if ends and (bond.before in summaries or bond.after in summaries):
-            _refuse_open_end(timing, bond, summaries)
-            before = ends.last(bond.before) if bond.from_finish else before
-            after = ends.first(bond.after)
-        groups = [(task,) for task in before] if bond.from_finish else [tuple(before)]
+    for link in timing.precedences:
+        before, after = members[link.before], members[link.after]
+        if ends and (link.before in summaries or link.after in summaries):
+            _refuse_open_end(timing, link, summaries)
+            before = ends.last(link.before) if link.from_finish else before
+            after = ends.first(link.after)
+        groups = [(task,) for task in before] if link.from_finish else [tuple(before)]
         if len(timing.arcs) + len(groups) * len(after) > MAX_VALUES:
             raise InputError(f"the links between summaries join more than {MAX_VALUES:,} pairs of tasks")
-        kind = bond.from_finish, bond.to_finish, bond.lag, bond.calendar
-        timing.arcs += [Arc(group, task, *kind) for task in after if task not in facts for group in groups]
-        if bond.max_lag is not None and not any(task in facts for task in members[bond.after]):
-            _add_maximum(timing, bond, bond.max_lag)
+        kind = link.from_finish, link.to_finish, link.lag, link.calendar
+        timing.arcs += [Arc(group, task, *kind) for task in after if task not in started for group in groups]
+        if link.max_lag is not None and not any(task in started for task in members[link.after]):
+            _add_maximum(timing, link, link.max_lag)
 
 
-def _add_maximum(timing: Timing, bond: Precedence, most: int) -> None:
-    members, calendar = timing.outline.members, bond.max_calendar
-    for task in members[bond.before]:
-        fact = timing.started.get(task)
-        if fact is None:
-            arc = Arc(tuple(members[bond.after]), task, bond.to_finish, bond.from_finish, -most, calendar)
+def _add_maximum(timing: Timing, link: Precedence, most: int) -> None:
+    members, calendar = timing.outline.members, link.max_calendar
+    for task in members[link.before]:
+        begun = timing.started.get(task)
+        if begun is None:
+            arc = Arc(tuple(members[link.after]), task, link.to_finish, link.from_finish, -most, calendar)
             timing.arcs.append(arc)
-        elif len(members[bond.after]) > 1:
+        elif len(members[link.after]) > 1:
             cause = "a max_lag from a task that has started to a summary is not supported"
-            raise _refusal(timing, bond, cause)
+            raise _refusal(timing, link, cause)
         else:
-            latest, (successor,) = timing.latest_finish if bond.to_finish else timing.latest_start, members[bond.after]
-            latest[successor] = min(latest[successor], bond.latest(fact))
+            latest, (successor,) = (
+                timing.latest_finish if link.to_finish else timing.latest_start,
+                members[link.after],
+            )
+            latest[successor] = min(latest[successor], link.latest(begun))
 
 
-def _refuse_open_end(timing: Timing, bond: Precedence, summaries: set[int]) -> None:
+def _refuse_open_end(timing: Timing, link: Precedence, summaries: set[int]) -> None:
     """These would be met by delaying any one of the summary's tasks, and the file does not say which."""
-    if bond.to_finish and bond.after in summaries:
+    if link.to_finish and link.after in summaries:
         cause = "a link into a summary's finish is not supported; link the task that should wait"
-    elif bond.from_finish and bond.max_lag is not None and bond.before in summaries:
+    elif link.from_finish and link.max_lag is not None and link.before in summaries:
         cause = "a max_lag from a summary's finish is not supported; link its last task"
     else:
         return
-    raise _refusal(timing, bond, cause)
+    raise _refusal(timing, link, cause)
 
 
-def _refusal(timing: Timing, bond: Precedence, cause: str) -> InputError:
-    return InputError(f"{timing.outline.entries.label(bond.after)}: {cause}", timing.links[bond][1])
+def _refusal(timing: Timing, link: Precedence, cause: str) -> InputError:
+    return InputError(f"{timing.outline.entries.label(link.after)}: {cause}", timing.links[link][1])
 
 
 class _Ends:
@@ -74,9 +77,9 @@ class _Ends:
         self._lasts: dict[int, list[int]] = {}
         self._before: list[set[int]] = [set() for _ in timing.modes]
         self._after: list[set[int]] = [set() for _ in timing.modes]
-        for bond in timing.precedences:
-            if bond == Precedence(bond.before, bond.after) and not {bond.before, bond.after} & summaries:
-                (before,), (after,) = self._members[bond.before], self._members[bond.after]
+        for link in timing.precedences:
+            if link == Precedence(link.before, link.after) and not {link.before, link.after} & summaries:
+                (before,), (after,) = self._members[link.before], self._members[link.after]
                 if before not in timing.started and after not in timing.started:
                     self._before[after].add(before)
                     self._after[before].add(after)
@@ -135,7 +138,7 @@ def _keeps_order(timing: Timing, arc: Arc) -> bool:
     targets = timing.modes[arc.target]
     if len(arc.sources) > 1 or (arc.lag <= 0 and arc.calendar is not ALWAYS):
         return False
-    if arc.to_finish and any(timing.may_pause(arc.target, way) for way in targets):
+    if arc.to_finish and any(timing.may_stretch(arc.target, mode) for mode in targets):
         return False
     ahead = arc.from_finish * timing.shortest(arc.sources[0])
-    return ahead + arc.lag >= arc.to_finish * max(way.duration for way in targets)
+    return ahead + arc.lag >= arc.to_finish * max(mode.duration for mode in targets)

@@ -20,25 +20,25 @@ def critical_path(instance: ProjectInstance) -> float:
 def capacity_bound(instance: ProjectInstance, uses: Iterable[tuple[int, int, int]], capacity: int) -> float:
     """A makespan that one resource's load rules out beating.
 
-    `uses` holds a task's number, the least amount that it takes, and the least amount x duration.
+    `uses` holds a task's number, the least amount that it holds throughout, and the least amount x duration.
     """
-    heads, tails, durations, timing = instance._earliest_starts, instance._tails, instance.durations, instance._timing
+    starts, tails, durations, timing = instance._earliest_starts, instance._tails, instance.durations, instance._timing
     jobs = [job for job in uses if job[2] and job[0] not in timing.started]
-    load = [(heads[task], tails[task], work) for task, _, work in jobs]
+    load = [(starts[task], tails[task], work) for task, _, work in jobs]
     # Tasks that each take more than half of the resource run one at a time.
-    alone = [(heads[task], tails[task], durations[task]) for task, amount, _ in jobs if 2 * amount > capacity]
+    alone = [(starts[task], tails[task], durations[task]) for task, amount, _ in jobs if 2 * amount > capacity]
     return timing.periods(max(_load_bound(load, capacity), _load_bound(alone, 1)))
 
 
 def _load_bound(jobs: Sequence[tuple[int, int, int]], capacity: int) -> int:
-    """The best of: least head + work / capacity + least tail, over the jobs of largest heads or tails."""
+    """The best of: earliest start + work / capacity + least tail, over the jobs that start last or have long tails."""
     best = 0
-    for ordered in (jobs, [(tail, head, work) for head, tail, work in jobs]):
+    for ordered in (jobs, [(tail, start, work) for start, tail, work in jobs]):
         total, least_tail = 0, None
-        for head, tail, work in sorted(ordered, reverse=True):
+        for start, tail, work in sorted(ordered, reverse=True):
             total += work
             least_tail = tail if least_tail is None else min(least_tail, tail)
-            best = max(best, head - (-total // capacity) + least_tail)
+            best = max(best, start - (-total // capacity) + least_tail)
     return best
 
 

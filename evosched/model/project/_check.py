@@ -1,15 +1,16 @@
-"""The checks of time that every project problem shares: tasks, durations, windows, links, facts and summaries."""
+"""The checks of time that every project problem shares: tasks, durations, windows, links, progress and summaries."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
-from typing import Any, NamedTuple, TypeVar
+from itertools import islice
+from typing import Any, TypeVar
 
 from evosched.model._errors import quote
 from evosched.model._network import Network, task_label
-from evosched.model._schedule import Schedule, ScheduledTask
+from evosched.model._schedule import Piece, Schedule, ScheduledTask
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import ExecutionMode, Precedence, Timing
+from evosched.model.project._timing import ExecutionMode, Placement, Precedence, Timing
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 Entry = TypeVar("Entry", bound=ScheduledTask)
@@ -33,34 +34,39 @@ def match_tasks(network: Network[Any], entries: Sequence[Entry], violations: lis
     return matched
 
 
-class Placed(NamedTuple):
-    """A schedule's entry in ticks, and the mode that it names."""
-
-    start: int
-    finish: int
-    way: ExecutionMode
+Placed = Placement
 
 
 def placements(
     instance: ProjectInstance, matched: Mapping[int, ScheduledTask], violations: list[str]
-) -> dict[int, Placed]:
+) -> dict[int, Placement]:
     """Each entry in ticks. One that names no mode of its task, or lies between two ticks, is a violation."""
     timing, label, placed = instance._timing, instance.network.label, {}
     for task, entry in matched.items():
-        way = next((way for way in timing.modes[task] if way.id == entry.mode), None)
-        if way is None:
-            violations.append(
-                f"{label(task)} has no mode {quote(entry.mode)}" if entry.mode else f"{label(task)} names no mode"
-            )
+        mode = timing.find_mode(task, entry.mode, entry.team)
+        if mode is None:
+            violations.append(f"{label(task)} {_unknown_mode(timing.modes[task], entry)}")
             continue
-        start, finish = ticks_of(timing, entry)
-        placed[task] = Placed(start, finish, way)
-        faults = _misstated(timing, entry, start, finish)
+        own = placed[task] = placement_of(timing, entry, mode)
+        faults = _misstated(timing, entry, own.start, own.finish)
+        for piece, span in zip(entry.pieces or (), own.pieces, strict=True):
+            faults += [f"has a piece that {fault}" for fault in _misstated(timing, piece, *span)]
         violations += [f"{label(task)} {fault}" for fault in faults]
     return placed
 
 
-def ticks_of(timing: Timing, entry: ScheduledTask) -> tuple[int, int]:
+def placement_of(timing: Timing, entry: ScheduledTask, mode: ExecutionMode) -> Placement:
+    """A schedule's entry and its pieces in ticks."""
+    return Placement(*ticks_of(timing, entry), mode, [ticks_of(timing, piece) for piece in entry.pieces or ()])
+
+
+def _unknown_mode(modes: Sequence[ExecutionMode], entry: ScheduledTask) -> str:
+    if all(mode.id != entry.mode for mode in modes):
+        return f"has no mode {quote(entry.mode)}" if entry.mode else "names no mode"
+    return "names no size of its team" if entry.team is None else f"cannot have a team of {entry.team}"
+
+
+def ticks_of(timing: Timing, entry: ScheduledTask | Piece) -> tuple[int, int]:
     """Where something works while the project does not, only the dates fix an entry's times."""
     start, finish = round(entry.start * timing.scale), round(entry.finish * timing.scale)
     if timing.clock is None or timing.project_time is ALWAYS:
@@ -72,7 +78,11 @@ def ticks_of(timing: Timing, entry: ScheduledTask) -> tuple[int, int]:
     last_day = entry.finish_date if end == time() else datetime.combine(entry.finish_date, end)
     finish = timing.clock.seconds(last_day, True) // timing.tick
     first = timing.clock.seconds(datetime.combine(entry.start_date, begin), False) // timing.tick
-    if (entry.start_date, begin) != (entry.finish_date, end) or not _is_instant(timing, entry):
+    if (
+        (entry.start_date, begin) != (entry.finish_date, end)
+        or isinstance(entry, Piece)
+        or not _is_instant(timing, entry)
+    ):
         return first, finish
     return (0, 0) if timing.dates(0, 0).items() <= vars(entry).items() else (finish, finish)
 
@@ -82,14 +92,14 @@ def _is_instant(timing: Timing, entry: ScheduledTask) -> bool:
     entries = timing.outline.entries
     number = entries.index.get((entry.project or entries.project_ids[0], entry.id))
     return all(
-        timing.shortest(task) == 0 if task in timing.started else way.duration == 0
+        timing.shortest(task) == 0 if task in timing.started else mode.duration == 0
         for task in (() if number is None else timing.outline.members[number])
-        for way in timing.modes[task]
-        if entry.mode in (None, way.id)
+        for mode in timing.modes[task]
+        if entry.mode in (None, mode.id)
     )
 
 
-def _misstated(timing: Timing, entry: ScheduledTask, start: int, finish: int) -> list[str]:
+def _misstated(timing: Timing, entry: ScheduledTask | Piece, start: int, finish: int) -> list[str]:
     if abs(timing.periods(start) - entry.start) + abs(timing.periods(finish) - entry.finish) > 1e-6:
         return [f"runs from {entry.start} to {entry.finish}, which are not times that the instance has, or its dates'"]
     datings = (timing.dates(start, finish, opens) for opens in (False, True))
@@ -101,15 +111,15 @@ def _misstated(timing: Timing, entry: ScheduledTask, start: int, finish: int) ->
 def check_times(
     instance: ProjectInstance,
     schedule: Schedule,
-    placed: Mapping[int, Placed],
+    placed: Mapping[int, Placement],
     calendars: Mapping[int, WorkTime] | None = None,
 ) -> list[str]:
-    """Durations, pauses, windows, facts, links and summaries. `calendars` replace those of some tasks' modes."""
+    """Durations, pauses, windows, progress, links and summaries. `calendars` replace those of some tasks' modes."""
     timing, label = instance._timing, instance.network.label
     violations = [
         f"{label(task)} {fault}"
         for task, own in placed.items()
-        for fault in _task_faults(timing, task, own, (calendars or {}).get(task, own.way.calendar))
+        for fault in _task_faults(timing, task, own, (calendars or {}).get(task, own.mode.calendar))
     ]
     spans = [
         (min(placed[task].start for task in tasks), max(placed[task].finish for task in tasks))
@@ -117,26 +127,20 @@ def check_times(
         else None
         for tasks in timing.outline.members
     ]
-    for bond in timing.precedences:
-        if (before := spans[bond.before]) and (after := spans[bond.after]):
-            violations += _link_faults(timing, bond, before, after, placed)
+    for link in timing.precedences:
+        if (before := spans[link.before]) and (after := spans[link.after]):
+            violations += _link_faults(timing, link, before, after, placed)
     return violations + _summary_faults(timing, schedule, spans)
 
 
-def _task_faults(timing: Timing, task: int, placed: Placed, calendar: WorkTime) -> Iterator[str]:
-    (start, finish, way), when = placed, timing.when
+def _task_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTime) -> Iterator[str]:
+    start, finish, when = placed.start, placed.finish, timing.when
     if task in timing.started:
-        fact = timing.started[task]
-        if (start, finish) != fact[:2]:
-            yield f"is under way or done, from {when(fact.start)} to {when(fact.finish, True)}, and cannot be moved"
+        begun = timing.started[task]
+        if (start, finish) != begun[:2] or len(placed.pieces) > 1:
+            yield f"is under way or done, from {when(begun.start)} to {when(begun.finish, True)}, and cannot be moved"
     else:
-        stretches = [(start, finish)] if calendar is ALWAYS or way.duration == 0 else calendar.within(start, finish)
-        if sum(end - begin for begin, end in stretches) != way.duration:
-            yield f"runs from {when(start)} to {when(finish, True)}, but its duration is {timing.length(way.duration)}"
-        elif (stretches[0][0], stretches[-1][1]) != (start, finish):
-            yield f"runs from {when(start)} to {when(finish, True)}, but does not work in its first or last period"
-        elif len(stretches) > 1 and timing.outline.tasks.tasks[task].unbroken:
-            yield f"is unbroken, but pauses at {when(stretches[0][1], True)}"
+        yield from islice(_work_faults(timing, task, placed, calendar), 1)
         if start < timing.release[task]:
             limit = "the status date" if 0 < timing.now == timing.release[task] else "its release"
             yield f"starts at {when(start)}, before {limit} at {when(timing.release[task])}"
@@ -146,31 +150,62 @@ def _task_faults(timing: Timing, task: int, placed: Placed, calendar: WorkTime) 
         yield f"finishes at {when(finish, True)}, but must finish by {when(timing.latest_finish[task], True)}"
 
 
+def _work_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTime) -> Iterator[str]:
+    """Whether the task's pieces hold its work, and are as few and as long as its `split` demands."""
+    when, duration, pieces = timing.when, placed.mode.duration, placed.pieces or [(placed.start, placed.finish)]
+    edges, limits = [edge for piece in pieces for edge in piece], timing.splits.get(task)
+    if placed.pieces and (edges != sorted(edges) or (edges[0], edges[-1]) != (placed.start, placed.finish)):
+        yield "has pieces that do not follow each other from its start to its finish"
+    if len(pieces) > (limits.pieces if limits else 1):
+        yield f"is split into {len(pieces)} pieces, but " + (
+            f"{limits.pieces} are the most" if limits else "may not be"
+        )
+    spans = [[piece] if calendar is ALWAYS or duration == 0 else calendar.within(*piece) for piece in pieces]
+    worked = [sum(end - begin for begin, end in own) for own in spans]
+    if sum(worked) != duration:
+        runs = f"runs from {when(placed.start)} to {when(placed.finish, True)}"
+        runs = f"works for {timing.lasting(sum(worked))} in its pieces" if placed.pieces else runs
+        yield f"{runs}, but its duration is {timing.length(duration)}"
+    for (start, finish), own, work in zip(pieces, spans, worked, strict=True):
+        if limits and len(pieces) > 1 and work < limits.shortest:
+            yield f"has a piece of {timing.lasting(work)}, but the shortest is {timing.lasting(limits.shortest)}"
+        elif (own[0][0], own[-1][1]) != (start, finish):
+            yield f"runs from {when(start)} to {when(finish, True)}, but does not work in its first or last period"
+        elif len(own) > 1 and timing.outline.tasks.tasks[task].unbroken:
+            yield f"is unbroken, but pauses at {when(own[0][1], True)}"
+
+
 def _link_faults(
-    timing: Timing, bond: Precedence, before: tuple[int, int], after: tuple[int, int], placed: Mapping[int, Placed]
+    timing: Timing,
+    link: Precedence,
+    before: tuple[int, int],
+    after: tuple[int, int],
+    placed: Mapping[int, Placement],
 ) -> Iterator[str]:
     """A link binds only the tasks that have not started."""
-    tasks = timing.outline.members[bond.after]
-    free = [placed[task][:2][bond.to_finish] for task in tasks if task not in timing.started]
+    tasks = timing.outline.members[link.after]
+    free = [
+        (placed[task].finish if link.to_finish else placed[task].start) for task in tasks if task not in timing.started
+    ]
     if not free:
         return
-    origin, first = before[bond.from_finish], min(free)
+    origin, first = before[link.from_finish], min(free)
     gaps = [
         one.worked(first) - one.worked(origin) if one is not ALWAYS else first - origin
-        for one in (bond.calendar, bond.max_calendar)
+        for one in (link.calendar, link.max_calendar)
     ]
-    early = gaps[0] < bond.lag
-    if early or (bond.max_lag is not None and len(free) == len(tasks) and gaps[1] > bond.max_lag):
+    early = gaps[0] < link.lag
+    if early or (link.max_lag is not None and len(free) == len(tasks) and gaps[1] > link.max_lag):
         label, verbs = timing.outline.entries.label, ("starts", "finishes")
-        own = f"{label(bond.after)} {verbs[bond.to_finish]} at {timing.when(first, bond.to_finish)}"
+        own = f"{label(link.after)} {verbs[link.to_finish]} at {timing.when(first, link.to_finish)}"
         other = (
-            f"its predecessor {label(bond.before)} {verbs[bond.from_finish]} at {timing.when(origin, bond.from_finish)}"
+            f"its predecessor {label(link.before)} {verbs[link.from_finish]} at {timing.when(origin, link.from_finish)}"
         )
-        if early and bond.lag == 0:
+        if early and link.lag == 0:
             yield f"{own}, before {other}"
         else:
-            link, ticks = timing.links[bond][0], gaps[not early]
-            limit = f"lag is {link.lag}" if early else f"max_lag is {link.max_lag}"
+            typed, ticks = timing.links[link][0], gaps[not early]
+            limit = f"lag is {typed.lag}" if early else f"max_lag is {typed.max_lag}"
             yield f"{own}, {timing.lasting(abs(ticks))} {'before' if ticks < 0 else 'after'} {other}, but the {limit}"
 
 
@@ -198,7 +233,7 @@ def _spans(timing: Timing, entry: ScheduledTask, start: int, finish: int) -> boo
     return True
 
 
-def shared_objectives(instance: ProjectInstance, placed: Mapping[int, Placed]) -> dict[str, float]:
+def shared_objectives(instance: ProjectInstance, placed: Mapping[int, Placement]) -> dict[str, float]:
     """The objectives that follow from times and modes alone. `cost` is without any wages."""
     timing, tasks = instance._timing, instance.network.tasks
     finish = {task: timing.periods(own.finish) for task, own in placed.items()}
@@ -209,7 +244,7 @@ def shared_objectives(instance: ProjectInstance, placed: Mapping[int, Placed]) -
     )
     return {
         "makespan": makespan,
-        "cost": math.fsum(own.way.cost for own in placed.values()) + instance.overhead * makespan,
+        "cost": math.fsum(own.mode.cost for own in placed.values()) + instance.overhead * makespan,
         "tardiness": math.fsum(weight * max(late, 0) for weight, late in lateness),
         "npv": math.fsum(tasks[task].cash * (1 + instance.discount) ** -max(end, 0) for task, end in finish.items()),
         "deviation": math.fsum(tasks[task].weight * abs(move) for task, move in moves),

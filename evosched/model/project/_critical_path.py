@@ -1,4 +1,4 @@
-"""The earliest times that links, windows and calendars allow, and the proof where they allow none."""
+"""The critical path method with lags, windows and calendars: earliest times, tails, and proofs that no plan exists."""
 
 import math
 from collections import deque
@@ -12,7 +12,7 @@ from evosched.model.project._reasons import cycle_error, never_error, overrun_er
 from evosched.model.project._timing import Arc, ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
-MOST_ROUNDS = 2000  # over all tasks. Times that are still rising then are bounds all the same
+_MOST_ROUNDS = 2000  # over all tasks. Times that are still rising then are bounds all the same
 
 
 class EarliestTimes:
@@ -32,7 +32,7 @@ class EarliestTimes:
             for source in arc.sources:
                 leaving[source].append((arc, times[arc.from_finish], times[arc.to_finish], arc.target, plain_sum))
         queue, queued, steps = deque(network.order), [True] * size, 0
-        while queue and steps < MOST_ROUNDS * size:
+        while queue and steps < _MOST_ROUNDS * size:
             task, steps = queue.popleft(), steps + 1
             queued[task] = False
             self._settle(task)
@@ -58,28 +58,31 @@ class EarliestTimes:
             if self.finish[task] >= FAR:
                 raise never_error(timing, task, timing.now, [])
             return
-        way, *others = timing.modes[task]
-        if way.calendar is ALWAYS and not (others or self._changing or timing.crewed):
-            self.finish[task] = max(start + way.duration, finish)
-            self.start[task] = self.finish[task] - way.duration
+        mode, *others = timing.modes[task]
+        if mode.calendar is ALWAYS and not (others or self._changing or timing.crewed or task in timing.splits):
+            self.finish[task] = max(start + mode.duration, finish)
+            self.start[task] = self.finish[task] - mode.duration
             return
         unbroken, spans = self._network.tasks[task].unbroken, []
-        for way in timing.modes[task]:
-            ready = max(start, way.calendar.ready_for(finish, way.duration))
-            if timing.crewed and timing.may_pause(task, way):  # its crew may stretch it, so it need not start later
-                spans.append((start, max(finish, way.calendar.span(start, way.duration)[1])))
+        for mode in timing.modes[task]:
+            ready = max(start, mode.calendar.ready_for(finish, mode.duration))
+            # A split or its crew's absences may stretch it, so a late finish does not make it start later.
+            if task in timing.splits or (timing.crewed and timing.may_pause(task, mode)):
+                spans.append((start, max(finish, mode.calendar.span(start, mode.duration)[1])))
             else:
-                spans.append(self._first_span(way, ready, unbroken))
+                spans.append(self._first_span(mode, ready, unbroken))
         if spans[0][1] >= FAR and all(end >= FAR for _, end in spans):
             self._refuse_cycle(task)
-            raise never_error(timing, task, start, [name for way in timing.modes[task] for name, _ in self._short(way)])
+            raise never_error(
+                timing, task, start, [name for mode in timing.modes[task] for name, _ in self._short(mode)]
+            )
         self.start[task], self.finish[task] = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
 
-    def _first_span(self, way: ExecutionMode, ready: int, unbroken: bool) -> tuple[int, int]:
+    def _first_span(self, mode: ExecutionMode, ready: int, unbroken: bool) -> tuple[int, int]:
         """The first in which no resource's capacity falls below what the task alone needs."""
-        calendar, shortages = way.calendar, [times for _, times in self._short(way)] if self._changing else ()
+        calendar, shortages = mode.calendar, [times for _, times in self._short(mode)] if self._changing else ()
         while True:
-            start, finish = calendar.span(ready, way.duration, unbroken)
+            start, finish = calendar.span(ready, mode.duration, unbroken)
             met = [(times, part) for times in shortages for part in times.within(start, finish)]
             ends = [
                 times.ends[times.ends.searchsorted(end)] for times, (begin, end) in met if calendar.within(begin, end)
@@ -89,9 +92,9 @@ class EarliestTimes:
             if (ready := int(max(ends))) >= FAR:
                 return FAR, FAR
 
-    def _short(self, way: ExecutionMode) -> Iterator[tuple[str, WorkTime]]:
+    def _short(self, mode: ExecutionMode) -> Iterator[tuple[str, WorkTime]]:
         """The resources whose `changes` at times leave too little for the mode, each with those times."""
-        for name, amount in way.uses.items():
+        for name, amount in mode.uses.items():
             if name in self._changing and amount <= self._changing[name].most:
                 if (name, amount) not in self._shortages:
                     ticks, levels = np.array(self._changing[name].steps).T
@@ -137,8 +140,10 @@ class EarliestTimes:
 
         length = sum(counted(arc.lag, arc.calendar) for arc in arcs)
         for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True):
-            ways, sign = self._timing.modes[arc.target], following.from_finish - arc.to_finish
-            pausing = [self._timing.may_pause(arc.target, way) for way in ways]
+            modes, sign = self._timing.modes[arc.target], following.from_finish - arc.to_finish
+            pausing = [self._timing.may_pause(arc.target, mode) for mode in modes]
+            if sign < 0 and arc.target in self._timing.splits:
+                return -math.inf
             if (
                 sign < 0
                 and self._timing.crewed
@@ -147,8 +152,8 @@ class EarliestTimes:
             ):
                 return -math.inf
             length += min(
-                counted(sign * way.duration, way.calendar if sign > 0 or (sign and pauses) else ALWAYS)
-                for way, pauses in zip(ways, pausing, strict=True)
+                counted(sign * mode.duration, mode.calendar if sign > 0 or (sign and pauses) else ALWAYS)
+                for mode, pauses in zip(modes, pausing, strict=True)
             )
         return length
 
@@ -163,3 +168,30 @@ class EarliestTimes:
                     if finish and limits[task] == timing.finish_by:  # the last task shows how long the project needs
                         task = max(reversed(self._network.order), key=times.__getitem__)
                     raise overrun_error(timing, task, finish, self._chain(task)[0], self.start, self.finish)
+
+
+def least_tails(timing: Timing, network: Network[Any]) -> list[int]:
+    """For each task, a time that must pass between its finish and the end."""
+    entering: list[list[Arc]] = [[] for _ in timing.modes]
+    for arc in timing.arcs:
+        if len(arc.sources) == 1 and (arc.lag > 0 or arc.calendar is ALWAYS):
+            entering[arc.target].append(arc)
+    size = len(network)
+    shortest = list(map(timing.shortest, range(size)))
+    tails, from_start = [0] * size, list(shortest)
+    queue, queued, steps = deque(reversed(network.order)), [True] * size, 0
+    while queue and steps < _MOST_ROUNDS * size:
+        task, steps = queue.popleft(), steps + 1
+        queued[task], modes = False, timing.modes[task]
+        from_start[task] = max(from_start[task], tails[task] + shortest[task])
+        if task not in timing.started and not any(timing.may_stretch(task, mode) for mode in modes):
+            tails[task] = max(tails[task], from_start[task] - max(mode.duration for mode in modes))
+        for arc in entering[task]:
+            source, times = arc.sources[0], tails if arc.from_finish else from_start
+            time = arc.lag + (tails if arc.to_finish else from_start)[task]
+            if time > times[source]:
+                times[source] = time
+                if not queued[source]:
+                    queued[source] = True
+                    queue.append(source)
+    return tails

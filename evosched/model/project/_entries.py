@@ -7,8 +7,9 @@ from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, mod
 
 from evosched.model._calendar import Week
 from evosched.model._errors import InputError, quote
-from evosched.model._records import Id, NonNegative, Record
-from evosched.model.project._values import Lag, Length, Percent, Signed, Time
+from evosched.model._records import Id, Ids, NonNegative, Record
+from evosched.model.project._values import Lag, Length, Percent, Quantity, Signed, Time
+from evosched.model.project._work import Changeover, Splitting
 
 
 def one_or_more(value: Any) -> Any:
@@ -54,19 +55,24 @@ class Absence(Record):
 
 
 class Working(Record):
-    """What works on the days in `week`, or by the named `calendar`, and not while `away`."""
+    """What works on the days in `week`, or by the named `calendar`, and not while `away`.
+
+    It needs the time `changeover` between tasks of different settings: one length, or a table of from and to.
+    """
 
     week: Week | None = None
     calendar: Id | None = None
     away: Annotated[tuple[Absence, ...], BeforeValidator(one_or_more)] = ()
+    changeover: Changeover | None = None
 
 
 class Activity(Record):
-    """A task that lasts `duration`, or a summary of the tasks that name it as their `parent`."""
+    """A task that has a `duration` or `work`, or a summary of the tasks that name it as their `parent`."""
 
     id: Id
     name: str = ""
     duration: Length | None = None
+    work: Length | None = None
     after: Annotated[
         tuple[SerializeAsAny[Annotated[str | Link, PlainValidator(_link)]], ...], BeforeValidator(one_or_more)
     ] = ()
@@ -82,16 +88,27 @@ class Activity(Record):
     week: Week | None = None
     calendar: Id | None = None
     unbroken: bool = False
+    split: Splitting = None
+    setting: Id | None = None
     started: Time | None = None
     finished: Time | None = None
     remaining: Length | None = None
     percent: Percent | None = None  # of its duration that is done
     baseline: Time | None = None  # the start that people were told
+    baseline_finish: Time | None = None
+    baseline_mode: Id | None = None
+    baseline_team: Quantity | None = None
+    baseline_staff: Ids = ()
+    baseline_pieces: tuple[tuple[Time, Time], ...] = ()  # a start and a finish for each, if it was split
     baseline_unconfirmed: bool = False  # those dates do not follow from the file, so no gain over them is claimed
     cost: NonNegative = 0.0
     cash: Signed = 0
 
     def model_post_init(self, context: Any) -> None:
+        if self.work is not None and self.duration is not None:
+            raise InputError("give either 'duration' or 'work'", ("work",))
+        if self.baseline_finish is not None and self.baseline is None:
+            raise InputError("baseline_finish needs 'baseline', the start that goes with it", ("baseline_finish",))
         if self.remaining is not None and (self.started is None or self.finished is not None):
             raise InputError("remaining belongs to a task that has 'started' and not 'finished'", ("remaining",))
         if self.percent is not None and self.remaining is not None:

@@ -27,4 +27,4 @@ def refuse_empty_goals(instance: ProjectInstance, objectives: tuple[str, ...]) -
 
 def _priced(instance: ProjectInstance) -> bool:
     timing = instance._timing
-    return timing.crewed or instance.overhead > 0 or any(way.cost for ways in timing.modes for way in ways)
+    return timing.crewed or instance.overhead > 0 or any(mode.cost for modes in timing.modes for mode in modes)

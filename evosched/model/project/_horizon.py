@@ -1,10 +1,11 @@
-"""How far ahead a project's schedules can reach."""
+"""How far ahead a project's schedules can reach, and what to do if that is too far to lay out."""
 
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
+from evosched.model._errors import InputError
 from evosched.model._features import Feature
 from evosched.model.project._timing import Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
@@ -15,12 +16,12 @@ _MOST_OVERLAPS = 128  # as many as there are sets of weekdays
 
 def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
     """A time by which all tasks can finish one after another, once every date that the file names has passed."""
-    supplies = timing.resources.values()
-    fixed = [*timing.release, *(fact.finish for fact in timing.started.values() if fact.finish < FAR)]
+    resources = timing.resources.values()
+    fixed = [*timing.release, *(begun.finish for begun in timing.started.values() if begun.finish < FAR)]
     fixed += [timing.project_time.reach(round(start * timing.scale)) for start in timing.baselines.values()]
     fixed += [timing.finish_by or 0] * timing.cashes
-    fixed += [tick for supply in supplies for tick, _ in supply.steps]
-    fixed += [supply.back for supply in supplies]
+    fixed += [tick for limits in resources for tick, _ in limits.steps]
+    fixed += [limits.back for limits in resources]
     spans: dict[WorkTime, tuple[float, int, int]] = {ALWAYS: (1, 0, 0)}
     unbroken = any(task.unbroken for task in timing.outline.tasks.tasks)
     fortnight = 14 * timing.clock.elapsed_day // timing.tick if timing.clock and not unbroken else FAR
@@ -30,23 +31,32 @@ def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
             spans[calendar] = _stretching(calendar, fortnight)
         return int(work * spans[calendar][0]) + spans[calendar][1]
 
-    # A worker's calendar may stretch any task. Those of resources are part of each way's own.
-    workers = [supply.calendar for supply in supplies if supply.calendar is not ALWAYS and timing.crewed]
+    # A worker's calendar may stretch any task. Those of resources are part of each mode's own.
+    workers = [limits.calendar for limits in resources if limits.calendar is not ALWAYS and timing.crewed]
     if workers:
         crew = max(sum(vars(task)["needs"].values()) for task in timing.outline.tasks.tasks)
         workers = [*dict.fromkeys(workers), *_overlaps(patterns, crew)]
     if Feature.CALENDARS in timing.features or Feature.MODES in timing.features:
         work = [
-            max(longest(one, way.duration) for way in ways for one in (way.calendar, *workers)) for ways in timing.modes
+            max(longest(one, mode.duration) for mode in modes for one in (mode.calendar, *workers))
+            for modes in timing.modes
         ]
     else:
-        work = [ways[0].duration for ways in timing.modes]
+        work = [modes[0].duration for modes in timing.modes]
     lags = [0] * len(work)
     for arc in timing.arcs:
         if arc.lag > 0:
             lags[arc.target] = max(lags[arc.target], longest(arc.calendar, arc.lag))
+    lags += [longest(timing.project_time, ticks) for ticks in _changeovers(timing) if ticks]
     holidays = timing.clock.own_holidays // timing.tick if timing.clock and len(spans) > 1 else 0
     return max(fixed) + sum(work) + sum(lags) + holidays + max(wait for *_, wait in spans.values())
+
+
+def _changeovers(timing: Timing) -> list[int]:
+    """For each task with a setting, the longest changeover that it may have to wait for."""
+    tables = {limits.changeover for limits in timing.resources.values() if limits.changeover}
+    longest = [max(column) for column in zip(*(row for table in tables for row in table), strict=True)]
+    return [longest[setting] for setting in timing.settings if setting >= 0 and tables]
 
 
 def _overlaps(patterns: Sequence[WorkTime], crew: int) -> list[WorkTime]:
@@ -76,3 +86,29 @@ def _stretching(calendar: WorkTime, fortnight: int) -> tuple[float, int, int]:
     # An unbroken task may have to let a stretch pass, and at least one gap in twenty is a weekend.
     usual = max(2 * int(np.median(np.diff(begins))), int(gaps[int(0.95 * len(gaps))]))
     return float(calendar.ends[-1] / calendar.before[-1]), usual, int(gaps[-1])
+
+
+def shorten_horizon(timing: Timing, affordable: int) -> bool:
+    """Many calendars, each for all tasks one after another, can fill the memory. No real plan is nearly that long.
+
+    Beyond the horizon a decoder lets everything work, and needs room for all tasks and lags without their pauses.
+    """
+    if timing.horizon <= affordable:
+        return False
+    dates = [*timing.release, *(begun.finish for begun in timing.started.values() if begun.finish < FAR)]
+    dates += [tick for limits in timing.resources.values() for tick in (limits.back, *dict(limits.steps))]
+    lags = {arc.target: arc.lag for arc in sorted(timing.arcs, key=lambda arc: arc.lag) if arc.lag > 0}
+    unpaused = max(dates) + sum(max(mode.duration for mode in modes) for modes in timing.modes) + sum(lags.values())
+    unpaused += sum(_changeovers(timing))
+    if (horizon := max(affordable, unpaused)) < timing.horizon // 2:
+        timing.horizon = horizon
+        return True
+    return False
+
+
+def too_long(timing: Timing, limit: int) -> InputError:
+    plain = timing.scale == 1
+    ticks = "periods" if plain else f"steps of {timing.tick / 60:g} minutes"
+    advice = "use a longer period" if plain else "round the lengths and times, so that a longer step holds them all"
+    total = f"the latest release and all durations add up to {timing.horizon:,} {ticks}"
+    return InputError(f"{total}, beyond the limit of {limit:,}; {advice}")

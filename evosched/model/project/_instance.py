@@ -13,10 +13,9 @@ from evosched.model._instance import Instance
 from evosched.model._network import Network, flattened
 from evosched.model._records import ById, FrozenDict, Ids, NonNegative
 from evosched.model.project._arcs import ordered_network
-from evosched.model.project._critical_path import EarliestTimes
+from evosched.model.project._critical_path import EarliestTimes, least_tails
 from evosched.model.project._outline import Outline
 from evosched.model.project._resolve import resolve
-from evosched.model.project._tails import least_tails
 from evosched.model.project._timing import Timing
 from evosched.model.project._values import Time
 
@@ -127,8 +126,14 @@ class ProjectInstance(Instance):
         _ = self.network, self._timing.plain or self._earliest  # computing them is what finds the faults
 
     def _delay_limit(self, objectives: Collection[str] = ()) -> int:
-        """The tick by which a plan must end, even if it gains from delay: `finish_by`, or else the horizon."""
-        return self.horizon if self._timing.finish_by is None else min(self._timing.finish_by, self.horizon)
+        """The tick by which a plan must end, even if it gains from delay: `finish_by`, or else the horizon.
+
+        Work under way may overrun `finish_by`.
+        """
+        timing = self._timing
+        if timing.finish_by is None:
+            return self.horizon
+        return min(max([timing.finish_by, *(begun.finish for begun in timing.started.values())]), self.horizon)
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as plain data, without the fields that hold their defaults.

@@ -1,10 +1,16 @@
 """A schedule in ticks as the entries of a result: in periods and dates, and with its summaries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 
-def listed(timing: Any, starts: Sequence[int], finishes: Sequence[int], ways: Sequence[int]) -> dict[str, Any]:
+def listed(
+    timing: Any,
+    starts: Sequence[int],
+    finishes: Sequence[int],
+    modes: Sequence[int],
+    pieces: Mapping[int, Sequence[tuple[int, int]]],
+) -> dict[str, Any]:
     outline, mornings = timing.outline, _mornings(timing, starts, finishes) if timing.clock else ()
 
     def entry(number: int, start: int, finish: int) -> dict[str, Any]:
@@ -14,8 +20,15 @@ def listed(timing: Any, starts: Sequence[int], finishes: Sequence[int], ways: Se
     tasks = list(map(entry, outline.entry_of, starts, finishes))
     for task, listing in enumerate(tasks if timing.clock else ()):
         listing |= timing.dates(starts[task], finishes[task], task in mornings)
-    for task, way in enumerate(ways):
-        tasks[task]["mode"] = timing.modes[task][way].id
+    for task, listing in enumerate(tasks):
+        mode = timing.modes[task][modes[task] if len(modes) else 0]
+        if mode.id or mode.team:
+            listing |= {"mode": mode.id, "team": mode.team}
+        if task in pieces and len(own := _joined(timing, task, mode, pieces[task])) > 1:
+            listing["pieces"] = [
+                {"start": timing.periods(start), "finish": timing.periods(finish)} | timing.dates(start, finish)
+                for start, finish in own
+            ]
     summaries = []
     for number in outline.summaries:
         # Of tasks that begin or end at one instant, a milestone may be dated before the others, or after them.
@@ -25,6 +38,17 @@ def listed(timing: Any, starts: Sequence[int], finishes: Sequence[int], ways: Se
         summary |= {key: tasks[first].get(key) for key in ("start_date", "start_time")}
         summaries.append(summary | {key: tasks[last].get(key) for key in ("finish_date", "finish_time")})
     return {"tasks": tasks, "summaries": summaries or None}
+
+
+def _joined(timing: Any, task: int, mode: Any, pieces: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Pieces with no working time between them are one, since a pause is no split."""
+    joined: list[tuple[int, int]] = []
+    pauses = timing.may_pause(task, mode)
+    for start, finish in sorted(pieces):
+        if joined and (joined[-1][1] == start or (pauses and not mode.calendar.within(joined[-1][1], start))):
+            start = joined.pop()[0]
+        joined.append((start, finish))
+    return joined
 
 
 def _mornings(timing: Any, starts: Sequence[int], finishes: Sequence[int]) -> set[int]:

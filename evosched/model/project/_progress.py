@@ -1,4 +1,4 @@
-"""Work under way: the status date, and the tasks that have started as facts."""
+"""Work under way: the status date, and the times of the tasks that have started."""
 
 import math
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def add_progress(timing: Timing, scale: Scale, now: Any, numbers: Sequence[int])
             begun[0], "percent needs a status date: give 'now' or --status-date", "percent"
         )
     for number, (start, finish) in actual.items():
-        timing.started[timing.outline.members[number][0]] = progress.fact(number, start, finish)
+        timing.started[timing.outline.members[number][0]] = progress.started_task(number, start, finish)
     timing.notes += [f"{doubt}: {listing(names)}" for doubt, names in progress.doubts.items()]
 
 
@@ -55,9 +55,11 @@ class _Progress:
             timing.mornings.add(task)
         return tick
 
-    def fact(self, number: int, start: int | None, finish: int | None) -> StartedTask:
+    def started_task(self, number: int, start: int | None, finish: int | None) -> StartedTask:
         timing, entry = self._timing, self._entries.tasks[number]
-        way, *others = timing.modes[timing.outline.members[number][0]]
+        mode, *others = timing.modes[timing.outline.members[number][0]]
+        if others and not others[-1].source:
+            raise self._entries.error(number, "has started, so give the size of its team in place of a range", "uses")
         if others:
             raise self._entries.error(number, "has started, so give it just the mode in which it runs", "modes")
         if max(start or 0, finish or 0) > timing.now and not self._on_status_day(entry):
@@ -65,35 +67,36 @@ class _Progress:
         if finish is None:
             return self._under_way(number, start)
         if start is None:
-            start = self._start_before(finish, way.duration, way.calendar)
+            start = self._start_before(finish, mode.duration, mode.calendar)
         elif finish < start or _on_earlier_day(entry.finished, entry.started):
             raise self._entries.error(
                 number, f"finished {entry.finished} is before started {entry.started}", "finished"
             )
-        finish = start if way.duration == 0 and entry.started == entry.finished else finish
-        return StartedTask(start, finish, way.calendar.within(max(start, timing.now), finish))
+        finish = start if mode.duration == 0 and entry.started == entry.finished else finish
+        return StartedTask(start, finish, mode.calendar.within(max(start, timing.now), finish))
 
     def _under_way(self, number: int, start: int | None) -> StartedTask:
         timing, entry = self._timing, self._entries.tasks[number]
-        way = timing.modes[timing.outline.members[number][0]][0]
-        calendar, resumed = way.calendar, max(start or 0, timing.now)
+        mode = timing.modes[timing.outline.members[number][0]][0]
+        calendar, resumed = mode.calendar, max(start or 0, timing.now)
         if entry.remaining is not None:
             with owned_by(self._entries.label(number), (*self._entries.paths[number], "remaining")):
                 remaining, elapsed = self._scale.length(entry.remaining)
-            calendar = ALWAYS if elapsed and not way.uses and not timing.crewed else calendar
+            calendar = ALWAYS if elapsed and not mode.peaks and not timing.crewed else calendar
         elif entry.percent is not None:
-            remaining = self._share(number, way.duration * timing.tick, 100 - entry.percent)
+            remaining = self._share(number, mode.duration * timing.tick, 100 - entry.percent)
         else:
-            remaining = way.duration - calendar.worked(resumed) + calendar.worked(start or 0)
-            if remaining < 0 < way.duration:
+            remaining = mode.duration - calendar.worked(resumed) + calendar.worked(start or 0)
+            if remaining < 0 < mode.duration:
                 self._doubt(
-                    number, "under way for longer than planned, with no 'remaining', so taken to end at the status date"
+                    number,
+                    "under way for longer than planned, with no 'remaining', so taken to end at the status date",
                 )
         if start is None:
             self._doubt(number, "with 'percent' but no 'started', so taken to have worked right up to the status date")
-            start = self._start_before(resumed, way.duration - remaining, calendar)
-        if entry.percent == 100 or (way.duration == 0 and remaining <= 0):
-            return StartedTask(start, min(calendar.span(start, way.duration)[1], resumed), [])
+            start = self._start_before(resumed, mode.duration - remaining, calendar)
+        if entry.percent == 100 or (mode.duration == 0 and remaining <= 0):
+            return StartedTask(start, min(calendar.span(start, mode.duration)[1], resumed), [])
         finish = calendar.span(resumed, max(remaining, 0))[1]
         return StartedTask(start, finish, calendar.within(resumed, finish))
 

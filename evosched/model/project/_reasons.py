@@ -17,8 +17,12 @@ def cycle_error(timing: Timing, arcs: Sequence[Arc], excess: int = 0) -> InputEr
         _step(timing, arc, following.from_finish != arc.to_finish)
         for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True)
     ]
-    bond, _ = max((_origin(timing, arc) for arc in arcs), key=lambda origin: (origin[1], origin[0].lag < 0))
-    path = timing.links[bond][1] if bond in timing.links else (*timing.outline.entries.paths[bond.after], "after")
+    precedence, _ = max((_origin(timing, arc) for arc in arcs), key=lambda origin: (origin[1], origin[0].lag < 0))
+    path = (
+        timing.links[precedence][1]
+        if precedence in timing.links
+        else (*timing.outline.entries.paths[precedence.after], "after")
+    )
     length = f" that is {timing.lasting(excess)} too long" * (excess > 0)
     return InputError(f"the links form a cycle{length}: {_joined(steps)}", path)
 
@@ -41,12 +45,12 @@ def overrun_error(
 
 def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> InputError:
     """A task for which there is never enough working time. `short` are its resources that at times fall short."""
-    tasks, way = timing.outline.tasks, timing.modes[task][0]
+    tasks, mode = timing.outline.tasks, timing.modes[task][0]
     entry, label = tasks.tasks[task], tasks.label(task)
-    names = [*way.uses, *way.spends, *getattr(entry, "staff", ())]
+    names = [*mode.peaks, *mode.spends, *getattr(entry, "staff", ())]
     absent = [name for name in dict.fromkeys(names) if timing.resources[name].calendar is not ALWAYS]
     stretch = (
-        f"{timing.lasting(way.duration)}{' without a pause' * entry.unbroken}"
+        f"{timing.lasting(mode.duration)}{' without a pause' * entry.unbroken}"
         + f" from {timing.when(ready)} on" * (ready > 0)
     )
     stretch = "what remains of it" if task in timing.started else stretch
@@ -55,7 +59,7 @@ def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> 
         if len(calendar.begins) == 0:
             return InputError(f"{owner} is never there, so {label} can never be done", path)
     owners = " and ".join(timing.owners[name][0] for name in dict.fromkeys([*absent, *short]))
-    if short and way.calendar.span(ready, way.duration, entry.unbroken)[1] < FAR:
+    if short and mode.calendar.span(ready, mode.duration, entry.unbroken)[1] < FAR:
         cause = f"{label} can never be done: 'changes' never leave enough of {owners} for {stretch}"
         return InputError(cause, (*timing.owners[short[0]][1], "changes"))
     if (
@@ -83,16 +87,16 @@ def _window(timing: Timing, task: int, finish: bool, limit: int) -> tuple[str, K
     number, entries = outline.entry_of[task], outline.entries
     if finish and limit == timing.finish_by:
         return f"the project must finish by {when}", ("finish_by",)
-    for bond, (link, path) in timing.links.items():
-        if (bond.after, bond.to_finish) == (number, finish) and bond.max_lag is not None:
-            for fact in filter(None, map(timing.started.get, outline.members[bond.before])):
-                if limit == bond.latest(fact):
-                    reason = f"for its max_lag of {link.max_lag} from {_name(timing, bond.before)}"
+    for precedence, (link, path) in timing.links.items():
+        if (precedence.after, precedence.to_finish) == (number, finish) and precedence.max_lag is not None:
+            for begun in filter(None, map(timing.started.get, outline.members[precedence.before])):
+                if limit == precedence.latest(begun):
+                    reason = f"for its max_lag of {link.max_lag} from {_name(timing, precedence.before)}"
                     return f"{entries.label(number)} must {'finish' if finish else 'start'} by {when} {reason}", path
     if not finish:
         return f"{entries.label(number)} must start {_at(timing, limit)}", (*entries.paths[number], "start_at")
-    owner = timing.limited_by.get(task, number)
-    return f"{entries.label(owner)} must finish by {when}", (*entries.paths[owner], "finish_by")
+    owner, path = timing.limited_by.get(task, (entries.label(number), entries.paths[number]))
+    return f"{owner} must finish by {when}", (*path, "finish_by")
 
 
 def _beginning(timing: Timing, task: int, to_finish: bool, start: int, finish: int) -> str:
@@ -114,18 +118,18 @@ def _beginning(timing: Timing, task: int, to_finish: bool, start: int, finish: i
 
 def _step(timing: Timing, arc: Arc, through: bool, paused_until: int | None = None) -> str:
     """The link behind an arc; and, if the chain goes `through` the arc's target, that task's duration."""
-    bond, maximum = _origin(timing, arc)
-    before, after = _name(timing, bond.before), _name(timing, bond.after)
-    if bond in timing.links and (maximum or not arc.plain):
-        link = timing.links[bond][0]
-        ticks, typed = (bond.max_lag or 0, link.max_lag) if maximum else (bond.lag, link.lag)
+    precedence, maximum = _origin(timing, arc)
+    before, after = _name(timing, precedence.before), _name(timing, precedence.after)
+    if precedence in timing.links and (maximum or not arc.plain):
+        link = timing.links[precedence][0]
+        ticks, typed = (precedence.max_lag or 0, link.max_lag) if maximum else (precedence.lag, link.lag)
         amount = typed.lstrip("+- ") if isinstance(typed, str) else timing.lasting(abs(ticks))
         gap = f"at {'most' if maximum == (ticks > 0) else 'least'} {amount} {'after' if ticks > 0 else 'before'}"
         gap = gap if ticks else "no later than" if maximum else "no earlier than"
-        text = f"{after} {_VERBS[bond.to_finish]} {gap} {before} {_VERBS[bond.from_finish]}"
+        text = f"{after} {_VERBS[precedence.to_finish]} {gap} {before} {_VERBS[precedence.from_finish]}"
     else:
         text = f"{after} follows {before}"
-    number, summary = timing.outline.entry_of[arc.target], bond.before if maximum else bond.after
+    number, summary = timing.outline.entry_of[arc.target], precedence.before if maximum else precedence.after
     takes = _takes(timing, arc.target, paused_until)
     if summary != number:
         return f"{text}; {_name(timing, number)} is in {_name(timing, summary)}" + f" and {takes}" * through
@@ -135,17 +139,23 @@ def _step(timing: Timing, arc: Arc, through: bool, paused_until: int | None = No
 def _origin(timing: Timing, arc: Arc) -> tuple[Precedence, bool]:
     """The link that an arc comes from, and whether from its maximum lag."""
     outline = timing.outline
-    tails, heads = (outline.lineage(outline.entry_of[task]) for task in (arc.sources[0], arc.target))
+    sources, targets = (outline.lineage(outline.entry_of[task]) for task in (arc.sources[0], arc.target))
     ends = arc.from_finish, arc.to_finish
-    for bond in timing.precedences:
+    for precedence in timing.precedences:
         if (
-            bond.after in heads
-            and bond.before in tails
-            and (bond.from_finish, bond.to_finish, bond.lag) == (*ends, arc.lag)
+            precedence.after in targets
+            and precedence.before in sources
+            and (precedence.from_finish, precedence.to_finish, precedence.lag) == (*ends, arc.lag)
         ):
-            return bond, False
-    turned = (bond for bond in timing.precedences if bond.after in tails and bond.before in heads)
-    return next(bond for bond in turned if (bond.to_finish, bond.from_finish, bond.max_lag) == (*ends, -arc.lag)), True
+            return precedence, False
+    turned = (
+        precedence for precedence in timing.precedences if precedence.after in sources and precedence.before in targets
+    )
+    return next(
+        precedence
+        for precedence in turned
+        if (precedence.to_finish, precedence.from_finish, precedence.max_lag) == (*ends, -arc.lag)
+    ), True
 
 
 def _takes(timing: Timing, task: int, paused_until: int | None) -> str:

@@ -3,21 +3,21 @@
 from dataclasses import replace
 from typing import Any
 
-from evosched.model._errors import InputError, KeyPath, listing, owned_by, quote, unknown
+from evosched.model._errors import InputError, KeyPath, listing, quote
 from evosched.model._features import OBJECTIVE_DATA, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._limits import MAX_PERIODS, MAX_STRETCHES
 from evosched.model.project._arcs import add_arcs
 from evosched.model.project._entries import Link
-from evosched.model.project._horizon import horizon_of
+from evosched.model.project._horizon import horizon_of, shorten_horizon, too_long
+from evosched.model.project._modes import ModeBuilder, add_splits
 from evosched.model.project._outline import Outline
 from evosched.model.project._progress import add_progress
+from evosched.model.project._resources import add_changeovers, add_resources
 from evosched.model.project._scale import FINEST, Scale
-from evosched.model.project._size import shorten_horizon, too_long
-from evosched.model.project._supplies import supply_of
-from evosched.model.project._timing import ExecutionMode, Precedence, Timing
+from evosched.model.project._timing import Precedence, Timing
 from evosched.model.project._usage import features_used
 from evosched.model.project._windows import add_windows
-from evosched.model.project._worktime import ALWAYS, WorkTime
+from evosched.model.project._worktime import ALWAYS
 
 _PLAIN_KEYS = frozenset(("id", "name", "duration", "after", "uses", "needs", "levels", "sigma"))
 _FEW_STRETCHES = 1000  # absences alone, which do not grow with the horizon, seldom make more
@@ -74,7 +74,7 @@ def _free_unbroken(timing: Timing) -> None:
     for number, task in enumerate(tasks):
         if task.unbroken:
             if all(
-                one.covers(timing.project_time) for one in (*crews, *(way.calendar for way in timing.modes[number]))
+                one.covers(timing.project_time) for one in (*crews, *(mode.calendar for mode in timing.modes[number]))
             ):
                 tasks[number] = task.model_copy(update={"unbroken": False})
             else:
@@ -90,95 +90,43 @@ def _free_unbroken(timing: Timing) -> None:
 class _Resolver:
     def __init__(self, instance: Any, outline: Outline, scale: Scale) -> None:
         self._instance, self._outline, self._scale, tasks = instance, outline, scale, outline.tasks
-        self._common: dict[frozenset[WorkTime], WorkTime] = {}
-        self.stretches = 0
         ticks = scale.tick, scale.period // scale.tick
         self.timing = timing = Timing(outline, scale.clock, *ticks, scale.project_time, hasattr(instance, "workers"))
         named = instance.calendar or "period" in instance.model_fields_set
         timing.unit = instance.period if named and scale.period == scale.length_of(instance.period) else "period"
         # Most entries have none of the further keys, and need no second look.
         special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
-        self._add_supplies()
-        timing.modes = [self._ways(number, task) for number, task in enumerate(tasks.tasks)]
+        add_resources(timing, scale, instance._suppliers)
+        modes = ModeBuilder(timing, scale)
+        timing.modes = [modes.of_task(number) for number in range(len(tasks))]
+        timing.notes += modes.notes()
+        self.stretches = modes.stretches
         add_progress(timing, scale, instance.now, special)
         add_windows(timing, scale, instance, special)
+        add_splits(timing, scale, special)
+        add_changeovers(timing, scale, instance._suppliers)
         for number in range(len(outline.entries)):
             links = enumerate(outline.links(number))
-            bonds = (
-                self._bond(before, number, link, at) if link else Precedence(before, number)
+            precedences = (
+                self._precedence(before, number, link, at) if link else Precedence(before, number)
                 for at, (before, link) in links
             )
-            timing.precedences += dict.fromkeys(bonds)
+            timing.precedences += dict.fromkeys(precedences)
         add_arcs(timing)
         timing.features = _Listed(features_used(instance, timing))
         timing.horizon = horizon_of(timing, scale.patterns)
 
-    def _add_supplies(self) -> None:
-        owners = self._instance._suppliers
-        amounts: dict[str, set[float]] = {name: set() for name in owners}
-        for number, task in enumerate(self._outline.tasks.tasks):
-            for at, mode in enumerate(vars(task).get("modes") or (task,)):
-                for name, amount in vars(mode).get("uses", {}).items():
-                    if name not in owners:
-                        path = ("uses", name) if mode is task else ("modes", at, "uses", name)
-                        raise self._outline.tasks.error(number, unknown("resource", name, owners), *path)
-                    amounts[name].add(amount)
-        for name, (owner, path) in owners.items():
-            self.timing.owners[name] = f"{path[0].removesuffix('s')} {quote(name)}", path
-            with owned_by(*self.timing.owners[name]):
-                self.timing.resources[name] = supply_of(owner, amounts[name], self._scale)
-
-    def _ways(self, number: int, task: Any) -> tuple[ExecutionMode, ...]:
-        tasks, modes = self._outline.tasks, vars(task).get("modes", ())
-        if not modes and task.duration is None:
-            raise tasks.error(number, "duration is missing", "duration")
-        try:
-            own = self._scale.work_time(task, self.timing.project_time)
-            ways = tuple(self._way(task, mode, mode.id or str(at + 1), own) for at, mode in enumerate(modes))
-            ways = ways or (self._way(task, task, None, own),)
-        except InputError as error:
-            raise tasks.error(number, error.cause, *error.path) from None
-        return ways
-
-    def _way(self, task: Any, mode: Any, name: str | None, own: WorkTime) -> ExecutionMode:
-        duration, elapsed = self._scale.length(mode.duration)
-        uses, spends, cost = {}, {}, task.cost + (mode is not task and mode.cost)
-        calendars = [] if elapsed or own is ALWAYS else [own]
-        supplies = self.timing.resources
-        for resource, amount in vars(mode).get("uses", {}).items():
-            parts, steps, budget, rate, calendar, *_ = supplies[resource]
-            if not amount:
-                continue
-            if budget is not None:
-                spends[resource] = round(amount * parts)
-            if duration and steps:
-                uses[resource] = round(amount * parts)
-            if calendar is not ALWAYS:
-                calendars.append(calendar)
-            if rate:
-                cost += rate * amount * (duration / self.timing.scale if steps else 1)
-        calendars += [supplies[name].calendar for name in vars(task).get("staff", ())]
-        works = calendars and (duration or task.remaining)
-        return ExecutionMode(name, duration, uses, spends, cost, self._together(calendars) if works else ALWAYS)
-
-    def _together(self, calendars: list[WorkTime]) -> WorkTime:
-        key = frozenset(calendars) - {ALWAYS}
-        if key not in self._common:
-            self._common[key] = WorkTime.common(key) if len(key) > 1 else next(iter(key), ALWAYS)
-            self.stretches += len(self._common[key].begins)
-        if self.stretches > MAX_STRETCHES:
-            raise InputError(
-                f"the tasks up to this one combine calendars in {len(self._common):,} ways, which pass the limit of "
-                f"{MAX_STRETCHES:,} stretches of work; give elapsed lengths in whole days, or use fewer calendars"
-            )
-        return self._common[key]
-
-    def _bond(self, before: int, after: int, link: Link, at: int) -> Precedence:
+    def _precedence(self, before: int, after: int, link: Link, at: int) -> Precedence:
         timing, scale, entries = self.timing, self._scale, self._outline.entries
         path: KeyPath = (*entries.paths[after], "after", at)
         try:
             length = entries.tasks[before].duration if "%" in f"{link.lag}{link.max_lag}" else None
             whole, by_elapsed = (None, False) if length is None else scale.seconds(length)
+            if (
+                entries.tasks[before].work is not None
+                and len(modes := timing.modes[self._outline.members[before][0]]) == 1
+            ):
+                whole = modes[0].duration * timing.tick
             counted = scale.work_time(link, timing.project_time)
             lags = []
             for lag in (link.lag, link.max_lag or 0):
@@ -196,6 +144,6 @@ class _Resolver:
             raise entries.error(after, error.cause, "after", at, *error.path) from None
         ends = link.type[0] == "F", link.type[1] == "F"
         longest = None if link.max_lag is None else most
-        bond = Precedence(before, after, *ends, least, longest, calendar if least else ALWAYS, max_calendar)
-        timing.links[bond] = link, path
-        return bond
+        precedence = Precedence(before, after, *ends, least, longest, calendar if least else ALWAYS, max_calendar)
+        timing.links[precedence] = link, path
+        return precedence

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from typing import Any
 
@@ -34,6 +35,13 @@ class Scale:
         self._on_axis: dict[WorkPattern, WorkTime] = {}
         self._project_seconds = self.clock.on_axis(self.clock.calendar) if self.clock else ALWAYS
         self.project_time = self._in_ticks(self._project_seconds)
+
+    @contextmanager
+    def keeping_tick(self) -> Iterator[None]:
+        """Round the times that are converted meanwhile, so that they do not make the tick finer."""
+        coarsest, rounded = self.coarsest, self.rounded
+        yield
+        self.coarsest, self.rounded = coarsest, rounded
 
     def length(self, length: float | str, whole: float | None = None) -> tuple[int, bool]:
         """The ticks, rounded up, and whether they are elapsed time. A percentage is of `whole` seconds."""

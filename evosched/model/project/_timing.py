@@ -6,6 +6,7 @@ A tick is the coarsest part of the instance's period that holds every length and
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from evosched.model._dates import day_text
@@ -20,15 +21,70 @@ from evosched.model.project._worktime import ALWAYS, WorkTime
 _PLAIN_TIMES = PLAIN | WORKFORCE | UNCERTAIN | {Feature.BUDGETS, Feature.HELD_RESOURCES, Feature.KEEP_DUE}
 
 
+class PartialDemand(NamedTuple):
+    """An amount that a task holds only from `since` up to `until`, in ticks of its own working time."""
+
+    resource: str
+    amount: int
+    since: int
+    until: int
+
+
 class ExecutionMode(NamedTuple):
-    """One of a task's modes, or the task itself if it has none."""
+    """One of a task's modes, or the task itself if it has none. Each size of a team is a mode of its own."""
 
     id: str | None
     duration: int
-    uses: Mapping[str, int]  # of renewable resources
+    uses: Mapping[str, int]  # the renewable resources that it holds throughout
     spends: Mapping[str, int]  # of budgets
     cost: float  # its own, and that of its resources
     calendar: WorkTime  # when it and all its resources work
+    partial: tuple[PartialDemand, ...] = ()  # of resources that are not in `uses`; those of one do not overlap
+    team: float | None = None  # how many do its `work`
+    source: int = 0  # its place among the task's `modes` in the file
+
+    @property
+    def peaks(self) -> Mapping[str, int]:
+        """The most that it ever holds of each renewable resource."""
+        return {**self.uses, **{part.resource: part.amount for part in sorted(self.partial)}}
+
+    def load(self, resource: str) -> int:
+        """The amount that it holds of a resource, summed over its ticks."""
+        parts = (part.amount * (part.until - part.since) for part in self.partial if part.resource == resource)
+        return self.uses.get(resource, 0) * self.duration + sum(parts)
+
+
+class SplitLimits(NamedTuple):
+    """A task may run in at most `pieces` pieces, each of at least `shortest` ticks of work."""
+
+    pieces: int
+    shortest: int
+
+
+@dataclass(frozen=True)
+class Placement:
+    """When a task runs, in ticks, and in which mode. `pieces` are the starts and finishes of one that is split."""
+
+    start: int
+    finish: int
+    mode: ExecutionMode
+    pieces: Sequence[tuple[int, int]] = ()
+
+    @property
+    def way(self) -> ExecutionMode:
+        return self.mode
+
+    def __getitem__(self, at: Any) -> Any:
+        return (self.start, self.finish, self.mode)[at]
+
+
+class Stretch(NamedTuple):
+    """Ticks in which a task works without a pause, and holds the same amounts."""
+
+    task: int
+    start: int
+    finish: int
+    uses: Mapping[str, int]
 
 
 class Precedence(NamedTuple):
@@ -43,9 +99,9 @@ class Precedence(NamedTuple):
     calendar: WorkTime = ALWAYS  # in which `lag` counts
     max_calendar: WorkTime = ALWAYS
 
-    def latest(self, fact: "StartedTask") -> int:
+    def latest(self, begun: "StartedTask") -> int:
         """The limit that `max_lag` sets once the predecessor has started."""
-        worked = self.max_calendar.worked(fact.finish if self.from_finish else fact.start)
+        worked = self.max_calendar.worked(begun.finish if self.from_finish else begun.start)
         return self.max_calendar.leave(worked + (self.max_lag or 0))
 
 
@@ -98,6 +154,7 @@ class ResourceLimits(NamedTuple):
     rate: float | None
     calendar: WorkTime
     back: int  # the end of its last absence that has one
+    changeover: tuple[tuple[int, ...], ...] = ()  # ticks of the project's working time, from one setting to another
 
     @property
     def most(self) -> int:
@@ -113,7 +170,7 @@ class Timing:
     tick: int  # in seconds
     scale: int  # ticks in a period
     project_time: WorkTime  # ALWAYS, unless something works when the project does not
-    crewed: bool  # whether the supplies are workers, of whom a task may get any
+    crewed: bool  # whether there are workers, of whom a task may get any
     unit: str = "period"  # what a message calls one
     horizon: int = 0  # no search looks beyond it
     now: int = 0
@@ -125,15 +182,18 @@ class Timing:
     release: list[int] = field(default_factory=list)
     latest_start: list[int] = field(default_factory=list)
     latest_finish: list[int] = field(default_factory=list)
-    limited_by: dict[int, int] = field(default_factory=dict)  # the entry whose `finish_by` binds a task
+    limited_by: dict[int, tuple[str, KeyPath]] = field(default_factory=dict)  # whose `finish_by` binds a task
     mornings: set[int] = field(default_factory=set)  # tasks whose release is the beginning of a day or a shift
     late: list[bool] = field(default_factory=list)
     priority: list[float] = field(default_factory=list)
     started: dict[int, StartedTask] = field(default_factory=dict)
     dues: list[Due] = field(default_factory=list)
-    baselines: dict[int, float] = field(default_factory=dict)  # in periods
+    baselines: dict[int, float] = field(default_factory=dict)  # the starts, in periods
+    baseline_plan: dict[int, Placement] = field(default_factory=dict)  # of the tasks with a `baseline_finish`
+    splits: dict[int, SplitLimits] = field(default_factory=dict)  # of the tasks that can be split
+    settings: list[int] = field(default_factory=list)  # each task's number of one, or -1; empty without changeovers
     resources: dict[str, ResourceLimits] = field(default_factory=dict)
-    owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each supply's label and path
+    owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each resource's or worker's label and path
     features: dict[Feature, KeyPath] = field(default_factory=dict)  # each with the path of one use
     notes: list[str] = field(default_factory=list)
 
@@ -149,18 +209,46 @@ class Timing:
 
     def shortest(self, task: int) -> int:
         """The least time from a task's start to its finish."""
-        fact, ways = self.started.get(task), self.modes[task]
+        begun, modes = self.started.get(task), self.modes[task]
         return (
-            fact.finish - fact.start
-            if fact
-            else ways[0].duration
-            if len(ways) == 1
-            else min(way.duration for way in ways)
+            begun.finish - begun.start
+            if begun
+            else modes[0].duration
+            if len(modes) == 1
+            else min(mode.duration for mode in modes)
         )
 
-    def may_pause(self, task: int, way: ExecutionMode) -> bool:
-        calendars = way.calendar is not ALWAYS or (self.crewed and Feature.CALENDARS in self.features)
-        return calendars and way.duration > 0 and not self.outline.tasks.tasks[task].unbroken
+    def may_pause(self, task: int, mode: ExecutionMode) -> bool:
+        calendars = mode.calendar is not ALWAYS or (self.crewed and Feature.CALENDARS in self.features)
+        return calendars and mode.duration > 0 and not self.outline.tasks.tasks[task].unbroken
+
+    def may_stretch(self, task: int, mode: ExecutionMode) -> bool:
+        """Whether more than the task's duration can pass between its start and its finish."""
+        return task in self.splits or self.may_pause(task, mode)
+
+    def find_mode(self, task: int, name: str | None, team: float | None = None) -> ExecutionMode | None:
+        """The mode that a schedule means by `mode` and `team`. The team may be left out where there is no choice."""
+        found = [mode for mode in self.modes[task] if mode.id == name and team in (None, mode.team)]
+        return found[0] if len(found) == 1 else None
+
+    def stretches(self, task: int, placed: Placement, calendar: WorkTime | None = None) -> list[Stretch]:
+        """When a placed task works, and what it holds then. Of a task that has started, only what lies ahead counts.
+
+        `calendar` takes the place of the mode's own, for a task whose crew is at times away.
+        """
+        if task not in self.started:
+            return stretches_of(task, placed, calendar)
+        spans = self.started[task].stretches
+        done = placed.mode.duration - sum(finish - start for start, finish in spans)
+        return _with_demands(task, spans, placed.mode, max(done, 0))
+
+    def past_use(self, task: int, resource: str) -> int:
+        """When a task that has started let go of a resource that it no longer holds. Its setting dates from then."""
+        begun, mode = self.started[task], self.modes[task][0]
+        until = max((part.until for part in mode.partial if part.resource == resource), default=mode.duration)
+        if until == mode.duration:
+            return begun.finish
+        return min(mode.calendar.span(begun.start, until)[1], begun.finish, max(self.now, begun.start))
 
     def periods(self, tick: int) -> float:
         """An instant, in the project's periods of working time."""
@@ -213,6 +301,32 @@ class Timing:
             self.project_time is not ALWAYS or clock.uneven or self.tick % clock.elapsed_day != 0
         )
 
-    def entries(self, starts: Sequence[int], finishes: Sequence[int], ways: Sequence[int] = ()) -> dict[str, Any]:
-        """The `tasks` and `summaries` of a schedule. `ways` holds the number of each task's mode."""
-        return listed(self, starts, finishes, ways)
+    def entries(
+        self,
+        starts: Sequence[int],
+        finishes: Sequence[int],
+        modes: Sequence[int] = (),
+        pieces: Mapping[int, Sequence[tuple[int, int]]] | None = None,
+    ) -> dict[str, Any]:
+        """The `tasks` and `summaries` of a schedule, from each task's ticks, its mode's number and any pieces."""
+        return listed(self, starts, finishes, modes, pieces or {})
+
+
+def stretches_of(task: int, placed: Placement, calendar: WorkTime | None = None) -> list[Stretch]:
+    """All the stretches of a placement, such as a baseline's, whatever the task's progress."""
+    calendar, pieces = calendar or placed.mode.calendar, placed.pieces or [(placed.start, placed.finish)]
+    return _with_demands(task, [span for piece in pieces for span in calendar.within(*piece)], placed.mode, 0)
+
+
+def _with_demands(task: int, spans: Sequence[tuple[int, int]], mode: ExecutionMode, done: int) -> list[Stretch]:
+    """Cut the spans wherever a partial demand begins or ends. `done` is the work that came before them."""
+    if not mode.partial:
+        return [Stretch(task, start, finish, mode.uses) for start, finish in spans]
+    edges, found = sorted({edge for part in mode.partial for edge in (part.since, part.until)}), []
+    for start, finish in spans:
+        shift, end = start - done, done + finish - start
+        for since, until in pairwise([done, *(edge for edge in edges if done < edge < end), end]):
+            held = {part.resource: part.amount for part in mode.partial if part.since <= since < part.until}
+            found.append(Stretch(task, since + shift, until + shift, {**mode.uses, **held}))
+        done = end
+    return found

@@ -26,7 +26,16 @@ def features_used(instance: Any, timing: Timing) -> dict[Feature, KeyPath]:
     for name, limits in timing.resources.items():
         if limits.scale > 1:
             found.setdefault(Feature.FRACTIONAL_AMOUNTS, timing.owners[name][1])
+    for task, modes in enumerate(timing.modes):
+        place = (*timing.outline.tasks.paths[task], "uses" if modes[0].id is None else "modes")
+        if any(mode.partial for mode in modes):
+            found.setdefault(Feature.PARTIAL_DEMANDS, place)
+        if len(modes) > modes[-1].source + 1:
+            found.setdefault(Feature.MODES, place)
+            found.setdefault(Feature.TEAMS, place)
     idle = {
+        Feature.SPLITS: not timing.splits,
+        Feature.CHANGEOVERS: not timing.settings,
         Feature.CAPACITY_CHANGES: all(len(limits.steps) < 2 for limits in timing.resources.values()),
         Feature.UNBROKEN: Feature.CALENDARS not in found,
         Feature.PRIORITIES: len(set(timing.priority)) < 2,

@@ -31,12 +31,12 @@ class Measure(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def measure_of(length: float | str) -> Measure:
-    if not isinstance(length, str):
-        return Measure(length, "period", False)
-    found = _MEASURE.fullmatch(length.strip().lower())
+def measure_of(given: float | str) -> Measure:
+    if not isinstance(given, str):
+        return Measure(given, "period", False)
+    found = _MEASURE.fullmatch(given.strip().lower())
     if not found or found[3] not in _UNITS:
-        raise ValueError(f"must be a number, or a length such as 4h, 2 weeks or 2 edays, not {quote(length)}")
+        raise ValueError(f"must be a number, or a length such as 4h, 2 weeks or 2 edays, not {quote(given)}")
     return Measure(float(found[1].replace(" ", "")), _UNITS[found[3]], bool(found[2]))
 
 
@@ -56,7 +56,7 @@ def _number(value: Any, least: float, most: float) -> int | float:
     return value
 
 
-def _length(value: Any, least: int = 0) -> int | float | str:
+def length(value: Any, least: int = 0) -> int | float | str:
     if not (isinstance(value, str) and re.search(r"[a-z%]\s*$", value.lower())):
         return _number(value, least, MAX_PERIODS)
     measure = measure_of(value)
@@ -91,8 +91,10 @@ def quantity(value: Any) -> int | float:
 
 
 _AS_IS = PlainSerializer(lambda value: value)
-Length = Annotated[int | float | str, PlainValidator(_length), _AS_IS]  # periods, or text with a unit
-Lag = Annotated[int | float | str, PlainValidator(lambda value: _length(value, -MAX_PERIODS)), _AS_IS]
+Length = Annotated[
+    int | float | str, PlainValidator(lambda value: length(value)), _AS_IS
+]  # periods, or text with a unit
+Lag = Annotated[int | float | str, PlainValidator(lambda value: length(value, -MAX_PERIODS)), _AS_IS]
 Time = Annotated[int | float | date, PlainValidator(_time), _AS_IS]  # periods from 0, a date, or a date and a time
 Quantity = Annotated[int | float, PlainValidator(quantity), _AS_IS]
 Signed = Annotated[int | float, PlainValidator(lambda value: _number(value, -MAX_AMOUNT, MAX_AMOUNT)), _AS_IS]

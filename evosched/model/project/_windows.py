@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from evosched.model._errors import listing, owned_by, quote
+from evosched.model._errors import InputError, KeyPath, listing, owned_by, quote
 from evosched.model.project._scale import Scale
-from evosched.model.project._timing import Due, Timing
+from evosched.model.project._timing import Due, Placement, Timing
 from evosched.model.project._worktime import FAR
 
 
@@ -17,11 +17,11 @@ def add_windows(timing: Timing, scale: Scale, instance: Any, numbers: Sequence[i
     for number in sorted(numbers, key=lambda number: len(outline.lineage(number))) if outline.summaries else numbers:
         windows.add_entry(number)
     overdue = []
-    for task, fact in timing.started.items():
-        if fact.stretches and fact.finish > timing.latest_finish[task]:
+    for task, begun in timing.started.items():
+        if begun.stretches and begun.finish > timing.latest_finish[task]:
             overdue.append(quote(outline.tasks.tasks[task].id))
-        timing.release[task], timing.latest_start[task], timing.late[task] = fact.start, fact.start, False
-        timing.latest_finish[task] = FAR if timing.finish_by is None else timing.finish_by
+        timing.release[task], timing.latest_start[task], timing.late[task] = begun.start, begun.start, False
+        timing.latest_finish[task] = FAR
     if overdue:
         timing.notes.append(f"under way, and will finish after their 'finish_by': {listing(overdue)}")
     if windows.moved:
@@ -52,6 +52,10 @@ class _Windows:
         for at, (project, tasks) in enumerate(zip(projects, members, strict=True)):
             with owned_by(f"project {quote(project.id)}", ("projects", at)):
                 self._release(tasks, scale.time(project.release), scale.is_morning(project.release))
+                if project.finish_by is not None:
+                    self._limit(
+                        tasks, scale.time(project.finish_by, True), f"project {quote(project.id)}", ("projects", at)
+                    )
                 if project.due is not None:
                     timing.dues.append(Due(tasks, timing.periods(scale.time(project.due, True)), project.weight))
 
@@ -62,16 +66,39 @@ class _Windows:
             self._release(tasks, self._first_tick(number, "release"), self._scale.is_morning(entry.release))
         if entry.start_at is not None and tasks[0] not in timing.started:
             self._fix_start(number, tasks[0])
-        last = FAR if entry.finish_by is None else self._time(number, "finish_by", finish=True)
+        if entry.finish_by is not None:
+            self._limit(tasks, self._time(number, "finish_by", True), entries.label(number), entries.paths[number])
         for task in tasks:
-            if last < timing.latest_finish[task]:
-                timing.latest_finish[task], timing.limited_by[task] = last, number
             timing.late[task] |= entry.late
             timing.priority[task] = entry.priority or timing.priority[task]
         if entry.due is not None:
             timing.dues.append(Due(tasks, timing.periods(self._time(number, "due", finish=True)), entry.weight))
         if entry.baseline is not None:
             timing.baselines[tasks[0]] = timing.periods(self._time(number, "baseline"))
+
+        if entry.baseline_finish is not None:
+            with owned_by(entries.label(number), (*entries.paths[number], "baseline_finish")):
+                timing.baseline_plan[tasks[0]] = self._baseline(entry, tasks[0])
+
+    def _baseline(self, entry: Any, task: int) -> Placement:
+        """Where the task stood in the baseline. A mode that it no longer has is taken to be its first."""
+        timing, scale = self._timing, self._scale
+        mode = timing.find_mode(task, entry.baseline_mode, entry.baseline_team) or timing.modes[task][0]
+        with scale.keeping_tick():
+            (start, finish), *pieces = [
+                (scale.in_day(first, mode.calendar), scale.in_day(last, mode.calendar, finish=True))
+                for first, last in ((entry.baseline, entry.baseline_finish), *entry.baseline_pieces)
+            ]
+        if timing.periods(finish) < timing.periods(start):
+            raise InputError(f"baseline_finish {entry.baseline_finish} is before baseline {entry.baseline}")
+        instant = entry.baseline == entry.baseline_finish and not (mode.duration and type(entry.baseline) is date)
+        return Placement(finish if instant else min(start, finish), finish, mode, pieces)
+
+    def _limit(self, tasks: Sequence[int], last: int, owner: str, path: KeyPath) -> None:
+        timing = self._timing
+        for task in tasks:
+            if last < timing.latest_finish[task]:
+                timing.latest_finish[task], timing.limited_by[task] = last, (owner, path)
 
     def _fix_start(self, number: int, task: int) -> None:
         timing, entries = self._timing, self._timing.outline.entries
@@ -82,7 +109,7 @@ class _Windows:
         self._release([task], tick, self._scale.is_morning(given))
         # Until the project works again, no period has passed.
         resumed = timing.project_time.leave(timing.project_time.worked(tick))
-        works = any(way.calendar.span(tick, min(way.duration, 1))[0] == tick for way in timing.modes[task])
+        works = any(mode.calendar.span(tick, min(mode.duration, 1))[0] == tick for mode in timing.modes[task])
         timing.latest_start[task] = tick if works and isinstance(given, date) else resumed
         day = timing.dates(timing.latest_start[task], timing.latest_start[task] + 1).get("start_date")
         if day and isinstance(given, date) and day.toordinal() > given.toordinal() and timing.shortest(task):
@@ -101,7 +128,7 @@ class _Windows:
     def _first_tick(self, number: int, key: str) -> int:
         """A date alone is when the task can first work on that day."""
         timing, entries = self._timing, self._timing.outline.entries
-        calendars = {way.calendar for task in timing.outline.members[number] for way in timing.modes[task]}
+        calendars = {mode.calendar for task in timing.outline.members[number] for mode in timing.modes[task]}
         with owned_by(entries.label(number), (*entries.paths[number], key)):
             return min(self._scale.in_day(getattr(entries.tasks[number], key), one) for one in calendars)
 

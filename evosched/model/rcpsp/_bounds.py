@@ -10,12 +10,12 @@ def resource_bounds(instance: ResourceInstance) -> dict[str, float]:
     """For each renewable resource, a makespan that its load alone rules out beating."""
     timing = instance._timing
     users: dict[str, list[tuple[int, int, int]]] = {
-        name: [] for name, supply in timing.resources.items() if supply.steps
+        name: [] for name, limits in timing.resources.items() if limits.steps
     }
-    for task, ways in enumerate(timing.modes):
-        for name in ways[0].uses:
-            amounts = [(way.uses.get(name, 0), way.uses.get(name, 0) * way.duration) for way in ways]
-            users[name].append((task, min(amounts)[0], min(work for _, work in amounts)))
+    for task, modes in enumerate(timing.modes):
+        for name in modes[0].peaks:
+            throughout = min(mode.uses.get(name, 0) for mode in modes)
+            users[name].append((task, throughout, min(mode.load(name) for mode in modes)))
     return {name: capacity_bound(instance, uses, timing.resources[name].most) for name, uses in users.items()}
 
 
@@ -43,5 +43,5 @@ def completion_bound(instance: ResourceInstance) -> float:
 
 def cost_bound(instance: ResourceInstance) -> float:
     """Each task in its cheapest mode, and the overhead of the least makespan."""
-    cheapest = math.fsum(min(way.cost for way in ways) for ways in instance._timing.modes)
+    cheapest = math.fsum(min(mode.cost for mode in modes) for modes in instance._timing.modes)
     return cheapest + (instance.overhead and instance.overhead * makespan_bound(instance))

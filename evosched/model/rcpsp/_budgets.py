@@ -13,12 +13,12 @@ _MOST_NODES = 2000  # of the integer program, which then leaves the question ope
 
 def affordable_modes(timing: Timing, runnable: Sequence[Sequence[int]]) -> list[int] | None:
     """For each task one of its `runnable` modes, within all budgets; or None if neither that nor a proof is found."""
-    budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
+    budgets = {name: resource.budget for name, resource in timing.resources.items() if resource.budget is not None}
     if not budgets:
         return [modes[0] for modes in runnable]
     owner = np.repeat(np.arange(len(runnable)), list(map(len, runnable)))
-    ways = [(mode, ways[mode]) for ways, modes in zip(timing.modes, runnable, strict=True) for mode in modes]
-    spends = np.array([[way.spends.get(name, 0) for name in budgets] for _, way in ways], np.int64)
+    choices = [(at, modes[at]) for modes, numbers in zip(timing.modes, runnable, strict=True) for at in numbers]
+    spends = np.array([[mode.spends.get(name, 0) for name in budgets] for _, mode in choices], np.int64)
     limits, first = np.array([*budgets.values()]), np.flatnonzero(np.diff(owner, prepend=-1))
     for name, least in zip(budgets, np.minimum.reduceat(spends, first).sum(axis=0).tolist(), strict=True):
         if least > budgets[name]:
@@ -33,7 +33,7 @@ def affordable_modes(timing: Timing, runnable: Sequence[Sequence[int]]) -> list[
         prices *= 1 + 0.1 * over
     else:
         chosen = _solved(owner, spends, limits, list(budgets))
-    return [ways[way][0] for way in chosen] or None
+    return [choices[choice][0] for choice in chosen] or None
 
 
 def _solved(owner: np.ndarray, spends: np.ndarray, limits: np.ndarray, names: list[str]) -> np.ndarray:

@@ -2,39 +2,29 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from evosched.model._errors import listing, quote
 from evosched.model._kinds import Audit
 from evosched.model._schedule import Schedule
-from evosched.model.project._check import Placed, check_times, match_tasks, placements, shared_objectives
+from evosched.model.project._check import check_times, match_tasks, placements, shared_objectives
+from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._timing import Placement, Stretch, Timing
 from evosched.model.rcpsp._instance import ResourceInstance
 
 Profile = list[tuple[int, int]]  # a tick, and the use from then on
 
 
-class Booking(NamedTuple):
-    """A stretch of ticks in which a task holds resources."""
-
-    task: int
-    start: int
-    finish: int
-    uses: Mapping[str, int]
+Booking = Stretch
 
 
-def bookings(instance: ResourceInstance, placed: Mapping[int, Placed]) -> list[Booking]:
-    """A task holds nothing while it pauses, and what lies before the status date no longer counts."""
-    facts = instance._timing.started
-    return [
-        Booking(task, *stretch, way.uses)
-        for task, (start, finish, way) in placed.items()
-        for stretch in (facts[task].stretches if task in facts else way.calendar.within(start, finish))
-    ]
+def bookings(instance: ResourceInstance, placed: Mapping[int, Placement]) -> list[Stretch]:
+    """The stretches of all tasks. A task holds nothing while it pauses, and the past no longer counts."""
+    return [stretch for task, own in placed.items() for stretch in instance._timing.stretches(task, own)]
 
 
-def resource_profiles(instance: ResourceInstance, booked: Sequence[Booking]) -> dict[str, Profile]:
+def resource_profiles(instance: ResourceInstance, booked: Sequence[Stretch]) -> dict[str, Profile]:
     changes: dict[str, Counter[int]] = {name: Counter() for name, it in instance._timing.resources.items() if it.steps}
     for _, start, finish, uses in booked:
         for resource, amount in uses.items():
@@ -53,33 +43,72 @@ def level_at(profile: Sequence[tuple[int, int]], time: int) -> int:
 
 
 def check_capacities(
-    instance: ResourceInstance, booked: Sequence[Booking], profiles: Mapping[str, Profile]
+    instance: ResourceInstance, booked: Sequence[Stretch], profiles: Mapping[str, Profile]
 ) -> list[str]:
     """Each resource's first overload. Work under way may cause one, but no other task may join it."""
     timing, violations = instance._timing, []
     under_way = resource_profiles(instance, [one for one in booked if one.task in timing.started])
     for resource, profile in profiles.items():
-        supply = timing.resources[resource]
-        for time in sorted({time for time, _ in (*profile, *supply.steps)}):
-            use, capacity = level_at(profile, time), level_at(supply.steps, max(time, 0))
+        limits = timing.resources[resource]
+        for time in sorted({time for time, _ in (*profile, *limits.steps)}):
+            use, capacity = level_at(profile, time), level_at(limits.steps, max(time, 0))
             if use > capacity and use > level_at(under_way[resource], time):
                 running = (one for one in booked if one.start <= time < one.finish and resource in one.uses)
                 users = listing(instance.network.label(one.task) for one in running)
                 violations.append(
-                    f"resource {quote(resource)} is used {use / supply.scale:.15g} at time {timing.when(time)}, "
-                    f"above its capacity of {capacity / supply.scale:.15g}: {users}"
+                    f"resource {quote(resource)} is used {use / limits.scale:.15g} at time {timing.when(time)}, "
+                    f"above its capacity of {capacity / limits.scale:.15g}: {users}"
                 )
                 break
     return violations
 
 
-def _overspent(instance: ResourceInstance, placed: Mapping[int, Placed]) -> Iterator[str]:
-    for name, supply in instance._timing.resources.items():
+def check_changeovers(
+    instance: ProjectInstance, booked: Sequence[Stretch], past: Mapping[int, Iterable[str]]
+) -> list[str]:
+    """Each resource's or worker's first changeover that is too short. `past` is what each started task has used."""
+    timing, label, violations = instance._timing, instance.network.label, []
+    for name, limits in timing.resources.items():
+        if not limits.changeover:
+            continue
+        held = [(one.start, one.finish, one.task) for one in booked if name in one.uses]
+        ahead = {task for _, _, task in held}
+        held += [(-1, timing.past_use(task, name), task) for task in past if name in past[task] and task not in ahead]
+        if clash := _short_changeover(timing, limits.changeover, sorted(held)):
+            before, after, time, needed = clash
+            violations.append(
+                f"{timing.owners[name][0]} is on {label(after)} at time {timing.when(time)}, "
+                f"but needs {timing.lasting(needed)} to change over from {label(before)}"
+            )
+    return violations
+
+
+def _short_changeover(
+    timing: Timing, table: Sequence[Sequence[int]], held: Sequence[tuple[int, int, int]]
+) -> tuple[int, int, int, int] | None:
+    """The earlier task, the later one, its start and the ticks needed. Tasks that have both started are let off."""
+    last: dict[tuple[int, bool], tuple[int, int]] = {}  # by setting and progress, the latest finish and its task
+    worked = timing.project_time.worked
+    for start, finish, task in held:
+        setting, begun = timing.settings[task], task in timing.started
+        if setting < 0:
+            continue
+        for (earlier, was_begun), (end, other) in last.items():
+            needed = table[earlier][setting]
+            short = worked(start) - worked(end) < needed if needed else end > start and table[setting][earlier]
+            if short and not (begun and was_begun):
+                return other, task, start, needed or table[setting][earlier]
+        last[setting, begun] = max(last.get((setting, begun), (-1, -1)), (finish, task))
+    return None
+
+
+def check_budgets(instance: ResourceInstance, placed: Mapping[int, Placement]) -> Iterator[str]:
+    for name, limits in instance._timing.resources.items():
         if (
-            supply.budget is not None
-            and (spent := sum(one.way.spends.get(name, 0) for one in placed.values())) > supply.budget
+            limits.budget is not None
+            and (spent := sum(one.mode.spends.get(name, 0) for one in placed.values())) > limits.budget
         ):
-            amounts = f"{spent / supply.scale:.15g} in all, above its budget of {supply.budget / supply.scale:.15g}"
+            amounts = f"{spent / limits.scale:.15g} in all, above its budget of {limits.budget / limits.scale:.15g}"
             yield f"resource {quote(name)} is used {amounts}"
 
 
@@ -90,16 +119,18 @@ def audit(instance: ResourceInstance, schedule: Schedule) -> Audit:
     violations += check_times(instance, schedule, placed)
     booked = bookings(instance, placed)
     profiles = resource_profiles(instance, booked)
-    violations += [*check_capacities(instance, booked, profiles), *_overspent(instance, placed)]
+    violations += [*check_capacities(instance, booked, profiles), *check_budgets(instance, placed)]
+    past = {task: timing.modes[task][0].peaks for task in timing.started}
+    violations += check_changeovers(instance, booked, past)
     ends = [0] * len(network.project_ids)
     for task, own in placed.items():
         ends[network.project_of[task]] = max(ends[network.project_of[task]], own.finish)
     leveling = peak = 0.0
     for name, profile in profiles.items():
-        supply = timing.resources[name]
+        limits = timing.resources[name]
         squares = sum(use * use * (end - time) for (time, use), (end, _) in pairwise(profile))
-        leveling += squares / (supply.scale**2 * timing.scale)
-        peak += max((use for _, use in profile), default=0) / supply.scale * (1 if supply.rate is None else supply.rate)
+        leveling += squares / (limits.scale**2 * timing.scale)
+        peak += max((use for _, use in profile), default=0) / limits.scale * (1 if limits.rate is None else limits.rate)
     completion = sum(weight * timing.periods(end) for weight, end in zip(instance.weights, ends, strict=True))
     own_objectives = {"weighted-completion": completion, "leveling": leveling, "peak": peak}
     return Audit(violations, shared_objectives(instance, placed) | own_objectives)

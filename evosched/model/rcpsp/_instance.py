@@ -11,10 +11,11 @@ from evosched.model._limits import MAX_RESOURCE_PERIODS, MAX_RESOURCES
 from evosched.model._network import refuse_repeats
 from evosched.model._records import ById, FrozenDict, Id, NonNegative, Record
 from evosched.model.project._entries import Absence, Activity, Working, one_or_more
+from evosched.model.project._horizon import too_long
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._size import too_long
 from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._values import Length, Quantity, Time, quantity
+from evosched.model.project._work import Use
 from evosched.model.rcpsp._budgets import affordable_modes
 
 
@@ -22,33 +23,41 @@ class Mode(Record):
     """One way to do a task. Without an `id` it goes by its number, from 1."""
 
     id: Id | None = None
-    duration: Length
-    uses: ById[Quantity] = FrozenDict()
+    duration: Length | None = None
+    uses: ById[Use] = FrozenDict()
     cost: NonNegative = 0.0
+    work: Length | None = None
+
+    def model_post_init(self, context: Any) -> None:
+        if self.duration is None and self.work is None:
+            raise InputError("duration is missing", ("duration",))
+        if self.duration is not None and self.work is not None:
+            raise InputError("give either 'duration' or 'work'", ("work",))
 
 
 class Task(Activity):
     """Holds `uses` of each resource while it works, or has `modes`, of which the search picks one."""
 
-    uses: ById[Quantity] = FrozenDict()
+    uses: ById[Use] = FrozenDict()
     modes: tuple[Mode, ...] = ()
 
     def model_post_init(self, context: Any) -> None:
         super().model_post_init(context)
         if self.modes:
-            if self.duration is not None or self.uses:
+            if self.duration is not None or self.work is not None or self.uses:
                 raise InputError("give either 'duration' and 'uses', or 'modes'", ("modes",))
             refuse_repeats((mode.id or str(number) for number, mode in enumerate(self.modes, 1)), "modes")
 
 
 class Project(Record):
-    """Tasks that start no earlier than `release`. Their last finish counts `weight` times, and should come by `due`."""
+    """Tasks that run from `release` to `finish_by`. Their end counts `weight` times, and should come by `due`."""
 
     id: Id
     name: str = ""
     release: Time = 0
     weight: NonNegative = 1.0
     due: Time | None = None
+    finish_by: Time | None = None
     tasks: tuple[Task, ...] = ()
 
 
@@ -97,11 +106,11 @@ class ResourceInstance(ProjectInstance):
     def _runnable(self) -> list[list[int]]:
         """For each task, the numbers of the modes that the capacities ever allow."""
         timing, found = self._timing, []
-        most = {name: supply.most for name, supply in timing.resources.items() if supply.steps}
-        for number, ways in enumerate(timing.modes):
-            fitting = [at for at, way in enumerate(ways) if number in timing.started or not _excess(way, most)]
+        most = {name: limits.most for name, limits in timing.resources.items() if limits.steps}
+        for number, modes in enumerate(timing.modes):
+            fitting = [at for at, mode in enumerate(modes) if number in timing.started or not _excess(mode, most)]
             if not fitting:
-                raise self._too_large(number, ways[0], _excess(ways[0], most))
+                raise self._too_large(number, modes[0], _excess(modes[0], most))
             found.append(fitting)
         return found
 
@@ -116,18 +125,18 @@ class ResourceInstance(ProjectInstance):
         if self.horizon > limit:
             raise too_long(self._timing, limit)
 
-    def _too_large(self, number: int, way: ExecutionMode, resource: str) -> InputError:
-        supply = self._timing.resources[resource]
-        amount, capacity = (f"{figure / supply.scale:.15g}" for figure in (way.uses[resource], supply.most))
+    def _too_large(self, number: int, mode: ExecutionMode, resource: str) -> InputError:
+        limits = self._timing.resources[resource]
+        amount, capacity = (f"{figure / limits.scale:.15g}" for figure in (mode.peaks[resource], limits.most))
         cause = f"needs {amount} of {quote(resource)}, above its capacity of {capacity}"
-        if way.id is None:
+        if mode.id is None:
             return self.network.error(number, cause, "uses", resource)
-        return self.network.error(number, f"no mode can run: mode {quote(way.id)} {cause}", "modes")
+        return self.network.error(number, f"no mode can run: mode {quote(mode.id)} {cause}", "modes")
 
 
-def _excess(way: ExecutionMode, most: Mapping[str, int]) -> str:
+def _excess(mode: ExecutionMode, most: Mapping[str, int]) -> str:
     """A resource of which the mode needs more than there ever is, or the empty text."""
-    return next((name for name, amount in way.uses.items() if amount > most[name]), "")
+    return next((name for name, amount in mode.peaks.items() if amount > most[name]), "")
 
 
 class RcpspInstance(ResourceInstance):
