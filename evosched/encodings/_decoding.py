@@ -17,6 +17,7 @@ import numpy as np
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import Compiled, inlined, inner
 from evosched.encodings._encoding import Encoding
+from evosched.model.project import OBJECTIVES
 
 
 class ListEncoding(Encoding):
@@ -38,7 +39,7 @@ class ListEncoding(Encoding):
         decoder, scores = self._scratch, self._scores(self._as_lists(genome[None]), False)[0, 1:]
         scores[0] -= decoder.times.added[0] if decoder.scheme.general else 0
         return {
-            name: round(score, 8) * (-1 if name == "npv" else 1)
+            name: round(score, 8) * (-1 if (goal := OBJECTIVES[name].goal) and goal.maximise else 1)
             for name, score in zip(self.objectives, scores.tolist(), strict=True)
         }
 

@@ -8,10 +8,13 @@ import numpy as np
 
 from evosched.core.compiler import inlined
 from evosched.model.project._bounds import tardiness_bound
+from evosched.model.project._goals import DELAYING, OBJECTIVES  # noqa: F401
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._worktime import ALWAYS
 
-DELAYING = frozenset(("leveling", "peak", "npv", "deviation"))  # objectives that can gain from a later start
+GOALS = tuple(OBJECTIVES)  # a kernel knows an objective by its place here
+MAKESPAN, LEVELING, PEAK, COST = map(GOALS.index, ("makespan", "leveling", "peak", "cost"))  # each decoder's own
+_COMPLETION, _TARDINESS, _NPV, _DEVIATION = map(GOALS.index, ("weighted-completion", "tardiness", "npv", "deviation"))
 TIE = 1e-7  # the most that a tie-break adds to a score: far below any step of an objective
 _PRIORITY_RANGE = 1e4  # the weight of the highest priority over that of the second lowest
 
@@ -22,6 +25,9 @@ class TimeGoals(NamedTuple):
     scale: float  # ticks in a period
     mixed: int  # whether the project does not work in every tick
     clock: np.ndarray  # then each tick in periods
+    project: np.ndarray  # each task's
+    project_weight: np.ndarray
+    project_end: np.ndarray  # what `find_project_ends` last found
     due_first: np.ndarray  # due d is for the tasks `due_tasks[due_first[d] : due_first[d + 1]]`
     due_tasks: np.ndarray
     due_time: np.ndarray
@@ -48,6 +54,9 @@ class TimeGoals(NamedTuple):
             scale=float(timing.scale),
             mixed=int(mixed),
             clock=timing.project_time.worked_by(np.arange(2 * timing.horizon * mixed + 2)) / timing.scale,
+            project=np.array(instance.network.project_of, np.uint32),
+            project_weight=np.array(instance.weights, float),
+            project_end=np.zeros(len(instance.weights), np.int32),
             due_first=np.cumsum([0, *(len(due.tasks) for due in dues)]),
             due_tasks=np.array([task for due in dues for task in due.tasks], np.uint32),
             due_time=np.array([due.time for due in dues], float),
@@ -67,6 +76,39 @@ class TimeGoals(NamedTuple):
     @inlined
     def periods(self, tick: int) -> float:
         return float(self.clock[min(tick, len(self.clock) - 1)] if self.mixed else tick / self.scale)
+
+    @inlined
+    def value(self, goal: int, scheme: Any) -> float:
+        """The score of an objective that depends on times alone. A score is minimised, so `npv` is negated."""
+        if goal == _COMPLETION:
+            return float(self.weighted_completion(scheme))
+        if goal == _TARDINESS:
+            return float(self.tardiness(scheme))
+        if goal == _NPV:
+            return float(-self.npv(scheme))
+        if goal == _DEVIATION:
+            return float(self.deviation(scheme))
+        raise NotImplementedError("this objective has no branch in TimeGoals.value")
+
+    @inlined
+    def start(self, scheme: Any, task: int) -> int:
+        """A scheme for plain links keeps only the finishes."""
+        return int(scheme.start[task] if scheme.general else scheme.finish[task] - scheme.duration[task])
+
+    @inlined
+    def find_project_ends(self, scheme: Any) -> None:
+        for project in range(len(self.project_end)):
+            self.project_end[project] = 0
+        for task in range(len(self.project)):
+            self.project_end[self.project[task]] = max(self.project_end[self.project[task]], scheme.finish[task])
+
+    @inlined
+    def weighted_completion(self, scheme: Any) -> float:
+        self.find_project_ends(scheme)
+        total = 0.0
+        for project in range(len(self.project_end)):
+            total += self.project_weight[project] * self.periods(self.project_end[project])
+        return total
 
     @inlined
     def tardiness(self, scheme: Any) -> float:
@@ -90,8 +132,7 @@ class TimeGoals(NamedTuple):
     def deviation(self, scheme: Any) -> float:
         total = 0.0
         for task in range(len(self.baseline)):
-            start = scheme.start[task] if scheme.general else scheme.finish[task] - scheme.duration[task]
-            total += self.baseline_weight[task] * abs(self.periods(start) - self.baseline[task])
+            total += self.baseline_weight[task] * abs(self.periods(self.start(scheme, task)) - self.baseline[task])
         return float(rounded(total))
 
     @inlined
@@ -125,6 +166,6 @@ def tasks_to_delay(instance: ProjectInstance, objectives: Sequence[str]) -> list
         late
         and not ("npv" in objectives and task.cash > 0)
         and not ("deviation" in objectives and number in timing.baselines)
-        and not (flattens and (timing.crewed or any(way.uses and way.duration for way in timing.modes[number])))
+        and not (flattens and (timing.crewed or any(mode.peaks for mode in timing.modes[number])))
         for number, (task, late) in enumerate(zip(instance.network.tasks, timing.late, strict=True))
     ]

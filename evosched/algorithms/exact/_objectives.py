@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from evosched.algorithms.exact._runs import BEYOND_64_BITS, TooLarge
 from evosched.algorithms.exact._times import Terms, Times
+from evosched.model import InputError
 
 _LARGEST_SUM = 2**52  # CP-SAT reports its bound as a float, which holds whole numbers up to twice this
 _FINEST = 10**6
@@ -76,6 +77,8 @@ def shared_terms(times: Times, objective: str) -> Terms:
         return [(due.weight * tick, _at_least(times, ticks)) for due, ticks in zip(timing.dues, late, strict=True)]
     if objective == "deviation":
         return [_move(times, task, round(told * timing.scale)) for task, told in timing.baselines.items()]
+    if objective not in ("npv", "leveling", "peak"):
+        raise InputError(f"CP-SAT does not support the objective '{objective}'")
     return _present_values(times) if objective == "npv" else []
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from evosched.core._parallel import ParallelScheme, next_decision
 from evosched.core.compiler import Compiled, by_address
 from evosched.encodings._decoding import ListEncoding, goal_numbers
-from evosched.encodings._time_goals import TimeGoals
-from evosched.encodings.multiskill._decoder import GOALS, Decoder, read_genome, score_in_hand
+from evosched.encodings._time_goals import GOALS, TimeGoals
+from evosched.encodings.multiskill._decoder import Decoder, read_genome, score_in_hand
 from evosched.encodings.multiskill._parallel import ParallelStaffing, close_decision
 from evosched.encodings.multiskill._tables import Layout
 from evosched.encodings.multiskill._weights import users_weights

@@ -5,12 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import inlined, inner, routine
-from evosched.encodings._time_goals import TIE, TimeGoals, rounded
+from evosched.encodings._time_goals import COST, LEVELING, MAKESPAN, PEAK, TIE, TimeGoals, rounded
 from evosched.encodings.multiskill._roster import RESTAFFS
 from evosched.encodings.multiskill._tables import settle_crew, wages
-
-GOALS = ("makespan", "cost", "tardiness", "npv", "deviation", "leveling", "peak")
-MAKESPAN, COST, TARDINESS, NPV, DEVIATION, LEVELING, PEAK = range(7)
 
 
 class Decoder(NamedTuple):
@@ -70,15 +67,13 @@ class Decoder(NamedTuple):
         if goal == COST:
             paid = wages(scheme.resources.tables, scheme.resources.plan) / times.scale
             return float(rounded(paid + self.fixed_cost + self.overhead * times.periods(makespan)))
-        if scheme.general and goal != TARDINESS:
-            if goal < LEVELING:
-                return float(-times.npv(scheme) if goal == NPV else times.deviation(scheme))
+        if scheme.general and goal in (LEVELING, PEAK):
             squares, peak = scheme.resources.use()
             if goal == LEVELING:
                 return float(rounded(squares / times.scale))
             # Few moves change the peak, so when it is the only objective a flatter use breaks the ties.
             return float(rounded(peak) + (len(self.goals) == 1) * TIE * np.log1p(squares) / 1000)
-        return float(times.tardiness(scheme))
+        return float(times.value(goal, scheme))
 
 
 @inner

@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import inlined
-from evosched.encodings._time_goals import TIE, TimeGoals, rounded
+from evosched.encodings._time_goals import COST, LEVELING, MAKESPAN, PEAK, TIE, TimeGoals, rounded
 from evosched.encodings.rcpsp._pace import Pace
-
-GOALS = ("makespan", "weighted-completion", "leveling", "peak", "cost", "tardiness", "npv", "deviation")
-MAKESPAN, WEIGHTED_COMPLETION, LEVELING, PEAK, COST, TARDINESS, NPV, DEVIATION = range(8)
 
 
 class Decoder(NamedTuple):
@@ -27,16 +24,13 @@ class Decoder(NamedTuple):
     usage: Any
     uses: bool  # whether `usage` is there
     weighs_projects: int
-    project: np.ndarray  # each task's
-    weight: np.ndarray  # each project's
-    ends: np.ndarray  # each project's finish
     fixed_cost: float  # of the tasks, if they have no modes
     overhead: float
     pace: Pace
 
     @inlined
     def read(self, genome: np.ndarray) -> None:
-        tasks = len(self.project)
+        tasks = len(self.times.project)
         rest = genome[tasks:]
         if self.has_modes:
             self.scheme.resources.read(rest)
@@ -55,10 +49,11 @@ class Decoder(NamedTuple):
             return
         self.improve()
         if self.beyond_makespan and self.weighs_projects:
-            self._find_ends()
+            self.times.find_project_ends(self.scheme)
             release, mirror = self.scheme.backward.release, self.scheme.anchor(makespan)
-            for task in range(len(self.project)):
-                release[task] = max(mirror - self.ends[self.project[task]], release[task] * self.scheme.general)
+            for task in range(len(self.times.project)):
+                end = self.times.project_end[self.times.project[task]]
+                release[task] = max(mirror - end, release[task] * self.scheme.general)
 
     @inlined
     def improve(self) -> None:
@@ -68,7 +63,7 @@ class Decoder(NamedTuple):
     @inlined
     def keep(self, genome: np.ndarray) -> None:
         if self.has_modes:
-            self.scheme.resources.write(genome[len(self.project) :])
+            self.scheme.resources.write(genome[len(self.times.project) :])
 
     @inlined
     def objective(self, goal: int, makespan: int) -> float:
@@ -82,19 +77,9 @@ class Decoder(NamedTuple):
                 return float(rounded(squares))
             # Few moves change the peak, so when it is the only objective a flatter use breaks the ties.
             return float(rounded(peak) + (len(self.goals) == 1) * TIE / 25 * np.log1p(squares) / 40)
-        if goal == WEIGHTED_COMPLETION:
-            self._find_ends()
-            total = 0.0
-            for project in range(len(self.weight)):
-                total += self.weight[project] * times.periods(self.ends[project])
-            return total
         if goal == COST:
             return float(rounded(self._cost() + self.overhead * times.periods(makespan)))
-        if goal >= TARDINESS:
-            if goal == NPV:
-                return float(-times.npv(self.scheme))
-            return float(times.tardiness(self.scheme) if goal == TARDINESS else times.deviation(self.scheme))
-        return float(times.periods(makespan))
+        return float(times.periods(makespan) if goal == MAKESPAN else times.value(goal, self.scheme))
 
     @inlined
     def _cost(self) -> float:
@@ -103,10 +88,3 @@ class Decoder(NamedTuple):
             for way in self.scheme.resources.activities.way:
                 total += self.scheme.resources.table.cost[way]
         return total
-
-    @inlined
-    def _find_ends(self) -> None:
-        for project in range(len(self.ends)):
-            self.ends[project] = 0
-        for task in range(len(self.project)):
-            self.ends[self.project[task]] = max(self.ends[self.project[task]], self.scheme.finish[task])

@@ -17,8 +17,8 @@ from evosched.encodings._delays import DelaySpace
 from evosched.encodings._implied import implied_order
 from evosched.encodings._lists import ListSpace, project_lists
 from evosched.encodings._space import Space
-from evosched.encodings._time_goals import DELAYING, TimeGoals, tasks_to_delay
-from evosched.encodings.rcpsp._decoder import GOALS, Decoder
+from evosched.encodings._time_goals import DELAYING, GOALS, TimeGoals, tasks_to_delay
+from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._modes import ModeChoice, ModeSpace
 from evosched.encodings.rcpsp._pace import Pace
 from evosched.encodings.rcpsp._usage import ReserveSpace, Usage
@@ -89,9 +89,6 @@ class Layout:
                 usage=Usage.of(instance._timing, activities) if self._uses else None,
                 uses=self._uses,
                 weighs_projects=int("weighted-completion" in names),
-                project=np.array(instance.network.project_of, np.uint32),
-                weight=np.array(instance.weights, np.float64),
-                ends=np.zeros(len(instance.weights), np.int32),
                 fixed_cost=0.0 if self.modes else math.fsum(way.cost for _, way in self._ways),
                 overhead=float(instance.overhead),
                 pace=Pace.of(instance._timing, checkpoints),

@@ -11,10 +11,9 @@ from evosched.core._random import random_share
 from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
+from evosched.model.project._goals import DELAYING, OBJECTIVES
 from evosched.model.project._timing import ExecutionMode
 from evosched.model.rcpsp._instance import ResourceInstance
-
-_REGULAR = frozenset(("makespan", "weighted-completion", "tardiness", "cost"))  # never worse for a shorter task
 
 
 def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[list[int]]:
@@ -25,7 +24,7 @@ def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[
     budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
     # A shorter mode is no help to a task whose finish must wait.
     free = set(range(len(kept))) - {arc.target for arc in timing.arcs if arc.to_finish}
-    regular = _REGULAR.issuperset(objectives) and not any(timing.late)
+    regular = set(objectives) <= OBJECTIVES.keys() - DELAYING and not any(timing.late)
     while True:
         spends = {
             name: [

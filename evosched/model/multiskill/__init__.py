@@ -6,6 +6,7 @@ from evosched.model.multiskill._check import audit
 from evosched.model.multiskill._entries import Task, Worker
 from evosched.model.multiskill._instance import MultiskillInstance
 from evosched.model.multiskill._schedule import MultiskillSchedule, Post, StaffedTask
+from evosched.model.project._bounds import completion_bound
 from evosched.model.project._goals import TIME_GOALS
 
 __all__ = [
@@ -30,6 +31,7 @@ KIND = ProblemKind(
         "peak": Goal("the most workers at once, by rate if they have rates", bound=peak_bound),
         "leveling": Goal("the sum over periods of the squared number of workers at work", bound=leveling_bound),
         **TIME_GOALS,
+        "weighted-completion": Goal("the sum of weight x project finish", bound=completion_bound),
     },
     audit=audit,
     telltales=("workers",),

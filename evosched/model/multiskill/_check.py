@@ -12,7 +12,8 @@ from evosched.model.multiskill._entries import Task, Worker
 from evosched.model.multiskill._instance import MultiskillInstance
 from evosched.model.multiskill._schedule import MultiskillSchedule, StaffedTask
 from evosched.model.multiskill._staffing import untaken
-from evosched.model.project._check import Placed, check_times, match_tasks, placements, shared_objectives
+from evosched.model.project._check import Placed, check_times, match_tasks, placements
+from evosched.model.project._goals import shared_objectives
 from evosched.model.project._worktime import WorkTime
 
 

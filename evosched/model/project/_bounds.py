@@ -1,4 +1,4 @@
-"""Lower bounds on the makespan that hold for every project."""
+"""Lower bounds on the objectives that hold for every project."""
 
 from collections.abc import Iterable, Sequence
 
@@ -40,6 +40,14 @@ def _load_bound(jobs: Sequence[tuple[int, int, int]], capacity: int) -> int:
             least_tail = tail if least_tail is None else min(least_tail, tail)
             best = max(best, start - (-total // capacity) + least_tail)
     return best
+
+
+def completion_bound(instance: ProjectInstance) -> float:
+    """Each project at its own critical path."""
+    ends = [0] * len(instance.weights)
+    for project, finish in zip(instance.network.project_of, instance._earliest_finishes, strict=True):
+        ends[project] = max(ends[project], finish)
+    return sum(weight * instance._timing.periods(end) for weight, end in zip(instance.weights, ends, strict=True))
 
 
 def tardiness_bound(instance: ProjectInstance) -> float:

@@ -1,6 +1,5 @@
 """The checks of time that every project problem shares: tasks, durations, windows, links, progress and summaries."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
 from itertools import islice
@@ -231,21 +230,3 @@ def _spans(timing: Timing, entry: ScheduledTask, start: int, finish: int) -> boo
         if timing.clock and dated[0] and all(dated != [*map(one.get, keys)] for one in datings):
             return False
     return True
-
-
-def shared_objectives(instance: ProjectInstance, placed: Mapping[int, Placement]) -> dict[str, float]:
-    """The objectives that follow from times and modes alone. `cost` is without any wages."""
-    timing, tasks = instance._timing, instance.network.tasks
-    finish = {task: timing.periods(own.finish) for task, own in placed.items()}
-    makespan = max(finish.values(), default=0)
-    lateness = ((due.weight, max(finish.get(task, 0) for task in due.tasks) - due.time) for due in timing.dues)
-    moves = (
-        (task, timing.periods(placed[task].start) - told) for task, told in timing.baselines.items() if task in placed
-    )
-    return {
-        "makespan": makespan,
-        "cost": math.fsum(own.mode.cost for own in placed.values()) + instance.overhead * makespan,
-        "tardiness": math.fsum(weight * max(late, 0) for weight, late in lateness),
-        "npv": math.fsum(tasks[task].cash * (1 + instance.discount) ** -max(end, 0) for task, end in finish.items()),
-        "deviation": math.fsum(tasks[task].weight * abs(move) for task, move in moves),
-    }

@@ -4,7 +4,7 @@ from evosched.model._kinds import Goal, ProblemKind
 from evosched.model._schedule import Schedule
 from evosched.model.project._bounds import critical_path
 from evosched.model.project._goals import TIME_GOALS
-from evosched.model.rcpsp._bounds import completion_bound, cost_bound, makespan_bound
+from evosched.model.rcpsp._bounds import cost_bound, loaded_completion_bound, makespan_bound
 from evosched.model.rcpsp._check import audit
 from evosched.model.rcpsp._instance import Change, Mode, Project, RcpspInstance, Resource, Task
 
@@ -17,7 +17,7 @@ KIND = ProblemKind(
     schedule=Schedule,
     goals={
         "makespan": Goal("the last finish", bound=makespan_bound),
-        "weighted-completion": Goal("the sum of weight x project finish", bound=completion_bound),
+        "weighted-completion": Goal("the sum of weight x project finish", bound=loaded_completion_bound),
         "leveling": Goal("the sum of squared use over resources and periods"),
         "cost": Goal("the cost of modes and resources, and the overhead", bound=cost_bound),
         "peak": Goal("the sum over resources of the highest use x rate"),

@@ -2,7 +2,7 @@
 
 import math
 
-from evosched.model.project._bounds import capacity_bound, critical_path
+from evosched.model.project._bounds import capacity_bound, completion_bound, critical_path
 from evosched.model.rcpsp._instance import ResourceInstance
 
 
@@ -31,14 +31,9 @@ def makespan_bound(instance: ResourceInstance) -> float:
     return max([critical_path(instance), *resource_bounds(instance).values()])
 
 
-def completion_bound(instance: ResourceInstance) -> float:
-    """Each project at its own critical path."""
-    if len(instance.weights) == 1:
-        return instance.weights[0] * makespan_bound(instance)
-    ends = [0] * len(instance.weights)
-    for project, finish in zip(instance.network.project_of, instance._earliest_finishes, strict=True):
-        ends[project] = max(ends[project], finish)
-    return sum(weight * instance._timing.periods(end) for weight, end in zip(instance.weights, ends, strict=True))
+def loaded_completion_bound(instance: ResourceInstance) -> float:
+    """A single project ends with the makespan, so the resources' loads bound it too."""
+    return instance.weights[0] * makespan_bound(instance) if len(instance.weights) == 1 else completion_bound(instance)
 
 
 def cost_bound(instance: ResourceInstance) -> float:

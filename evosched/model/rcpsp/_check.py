@@ -8,7 +8,8 @@ from itertools import accumulate, pairwise
 from evosched.model._errors import listing, quote
 from evosched.model._kinds import Audit
 from evosched.model._schedule import Schedule
-from evosched.model.project._check import check_times, match_tasks, placements, shared_objectives
+from evosched.model.project._check import check_times, match_tasks, placements
+from evosched.model.project._goals import shared_objectives
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import Placement, Stretch, Timing
 from evosched.model.rcpsp._instance import ResourceInstance
@@ -122,15 +123,10 @@ def audit(instance: ResourceInstance, schedule: Schedule) -> Audit:
     violations += [*check_capacities(instance, booked, profiles), *check_budgets(instance, placed)]
     past = {task: timing.modes[task][0].peaks for task in timing.started}
     violations += check_changeovers(instance, booked, past)
-    ends = [0] * len(network.project_ids)
-    for task, own in placed.items():
-        ends[network.project_of[task]] = max(ends[network.project_of[task]], own.finish)
     leveling = peak = 0.0
     for name, profile in profiles.items():
         limits = timing.resources[name]
         squares = sum(use * use * (end - time) for (time, use), (end, _) in pairwise(profile))
         leveling += squares / (limits.scale**2 * timing.scale)
         peak += max((use for _, use in profile), default=0) / limits.scale * (1 if limits.rate is None else limits.rate)
-    completion = sum(weight * timing.periods(end) for weight, end in zip(instance.weights, ends, strict=True))
-    own_objectives = {"weighted-completion": completion, "leveling": leveling, "peak": peak}
-    return Audit(violations, shared_objectives(instance, placed) | own_objectives)
+    return Audit(violations, shared_objectives(instance, placed) | {"leveling": leveling, "peak": peak})

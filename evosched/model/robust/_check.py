@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from evosched.model._kinds import Audit
 from evosched.model._limits import MAX_PERIODS
-from evosched.model.project._check import Placed, check_times, match_tasks, placements, shared_objectives
+from evosched.model.project._check import Placed, check_times, match_tasks, placements
+from evosched.model.project._goals import shared_objectives
 from evosched.model.project._worktime import ALWAYS, FAR
 from evosched.model.rcpsp._check import Booking, bookings, check_capacities, resource_profiles
 from evosched.model.robust._check_risk import Sample, promise_faults, risk_faults
