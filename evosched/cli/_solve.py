@@ -28,6 +28,9 @@ def command(
     prove: Annotated[
         bool, typer.Option("--prove", help="Let CP-SAT improve the plan or prove it best. Needs the extra 'exact'.")
     ] = False,
+    start_from: Annotated[
+        Path | None, typer.Option(metavar="RESULT.json", help="Go on from this plan, and never return a worse one.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the page, tables and pictures here.")] = None,
     json: Annotated[bool, typer.Option("--json", help="Print each result as one line of JSON.")] = False,
     *,
@@ -45,6 +48,7 @@ def command(
         "time_limit": time_limit,
         "workers": workers,
         "prove": prove,
+        "start_from": start_from,
     }
     settings = {"use": algorithm} | ({"encoding": encoding} if encoding else {})
     status = 0

@@ -99,6 +99,17 @@ class Encoding:
         """
         raise NotImplementedError("it has no method decode")
 
+    def encode(self, schedule: Any) -> np.ndarray:
+        """The reverse of `decode`, for a search that starts from a plan. Activity lists need none of their own.
+
+        Args:
+            schedule: A feasible schedule.
+
+        Returns:
+            A genome whose schedule is that one, or is like it.
+        """
+        raise NotImplementedError
+
     def draft(self, genome: np.ndarray) -> Schedule:
         """`decode` for a user's objective to read, without any costly figures that only a report needs.
 

@@ -94,6 +94,8 @@ class Toolkit:
         genomes = np.empty(0)
         for step in self._sampling:
             genomes = self._merged(step, genomes, step.operator(step.target, count, rng))
+        if starts := self.problem.starts[:count]:
+            genomes[count - len(starts) :], self.problem.starts = starts, []
         return genomes
 
     def cross(self, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:

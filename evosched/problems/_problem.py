@@ -88,6 +88,7 @@ class SchedulingProblem(Problem):
         self.encoding = build_encoding(chosen, instance, figures, options)
         self.space = self.encoding.space
         self.tracker = Tracker()
+        self.starts: list[np.ndarray] = []  # genomes of known plans, which the next sampling begins with
         self._known: dict[bytes, np.ndarray] = {}
         self._lateness_weights: np.ndarray | None = None
         super().__init__(
@@ -160,19 +161,22 @@ class SchedulingProblem(Problem):
             raise InputError(f"decode takes one genome, not {len(genomes)}")
         if self.tracker.searching:
             self.measure(genomes)
-        schedule = decoded(self.encoding, genomes[0])
-        shown = with_all_figures(self.kind, self.instance, schedule)
-        values = {objective.name: objective.value(self.instance, shown) for objective in self.objectives}
-        schedule = schedule.replace(objectives=values | dict(schedule.objectives))
-        violations = check(self.instance, schedule, values)
+        schedule, violations, broken = self._judged(decoded(self.encoding, genomes[0]))
         if violations and not self.encoding.constrained:
             cause = f"the {self.encoding.name} decoder is at fault: {listing(violations, 3, '; ')}"
             if is_users(type(self.encoding)):
                 raise InputError(f"{cause}. If it may break rules, set constrained = True", ("encoding",))
             raise CheckerError(cause)
+        return schedule, violations + broken
+
+    def _judged(self, schedule: Schedule) -> tuple[Schedule, list[str], list[str]]:
+        """The schedule with every objective's value, the checker's complaints, and the user's rules that it breaks."""
+        shown = with_all_figures(self.kind, self.instance, schedule)
+        values = {objective.name: objective.value(self.instance, shown) for objective in self.objectives}
+        schedule = schedule.replace(objectives=values | dict(schedule.objectives))
         excesses = ((rule.name, rule.violation(self.instance, shown)) for rule in self.constraints)
         broken = [f"the constraint {quote(name)} is broken by {excess:g}" for name, excess in excesses if excess]
-        return schedule, violations + broken
+        return schedule, check(self.instance, schedule, values), broken
 
     def sound(self, genomes: Any) -> np.ndarray:
         """A copy of the batch as kernels take it. They trust their input, so a broken genome is refused here.

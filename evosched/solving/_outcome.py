@@ -1,6 +1,7 @@
 """From what a search has left in its tracker to a checked result."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,9 +85,10 @@ def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[
     )
 
 
-def checked_solutions(problem: SchedulingProblem) -> Found:
+def checked_solutions(problem: SchedulingProblem, known: Sequence[Schedule] = ()) -> Found:
+    """The best that the search has found, or of the `known` feasible schedules if they are better."""
     archive = problem.tracker.archive
-    if len(archive.genomes) == 0:
+    if len(archive.genomes) == 0 and not known:
         return Found([], ["the budget ended before any schedule was decoded"])
     examined = [problem.examine(genome) for genome in archive.genomes[archive.spread(_MOST_SOLUTIONS)]]
     passed = [schedule for schedule, violations in examined if not violations]
@@ -95,12 +97,17 @@ def checked_solutions(problem: SchedulingProblem) -> Found:
     if failed and archive.feasible and not getattr(problem.encoding, "confirms", False):
         faults = listing(failed[0].violations, 3, "; ")
         raise CheckerError(f"the search took an infeasible schedule for feasible: {faults}")
-    return Found(_front(problem, passed), []) if passed else failed[0]
+    return Found(_front(problem, [*passed, *known]), []) if passed or known else failed[0]
 
 
 def _front(problem: SchedulingProblem, schedules: list[Schedule]) -> list[Schedule]:
     """Sorted and undominated by the reported figures, which for a simulated objective are fresh estimates."""
-    scores = [[0, *(one.sign * plan.objectives[one.name] for one in problem.objectives)] for plan in schedules]
+    scores = [
+        [0.0, *(one.sign * round(plan.objectives[one.name], 7) for one in problem.objectives)] for plan in schedules
+    ]
+    if len(schedules) > 1 and getattr(problem.instance, "keep_due", False):
+        for row, plan in zip(scores, schedules, strict=True):
+            row[0] = -1 / (1 + round(problem.kind.audit(problem.instance, plan).objectives["tardiness"], 6))
     archive = Archive()
     archive.add(np.arange(len(schedules)), np.array(scores, float))
-    return [schedules[row] for row in archive.genomes]
+    return [schedules[row] for row in archive.genomes[archive.spread(_MOST_SOLUTIONS)]]

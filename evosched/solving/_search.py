@@ -23,6 +23,7 @@ from evosched.problems._objectives import ObjectiveSpec
 from evosched.problems._tracker import SearchOver, Tracker
 from evosched.solving._outcome import Found, best_figure, checked_solutions, result_of
 from evosched.solving._proof import Proof
+from evosched.solving._start import StartSpec, baseline_start, stored_start
 
 _PROOF_SECONDS = 10.0  # where CP-SAT is given no time limit
 _SHARE_OF_ENUMERATION = 0.85  # of the time that evolution leaves, at most
@@ -51,6 +52,7 @@ def search(
     stop: Event | None = None,
     prove: bool = False,
     constraints: Any = (),
+    start_from: StartSpec = None,
 ) -> tuple[Result, SchedulingProblem]:
     """`solve`, which also gives the problem, whose tracker knows the operators that ran."""
     request = _Request.parse({"seed": seed, "workers": workers, "time_limit": time_limit})
@@ -58,6 +60,8 @@ def search(
     chosen = algorithm_for(instance.problem, algorithm)
     problem = chosen.problem(instance, objectives)
     problem.constrain(constraints)
+    usual = start_from is None and chosen.name == "default"
+    start = baseline_start(problem) if usual else stored_start(problem, start_from)
     alone = isinstance(chosen, CpSat)
     seconds = _proof_seconds(problem, budget, alone) if prove or alone else None
     if seconds and (budget.seconds or not budget.limited):
@@ -77,17 +81,21 @@ def search(
     tracker.called = {}
     report_passes = min(problem.encoding.report_passes, (budget.schedules or 2) - 1)
     with suppress(SearchOver), tracker.reserving(report_passes), tracker.counting_decodes():
+        if start.genomes:
+            problem.starts = list(problem.sound(start.genomes))
+            problem.measure(np.array(problem.starts))
         if getattr(instance, "on_time", None) is None:
             chosen.search(problem, seed)
         else:
             import_module("evosched.algorithms.robust._promise").Promise(problem, seed).keep(chosen, seed)
     tracker.charge(report_passes)
-    took, found = tracker.seconds, checked_solutions(problem)
+    took, found = tracker.seconds, checked_solutions(problem, start.feasible)
     proof.propagate(tracker)  # here for a search that does not stop at the bound, and so should not pay for it
     if seconds and not tracker.interrupted and not (found.solutions and proof.settles(found.solutions[0])):
         left = max(seconds - took, 0) if budget.seconds else seconds
         found, more = _hand_over(problem, proof, found, seed, left, took, progress)
         took += more
+    proof.notes += start.notes
     run = {"algorithm": chosen.name, "seed": seed, "seconds": round(took, 4)}
     return result_of(problem, proof, found, run), problem
 

@@ -10,6 +10,7 @@ from evosched.model import Instance, Result
 from evosched.problems._objectives import ObjectiveSpec
 from evosched.solving._read import read
 from evosched.solving._search import Progress, search
+from evosched.solving._start import StartSpec
 
 
 def solve(
@@ -26,6 +27,7 @@ def solve(
     stop: Event | None = None,
     prove: bool = False,
     constraints: Any = (),
+    start_from: StartSpec = None,
 ) -> Result:
     """Search for the best schedule, or with several objectives for the Pareto front.
 
@@ -47,6 +49,8 @@ def solve(
             It needs the extra `exact`.
         constraints: Your own rules: functions of an instance and a schedule that return by how much it breaks them,
             or their `module:name`s.
+        start_from: A result, its file or a schedule to go on from. If that plan is feasible for this instance, the
+            result is never worse. If not, its order of work is used, and a note says so.
 
     Returns:
         The result. Each of its schedules has passed the checker, and it has none if the status is `not_found`.
@@ -62,6 +66,7 @@ def solve(
         "generations": generations,
         "prove": prove,
         "constraints": constraints,
+        "start_from": start_from,
     }
     instance = instance if isinstance(instance, Instance) else read(instance)
     return search(
