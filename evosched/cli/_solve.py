@@ -32,6 +32,9 @@ def command(
         Path | None, typer.Option(metavar="RESULT.json", help="Go on from this plan, and never return a worse one.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the page, tables and pictures here.")] = None,
+    client_page: Annotated[
+        bool, typer.Option("--client-page", help="With --out: also a page without money or the search's details.")
+    ] = False,
     json: Annotated[bool, typer.Option("--json", help="Print each result as one line of JSON.")] = False,
     *,
     reading: _reading.Reading,
@@ -39,6 +42,8 @@ def command(
     """Find a schedule for each file."""
     from evosched.model._errors import listing
 
+    if client_page and out is None:
+        raise evosched.InputError("--client-page needs --out")
     _console.announce_compiling()
     inputs = [*map(Path, files), *reading.files]
     search = {
@@ -71,7 +76,8 @@ def command(
             try:
                 _show(instance, result, json, understood, with_plan=len(files) == 1)
             finally:  # a reader such as `head` may have closed the pipe
-                _save(instance, result, folder, inputs, json, partial(reading.write_plan, file, instance))
+                write_plan = partial(reading.write_plan, file, instance)
+                _save(instance, result, folder, inputs, json, write_plan, client_page)
             status = max(status, 0 if result.feasible else _console.NOT_FOUND)
             if stop.is_set() and files[done:]:
                 _console.tell(f"interrupted; not solved: {listing(files[done:])}")
@@ -156,10 +162,18 @@ def _show(instance: Any, result: Any, json: bool, understood: list[str], with_pl
         print(_console.printable("\n".join([*understood, summary(instance, result, with_plan)])), flush=True)
 
 
-def _save(instance: Any, result: Any, folder: Path | None, inputs: list[Path], quietly: bool, write_plan: Any) -> None:
+def _save(
+    instance: Any,
+    result: Any,
+    folder: Path | None,
+    inputs: list[Path],
+    quietly: bool,
+    write_plan: Any,
+    client_page: bool,
+) -> None:
     if folder is None:
         return
-    written = evosched.reports.write_report(instance, result, folder, inputs)
+    written = evosched.reports.write_report(instance, result, folder, inputs, client_page)
     if result.feasible and getattr(instance, "calendar", None):
         from evosched.reports._folder import add_to_report
 

@@ -2,6 +2,7 @@
 # `duration` is the mean. Approvals and deliveries vary far more than the trades' own work.
 problem: robust
 name: Dental clinic fit-out
+period: day
 deadline: 72
 resources: {builders: 4, electricians: 2, plumbers: 2, manager: 1}
 tasks:

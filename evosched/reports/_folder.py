@@ -26,7 +26,11 @@ _MOST_SHEET_ROWS = 200_000
 
 
 def write_report(
-    instance: Instance, result: Result, folder: str | PathLike[str], inputs: Iterable[str | PathLike[str]] = ()
+    instance: Instance,
+    result: Result,
+    folder: str | PathLike[str],
+    inputs: Iterable[str | PathLike[str]] = (),
+    client_page: bool = False,
 ) -> list[Path]:
     """Write the result, its page, and the tables and pictures of its best schedule.
 
@@ -38,6 +42,7 @@ def write_report(
         result: What `solve` returned for it.
         folder: Where to write.
         inputs: Files that must never be touched.
+        client_page: Also write `client.html`, a page without money and without the details of the search.
 
     Returns:
         The files that were written.
@@ -50,7 +55,7 @@ def write_report(
     # The result first, since all else can be made from it.
     add_to_report(folder, {"result.json": partial(write_atomically, content=result.to_json() + "\n")})
     _clear(folder, [*kept, folder / "result.json"])
-    writers = _writers(instance, result) if result.feasible else _failure_writers(instance, result)
+    writers = _writers(instance, result, client_page) if result.feasible else _failure_writers(instance, result)
     refuse_overwriting(folder, kept, writers)
     add_to_report(folder, writers)
     return [folder / name for name in ("result.json", *writers)]
@@ -115,8 +120,8 @@ def _is_among(path: Path, others: list[Path]) -> bool:
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
-def _writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], None]]:
-    from evosched.reports._page import page, page_plans
+def _writers(instance: Instance, result: Result, for_client: bool) -> dict[str, Callable[[Path], None]]:
+    from evosched.reports._page import client_page, page, page_plans
     from evosched.reports._style import save_picture
 
     best = view_of(instance, result.best)
@@ -128,6 +133,8 @@ def _writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], N
         "report.html": lambda path: write_atomically(path, page(instance, result, views)),
         "schedule.xlsx": lambda path: write_atomically(path, _workbook(instance, result, best, tables)),
     }
+    if for_client:
+        writers["client.html"] = lambda path: write_atomically(path, client_page(instance, result, best))
     for name, table in tables.items():
         writers[f"{name}.csv"] = partial(write_csv, columns=table.columns, rows=table.rows)
     for name, picture in _pictures(instance, result, best).items():

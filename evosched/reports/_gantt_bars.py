@@ -34,6 +34,8 @@ _STYLES: dict[str, tuple[tuple[float, float], str | None, float]] = {  # top and
     "baseline": (_FULL, "#9878c0", 0.25),
     "slack": ((-0.04, 0.04), "#58ab68", 1),
     "pause": ((-0.07, 0.07), None, 0.6),
+    "split": ((-0.02, 0.02), None, 1),
+    "changeover": ((-0.2, 0.2), "#c9a82f", 0.55),
     "buffer": (_FULL, None, 0.28),
     "summary": ((-0.16, 0.16), "#44525f", 1),
     "work": (_FULL, None, 1),

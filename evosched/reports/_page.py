@@ -1,6 +1,7 @@
-"""`report.html`: one file that needs no network. Its script switches plans, folds, filters, zooms and draws links."""
+"""The pages. Each is one file that needs no network; its script switches plans, filters, zooms and draws links."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from evosched.model import Instance, Result
 from evosched.reports._front import axis_names, front_table, shares, trade_sentences, trades
-from evosched.reports._geometry import chart_end
-from evosched.reports._headline import caveats, headline_figures
-from evosched.reports._page_chart import Sheet, column_widths
-from evosched.reports._palette import CRITICAL, cell_text, figure_text
+from evosched.reports._headline import Headline, caveats, date_figures, headline_figures
+from evosched.reports._page_chart import Sheet
+from evosched.reports._palette import CRITICAL, cell_text, counted, figure_text
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import Section, View
 
-_ZOOMS = (1, 2, 4, 8, 12)  # from which the axis has more dates
 _MOST_BARS = 60_000  # in all plans together, which keeps a page near 20 MB
+_CLIENT_COLUMNS = ("resources", "moved")
 
 
 def page_plans(result: Result, best: View) -> list[int]:
@@ -28,42 +28,79 @@ def page_plans(result: Result, best: View) -> list[int]:
 
 
 def page(instance: Instance, result: Result, views: Mapping[int, View]) -> str:
-    """`views` holds the plans to show, by their place in the result; or the closest attempt, if it has none."""
+    """`report.html`. `views` holds the plans to show, by their place in the result; or else the closest attempt."""
     timeline = next((view.timeline for view in views.values()), Timeline()).under(result.calendar)
-    charts = [chart for view in views.values() for chart in view.charts.values()]
-    sheet = Sheet(timeline, max((chart_end(chart, timeline) for chart in charts), default=1) * 1.02)
     is_front = result.feasible and len(result.objectives) > 1
     compared = dict(enumerate(trades(instance, result))) if is_front else {}
-    plans = [
-        {
-            "number": plan + 1,
-            "lead": view.lead,
-            "figures": headline_figures(instance, result, result.solutions[plan], view) if result.feasible else [],
-            "outcomes": trade_sentences(compared.get(plan), timeline) + view.outcomes + list(result.outcomes or ()),
-            "findings": view.findings,
-            "sections": list(map(_section, view.sections)),
-            "charts": list(map(sheet.chart, view.charts.values())),
-            "profiles": sheet.profiles(view),
-            "resources": len(view.profiles),
-        }
-        for plan, view in views.items()
-    ]
-    zoomed = [(zoom, sheet.ticks(zoom)) for zoom in _ZOOMS]
-    return _template().render(
-        instance=instance,
-        result=result,
-        plans=plans,
+    front = _front(instance, result, list(views), timeline) if is_front else None
+    plans = []
+    for place, (plan, view) in enumerate(views.items()):
+        outcomes = [*trade_sentences(compared.get(plan), timeline), *view.outcomes, *(result.outcomes or ())]
+        figures = headline_figures(instance, result, result.solutions[plan], view) if result.feasible else []
+        names = {"number": plan + 1, "figures": figures}
+        if front:
+            names["heading"] = f"Plan {plan + 1} of {len(result.solutions)}"
+            names["choice"] = f"Plan {plan + 1}: {front['texts'][place]}"
+        plans.append((replace(view, outcomes=outcomes), names))
+    attempt = " The chart shows the closest attempt, which is not fit for use." * bool(views)
+    effort = f"{result.schedules:,} schedules in {result.seconds:.2f} s{', interrupted' * result.interrupted}"
+    return render(
+        instance.name,
+        _subtitle(result, timeline) if views else "",
+        timeline,
+        plans,
         caveats=caveats(result),
-        tasks=len(result.best.tasks) if result.feasible else 0,
-        time=_time_note(timeline),
-        dating="timed" if timeline.tells_time else "dated" if timeline.calendar else "",
-        columns=max((sum(column_widths(chart)) for chart in charts), default=0),
-        ticks=zoomed[0][1],
-        zoomed=zoomed,
-        days_off=[(sheet.share(left), sheet.share(right - left)) for left, right in timeline.days_off(sheet.end)],
-        front=_front(instance, result, list(views), timeline) if is_front else None,
-        critical=CRITICAL,
+        failure="" if result.feasible else f"No plan was found that keeps every rule.{attempt}",
+        violations=result.violations,
+        notes=result.notes,
+        front=front,
+        footer=f"evosched: problem {result.problem}, algorithm {result.algorithm}, seed {result.seed}, {effort}.",
     )
+
+
+def client_page(instance: Instance, result: Result, view: View) -> str:
+    """The best plan's dates, links and resources. It is built from these alone, so no other figure is in the file."""
+    timeline = view.timeline.under(result.calendar)
+    charts = {
+        name: chart._replace(
+            bars=[bar._replace(details="") for bar in chart.bars],
+            columns={heading: cells for heading, cells in chart.columns.items() if heading in _CLIENT_COLUMNS},
+        )
+        for name, chart in view.charts.items()
+    }
+    plan = View(charts, view.tables, view.profiles), {"number": 1, "figures": date_figures(view, timeline)}
+    return render(instance.name, _subtitle(result, timeline), timeline, [plan], caveats=caveats(result))
+
+
+def render(
+    title: str,
+    subtitle: str,
+    timeline: Timeline,
+    plans: Sequence[tuple[View, Mapping[str, Any]]],
+    compared: Sequence[Section] = (),
+    **parts: Any,
+) -> str:
+    """Fill the template.
+
+    Args:
+        title: The page's heading.
+        subtitle: The line below it.
+        timeline: The axis of every plan.
+        plans: Each one's view, with its `number` and perhaps its `figures`, a `heading`, and a `choice` for the list.
+        compared: Tables that set the plans side by side. The rows of the first, from its second on, pick them.
+        parts: Further variables of the template.
+    """
+    sheet = Sheet(timeline, [chart for view, _ in plans for chart in view.charts.values()])
+    shown = [
+        {"heading": "", "choice": "", "figures": list[Headline](), **names}
+        | {"lead": view.lead, "outcomes": view.outcomes, "findings": view.findings}
+        | {"sections": list(map(_section, view.sections))}
+        | sheet.board(list(view.charts.values()), view.profiles)
+        for view, names in plans
+    ]
+    unset = dict.fromkeys(("caveats", "failure", "violations", "notes", "front", "footer"), ())
+    named = {"title": title, "subtitle": subtitle, "plans": shown, "compared": list(map(_section, compared))}
+    return str(_template().render(unset | parts | named | sheet.axis(), critical=CRITICAL))
 
 
 @cache
@@ -71,6 +108,10 @@ def _template() -> Any:
     loader = FileSystemLoader(Path(__file__).parent / "page")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     return environment.get_template("report.html")
+
+
+def _subtitle(result: Result, timeline: Timeline) -> str:
+    return (f"{counted(len(result.best.tasks), 'task')}. " if result.feasible else "") + f"{_time_note(timeline)}."
 
 
 def _time_note(timeline: Timeline) -> str:
@@ -97,6 +138,7 @@ def _front(instance: Instance, result: Result, plans: list[int], timeline: Timel
     texts = [list(map(figure_text, values)) for values in columns]
     table = front_table(instance, result, most_modes=2)
     return {
+        "size": len(result.solutions),
         "axes": [
             {"name": name, "low": figure_text(min(values)), "high": figure_text(max(values))}
             for name, values in zip(axis_names(result, timeline), columns, strict=True)

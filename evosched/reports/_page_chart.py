@@ -1,39 +1,81 @@
-"""A chart and the resources' profiles, as the page's template takes them."""
+"""Charts and loads on one axis of time, as the page's template takes them."""
 
 import json
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-from evosched.reports._geometry import SOLID, arrow_ends, extent, profile_steps, row_spans
+from evosched.reports._geometry import SOLID, arrow_ends, chart_end, extent, profile_steps, row_spans
 from evosched.reports._palette import COLOURS, CRITICAL, STYLES_IN_LEGEND, bars_need_labels, group_colours, mark_colour
 from evosched.reports._timeline import Timeline, number_text
-from evosched.reports._view import Bar, Chart, Profile, Steps, View, busiest, utilisation
+from evosched.reports._view import (
+    Bar,
+    Chart,
+    Profile,
+    RowTags,
+    Steps,
+    busiest,
+    capacity_steps,
+    utilisation,
+    work_between,
+)
 
-_MOST_PROFILES = 40
+_MOST_LOADS = 100
 _MOST_ARROWS = 50_000
+_AXIS_WIDTHS = (300, 480, 700, 1000, 1500, 2500, 4000, 7000)  # in pixels. From each on, the axis has more dates
+_STATES = ("done", "under way", "not started")
 
 
-def column_widths(chart: Chart) -> list[int]:
-    """In cells of the page: two for a column with long texts."""
-    return [1 + any(len(text) > 7 for text in texts) for texts in chart.columns.values()]
-
-
-@dataclass(frozen=True)
 class Sheet:
-    """All of a page's charts run from 0 to the place `end`."""
+    """The axis that all the charts of a page share. It runs from 0 to the place `end`."""
 
-    timeline: Timeline
-    end: float
+    def __init__(self, timeline: Timeline, charts: Sequence[Chart]) -> None:
+        self.timeline, self._charts = timeline, charts
+        self.end = max((chart_end(chart, timeline) for chart in charts), default=1) * 1.02
+        self._week_name, self._weeks = timeline.weeks(self.end)
 
     def share(self, place: float) -> str:
         return f"{100 * place / self.end:.5g}%"
 
-    def ticks(self, zoom: int) -> list[tuple[str, str]]:
-        """None so near the end that its label would be cut."""
-        found = self.timeline.ticks(self.end * (1 - 0.06 / zoom), zoom * (8 if self.timeline.calendar else 13))
+    def axis(self) -> dict[str, Any]:
+        """The template's variables for the axis: its dates at each width, its weeks, and its days off."""
+        timeline = self.timeline
+        zoomed = [(width, self._ticks(width)) for width in _AXIS_WIDTHS]
+        edges = [min(100 * timeline.place(tick, finish=False) / self.end, 100) for tick, _ in self._weeks]
+        weeks = [
+            (round(left, 4), round(right - left, 4), name)
+            for (left, right), (_, name) in zip(pairwise(edges), self._weeks, strict=False)
+        ]
+        return {
+            "dating": "timed" if timeline.tells_time else "dated" if timeline.calendar else "",
+            "columns": max((sum(_column_widths(chart)) for chart in self._charts), default=0),
+            "ticks": zoomed[2][1],
+            "zoomed": zoomed,
+            "weeks": {"name": self._week_name, "unit": timeline.unit, "spans": weeks},
+            "days_off": [(self.share(left), self.share(right - left)) for left, right in timeline.days_off(self.end)],
+        }
+
+    def _ticks(self, width: int) -> list[tuple[str, str]]:
+        """As many as fit in so many pixels, and none so near the end that its label would be cut."""
+        found = self.timeline.ticks(self.end * (1 - 45 / width), width // (72 if self.timeline.calendar else 50))
         return [(self.share(place), label) for place, label in found]
 
-    def chart(self, chart: Chart) -> dict[str, Any]:
+    def board(self, charts: Sequence[Chart], profiles: Sequence[Profile]) -> dict[str, Any]:
+        """The template's variables for one plan's charts, loads and filters."""
+        tags = [one for chart in charts for one in chart.tags]
+        work = (bar for chart in charts for bar in chart.bars if bar.style in ("work", "buffer"))
+        finish, states = max((bar.finish for bar in work), default=0), {one.state for one in tags}
+        return {
+            "charts": list(map(self._chart, charts)),
+            "loads": [self._load(profile, finish) for profile in busiest(profiles, _MOST_LOADS)],
+            "all_loads": len(profiles),
+            "resources": sorted({name for one in tags for name in one.resources}, key=str.casefold),
+            "states": [*_STATES * bool(states & {*_STATES}), *["late"] * any(one.late for one in tags)],
+            "explained": any(one.reason for one in tags),
+        }
+
+    def _chart(self, chart: Chart) -> dict[str, Any]:
         colours, styles = group_colours(chart), {bar.style for bar in chart.bars}
         rows, labelled = self._rows(chart), bars_need_labels(chart)
         for bar in chart.bars:
@@ -48,7 +90,7 @@ class Sheet:
             "title": chart.title,
             "rows": rows,
             "columns": list(chart.columns),
-            "widths": column_widths(chart),
+            "widths": _column_widths(chart),
             "lines": lines,
             "arrows": self._arrows(chart) if 0 < len(chart.arrows) <= _MOST_ARROWS else "",
             "marks": {mark.label: mark_colour(mark.label) for mark in chart.marks if mark.row is not None},
@@ -67,6 +109,7 @@ class Sheet:
                 "summary": depths[row + 1] > depths[row],
                 "span": spans.get(row, ("", "")),
                 "cells": [cells[row] for cells in chart.columns.values()],
+                "data": _attributes(chart.tags[row]) if chart.tags else {},
                 "bars": [],
                 "marks": [],
             }
@@ -77,7 +120,7 @@ class Sheet:
         """Each is two rows, whether it leaves and reaches a finish, and its ends as shares of the width."""
         ends = zip(chart.arrows, arrow_ends(chart, self.timeline), strict=True)
         arrows = [[*map(int, arrow), *(round(place / self.end, 5) for place in places)] for arrow, places in ends]
-        return json.dumps(arrows, separators=(",", ":"))
+        return _compact(arrows)
 
     def _bar(self, bar: Bar, labelled: bool, colour: str) -> dict[str, str]:
         (left, right), timeline = extent(bar, self.timeline), self.timeline
@@ -94,12 +137,7 @@ class Sheet:
             "text": bar.label if labelled and bar.style == "work" and not point else "",
         }
 
-    def profiles(self, view: View) -> list[dict[str, str]]:
-        bars = (bar for chart in view.charts.values() for bar in chart.bars if bar.style in ("work", "buffer"))
-        finish = max((bar.finish for bar in bars), default=0)
-        return [self._profile(profile, finish) for profile in busiest(view.profiles, _MOST_PROFILES)]
-
-    def _profile(self, profile: Profile, finish: float) -> dict[str, str]:
+    def _load(self, profile: Profile, finish: float) -> dict[str, str]:
         peak = max((use for _, use in profile.steps), default=0)
         top = max(profile.capacity, peak) * 1.12 or 1
         use, limits = profile_steps(profile, self.timeline, self.end, 600)
@@ -113,4 +151,34 @@ class Sheet:
             "path": f"M0 100{path(use)}V100Z",
             "limit": f"M0 {100 - 100 * limits[0][1] / top:.0f}{path(limits[1:])}",
             "text": f"{utilisation(profile, finish, self.timeline):.0%} used, peak {most}",
+            "weeks": _compact(self._weekly(profile)),
         }
+
+    def _weekly(self, profile: Profile) -> list[list[float]]:
+        """For each week, the work that is planned, the work that the resource could do, and its highest use."""
+        edges, times = [tick for tick, _ in self._weeks], [time for time, _ in profile.steps]
+        during = (
+            profile.steps[max(bisect_right(times, first) - 1, 0) : bisect_left(times, last)]
+            for first, last in pairwise(edges)
+        )
+        peaks = [max((use for _, use in steps), default=0) for steps in during]
+        work = (work_between(steps, edges, self.timeline) for steps in (profile.steps, capacity_steps(profile)))
+        weeks = ([round(figure, 2) for figure in week] for week in zip(*work, peaks, strict=True))
+        return [[int(figure) if figure == int(figure) else figure for figure in week] for week in weeks]
+
+
+def _column_widths(chart: Chart) -> list[int]:
+    """In cells of the page: two for a column with long texts."""
+    return [1 + any(len(text) > 7 for text in (name, *texts)) for name, texts in chart.columns.items()]
+
+
+def _attributes(tags: RowTags) -> dict[str, str]:
+    """A row's tags as the attributes that the script reads."""
+    lists = {"resources": tags.resources, "causes": tags.causes}
+    texts = {name: _compact(list(values)) for name, values in lists.items() if values}
+    texts |= {"state": tags.state, "late": "yes" * tags.late, "why": tags.reason}
+    return {f"data-{name}": text for name, text in texts.items() if text}
+
+
+def _compact(data: Any) -> str:
+    return json.dumps(data, separators=(",", ":"), ensure_ascii=False)

@@ -12,12 +12,14 @@ ALERT = "#c0392b"
 INK = "#1c2733"
 CRITICAL = "holds the end back"
 BROKEN = "breaks a rule"  # a group of bars
-STYLES_IN_LEGEND = {style: style for style in ("summary", "done", "buffer", "pause", "slack", "away")}
+STYLES_IN_LEGEND = {
+    style: style for style in ("summary", "done", "buffer", "pause", "split", "changeover", "slack", "away")
+}
 STYLES_IN_LEGEND["baseline"] = "original plan"
 
 
 def group_colours(chart: Chart) -> dict[str, str]:
-    groups = dict.fromkeys(bar.group for bar in chart.bars if bar.style != "away")
+    groups = dict.fromkeys(bar.group for bar in chart.bars if bar.style not in ("away", "changeover"))
     return {group: ALERT if group == BROKEN else COLOURS[at % len(COLOURS)] for at, group in enumerate(groups)}
 
 

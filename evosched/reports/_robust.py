@@ -34,7 +34,8 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
         columns={"buffer": lambda entry: entry.buffer},
     )
     if risk := schedule.risk:
-        found.lead = _lead(instance, risk, layout.timeline.when(end if due is None else due))
+        when = layout.timeline.when(end if due is None else due)
+        found.lead = _lead(instance, risk, layout.timeline.with_unit(when))
         found.figures |= _risk_figures(schedule, risk, due in (None, end))
         found.findings[:0] = _findings(instance, layout, risk)
         times = {mark.label: layout.timing.periods(int(mark.time)) for mark in marks}

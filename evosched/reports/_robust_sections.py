@@ -28,7 +28,7 @@ def finish_section(risk: Risk, marks: dict[str, float], timeline: Timeline) -> S
         [(place(time), f"{name} {timeline.moment(time)}") for name, time in marks.items()],
     )
     dates = {level: next(time for time, share in done if share >= level - 1e-9) for level in _LEVELS}
-    told = "; ".join(f"{level:.0%} by {timeline.moment(time)}" for level, time in dates.items())
+    told = "; ".join(f"{level:.0%} by {timeline.with_unit(timeline.moment(time))}" for level, time in dates.items())
     return Section("When the work ends", [f"The chance that all is done: {told}."], curve=curve)
 
 

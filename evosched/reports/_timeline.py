@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
 from datetime import date, time, timedelta
-from itertools import count
+from itertools import count, pairwise
 
 from evosched.model import Calendar, InputError, ScheduledTask
 from evosched.model._dates import day_text
@@ -16,6 +16,7 @@ from evosched.model.project._instance import ProjectInstance
 # of the two dates is meant. Work starts on the later and finishes on the earlier; a milestone may lie on either.
 Sides = tuple[bool, bool]
 
+_MOST_WEEKS = 320
 _MOST_SHADED_DAYS = 800  # beyond which a day off is thinner than a pixel
 
 
@@ -106,14 +107,17 @@ class Timeline:
         """An instant at which work ends, or else begins."""
         return self.span(tick, tick)[1] if finish else self.span(tick, tick + 1)[0]
 
-    @property
-    def on(self) -> str:
-        """The word that goes before a time in a sentence."""
-        return "on" if self.calendar else "at"
+    def with_unit(self, when: str) -> str:
+        """A time from `when`, `span` or `moment`, with its unit if it is no date: "3 Mar 2027", or "day 72"."""
+        return when if self.calendar else f"{self.unit} {when}"
+
+    def phrase(self, when: str) -> str:
+        """The same as it stands in a sentence: "on 3 Mar 2027", or "at day 72"."""
+        return f"{'on' if self.calendar else 'at'} {self.with_unit(when)}"
 
     def at(self, tick: float, finish: bool = True) -> str:
-        """`when`, for use in a sentence."""
-        return f"{self.on} {self.when(tick, finish)}"
+        """`when`, as it stands in a sentence."""
+        return self.phrase(self.when(tick, finish))
 
     def moment(self, periods: float) -> str:
         """A time in periods by which something ends."""
@@ -134,6 +138,25 @@ class Timeline:
             return time_ticks(end, self.calendar, most)
         start = self._clock.calendar.start
         return _hour_ticks(self._clock, end, most) if self.tells_time and end < 2.5 else _day_ticks(start, end, most)
+
+    def weeks(self, end: float) -> tuple[str, list[tuple[float, str]]]:
+        """Cut the axis, up to the place `end`, into the spans in which loads are summed: weeks, if it has them.
+
+        Returns what such a span is called, and each one's first tick and name. The last only closes the one before.
+        """
+        if self._clock is None or self._timing is None:
+            marks = [mark for mark, _ in time_ticks(end, self.calendar, 20)]
+            step = marks[1] if len(marks) > 1 else 1
+            step = max(step, len(self.calendar.week) // self.calendar.days_per_period) if self.calendar else step
+            edges = [self.tick(step * number) for number in range(math.ceil(end / step) + 1)]
+            names = [" to ".join(self.span(*pair)) for pair in pairwise(edges)]
+            return f"each {self.length(step).removeprefix('1 ')}", list(zip(edges, [*names, ""], strict=True))
+        start, size = self._clock.calendar.start, math.ceil(end / 7 / _MOST_WEEKS)
+        offsets = range(-start.weekday(), math.ceil(end) + 7 * size, 7 * size)
+        days = [start + timedelta(min(max(offset, 0), (date.max - start).days)) for offset in offsets]
+        name = "week" if size == 1 else f"{size} weeks"
+        ticks = (self._clock.seconds(day, False) // self._timing.tick for day in days)
+        return f"each {name}", [(tick, f"{name} from {day_text(day)}") for tick, day in zip(ticks, days, strict=True)]
 
     def days_off(self, end: float) -> list[tuple[float, float]]:
         """The stretches of the axis, up to the place `end`, in which the project does not work."""
@@ -172,7 +195,7 @@ def period_days(calendar: Calendar, start: float, finish: float) -> tuple[date, 
 def _unit(instance: ProjectInstance) -> str:
     """What a period is called. A file that names neither a calendar nor a unit may mean anything by it."""
     if instance.calendar is None:
-        return "period" if instance.period == "day" else instance.period
+        return instance.period if "period" in instance.model_fields_set else "period"
     seconds = unit_seconds(instance.period, instance.calendar)
     name = next(name for name in (instance.period, "day", "week", "period") if seconds[name] == seconds["period"])
     return f"working {name}" if name in ("minute", "hour", "day") else name

@@ -7,13 +7,15 @@ from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from evosched.model import Instance, Schedule
 from evosched.model._kinds import problem_names
 from evosched.model._network import Network
 from evosched.reports._timeline import Sides, Timeline
 
 Steps = Sequence[tuple[float, float]]  # a time, and the level from then on
-Style = Literal["work", "summary", "buffer", "pause", "done", "slack", "baseline", "away"]
+Style = Literal["work", "summary", "buffer", "pause", "done", "slack", "baseline", "away", "split", "changeover"]
 
 
 class Bar(NamedTuple):
@@ -32,8 +34,9 @@ class Bar(NamedTuple):
     @property
     def closes(self) -> Sides:
         """For each end, whether it lies where the work before it ends, rather than where the next begins."""
-        follows = self.style in ("pause", "slack", "buffer", "away")  # these go on from the end of another bar
-        return self.sides or (follows or self.start == self.finish, self.style != "pause")
+        gap = self.style in ("pause", "split")
+        follows = gap or self.style in ("slack", "buffer", "away")  # these go on from the end of another bar
+        return self.sides or (follows or self.start == self.finish, not gap)
 
 
 class Mark(NamedTuple):
@@ -60,7 +63,19 @@ class Moment(NamedTuple):
     time: float
 
 
+class RowTags(NamedTuple):
+    """What the page's filters know of a row, and why its task starts when it does."""
+
+    resources: Sequence[str] = ()
+    state: str = ""  # "done", "under way" or "not started"; empty where no task has started
+    late: bool = False  # whether it ends after a due date, or after its finish in the original plan
+    reason: str = ""
+    causes: Sequence[int] = ()  # the rows of the tasks that the reason names
+
+
 class Chart(NamedTuple):
+    """Named rows of bars over time."""
+
     title: str
     rows: list[str]
     bars: list[Bar]
@@ -68,6 +83,7 @@ class Chart(NamedTuple):
     arrows: Sequence[Arrow] = ()
     depths: Sequence[int] = ()  # how many summaries each row is under, if there are any. A summary's rows follow it
     columns: Mapping[str, Sequence[str]] = MappingProxyType({})  # a short text for each row, by heading
+    tags: Sequence[RowTags] = ()  # for each row, if for any
 
 
 class Profile(NamedTuple):
@@ -169,8 +185,7 @@ def task_table(network: Network[Any], schedule: Schedule, **extra: Any) -> Table
 
 def utilisation(profile: Profile, end: float, timeline: Timeline) -> float:
     """The share of the capacity up to `end` that is used, in the project's working time."""
-    limits = [*(step for step in capacity_steps(profile) if step[0] < end), (end, 0)]
-    used, offered = (_area([(timeline.periods(time), level) for time, level in one]) for one in (profile.steps, limits))
+    (used,), (offered,) = (work_between(one, (0, end), timeline) for one in (profile.steps, capacity_steps(profile)))
     return used / offered if offered else 0.0
 
 
@@ -178,12 +193,19 @@ def capacity_steps(profile: Profile) -> Steps:
     return profile.limits or [(0, profile.capacity)]
 
 
-def _area(steps: Steps) -> float:
-    return sum(level * (until - time) for (time, level), (until, _) in pairwise(steps))
+def work_between(steps: Steps, edges: Sequence[float], timeline: Timeline) -> list[float]:
+    """The area under the steps from each edge to the next: amount times periods of the project's working time."""
+    points = [(0, 0), *steps]
+    times = np.array([*(timeline.periods(time) for time, _ in points), 0], float)
+    wanted = list(map(timeline.periods, edges))
+    times[-1] = max(times[-2], *wanted)
+    totals = np.append(0, np.cumsum(np.diff(times) * [level for _, level in points]))
+    return list(map(float, np.diff(np.interp(wanted, times, totals))))
 
 
 def busiest(profiles: Sequence[Profile], most: int) -> list[Profile]:
     """Up to `most` of the profiles, in their order."""
-    loads = [_area(profile.steps) / profile.capacity if profile.capacity else 0 for profile in profiles]
+    areas = (sum(use * (until - time) for (time, use), (until, _) in pairwise(one.steps)) for one in profiles)
+    loads = [area / one.capacity if one.capacity else 0 for area, one in zip(areas, profiles, strict=True)]
     ranked = sorted(range(len(profiles)), key=lambda number: -loads[number])
     return [profiles[number] for number in sorted(ranked[:most])]

@@ -56,7 +56,7 @@ def gains(layout: Layout, spans: dict[int, tuple[int, int]]) -> tuple[list[str],
     modes = ", in this plan's modes," * ("modes" in layout.timing.features and not part)
     theirs, ours = (
         f"The original plan{part}{modes} ends {timeline.at(told)}",
-        f"This plan ends {timeline.on} {layout.ending}",
+        f"This plan ends {timeline.phrase(layout.ending)}",
     )
     if layout.timing.crewed or not _limited(layout):  # a baseline does not say who does what
         return [f"{theirs}.", f"{ours}, {later}.", _moved(layout)], []

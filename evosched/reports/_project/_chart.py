@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from evosched.model._errors import listing
 from evosched.model.project._timing import Precedence
@@ -11,7 +12,7 @@ from evosched.reports._project._baseline import moves
 from evosched.reports._project._dues import dues
 from evosched.reports._project._layout import Layout
 from evosched.reports._timeline import number_text
-from evosched.reports._view import Arrow, Bar, Chart, Mark, task_title
+from evosched.reports._view import Arrow, Bar, Chart, Mark, RowTags, task_title
 
 
 @dataclass
@@ -47,7 +48,18 @@ class TaskChart:
             [Arrow(rows[bond.before], rows[bond.after], bond.from_finish, bond.to_finish) for bond in bonds],
             [depth for _, depth in order] if self._outline.summaries else (),
             self._columns([self._task_of.get(entry, -1) for entry in rows]),
+            [self._tags(self._task_of[entry]) if entry in self._task_of else RowTags() for entry in rows],
         )
+
+    def _tags(self, task: int) -> RowTags:
+        layout = self.layout
+        late = task in self._overdue or layout.placed[task].finish > self.baselines.get(task, (0, layout.end))[1]
+        return RowTags(layout.resources(task), layout.state(task), late)
+
+    @cached_property
+    def _overdue(self) -> set[int]:
+        placed = self.layout.placed
+        return {task for due in dues(self.layout) if due.late for task in due.tasks if placed[task].finish > due.tick}
 
     def _order(self) -> list[tuple[int, int]]:
         """Each entry and its depth: as the file's outline has them, or without one by project and time."""
@@ -141,7 +153,9 @@ class TaskChart:
         return [mark for mark in marks if mark.time <= 1.5 * layout.end + 2 * timing.scale]
 
     def _columns(self, tasks: list[int]) -> dict[str, list[str]]:
+        held = {task: ", ".join(self.layout.resources(task)) for task in tasks if task >= 0}
         texts = {
+            "resources": {task: names for task, names in held.items() if names},
             "mode": {task: own.way.id for task, own in enumerate(self.layout.placed) if own.way.id},
             "slack": {task: number_text(self._slack(task) or 0) for task in self.latest},
             "moved": {task: "+" * (by > 0) + number_text(by) for task, by in moves(self.layout).items() if by},

@@ -78,6 +78,18 @@ class Layout:
     def title(self, task: int) -> str:
         return task_title(self.network, task)
 
+    def resources(self, task: int) -> list[str]:
+        """The names of the resources and workers that a task holds."""
+        return [self.names[name] for name in self.placed[task].way.uses]
+
+    def state(self, task: int) -> str:
+        """Whether a task is done, under way or not started; empty in a plan without progress."""
+        if task not in self.timing.started:
+            return "not started" * bool(self.timing.started)
+        own = self.network.tasks[task]
+        over = own.finished is not None or own.percent == 100 or self.placed[task].start == self.placed[task].finish
+        return "done" if over else "under way"
+
     def mention(self, task: int) -> str:
         """A task's name in a sentence. One that others share is told apart by its summary, or else its id."""
         title, outline = self.title(task), self.timing.outline
