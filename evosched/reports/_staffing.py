@@ -7,8 +7,7 @@ from typing import Any
 
 from evosched.model import Calendar
 from evosched.model.staffing import Plan, StaffingInstance, Work
-from evosched.model.staffing._check import periods_late
-from evosched.model.staffing._replay import Replay
+from evosched.model.staffing._check import Replay, periods_late
 from evosched.reports._staffing_findings import critical_chain, findings, person
 from evosched.reports._view import Bar, Chart, Mark, Profile, Table, View, numbered, task_table, task_title
 

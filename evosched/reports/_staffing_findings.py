@@ -4,8 +4,7 @@ from collections import Counter
 
 from evosched.model._errors import listing
 from evosched.model.staffing import Plan
-from evosched.model.staffing._check import periods_late
-from evosched.model.staffing._replay import Replay
+from evosched.model.staffing._check import Replay, periods_late
 
 
 def person(replay: Replay, employee: str) -> str:

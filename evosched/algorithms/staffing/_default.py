@@ -8,8 +8,7 @@ import numpy as np
 
 from evosched.algorithms._base import Algorithm
 from evosched.algorithms._memetic import Memetic
-from evosched.algorithms.staffing._chain import BEST, CURRENT, DRAW, DURATION, RESTAFF, VARY, VIOLATION
-from evosched.algorithms.staffing._chains import Chains
+from evosched.algorithms.staffing._chains import BEST, CURRENT, DRAW, DURATION, RESTAFF, VARY, VIOLATION, Chains
 from evosched.core._annealing import cooled
 from evosched.encodings.staffing import Dispatch
 from evosched.model.staffing import cost_bound, duration_bound

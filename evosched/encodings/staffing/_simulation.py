@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core.compiler import inlined, inner, trailing_zeros
-from evosched.encodings.staffing._cells import WINDOW, filled_cells
 from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import (
+    WINDOW,
     advance,
     begin,
     close_period,
     conclude,
+    filled_cells,
     fit_of,
     slowdown_of,
     teach,

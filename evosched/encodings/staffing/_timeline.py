@@ -1,6 +1,8 @@
-"""The arithmetic of one period, which both decoders share. Numbers in brackets are Xiao and Wu's equations."""
+"""The arithmetic of one period, which all decoders share. Numbers in brackets are Xiao and Wu's equations."""
 
-from evosched.core.compiler import inlined
+import numpy as np
+
+from evosched.core.compiler import WINDOW, inlined, nonzero_bytes
 from evosched.encodings.staffing._tables import State, Tables, int64
 
 TINY = 1e-9
@@ -124,3 +126,14 @@ def _follow_up(tables: Tables, state: State, period: int) -> None:
             state.progress[successor].waiting -= 1
             if state.progress[successor].waiting == 0:
                 _release(tables, state, successor, period)
+
+
+@inlined
+def filled_cells(genome: np.ndarray, first: int, count: int) -> np.uint64:
+    """A bit for each of the `count` cells from `first`, set where it is not 0. `count` is from 1 to 64."""
+    if first + WINDOW <= len(genome):
+        return np.uint64(nonzero_bytes(genome, first) & (~np.uint64(0) >> np.uint64(WINDOW - count)))
+    bits = np.uint64(0)
+    for cell in range(count):
+        bits |= np.uint64(genome[first + cell] > 0) << np.uint64(cell)
+    return bits

@@ -1,13 +1,169 @@
-"""The `staffing` checker: a plan's claims against what its replay gives."""
+"""The `staffing` checker. It replays a plan period by period, in plain Python that shares nothing with the decoders.
+
+The numbers in brackets are the equations of Xiao and Wu.
+"""
 
 import math
+from collections import Counter, defaultdict
 
+from evosched.model._errors import quote
 from evosched.model._kinds import Audit
+from evosched.model._network import task_label
 from evosched.model._verify import same_figure
 from evosched.model.project._check import match_tasks
-from evosched.model.staffing._instance import StaffingInstance, Task
-from evosched.model.staffing._plan import Plan
-from evosched.model.staffing._replay import Replay
+from evosched.model.staffing._instance import Employee, StaffingInstance, Task
+from evosched.model.staffing._plan import Plan, Training, Work
+
+_TINY = 1e-9
+
+
+class Replay:
+    """What really comes of a plan's work and training, and every rule that they break."""
+
+    def __init__(self, instance: StaffingInstance, plan: Plan) -> None:
+        self.instance, self.network = instance, instance.network
+        self.violations: list[str] = []
+        self.staff = {employee.id: employee for employee in instance.employees}
+        self.levels = {employee.id: dict(employee.skills) for employee in instance.employees}
+        self.experience = {employee.id: instance.experience_of(employee) for employee in instance.employees}
+        self.remaining = [task.effort for task in self.network.tasks]
+        self.start: dict[int, int] = {}
+        self.finish: dict[int, int] = {}
+        self.wages = dict.fromkeys(self.staff, 0.0)
+        self.loads: dict[int, Counter[str]] = {}  # by period and employee, in percent
+        self.slowdowns: dict[int, dict[int, int]] = defaultdict(dict)  # V, by task and period
+        self.growth: list[tuple[int, str, str, float]] = []  # period, employee, skill, level reached
+        self.practice: list[tuple[int, str, float]] = []  # period, employee, experience reached
+        self._skills = set(instance.skills)
+        periods: dict[int, list[Work | Training]] = defaultdict(list)
+        entries: list[Work | Training] = [*plan.work, *plan.training]
+        for entry in entries:
+            periods[entry.period].append(entry)
+        self._reach_milestones([task for task, before in enumerate(self.network.predecessors) if not before], 0)
+        for period in sorted(periods):
+            self._play(period, periods[period])
+
+    def task_of(self, work: Work) -> int | None:
+        only = self.network.project_ids[0] if len(self.network.project_ids) == 1 else None
+        return self.network.index.get((work.project or only, work.task))
+
+    def _play(self, period: int, entries: list[Work | Training]) -> None:
+        teams: dict[int, dict[str, int]] = defaultdict(dict)
+        lessons: dict[str, dict[str, int]] = defaultdict(dict)
+        loads: Counter[str] = Counter()
+        for entry in entries:
+            fault = self._general_fault(entry)
+            if fault is None:
+                fault = self._join(entry, teams) if isinstance(entry, Work) else self._enrol(entry, lessons)
+            if fault is None:
+                loads[entry.employee] += entry.load
+            else:
+                doing = (
+                    f"works on {task_label(entry.project, entry.task)}"
+                    if isinstance(entry, Work)
+                    else f"trains in {quote(entry.skill)}"
+                )
+                self.violations.append(f"period {period}: employee {quote(entry.employee)} {doing}, but {fault}")
+        self._pay(period, loads)
+        for task, team in teams.items():
+            self._advance(period, task, team)
+        self._learn(period, teams, lessons)
+
+    def _general_fault(self, entry: Work | Training) -> str | None:
+        instance, employee = self.instance, self.staff.get(entry.employee)
+        if employee is None:
+            return "is not in the instance"
+        if not 1 <= entry.period <= instance.last_period:
+            return f"periods run from 1 to {instance.last_period}"
+        if entry.load not in instance.loads:
+            return f"{entry.load} is not one of the loads"
+        month = math.ceil(entry.period / instance.periods_per_month - _TINY)
+        if not employee.first_month <= month <= (employee.last_month or month):
+            return f"is not employed in month {month}"
+        return None
+
+    def _join(self, work: Work, teams: dict[int, dict[str, int]]) -> str | None:
+        task = self.task_of(work)
+        if task is None:
+            return "that task is not in the instance"
+        if task in self.finish:
+            return f"it finished in period {self.finish[task]}"
+        for other in self.network.predecessors[task]:
+            if other not in self.finish:
+                return f"its predecessor {self.network.label(other)} has not finished"
+        for skill in self.network.tasks[task].skills:
+            if self.levels[work.employee].get(skill, 0) <= 0:
+                return f"lacks the skill {quote(skill)}"
+        if work.employee in teams[task]:
+            return "is on it twice"
+        teams[task][work.employee] = work.load
+        return None
+
+    def _enrol(self, training: Training, lessons: dict[str, dict[str, int]]) -> str | None:
+        if training.skill not in self._skills:
+            return "that skill is not in the instance"
+        if self.staff[training.employee].manager:
+            return "is a manager"
+        if self.levels[training.employee].get(training.skill, 0) >= self.instance.training_limit - _TINY:
+            return f"has reached the training cap of {self.instance.training_limit:g}"
+        if training.skill in lessons[training.employee]:
+            return "does so twice"
+        lessons[training.employee][training.skill] = training.load
+        return None
+
+    def _pay(self, period: int, loads: Counter[str]) -> None:
+        """(11). Nothing is paid after the last task finishes."""
+        self.loads[period] = loads
+        for name, load in loads.items():
+            employee = self.staff[name]
+            if load > employee.max_load:
+                cause = f"has a load of {load}, above the max_load of {employee.max_load}"
+                self.violations.append(f"period {period}: employee {quote(name)} {cause}")
+            if len(self.finish) < len(self.network):
+                monthly = employee.salary * min(load, 100) + employee.overtime_pay * max(load - 100, 0)
+                self.wages[name] += monthly / 100 / self.instance.periods_per_month
+
+    def _advance(self, period: int, task: int, team: dict[str, int]) -> None:
+        """(16) to (18)."""
+        most = self.network.tasks[task].max_staff
+        if most is not None and len(team) > most:
+            cause = f"has {len(team)} people, above its max_staff of {most}"
+            self.violations.append(f"period {period}: {self.network.label(task)} {cause}")
+        total = sum(team.values())
+        mean_fit = sum(self._fit(self.staff[name], task) * load for name, load in team.items()) / total
+        slowdown = self.slowdowns[task][period] = max(1, 7 - math.floor(7 * mean_fit + _TINY))
+        self.remaining[task] -= total / 100 / (slowdown * self.instance.periods_per_month)
+        self.start.setdefault(task, period)
+        if self.remaining[task] <= _TINY:
+            self.finish[task] = period
+            self._reach_milestones(list(self.network.successors[task]), period)
+
+    def _fit(self, employee: Employee, task: int) -> float:
+        """(14) and (15)."""
+        levels, instance = self.levels[employee.id], self.instance
+        proficiency = math.prod(levels[skill] / instance.skill_cap for skill in self.network.tasks[task].skills)
+        return (proficiency + self.experience[employee.id] / instance.experience_cap) / 2
+
+    def _reach_milestones(self, candidates: list[int], period: int) -> None:
+        for task in candidates:
+            waiting = any(other not in self.finish for other in self.network.predecessors[task])
+            if self.network.tasks[task].milestone and task not in self.finish and not waiting:
+                self.start[task] = self.finish[task] = period
+                candidates += self.network.successors[task]
+
+    def _learn(self, period: int, teams: dict[int, dict[str, int]], lessons: dict[str, dict[str, int]]) -> None:
+        """(8) and (9)."""
+        instance = self.instance
+        for team in teams.values():
+            for name, load in team.items():
+                gain = self.staff[name].learning_rate * load / 100 / instance.periods_per_month
+                self.experience[name] = min(self.experience[name] + gain, instance.experience_cap)
+                self.practice.append((period, name, self.experience[name]))
+        for name, skills in lessons.items():
+            for skill, load in skills.items():
+                gain = self.staff[name].learning_rate * load / 100 / instance.periods_per_month
+                self.levels[name][skill] = min(self.levels[name].get(skill, 0) + gain, instance.skill_cap)
+                self.growth.append((period, name, skill, self.levels[name][skill]))
 
 
 def periods_late(task: Task, finish: int) -> int:

@@ -11,7 +11,7 @@ from evosched.model._errors import InputError, quote, unknown
 from evosched.model._instance import Instance
 from evosched.model._network import Network, build_network, refuse_repeats
 from evosched.model._records import ById, FrozenDict, Id, Ids, NonNegative, Periods, Record, listed
-from evosched.model.staffing._lacking import EMPLOYEE_KEYS, PROJECT_KEYS, TASK_KEYS, TOP_KEYS, plain_links
+from evosched.model.project._entries import Link, one_or_more
 from evosched.model.staffing._productivity import TOLERANCE, ample_horizon
 
 MAX_HORIZON = 20_000
@@ -24,6 +24,14 @@ Cap = Annotated[NonNegative, Field(ge=0.001, le=1_000_000)]
 Month = Annotated[Periods, Field(ge=1)]
 Deadline = Annotated[Periods | None, AfterValidator(lambda period: period or None)]  # the paper writes 0 for none
 Loads = Annotated[tuple[Annotated[int, Field(ge=1, le=100)], ...], BeforeValidator(listed)]
+
+
+def _plain_links(after: Any) -> Any:
+    """A link may be spelled out as in the other problems, if it is from finish to start with no lag."""
+    links = [Link.parse(link) if isinstance(link, dict) else link for link in one_or_more(after)]
+    if any(isinstance(link, Link) and link != Link(task=link.task) for link in links):
+        raise InputError("staffing does not support link types and lags")
+    return [link.task if isinstance(link, Link) else link for link in links]
 
 
 class Employee(Record):
@@ -41,7 +49,7 @@ class Employee(Record):
     last_month: Month | None = None
     skills: ById[NonNegative] = FrozenDict()
 
-    _lacking = EMPLOYEE_KEYS
+    _problem = "staffing"
 
     @property
     def overtime_pay(self) -> float:
@@ -60,12 +68,12 @@ class Task(Record):
     effort: Annotated[NonNegative, Field(le=1_000_000)]
     max_staff: Annotated[int | None, Field(ge=1, le=1_000_000)] = None
     skills: Annotated[Ids, AfterValidator(lambda skills: tuple(dict.fromkeys(skills)))] = ()
-    after: Annotated[Ids, BeforeValidator(plain_links)] = ()
+    after: Annotated[Ids, BeforeValidator(_plain_links)] = ()
     soft_deadline: Deadline = None
     hard_deadline: Deadline = None
     penalty: NonNegative = 0.0
 
-    _lacking = TASK_KEYS
+    _problem = "staffing"
 
     @property
     def milestone(self) -> bool:
@@ -80,7 +88,7 @@ class Project(Record):
     priority: float | None = None
     tasks: tuple[Task, ...] = ()
 
-    _lacking = PROJECT_KEYS
+    _problem = "staffing"
 
 
 class StaffingInstance(Instance):
@@ -97,7 +105,7 @@ class StaffingInstance(Instance):
     tasks: tuple[Task, ...] = ()
     projects: tuple[Project, ...] = ()
 
-    _lacking = TOP_KEYS
+    _problem = "staffing"
 
     @model_validator(mode="before")
     @classmethod

@@ -9,8 +9,7 @@ from evosched.operators.staffing._allocation import (
     RandomLoads,
     TaskUniform,
 )
-from evosched.operators.staffing._crossover import JobUniform
-from evosched.operators.staffing._moves import Restaff
+from evosched.operators.staffing._dispatch import JobUniform, Restaff
 from evosched.operators.staffing._policies import Policies
 from evosched.operators.staffing._reassign import Reassign
 from evosched.operators.staffing._repack import Repack

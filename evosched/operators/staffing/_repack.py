@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import inlined, inner, scoring_rows, trailing_zeros
-from evosched.encodings.staffing._cells import WINDOW, filled_cells
 from evosched.encodings.staffing._hiring import Team, _joined
 from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import (
     TINY,
+    WINDOW,
     advance,
     begin,
     close_period,
     conclude,
+    filled_cells,
     fit_of,
     slowdown_of,
     teach,

@@ -1,4 +1,4 @@
-"""Small changes to a dispatch genome that know what its genes mean."""
+"""Crossover and mutation for dispatch genomes, which know what each gene means."""
 
 from typing import Annotated, Any
 
@@ -8,6 +8,7 @@ from pydantic import Field
 from evosched.core._random import random_below, random_share
 from evosched.core.compiler import Compiled, inlined, inner
 from evosched.encodings.staffing._genes import (
+    COURSE_GENES,
     CREW,
     FROM,
     LEAD,
@@ -22,7 +23,7 @@ from evosched.encodings.staffing._genes import (
 )
 from evosched.encodings.staffing._tables import int64
 from evosched.encodings.staffing._timeline import slowdown_of
-from evosched.operators._base import CompiledMutation
+from evosched.operators._base import CompiledMutation, Crossover
 from evosched.operators.staffing._edits import (
     Choices,
     candidate,
@@ -33,6 +34,20 @@ from evosched.operators.staffing._edits import (
     random_step,
     train_for,
 )
+
+
+class JobUniform(Crossover):
+    """Each task's genes come together from either parent, and so do all of one employee's courses."""
+
+    name = "job-uniform"
+    fits = ("dispatch",)
+
+    def __call__(self, problem: Any, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        tables, learners = problem.encoding.tables, problem.encoding.market.courses["employee"]
+        tasks = len(tables.tasks)
+        owners = np.concatenate([np.arange(tasks).repeat(TASK_GENES), tasks + learners.repeat(COURSE_GENES)])
+        chosen = rng.random((len(mothers), tasks + len(tables.staff))) < 0.5
+        return np.where(chosen.take(owners, axis=1), mothers, fathers)
 
 
 class Restaff(CompiledMutation):
