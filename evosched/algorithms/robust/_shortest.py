@@ -60,7 +60,7 @@ class Shortener:
         plans = _as_plan(outer, inner, best)[None]
         self.kept = bool(inner.tracker.archive.feasible and plans[0, -1] <= self._deadline)
         turned = isinstance(inner.encoding, TwoWayList) and best[-1]  # a backward list takes one more pass to decode
-        outer.spend(plans, lambda _: (outer.encoding.measure(plans), inner.tracker.spent + turned))
+        outer.spend(plans, lambda _: (outer.encoding.measure(plans), float(turned)))
         return np.asarray(plans[0])
 
 
