@@ -130,9 +130,18 @@ class Units:
     delimiter: str = ""
     period: str = "day"
     exact: bool = False  # keep the spelling
+    resized: frozenset[str] = frozenset()  # units that the table counts otherwise than the model, so written in days
+
+    def resize(self, unit: str, days: float) -> None:
+        self.seconds, self.resized = {**self.seconds, unit: days * self.seconds["day"]}, self.resized | {unit}
 
     def named(self, word: str) -> str | None:
         return "percent" if word.strip() == "%" else meaning_of("units", word.replace("(s)", ""), self.language)
+
+    def checked(self, word: str) -> str:
+        if not self.named(word):
+            raise InputError(f"write a unit such as hours, days or weeks, not {quote(word)}")
+        return word
 
     def parse(self, cell: str) -> Length | None:
         """The length, if the cell is one. A question mark, with which planning tools flag an estimate, is dropped."""
@@ -188,6 +197,8 @@ class Units:
         """A plain number where it counts periods."""
         if length.typed:
             return length.typed
+        if length.unit in self.resized:
+            length = Length(length.amount * self.seconds[length.unit] / self.seconds["day"], "day")
         amount = tidy(length.amount)
         if length.unit in (None, self.period, "period") or amount == 0:
             return amount

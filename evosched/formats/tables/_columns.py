@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import lru_cache, partial
 
 from evosched.formats.tables._sheet import Table, column_letters, folded
-from evosched.formats.tables._words import meanings, plain, spellings
+from evosched.formats.tables._words import meanings, plain, spellings, typings
 from evosched.model._errors import InputError, quote, unknown
 
 _NEEDED = ("duration", "after", "before", "sigma", "needs", "effort", "capacity", "salary", "skills", "constraint")
@@ -52,7 +52,8 @@ def readings(heading: str) -> dict[str, str]:
 
 @lru_cache(maxsize=512)
 def ranks_of(section: str, role: str) -> dict[str, int]:
-    return {plain(word): rank for rank, word in reversed(list(enumerate(spellings(section, role))))}
+    ranked = reversed(list(enumerate(spellings(section, role))))
+    return {form: rank for rank, word in ranked for form in typings(word)}
 
 
 def roles_named(cells: Iterable[str], roles: Iterable[str], section: str = "headings") -> set[str]:

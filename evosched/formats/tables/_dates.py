@@ -52,9 +52,10 @@ def spelt(cell: str) -> Spelt | None:
     clock = None
     if found := _TIME.search(text):
         hour = int(found[1]) % 12 + 12 * (found[3] == "p") if found[3] else int(found[1])
-        if hour > 23 or int(found[2]) > 59:
+        if (hour, int(found[2])) > (24, 0) or int(found[2]) > 59:
             return None
-        clock, text = time(hour, int(found[2])), f"{text[: found.start()]} {text[found.end() :]}"
+        clock = time(hour, int(found[2])) if hour < 24 else None  # 24:00 is what a date alone means for a finish
+        text = f"{text[: found.start()]} {text[found.end() :]}"
     if re.search(r"[^\w\s.,/*'-]", text):
         return None
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)\s*$", r"\1-\2-\3", text)

@@ -1,7 +1,6 @@
 """How long each task of a table takes: by its duration, its three estimates, its dates, or its work."""
 
-from datetime import date
-from functools import partial
+import re
 
 import numpy as np
 
@@ -9,35 +8,17 @@ from evosched.formats.tables._cells import Length, truth
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._timeline import Timeline, midnight
-from evosched.model._errors import InputError, quote
+from evosched.model._errors import quote
 
 Lengths = list[Length | None]
-_SPREADS = ("sigma", "optimistic", "pessimistic")
+ESTIMATE_KEYS = ("sigma", "optimistic", "likely", "pessimistic")
+_MONS = re.compile(r"(?i)\d ?mons?\b")
 _WEEKS = {"Mon-Fri": "1111100", "Mon-Sat": "1111110", "Mon-Sun": "1111111"}
-
-
-def lengths_of(rows: TaskRows, role: str) -> Lengths:
-    """With the unit of the cell, or else that of the heading, or else that in the row's column of units."""
-    column = rows.columns.first(role)
-    if column is None:
-        return [None] * len(rows.entries)
-    words = rows.columns.units.get(column, "")
-    row_units = rows.read("unit", partial(_unit, rows))
-    return [
-        length and rows.units.counted_in(rows.units.counted_in(length, own or ""), words)
-        for length, own in zip(rows.read(column, rows.units.length), row_units, strict=True)
-    ]
-
-
-def _unit(rows: TaskRows, cell: str) -> str:
-    if not rows.units.named(cell):
-        raise InputError(f"write a unit such as hours, days or weeks, not {quote(cell)}")
-    return cell
 
 
 def work_of(rows: TaskRows, role: str) -> Lengths:
     """Jira counts work in seconds. Other work needs a unit, since it is as often hours as days."""
-    found, column = lengths_of(rows, role), rows.columns.first(role)
+    found, column = rows.lengths_of(role), rows.columns.first(role)
     bare = [number for number, work in enumerate(found) if work and work.amount and work.unit is None]
     if not bare or column is None:
         return found
@@ -48,7 +29,11 @@ def work_of(rows: TaskRows, role: str) -> Lengths:
 
 
 def read_durations(rows: TaskRows, timeline: Timeline) -> None:
-    columns = {role: lengths_of(rows, role) for role in ("duration", "likely", *_SPREADS)}
+    columns = {role: rows.lengths_of(role) for role in ("duration", *ESTIMATE_KEYS)}
+    _match_week(rows, timeline)
+    if not rows.exact and "period" not in rows.data:
+        _match_unit(rows, timeline, columns["duration"], "week", range(5, 6))
+        _match_unit(rows, timeline, columns["duration"], "month", range(18, 32))
     if _choose_period(rows, columns) == {"eday"} and timeline.start is None and not rows.exact:
         # Without dates, a table that is all in calendar days is simply in days.
         columns = {
@@ -57,17 +42,18 @@ def read_durations(rows: TaskRows, timeline: Timeline) -> None:
     units = rows.units
     for number, entry in enumerate(rows.entries):
         given = {role: length for role, lengths in columns.items() if (length := lengths[number])}
-        entry |= {role: units.written(given[role]) for role in _SPREADS if role in given}
+        entry |= {role: units.written(given[role]) for role in ESTIMATE_KEYS if role in given}
+        if not rows.exact and not given.keys() >= {"duration", "optimistic"}:
+            entry.pop("likely", None)  # the duration stands for it
         if length := given.get("duration") or _estimate(rows, given):
             rows.lengths[number] = length
-    _match_week(rows, timeline)
     missing = [
         number for number in rows.tasks() if number not in rows.lengths and not rows.entries[number].get("modes")
     ]
     flags, kinds = rows.read("milestone", truth), rows.words("kind", "kinds")
     rows.lengths |= {number: Length(0, None) for number in missing if flags[number] or kinds[number] == "milestone"}
-    for way in (_from_dates, _from_work, _from_one_date):
-        way(rows, timeline, [number for number in missing if number not in rows.lengths])
+    for work_out in (_from_dates, _from_work, _from_one_date):
+        work_out(rows, timeline, [number for number in missing if number not in rows.lengths])
     for number, length in rows.lengths.items():
         rows.entries[number]["duration"] = units.written(length)
 
@@ -89,7 +75,7 @@ def _choose_period(rows: TaskRows, columns: dict[str, Lengths]) -> set[str | Non
         raise rows.error(
             number, column, f"{cause}; if those are days, give {rows.table.flag(column, f'{role} (days)')}"
         )
-    elif len(found) == 1 and found <= {"minute", "hour", "week", "month"}:
+    elif len(found) == 1 and found <= {"minute", "hour", "week", "month"} - rows.units.resized:
         rows.units.period = rows.data["period"] = str(*found)
     return found
 
@@ -103,21 +89,13 @@ def _estimate(rows: TaskRows, given: dict[str, Length]) -> Length | None:
     return Length((low + 4 * likely + high) / 6, None)
 
 
-def _spans(timeline: Timeline, numbers: list[int]) -> dict[int, tuple[date, date]]:
-    pairs = {number: (timeline.starts[number], timeline.finishes[number]) for number in numbers}
-    return {at: (start, end) for at, (start, end) in pairs.items() if isinstance(start, date) and isinstance(end, date)}
-
-
 def _match_week(rows: TaskRows, timeline: Timeline) -> None:
     """Durations that agree with their dates only in a longer week show that week."""
-    if "week" in {*rows.hints.calendar, *(rows.data.get("calendar") or ())} or rows.units.period != "day":
+    if "week" in {*rows.hints.calendar, *(rows.data.get("calendar") or ())}:
         return
-    timed = [
-        at for at in rows.tasks() if (length := rows.lengths.get(at)) and length.amount and length.unit in (None, "day")
-    ]
-    if spans := _spans(timeline, timed):
+    if spans := timeline.spans([number for number in rows.tasks() if timeline.days.get(number)]):
         first, last = np.array([[midnight(day).date() for day in span] for span in spans.values()], "datetime64[D]").T
-        days = np.array([rows.lengths[number].amount for number in spans])
+        days = np.array([timeline.days[number] for number in spans])
         for week, mask in _WEEKS.items():
             counts = (np.busday_count(first, last + inclusive, mask) for inclusive in (1, 0))
             if any((count == days).all() for count in counts):
@@ -127,17 +105,39 @@ def _match_week(rows: TaskRows, timeline: Timeline) -> None:
                 return
 
 
+def _match_unit(rows: TaskRows, timeline: Timeline, lengths: Lengths, unit: str, possible: range) -> None:
+    """Take the days in a month or a week from the rows that count in those and have dates. MS Project has 20 and 5.
+
+    Where the rows differ, as the months of a calendar do, each lasts from its own start to its own finish.
+    """
+    counts = {at: length.amount for at in rows.tasks() if (length := lengths[at]) and length.unit == unit}
+    days = {at: timeline.between(*span) for at, span in timeline.spans(list(counts)).items() if counts[at]}
+    days = {at: own for at, own in days.items() if possible[0] <= own / counts[at] <= possible[-1]}
+    sizes, cause = {round(own / counts[at], 6) for at, own in days.items()}, "as the rows' dates show"
+    cells = (cell for role in ("duration", "after") for cell in rows.texts(role))
+    if not sizes and unit == "month" and any(map(_MONS.search, cells)):
+        sizes, cause = {20}, "as 'mon' has in MS Project"
+    if len(sizes) == 1 and (size := min(sizes)) in possible:
+        if size != rows.units.seconds[unit] / rows.units.seconds["day"]:
+            rows.units.resize(unit, size)
+            rows.note(f"a {unit} has {size:g} working days, {cause}")
+    elif days:
+        for number, own in days.items():
+            lengths[number] = Length(own, "day")
+        rows.note(f"{unit}s differ in length, so these last from their start to their finish", list(days))
+
+
 def _from_dates(rows: TaskRows, timeline: Timeline, numbers: list[int]) -> None:
     on_days_off, clipped = [], []
-    for number, (start, finish) in _spans(timeline, numbers).items():
+    for number, (start, finish) in timeline.spans(numbers).items():
         first, last = midnight(start).date(), midnight(finish).date()
         if last < first or (days := timeline.between(start, finish)) < 0:
             column = rows.columns.first("finish" if "finish" in rows else "dates")
             raise rows.error(number, column, f"the finish {finish} is before the start {start}")
-        if not timeline.between(first, last):
+        if finish != midnight(first) and not timeline.between(first, last):
             days, rows.entries[number]["week"] = (last - first).days + 1, "Mon-Sun"
             on_days_off.append(number)
-        elif not (timeline.between(first, first) and timeline.between(last, last)):
+        elif not (timeline.between(first, first) and (timeline.exclusive or timeline.between(last, last))):
             clipped.append(number)
         rows.lengths[number] = Length(days, "day")
     rows.note("these lie wholly on days off, so they may work on any day", on_days_off)
@@ -152,9 +152,8 @@ def _from_work(rows: TaskRows, timeline: Timeline, numbers: list[int]) -> None:
     work, shared = work_of(rows, "work"), []
     for number in numbers:
         if own := work[number]:
-            heads = sum(map(float, rows.crews.get(number, {}).values())) or 1
-            rows.lengths[number] = Length(own.amount / heads, own.unit)
-            shared += [number] * (heads != 1)
+            rows.lengths[number] = Length(own.amount / rows.team_size(number), own.unit)
+            shared += [number] * (rows.team_size(number) != 1)
     rows.note("these have no duration, so their work is divided by their people", shared)
 
 

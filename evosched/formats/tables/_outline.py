@@ -1,6 +1,8 @@
 """A table's summaries, marked by a parent column, levels, outline numbers, a column for each level, indents or ids."""
 
+import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 from evosched.formats.tables._cells import figure, truth
@@ -8,6 +10,7 @@ from evosched.formats.tables._finder import Finder
 from evosched.formats.tables._header import NAMING
 from evosched.formats.tables._ids import level_columns
 from evosched.formats.tables._links import Links
+from evosched.formats.tables._people import Crew
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
 from evosched.model._errors import InputError, quote
@@ -102,10 +105,37 @@ def _add_sections(rows: TaskRows, titles: list[int]) -> None:
                 rows.parents[number] = title
 
 
+def add_own_work(rows: TaskRows, links: Links, crews: dict[int, Crew]) -> None:
+    """In a tracker a parent's estimate is work beside its children's, so it becomes one more task under it.
+
+    Jira never adds up the column Original Estimate. In any other column of work, a value that is the sum is only that.
+    """
+    if rows.exact or "parent" not in rows or "duration" in rows or "finish" in rows or "work" not in rows:
+        return
+    amounts = [work.amount if work else 0 for work in rows.lengths_of("work")]
+    sums: dict[int, float] = defaultdict(float)
+    for child, parent in rows.parents.items():
+        sums[parent] += amounts[child]
+    summed = not folded(rows.heading("work")).endswith("estimate")
+    owners = [at for at in sorted(sums) if amounts[at] and not (summed and math.isclose(amounts[at], sums[at]))]
+    for owner in owners:
+        entry, number = rows.entries[owner], len(rows.entries)
+        rows.entries.append(entry | {"id": f"{entry.get('id', '')} (own work)"})
+        rows.table.rows.append(rows.table.rows[owner])
+        links.keys.append((entry.get("project"), rows.entries[number]["id"]))
+        links.before.append([])
+        rows.parents[number], crews[number] = owner, crews.pop(owner, {})
+        entry.pop("uses", None)
+        rows.own_work.add(number)
+    rows.note("these have work of their own, which is planned as one more task under each", owners)
+
+
 def write_outline(rows: TaskRows, links: Links) -> None:
     """A summary's duration, dates, progress and cost are sums that the tool made, so they go."""
     for child, parent in rows.parents.items():
         rows.entries[child]["parent"] = links.name(parent, child, rows.cell(child, "parent"))
+    for number in rows.own_work:
+        rows.entries[number].pop("due", None)  # its summary has it
     summaries = [] if rows.exact else sorted(set(rows.parents.values()) - rows.left_out)
     crewed = [number for number in summaries if any(map(rows.entries[number].get, ("uses", "needs", "staff")))]
     rows.note("these are summaries, so the people and resources in their own rows are not booked", crewed)

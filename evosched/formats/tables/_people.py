@@ -2,19 +2,21 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice, pairwise
 from typing import Any
 
 from evosched.formats.tables._cells import SEPARATORS, bracketed, figure, is_blank, tidy
 from evosched.formats.tables._columns import readings
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded, trimmed
-from evosched.formats.tables._words import meaning_of
+from evosched.formats.tables._words import languages_with, meaning_of
 from evosched.model._errors import InputError, listing, quote
 
 Crew = dict[str, float | None]  # None for a material
 _DIVIDER = re.compile(rf"(?:{SEPARATORS.pattern}|\s(?:and|und|et|[&+/])\s)(?![^\[\]()]{{0,30}}[\])])", re.IGNORECASE)
 _AMOUNT = r"(?P<amount>\d+(?:[.,]\d+)?\s?%?)"
 _TIMES = "[xX*\N{MULTIPLICATION SIGN}]"
+_QUALIFIER = re.compile(r"\s?(\([^()]*\)|\?)$")
 _COUNTED = [
     re.compile(pattern)
     for pattern in (
@@ -39,7 +41,9 @@ def crew_of(cell: str) -> Crew:
         return {str(name): amount_of(str(amount)) for name, amount in pairs}
     crew: Crew = {}
     for part in filter(None, map(trimmed, _DIVIDER.split(cell))):
-        if found := next(filter(None, (pattern.fullmatch(part[:200]) for pattern in _COUNTED)), None):
+        if re.search(r"(?i)[\])%\d] or |^\d.* or \d", part[:200]):
+            crew[part] = 1  # each alternative has its own amount
+        elif found := next(filter(None, (pattern.fullmatch(part[:200]) for pattern in _COUNTED)), None):
             crew[found["name"]] = (crew.get(found["name"]) or 0) + amount_of(found["amount"])
         elif found := re.fullmatch(r"([^\[]+?)\s*\[[^\[\]]*\]", part[:200]):
             crew[found[1]] = None
@@ -75,7 +79,6 @@ def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
             rows.read(column, lambda cell: {str(cell): 1} if folded(cell) in known else crew_of(cell))
         ):
             crews[number] = crews.get(number, {}) | (crew or {})
-    _split_at_slashes(crews)
     loads = rows.read("load", amount_of)
     percent = "%" in rows.heading("load") or any(load and load > 20 for load in loads)
     for number, load in enumerate(loads):
@@ -89,14 +92,62 @@ def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
     return crews
 
 
-def _split_at_slashes(crews: dict[int, Crew]) -> None:
-    """`Ann/Ben` is two people if either also works alone."""
-    alone = {folded(name) for crew in crews.values() for name in crew}
-    for crew in crews.values():
-        for name in [name for name in crew if re.search("[/&+]", name)]:
-            parts = [part for part in map(trimmed, re.split("[/&+]", name)) if part]
-            if len(parts) > 1 and not alone.isdisjoint(map(folded, parts)):
-                crew.update(dict.fromkeys(parts, crew.pop(name)))
+def _split_names(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> list[int]:
+    """Divide `Ann/Ben`, `Ann con Ben` and `Ann or Ben`. Returns the rows whose names are alternatives."""
+    listed = {*rows.data.get("resources", ()), *roster.aliases}
+    alone = {folded(name) for names in (listed, *crews.values()) for name in names}
+    choices, slashed, alike = [], [], []
+    for number, crew in crews.items():
+        several = len(crew) > 1
+        for name in [name for name in crew if name not in listed]:
+            parts, joint = _parts(name, alone, rows.units.language)
+            if joint == "or" and (several or "and/or" in name):
+                raise _no_choice(rows, number, "beside people who work together")
+            amount = crew.pop(name) if joint else None
+            with rows.at(number, rows.columns.first("people")):
+                crew |= {one: own if own != 1 else amount for part in parts for one, own in crew_of(part).items()}
+            choices += [number] * (joint == "or")
+            slashed += [number] * (joint == "and" and "/" in name)
+            alike += [number] * (
+                not joint and name != (stem := _QUALIFIER.sub("", name[:200])) and folded(stem) in alone
+            )
+    rows.note("names with a slash between them are all booked; if one will do, write 'or'", slashed)
+    rows.note("these name someone with a remark, who is not taken for the one of that name without it", alike)
+    return choices
+
+
+def _parts(name: str, alone: set[str], language: str) -> tuple[list[str], str]:
+    """The people in a text, and `and` or `or`. A mark, or a word that may be part of a name, divides known people."""
+    words = re.sub(r"(?i)^either |\((or .*)\)$", r"\1", name[:200].replace("and/or", "or")).split()
+    for joint in ("or", "and"):
+        cuts = [at for at in range(1, len(words) - 1) if meaning_of("joints", words[at]) == joint]
+        parts = [" ".join(words[first + 1 : last]) for first, last in pairwise([-1, *cuts, len(words)])]
+        sure = joint == "or" and all({"English", language} & languages_with("joints", words[at]) for at in cuts)
+        if cuts and (sure or alone.issuperset(map(folded, parts))):
+            return parts, joint
+    parts = [part for part in map(trimmed, re.split("[/&+]", name)) if part]
+    return (parts, "and") if len(parts) > 1 and not alone.isdisjoint(map(folded, parts)) else ([], "")
+
+
+def _no_choice(rows: TaskRows, number: int, where: str) -> InputError:
+    cause = f"a choice of people cannot be made {where}; name those who do the task"
+    return rows.error(number, rows.columns.first("people"), cause)
+
+
+def write_choices(rows: TaskRows) -> None:
+    """Make a mode of each person who may do a task, so that the search picks one."""
+    numbers = [number for number in rows.tasks() if number in rows.choices]
+    for number in numbers:
+        entry = rows.entries[number]
+        if entry.keys() & {"started", "finished", "modes", "sigma", "optimistic"} or "duration" not in entry:
+            raise _no_choice(rows, number, "for a task with progress, modes, estimates or no duration")
+        duration = entry.pop("duration")
+        others = {name: amount for name, amount in entry.pop("uses").items() if name not in rows.choices[number]}
+        entry["modes"] = [
+            {"id": name, "duration": duration, "uses": others | {name: amount}}
+            for name, amount in rows.choices[number].items()
+        ]
+    rows.note("any one of the people named may do these, and the plan gives the one as the mode", numbers)
 
 
 def _loaded(crew: Crew, cell: str, roster: Roster) -> Crew:
@@ -111,7 +162,10 @@ def _loaded(crew: Crew, cell: str, roster: Roster) -> Crew:
 
 def book(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> None:
     """Each name is a resource, of capacity 1 unless one is given. Among workers, the names are a task's `staff`."""
+    choices = _split_names(rows, crews, roster)
     if "uses" not in rows.fields:
+        if choices:
+            raise _no_choice(rows, choices[0], "among workers")
         for number, crew in crews.items():
             rows.entries[number] |= {"staff": list(crew)} if crew else {}
         return
@@ -124,6 +178,10 @@ def book(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> None:
         team = named or {"everyone": resources.setdefault("everyone", 1)}
         rows.crews[number] = {name: amount * _capacity(resource) for name, resource in team.items()}
     _cap_loads(rows, given - set(rows.capacities))
+    for number in choices:
+        rows.choices[number], rows.crews[number] = rows.crews[number], dict(islice(rows.crews[number].items(), 1))
+        if len(rows.choices[number]) != len(crews[number]) or number in everyone:
+            raise _no_choice(rows, number, "among these")
     for number, own in rows.crews.items():
         if own and isinstance(uses := rows.entries[number].get("uses") or {}, dict):  # else the model refuses it
             rows.entries[number]["uses"] = own | uses

@@ -7,7 +7,7 @@ from functools import partial
 from pydantic import TypeAdapter, ValidationError
 
 from evosched.formats.tables._cells import Length, figure, truth
-from evosched.formats.tables._durations import lengths_of, work_of
+from evosched.formats.tables._durations import work_of
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import Time, Timeline
 from evosched.formats.tables._words import meaning_of
@@ -90,17 +90,16 @@ def _share(cell: str, whole: int) -> float:
 
 
 def _remaining(rows: TaskRows) -> list[Length | None]:
-    found, units = lengths_of(rows, "remaining"), rows.units
+    found, units = rows.lengths_of("remaining"), rows.units
     if "work" in rows:
         for number, work in enumerate(work_of(rows, "remaining_work")):
-            heads = sum(rows.crews.get(number, {}).values()) or 1
-            found[number] = found[number] or (work and Length(work.amount / heads, work.unit))
+            found[number] = found[number] or (work and Length(work.amount / rows.team_size(number), work.unit))
     else:
         rows.columns.give_up("remaining_work")
     if "progress" in rows or "remaining" in rows or "work" in rows or "duration" not in rows:
         rows.columns.give_up("spent")
     elif "started" in rows:
-        for number, spent in enumerate(lengths_of(rows, "spent")):
+        for number, spent in enumerate(rows.lengths_of("spent")):
             if spent and number in rows.lengths:
                 found[number] = Length(max(units.periods(rows.lengths[number]) - units.periods(spent), 0), None)
     else:
@@ -122,10 +121,9 @@ def _date_actuals(rows: TaskRows, timeline: Timeline, begun: list[int], shares: 
             elif key not in entry and (when := dates[number]) is not None and "finished" not in entry:
                 entry[key] = _capped(timeline, when, key == "finished", given)
                 planned.append(number)
-        if shares[number] == 1 and "finished" not in entry and "started" in entry:
-            start = timeline.seconds(entry["started"])
-            end = timeline.time(start + timeline.work(rows.lengths.get(number)), finish=True)
-            entry["finished"] = _capped(timeline, end, True, given if given is None else max(given, start))
+        if shares[number] == 1 and "started" in entry and timeline.times["finished"][number] is None:
+            work = timeline.work(rows.lengths.get(number))
+            entry["finished"] = _finish(timeline, entry["started"], entry.get("finished"), work, given)
         undated += [number] * ("started" not in entry and "finished" not in entry)
     actuals = [(rows.entries[at].get(key), key) for at in begun for key in ("started", "finished")]
     latest = max((timeline.seconds(when, key == "finished") for when, key in actuals if when is not None), default=0)
@@ -136,6 +134,15 @@ def _date_actuals(rows: TaskRows, timeline: Timeline, begun: list[int], shares: 
         )
     rows.note("these have progress but lack an actual date, so their planned one serves", list(dict.fromkeys(planned)))
     rows.note("these have progress but no dates, so what is done of them lies before the status date", undated)
+
+
+def _finish(timeline: Timeline, started: Time, planned: Time | None, work: float, limit: float | None) -> Time:
+    """When a task with no actual finish ended: as planned, or else after its work. It is never before its start."""
+    start = timeline.seconds(started)
+    if planned is not None and timeline.seconds(planned, True) > start:
+        return planned
+    end = start + work if limit is None else min(start + work, limit)
+    return timeline.time(end, finish=True) if end > start else timeline.instant(started)
 
 
 def _capped(timeline: Timeline, when: Time, finish: bool, limit: float | None) -> Time:

@@ -23,7 +23,7 @@ _MOST_QUESTIONS = 6
 
 class Finding(NamedTuple):
     holds: str
-    meaning: str  # that most likely answers it; empty if the column cannot be used as it stands
+    meanings: tuple[str, ...]  # that may answer it; none if the column cannot be used as it stands
 
 
 def question_columns(rows: TaskRows, links: Links) -> None:
@@ -37,8 +37,8 @@ def question_columns(rows: TaskRows, links: Links) -> None:
     questions = []
     for column, judge in judged.items():
         if found := judge.finding(among_counts=column in counts and (column - 1 in counts or column + 1 in counts)):
-            answers = [table.flag(column, found.meaning)] if found.meaning in rows.roles else []
-            if found.meaning == "capacity" or (judge.counts and found.meaning in ("after", "before")):
+            answers = [table.flag(column, meaning) for meaning in found.meanings if meaning in rows.roles]
+            if "capacity" in found.meanings or (judge.counts and {"after", "before"} & {*found.meanings}):
                 answers.append(f"--capacity {shell_word(f'{table.label(column)}=N')}")
             advice = " or ".join([*answers, table.flag(column, "ignore")])
             questions.append((column, f"{found.holds}, which could change the plan; give {advice}"))
@@ -58,6 +58,7 @@ class _Column:
             meaning for word in forms for section in ("clues", "people") for meaning in meanings(section, word)
         }
         self._roles = {role for name in readings(self._heading) for role in meanings("headings", name)}
+        self._named = {role for word in words for role in meanings("headings", word)}  # by any one word
         self._numeric = all(map(is_number, self._cells))
 
     @property
@@ -80,8 +81,8 @@ class _Column:
         found = next(filter(None, (judge() for judge in judges)), None) if self._cells else None
         return found or (self._example("amounts", "capacity") if among_counts else None)
 
-    def _example(self, what: str, meaning: str, cell: str = "") -> Finding:
-        return Finding(f"holds {what}, such as {quote(cell or self._cells[0], 40)}", meaning)
+    def _example(self, what: str, *meant: str, cell: str = "") -> Finding:
+        return Finding(f"holds {what}, such as {quote(cell or self._cells[0], 40)}", meant)
 
     def _ids(self) -> Finding | None:
         """Numbers may be anything, so they must also point one way, and never at their own row."""
@@ -108,14 +109,14 @@ class _Column:
         detailed = any(one.type or one.lag for _, _, found in read for one in found)
         if not detailed and known.issuperset(map(frozenset, pairs)):
             return None
-        return self._example("task ids", "after" if 2 * back >= len(pairs) else "before", hits[0])
+        return self._example("task ids", "after" if 2 * back >= len(pairs) else "before", cell=hits[0])
 
     def _words(self) -> Finding | None:
         cells = self._cells
         if mostly(is_link_type, cells) and any(meanings("links", cell)[:1] != ["FS"] for cell in cells):
             return self._example("link types", "link_type")
         if found := [cell for cell in cells if meanings("constraints", cell)[:1] not in ([], ["none"])]:
-            return self._example("constraints", "constraint", found[0])
+            return self._example("constraints", "constraint", cell=found[0])
         if (
             mostly(self._rows.units.named, cells)
             and "unit" not in self._rows
@@ -132,12 +133,12 @@ class _Column:
             return None
         begun = [cell for cell in cells if {"started", "done", "cancelled"}.intersection(meanings("states", cell))]
         if begun and mostly(is_word("states"), cells):
-            return self._example("progress", "progress", begun[0])
+            return self._example("progress", "progress", cell=begun[0])
         some = [cell for cell in cells if re.search("[1-9]", cell)]
         if some and "spent" in self._roles:
-            return self._example("time spent, but not when", "", some[0])
+            return self._example("time spent, but not when", cell=some[0])
         if some and self._numeric and ("progress" in self._clues or mostly(lambda cell: "%" in cell, cells)):
-            return self._example("percentages", "progress", some[0])
+            return self._example("percentages", "progress", cell=some[0])
         return None
 
     def _times(self) -> Finding | None:
@@ -146,8 +147,9 @@ class _Column:
             return None
         if mostly(is_date, cells) and not self._numeric:
             explained = "start" in rows and "finish" in rows and not self._clues & {"limit", "progress"}
-            meaning = "started" if "progress" in self._clues else "finish_by" if "due" in self._roles else "release"
-            return None if explained and "constraint_date" not in self._roles else self._example("dates", meaning)
+            return (
+                None if explained and "constraint_date" not in self._roles else self._example("dates", *self._dated())
+            )
         timed = self._roles & {"start", "finish", "release", "finish_by", "start_at"} or "limit" in self._clues
         if timed and mostly(re.compile(r"(?i)(day|week|wk|w|d)? ?\d").match, cells):
             return self._example("times", "due" if self._roles & {"finish", "finish_by"} else "release")
@@ -156,6 +158,16 @@ class _Column:
         ):
             return self._example("lags", "lag")
         return None
+
+    def _dated(self) -> list[str]:
+        """What a column of dates may mean. Where its heading does not tell a start from a finish, both are offered."""
+        ends = [end for end in ("start", "finish") if end in self._named] or ["start", "finish"]
+        if "progress" in self._clues:
+            return [f"{end}ed" for end in ends]
+        if "due" in self._roles:
+            return ["finish_by"]
+        planned = [end for end in ends if end not in self._rows and "limit" not in self._clues]
+        return planned or [{"start": "release", "finish": "due"}[end] for end in ends]
 
     def _amounts(self) -> Finding | None:
         rows = self._rows
@@ -191,12 +203,12 @@ class _Column:
         repeated = len(set(names)) < len(names) and mostly(lambda name: not name.islower(), names)
         plain_words = self._roles or self._clues or rows.data.get("resources") or mostly(_is_known_word, names)
         if "worker" in self._clues or "people" in self._roles or familiar or (repeated and not plain_words):
-            return self._example("names, perhaps of people", "people", names[0])
+            return self._example("names, perhaps of people", "people", cell=names[0])
         return None
 
     def _prose(self) -> Finding | None:
         found = rule_in_words(self._rows.texts(self._column), self._links)
-        return self._example(found[0], "", found[1]) if found else None
+        return self._example(found[0], cell=found[1]) if found else None
 
 
 def _is_name(text: str) -> bool:

@@ -173,9 +173,11 @@ class TaskRows(Rows):
         super().__init__(table, assign_columns(table, self.roles, self.data.get("resources", ()), hints.columns, fits))
         self.columns.give_up("other")
         self.parents: dict[int, int] = {}
+        self.own_work: set[int] = set()  # copies of summaries' rows, for work beside that of their children
         self.left_out: set[int] = set()  # rows that are not to be planned
         self.lengths: dict[int, Length] = {}  # each row's duration
         self.crews: dict[int, dict[str, float]] = {}  # the people whom each row names
+        self.choices: dict[int, dict[str, float]] = {}  # people of whom any one will do; `crews` has the first
 
     def unit_seconds(self) -> dict[str, float]:
         return unit_seconds("day", self.calendar(date.min))
@@ -204,6 +206,21 @@ class TaskRows(Rows):
             seen.add(number)
             yield number
             number = self.parents.get(number, number)
+
+    def lengths_of(self, role: str) -> list[Length | None]:
+        """With the unit of the cell, or else that in the row's column of units, or else that of the heading."""
+        units, column = self.units, self.columns.first(role)
+        if column is None:
+            return [None] * len(self.entries)
+        words = self.columns.units.get(column, "")
+        return [
+            length and units.counted_in(units.counted_in(length, own or ""), words)
+            for length, own in zip(self.read(column, units.length), self.read("unit", units.checked), strict=True)
+        ]
+
+    def team_size(self, number: int) -> float:
+        """How many people share a row's work."""
+        return sum(self.crews.get(number, {}).values()) or 1
 
     def words(self, role: str | int, section: str) -> list[str | None]:
         """What each row's cell means, if it is a known word."""

@@ -23,6 +23,10 @@ class Dated(str):
     """The text of a cell that a workbook holds as a date, year first. Where no date belongs, it is a fault."""
 
 
+class Midnight(Dated):
+    """A date that the workbook shows with the time 00:00."""
+
+
 class Indented(str):
     """Text that stood `depth` spaces from the left of its cell."""
 

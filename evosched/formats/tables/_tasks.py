@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 
 from evosched.formats.tables._cells import figure, money, tidy
-from evosched.formats.tables._durations import read_durations
+from evosched.formats.tables._durations import ESTIMATE_KEYS, read_durations
 from evosched.formats.tables._finder import whole
 from evosched.formats.tables._ids import drop_footer, name_rows, require_projects
 from evosched.formats.tables._links import Links
-from evosched.formats.tables._outline import find_headings, read_outline, write_outline
-from evosched.formats.tables._people import Crew, Roster, book, read_crews
+from evosched.formats.tables._outline import add_own_work, find_headings, read_outline, write_outline
+from evosched.formats.tables._people import Crew, Roster, book, read_crews, write_choices
 from evosched.formats.tables._progress import read_inactive, read_progress
 from evosched.formats.tables._questions import question_columns
 from evosched.formats.tables._rows import TaskRows
@@ -19,7 +19,7 @@ from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote
 
 _NAMES = ("id", "name", "project", "after")
-_WORKED_OUT = (*KEYS, "parent", "duration", "remaining", "sigma", "optimistic", "pessimistic", "priority", "calendar")
+_WORKED_OUT = (*KEYS, "parent", "duration", "remaining", "priority", "calendar", *ESTIMATE_KEYS)
 _MONEY = ("cost", "cash")
 
 
@@ -50,15 +50,17 @@ def read_tasks(rows: TaskRows, roster: Roster, add_sheets: Callable[[Links, dict
 
 def _read_plan(rows: TaskRows, links: Links, headings: list[int], crews: dict[int, Crew], roster: Roster) -> None:
     read_outline(rows, links, headings)
+    add_own_work(rows, links, crews)
     read_inactive(rows)
     book(rows, crews, roster)
     _tell_finish_from_due(rows)
-    timeline = Timeline(rows)
+    timeline = Timeline(rows, links)
     read_durations(rows, timeline)
     links.write()
     read_windows(rows, timeline)
     read_progress(rows, timeline)
     _read_priorities(rows)
+    write_choices(rows)
     for key in () if rows.exact else _MONEY:
         for entry, amount in zip(rows.entries, rows.read(key, _money), strict=True):
             entry |= {key: amount} if amount else {}

@@ -12,12 +12,26 @@ import yaml
 
 from evosched.formats.tables._sheet import folded
 
+_PARTICLES = re.compile(r"(?<= )(?:(?:de|des|di|da|do|dos|dello|la|los) )+")
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ł": "l"})
+
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """A word without its case, spacing, punctuation and accents."""
     word = folded(text)
     return word if word.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
+
+
+def typings(word: str) -> list[str]:
+    """The `plain` forms of a word as people type it: whole, without its `de`, and with accents spelt out or lost."""
+    if word.isascii() and not _PARTICLES.search(word):
+        return [plain(word)]
+    forms = [word, _PARTICLES.sub("", word)]
+    forms += [form.translate(_SPELT_OUT) for form in forms]
+    if len(word) > 4 and word[0].isascii():
+        forms += [re.sub(r"[^ -~]", mark, form) for form in forms[:2] for mark in ("", "?", "\ufffd")]
+    return list(dict.fromkeys(map(plain, forms)))
 
 
 @cache
@@ -40,7 +54,8 @@ def _index(section: str) -> dict[str, list[tuple[str, str]]]:
     for language, sections in _languages().items():
         for meaning, words in sections.get(section, {}).items():
             for word in [meaning] * (language == "English") + words.split(", "):
-                found.setdefault(plain(word), []).append((language, meaning))
+                for form in typings(word) if section == "headings" else [plain(word)]:
+                    found.setdefault(form, []).append((language, meaning))
     return found
 
 
@@ -55,9 +70,13 @@ def meaning_of(section: str, word: str, language: str = "") -> str | None:
     return (found and next((meaning for own, meaning in found if own == language), found[0][1])) or None
 
 
+def languages_with(section: str, word: str) -> set[str]:
+    return {language for language, _ in _index(section).get(plain(word[:100]), ())}
+
+
 def language_of(headings: Iterable[str]) -> str:
     """The language that has most of the headings which English lacks."""
-    known = ({language for language, _ in _index("headings").get(plain(heading), ())} for heading in headings)
+    known = (languages_with("headings", heading) for heading in headings)
     votes = Counter(language for languages in known if "English" not in languages for language in languages)
     return max(_languages(), key=lambda language: votes[language])
 

@@ -175,6 +175,7 @@ English:
     given name: alice, bob, carol, dave, david, ann, anna, anne, ben, john, jane, mary, maria, james, peter, paul, tom,
       sam, sara, sarah, mike, michael, chris, emma, lisa, laura, alex, daniel, kim, lee, li, wei, ali, ahmed, raj, priya,
       jose, juan, carlos, ana, hans, jan, eva, joe, kate, susan, robert, thomas, omar
+  joints: {or: or, and: "with, plus"}  # between two people
   # Single words in a heading that is not known as a whole.
   clues:
     link: after, before, follow, following, precede, preceding, previous, prior, next, depend, dependent, dependency,
@@ -198,6 +199,7 @@ English:
   weekdays: monday, tuesday, wednesday, thursday, friday, saturday, sunday
 
 German:
+  joints: {or: oder, and: mit}
   headings:
     id: nummer, vorgangsnummer, vorgangsnr, lfd nr
     unique_id: einmalige nr
@@ -247,6 +249,7 @@ German:
   weekdays: montag, dienstag, mittwoch, donnerstag, freitag, samstag, sonntag
 
 French:
+  joints: {or: ou, and: avec}
   headings:
     id: n°, numéro, jalon
     outline: numéro hiérarchique
@@ -286,6 +289,7 @@ French:
   weekdays: lundi, mardi, mercredi, jeudi, vendredi, samedi, dimanche
 
 Spanish:
+  joints: {or: "o, u", and: "y, con"}
   headings:
     id: nodo, código, número
     outline: número de esquema, edt
@@ -326,6 +330,7 @@ Spanish:
   weekdays: lunes, martes, miércoles, jueves, viernes, sábado, domingo
 
 Portuguese:
+  joints: {or: ou, and: "e, com"}
   headings:
     outline: índice, eap
     level: nível de esboço, nível da estrutura de tópicos
@@ -353,6 +358,7 @@ Portuguese:
   weekdays: segunda, terça, quarta, quinta, sexta, sábado, domingo
 
 Italian:
+  joints: {or: "o, oppure", and: e}
   headings:
     outline: numero dello schema
     level: livello struttura
@@ -380,6 +386,7 @@ Italian:
   weekdays: lunedì, martedì, mercoledì, giovedì, venerdì, sabato, domenica
 
 Dutch:
+  joints: {or: of, and: "en, met"}
   headings:
     outline: overzichtsnummer
     level: overzichtsniveau
@@ -406,6 +413,7 @@ Dutch:
   weekdays: maandag, dinsdag, woensdag, donderdag, vrijdag, zaterdag, zondag
 
 Swedish:
+  joints: {or: eller, and: och}
   headings: {name: "aktivitetsnamn, namn", duration: varaktighet, finish: "slut, slutdatum",
     after: "föregående, föregående aktiviteter", before: efterföljande, people: "resursnamn, resurser"}
   units: {hour: "t, tim, timme, timmar", day: "dag, dagar", week: "v, vecka, veckor"}
@@ -413,6 +421,7 @@ Swedish:
   truths: {"no": nej}
 
 Polish:
+  joints: {or: "lub, albo", and: "i, oraz"}
   headings:
     id: lp
     outline: numer w konspekcie
@@ -434,6 +443,7 @@ Polish:
   people: {everyone: wszyscy}
 
 Russian:
+  joints: {or: или, and: и}
   headings:
     id: ид, номер
     outline: структурный номер, сдр
@@ -464,6 +474,7 @@ Russian:
   weekdays: пн, вт, ср, чт, пт, сб, вс
 
 Chinese:
+  joints: {or: 或, and: 和}
   headings:
     id: 编号, 任务编号, 标识号, 序号
     outline: 大纲编号, 大纲数字
@@ -492,6 +503,7 @@ Chinese:
   totals: {total: "合计, 总计"}
 
 Japanese:
+  joints: {or: または}
   headings:
     id: 番号
     outline: アウトライン番号
@@ -515,6 +527,7 @@ Japanese:
   totals: {total: 合計}
 
 Korean:
+  joints: {or: 또는}
   headings:
     id: 번호
     outline: 개요 번호

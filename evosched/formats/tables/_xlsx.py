@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from datetime import date, time, timedelta
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
@@ -18,6 +18,7 @@ from evosched.formats._text import read_bytes
 from evosched.formats.tables._sheet import (
     HEADER_ROWS,
     Dated,
+    Midnight,
     Numeral,
     Row,
     Sheet,
@@ -31,9 +32,13 @@ from evosched.model._errors import InputError
 from evosched.model._limits import MAX_TASKS, MAX_VALUES
 
 MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_BYTES_WITH_EMPTY_CELLS = 2**30
 MAX_CELLS = 2_500_000
 _LAST_ROW = 2**20
 _UNCOMPUTED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_EMPTY_CELL = re.compile(rb'<c r="[A-Z]+\d+"[^<>]*(?:/>|></c>)')
+_EMPTY_ROW = re.compile(rb'<row r="\d+"[^<>]*(?:/>|></row>)')
+_CONTENT = re.compile(rb"<(?:v|is|f|!)")
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
@@ -45,10 +50,9 @@ def parse_xlsx(data: bytes, capacities: Mapping[str, float], hints: Hints) -> Do
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("has a password or is in the old .xls format; save it as .xlsx without a password")
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+        with zipfile.ZipFile(copy := _without_empty_cells(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions that do not matter here
-            _refuse_oversized(archive)
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            book = load_workbook(copy, read_only=True, data_only=True, keep_links=False)
             sheets = [_sheet(sheet, archive.read(sheet._worksheet_path)) for sheet in book.worksheets]
     except InputError:
         raise
@@ -57,21 +61,42 @@ def parse_xlsx(data: bytes, capacities: Mapping[str, float], hints: Hints) -> Do
     return TableReader(sheets, capacities, hints).document()
 
 
-def _refuse_oversized(archive: zipfile.ZipFile) -> None:
-    """Counting tags takes a moment; parsing them would take minutes."""
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB")
-    cells = tags = 0
-    for member in archive.infolist():
-        part = archive.read(member)
-        if member.filename.endswith((".xml", ".rels")):
-            if b"<!ENTITY" in part.replace(b"\0", b""):
-                raise InputError("is not an .xlsx workbook: it defines XML entities")
-            cells, tags = cells + part.count(b"<c ") + part.count(b"<c>"), tags + part.count(b"<")
-            if cells > MAX_CELLS or tags > 6 * MAX_CELLS:
-                raise InputError(f"holds more than the limit of {MAX_CELLS:,} cells")
-            if part.count(b"</c></row>") > MAX_TASKS + HEADER_ROWS:
-                raise InputError(f"has a sheet with more than the limit of {MAX_TASKS:,} rows")
+def _without_empty_cells(data: bytes) -> io.BytesIO:
+    """A copy of the archive without the cells and rows that hold only a format, if it is within the limits.
+
+    Counting tags takes a moment; parsing them would take minutes.
+    """
+    copy, size, cells, tags = io.BytesIO(), 0, 0, 0
+    too_large = InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB")
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as target:
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES_WITH_EMPTY_CELLS:
+            raise too_large
+        for name in dict.fromkeys(archive.namelist()):
+            part = bytearray()
+            for block in _filled_blocks(archive.open(name)):
+                part += block
+                if (size := size + len(block)) > MAX_UNPACKED_BYTES:
+                    raise too_large
+            if name.endswith((".xml", ".rels")):
+                if b"<!ENTITY" in part.replace(b"\0", b""):
+                    raise InputError("is not an .xlsx workbook: it defines XML entities")
+                cells, tags = cells + part.count(b"<c ") + part.count(b"<c>"), tags + part.count(b"<")
+                if cells > MAX_CELLS or tags > 6 * MAX_CELLS:
+                    raise InputError(f"holds more than the limit of {MAX_CELLS:,} cells")
+                if part.count(b"</c></row>") > MAX_TASKS + HEADER_ROWS:
+                    raise InputError(f"has a sheet with more than the limit of {MAX_TASKS:,} rows")
+            target.writestr(name, part)
+    return copy
+
+
+def _filled_blocks(stream: IO[bytes]) -> Iterator[bytes]:
+    """A part of the archive in blocks of whole rows. A row or a cell that states its own place can go if it is empty."""
+    rest, mark = b"", b'<row r="'
+    while rest := rest + (read := stream.read(2**18)):
+        cut = rest.rfind(mark) if read else 0
+        block, rest = (rest[:cut], rest[cut:]) if cut > 0 else (rest, b"")
+        if not (rest and block.startswith(mark)) or _CONTENT.search(block):
+            yield _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", block))
 
 
 def _sheet(source: Any, xml: bytes) -> Sheet:
@@ -118,7 +143,8 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, date):
-        return Dated(str(value).partition(".")[0].removesuffix(" 00:00:00"))
+        day, midnight, _ = str(value).partition(".")[0].partition(" 00:00:00")
+        return (Midnight if midnight and "h:mm" in cell.number_format.lower() else Dated)(day)
     if isinstance(value, time | timedelta):
         return Unreadable(f"the spreadsheet made a time of this ({value}); format it as text and type it again")
     if re.fullmatch(r"[0#.,]+ ?%", cell.number_format):
