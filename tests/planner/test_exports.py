@@ -8,20 +8,9 @@ from openpyxl.styles import Alignment
 
 from evosched import InputError
 from tests.planner.fuzz import attempt
-from tests.planner.helpers import read, saved, workbook
+from tests.planner.helpers import read, workbook
 
 MARCH = {"calendar": {"start": "2027-03-01"}}
-
-
-@pytest.fixture
-def table(tmp_path):
-    """Reads rows that slashes divide. Returns the data with its tasks by id, and its `notes`."""
-
-    def run(text, encoding="utf-8", **options):
-        data, notes = read(saved(tmp_path / "plan.csv", text.replace(" // ", "\n"), encoding), **options)
-        return data | {"tasks": {task["id"]: task for task in data["tasks"]}, "notes": notes}
-
-    return run
 
 
 def each(data, key):

@@ -16,6 +16,7 @@ from evosched.model._errors import InputError, quote
 NOTHING = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "/", "none", "n/a", "na", "nv", "nod", "nan", "null", "无"}
 SEPARATORS = re.compile("[,;\n|、\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}]")
 
+PAIRING = re.compile("[:=\N{FULLWIDTH COLON}]")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?P<mark>[ ,.'\u2019])\d{3}(?:(?P=mark)\d{3})*)(?:(?!(?P=mark))[.,](\d+))?")
 _PART = re.compile(r"(\d[\d.,']*(?: \d{3}\b)*(?:[eE][-+]?\d+)?|[.,]\d+)\s*([^\d?+-]*)")
 _ISO = re.compile(r"P(-?)(?:(\d+)W)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:0S)?)?", re.IGNORECASE)
@@ -98,17 +99,14 @@ def pieces(cell: str) -> list[str]:
     return [piece for piece in map(trimmed, SEPARATORS.split(cell)) if piece]
 
 
-def mapping(cell: str, counted: bool) -> dict[str, str] | list[str]:
-    """`a: 2, b: 1.5` as a mapping. A name alone counts once if these are counts; else names alone make a list."""
-    parts = pieces(re.sub(r"([:=]\s*\d+),(\d+\s*(?:[,;\n]|$))", r"\1.\2", cell))
-    pairs = [re.fullmatch(r"(.*)[:=\N{FULLWIDTH COLON}](.*)", part) for part in parts]
-    if not counted and not any(pairs):
-        return parts
+def mapping(cell: str, unstated: str = "") -> dict[str, str]:
+    """`a: 2, b: 1.5` as a mapping. A name alone has the value `unstated`, if there is one."""
     found: dict[str, str] = {}
-    for part, pair in zip(parts, pairs, strict=True):
-        if not pair and not counted:
+    for part in pieces(re.sub(r"([:=]\s*\d+),(\d+\s*(?:[,;\n]|$))", r"\1.\2", cell)):
+        pair = re.fullmatch(f"(.*){PAIRING.pattern}(.*)", part)
+        if not pair and not unstated:
             raise InputError(f"{quote(part)} has no number; write each as name: number")
-        name, amount = (trimmed(pair[1]), trimmed(pair[2])) if pair else (part, "1")
+        name, amount = (trimmed(pair[1]), trimmed(pair[2])) if pair else (part, unstated)
         if name in found:
             raise InputError(f"{quote(name)} is given twice")
         found[name] = number(amount, ",")

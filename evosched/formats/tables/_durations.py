@@ -20,7 +20,12 @@ def work_of(rows: TaskRows, role: str) -> Lengths:
     """Jira counts work in seconds. Other work needs a unit, since it is as often hours as days."""
     found, column = rows.lengths_of(role), rows.columns.first(role)
     bare = [number for number, work in enumerate(found) if work and work.amount and work.unit is None]
-    if not bare or column is None:
+    if not bare or column is None or rows.exact:
+        return found
+    if rows.heading(role) == "work":
+        rows.note(
+            f"work with no unit is in {rows.units.period}s; if not, give {rows.table.flag(column, 'work (hours)')}"
+        )
         return found
     if folded(rows.heading(role)).endswith("estimate") and not any(work.amount % 60 for work in found if work):
         return [work and Length(work.amount / 3600, "hour") for work in found]
@@ -47,13 +52,16 @@ def read_durations(rows: TaskRows, timeline: Timeline) -> None:
             entry.pop("likely", None)  # the duration stands for it
         if length := given.get("duration") or _estimate(rows, given):
             rows.lengths[number] = length
-    missing = [
+    missing = {
         number for number in rows.tasks() if number not in rows.lengths and not rows.entries[number].get("modes")
-    ]
+    }
     flags, kinds = rows.read("milestone", truth), rows.words("kind", "kinds")
     rows.lengths |= {number: Length(0, None) for number in missing if flags[number] or kinds[number] == "milestone"}
-    for work_out in (_from_dates, _from_work, _from_one_date):
-        work_out(rows, timeline, [number for number in missing if number not in rows.lengths])
+    ranged = {number for number in missing if rows.has_range(number) or (rows.exact and rows.cell(number, "work"))}
+    _from_dates(rows, timeline, sorted(missing - ranged - rows.lengths.keys()))
+    _keep_work(rows)
+    _from_work(rows, [at for at in rows.tasks() if rows.exact or (at in missing and at not in rows.lengths)])
+    _from_one_date(rows, timeline, sorted(missing - ranged - rows.lengths.keys()))
     for number, length in rows.lengths.items():
         rows.entries[number]["duration"] = units.written(length)
 
@@ -144,17 +152,28 @@ def _from_dates(rows: TaskRows, timeline: Timeline, numbers: list[int]) -> None:
     rows.note("these start or finish on a day off, which does not count as work unless --week says so", clipped)
 
 
-def _from_work(rows: TaskRows, timeline: Timeline, numbers: list[int]) -> None:
+def _from_work(rows: TaskRows, numbers: list[int]) -> None:
+    """Work is divided by the row's people, or by the team that the search picks from a range."""
     numbers = [number for number in numbers if rows.cell(number, "work")]
     if not numbers:
         rows.columns.give_up("work")
         return
     work, shared = work_of(rows, "work"), []
     for number in numbers:
-        if own := work[number]:
+        if (own := work[number]) and (rows.exact or rows.has_range(number)):
+            rows.entries[number]["work"] = rows.units.written(own)
+        elif own:
             rows.lengths[number] = Length(own.amount / rows.team_size(number), own.unit)
             shared += [number] * (rows.team_size(number) != 1)
     rows.note("these have no duration, so their work is divided by their people", shared)
+
+
+def _keep_work(rows: TaskRows) -> None:
+    """Lengthen the tasks that have fewer of a resource than their rows ask for."""
+    slowed = [number for number in rows.slowed if number in rows.lengths]
+    for number in slowed:
+        rows.lengths[number] = Length(rows.lengths[number].amount * rows.slowed[number], rows.lengths[number].unit)
+    rows.note("these take more of a resource than --capacity leaves, so they take all of it for longer", slowed)
 
 
 def _from_one_date(rows: TaskRows, timeline: Timeline, numbers: list[int]) -> None:

@@ -1,11 +1,12 @@
 """The fields of a problem's records as sheets, columns and cells. So every problem has a workbook."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from functools import cache
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
-from evosched.formats.tables._cells import bracketed, figure, is_blank, mapping, number, pieces, tidy
+from evosched.formats.tables._cells import PAIRING, bracketed, figure, is_blank, mapping, number, pieces, tidy
 from evosched.formats.tables._sheet import usable
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote
@@ -27,6 +28,7 @@ class Shape(NamedTuple):
 TEXT = Shape(False, False, False, False, None)
 NUMBER = TEXT._replace(numeric=True)
 
+TEAM = re.compile(r"(\d+)\s?(?:\.\.|[-\N{EN DASH}]|to)\s?(\d+)")  # a range of sizes
 _PERCENTS = ("max_load", "loads")  # fields that count in percent
 _SHARES = ("capacity", "uses", "chance", "on_time", "discount")  # those in which 50% is 0.5
 
@@ -69,28 +71,6 @@ def _alternatives(annotation: Any) -> Iterator[Any]:
             yield from _alternatives(alternative)
 
 
-def cell_value(cell: str, name: str, shape: Shape, delimiter: str = "") -> Any:
-    """A filled cell as the plain data that the field `name` takes."""
-    usable(cell, shape.dated)
-    if shape.numeric and name in _PERCENTS and "%" in cell:
-        cell = cell.replace("%", "").strip()
-    if (shape.listed or shape.mapped or shape.numeric) and is_blank(cell):
-        return None
-    if shape.listed or shape.mapped:
-        if (exact := bracketed(cell)) is not None:
-            return exact
-        if name in _READERS:
-            return _READERS[name](cell)
-        if shape.mapped:
-            return mapping(cell, counted=name in ("needs", "uses"))
-        return pieces(",".join(cell.split()) if shape.numeric else cell)
-    if name in _SHARES and cell.endswith("%") and (share := figure(cell, delimiter)) is not None:
-        return tidy(share)
-    if shape.numeric:
-        return number(cell, delimiter)
-    return (meaning_of("truths", cell) or cell) if shape.truth else str(cell)
-
-
 def _stretch(text: str) -> dict[str, str]:
     """`..5` is from the start, and `5..` for good. A date alone is that day."""
     first, dots, last = (part.strip() for part in text.replace(" to ", "..").replace(" - ", "..").partition(".."))
@@ -99,35 +79,77 @@ def _stretch(text: str) -> dict[str, str]:
     return {key: value for key, value in (("from", first), ("until", last if dots else first)) if value}
 
 
-def _change(text: str) -> Any:
-    stretch, colon, capacity = text.rpartition(":")
-    if not colon:
-        raise InputError(f"write a stretch of time and its capacity, such as 10..15: 2, not {quote(text)}")
-    return {**_stretch(stretch), "capacity": capacity.strip()}
+def _counted_stretches(cell: str, key: str = "capacity") -> list[dict[str, str]]:
+    found = []
+    for text in pieces(cell):
+        stretch, colon, amount = text.rpartition(":")
+        if not colon:
+            raise InputError(f"write a stretch of time and its {key}, such as 10..15: 2, not {quote(text)}")
+        found.append({**_stretch(stretch), key: amount.strip()})
+    return found
 
 
-def _stretch_text(entry: dict[str, Any]) -> str:
-    first, last = (str(entry.get(key, "")).replace("T", " ") for key in ("from", "until"))
-    text = first if first == last and len(first) == 10 and "-" in first else f"{first}..{last}"
-    return f"{text}: {entry['capacity']}" if "capacity" in entry else text
+def use_in(cell: str) -> Any:
+    """A range of team sizes such as `1..3`, or amounts for stretches of a task such as `3..5: 1`; else None."""
+    if team := TEAM.fullmatch(cell):
+        return {"min": team[1], "max": team[2]}
+    return _counted_stretches(cell, "amount") if ".." in cell and cell[0] not in "[{" else bracketed(cell)
 
 
-def _holidays_text(days: list[str]) -> str:
-    runs: list[list[str]] = []
-    for day in days:
-        if runs and len(runs[-1]) < 3000 and (date.fromisoformat(day) - date.fromisoformat(runs[-1][-1])).days == 1:
-            runs[-1].append(day)
-        else:
-            runs.append([day])
-    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}" for run in runs)
+def _mapped(cell: str, name: str) -> Any:
+    """A name alone counts once in `needs` and `uses`. Elsewhere names alone make a list."""
+    if name == "uses":
+        return {key: use_in(amount) or amount for key, amount in mapping(cell, "1").items()}
+    if name == "needs":
+        return mapping(cell, "1")
+    return mapping(cell) if PAIRING.search(cell) else pieces(cell)
+
+
+def _split(cell: str) -> Any:
+    """Yes or no, the most pieces, or `pieces: 3, shortest: 2`."""
+    if ":" in cell:
+        return mapping(cell)
+    return meaning_of("truths", cell) or ({"pieces": cell} if cell.isdigit() else cell)
+
+
+def _changeover(cell: str) -> Any:
+    """One length, or `north > south: 2, south > north: 1`."""
+    table: dict[str, dict[str, str]] = {}
+    for pair, length in (mapping(cell) if ":" in cell else {}).items():
+        before, *after = re.split(r"\s*(?:-?>|\N{RIGHTWARDS ARROW})\s*|\s+to\s+", pair)
+        if len(after) != 1:
+            raise InputError(f"write each changeover as north > south: 2, not {quote(pair)}")
+        table.setdefault(before, {})[after[0]] = length
+    return table or number(cell, ",")
 
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "away": lambda cell: list(map(_stretch, pieces(cell))),
-    "changes": lambda cell: list(map(_change, pieces(cell))),
+    "changes": _counted_stretches,
+    "split": _split,
+    "changeover": _changeover,
 }
-WRITERS: dict[str, Callable[[Any], str]] = {
-    "away": lambda entries: ", ".join(map(_stretch_text, entries)),
-    "changes": lambda entries: ", ".join(map(_stretch_text, entries)),
-    "holidays": _holidays_text,
-}
+
+
+def cell_value(cell: str, name: str, shape: Shape, delimiter: str = "") -> Any:
+    """A filled cell as the plain data that the field `name` takes."""
+    usable(cell, shape.dated)
+    if shape.numeric and name in _PERCENTS and "%" in cell:
+        cell = cell.replace("%", "").strip()
+    if (shape.listed or shape.mapped or shape.numeric or name in _READERS) and is_blank(cell):
+        return None
+    if (shape.listed or shape.mapped or name in _READERS) and (exact := bracketed(cell)) is not None:
+        return exact
+    if name in _READERS:
+        return _READERS[name](cell)
+    if shape.mapped:
+        return _mapped(cell, name)
+    if shape.listed:
+        return pieces(",".join(cell.split()) if shape.numeric else cell)
+    if name == "uses" and (use := use_in(cell)):
+        return use
+    if name in _SHARES and cell.endswith("%") and (share := figure(cell, delimiter)) is not None:
+        return tidy(share)
+    if shape.numeric:
+        return number(cell, delimiter)
+    return (meaning_of("truths", cell) or cell) if shape.truth else str(cell)

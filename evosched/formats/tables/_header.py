@@ -8,7 +8,7 @@ from itertools import islice
 from evosched.formats.tables._cells import Units, is_blank, money, pieces
 from evosched.formats.tables._columns import ESTIMATES, named_column, roles_named
 from evosched.formats.tables._dates import ends_of, spelt
-from evosched.formats.tables._fields import Shape
+from evosched.formats.tables._fields import TEAM, Shape
 from evosched.formats.tables._sheet import HEADER_ROWS, Row, Sheet, Table
 from evosched.formats.tables._words import meaning_of, positions
 from evosched.model._errors import InputError, listing, quote
@@ -19,6 +19,7 @@ _PLANNING = (
     *("summary", "milestone", "level", "link_type", "kind", "unit", "work", "likely", "start", "finish", "dates"),
     *("started", "finished", "remaining", "remaining_work", "spent", "constraint", "constraint_date", "active"),
     *("inactive", "mode", "lag", "lead", "assignments", "people", "load", "progress"),
+    *("min_team", "max_team", "changeover"),
 )
 _SAMPLE = 200
 _LENGTHS = {"duration", "effort", "work", "likely", "optimistic", "dates", "modes"}
@@ -49,6 +50,10 @@ def is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d.,]*\d\s*%?", cell))
 
 
+def is_amount(cell: str) -> bool:
+    return is_number(cell) or bool(TEAM.fullmatch(cell))
+
+
 def is_word(section: str) -> Callable[[str], bool]:
     return lambda cell: meaning_of(section, cell) is not None
 
@@ -73,17 +78,19 @@ class Fit:
         groups: dict[tuple[str, ...], Callable[[str], object]] = {
             ("summary", "milestone", "active", "inactive", "late", "unbroken"): is_word("truths"),
             ("start", "finish", "dates", "constraint_date"): is_date,
-            ("started", "finished", "release", "start_at", "finish_by", "due", "baseline"): (
+            ("started", "finished", "release", "start_at", "finish_by", "due", "baseline", "baseline_finish"): (
                 lambda cell: is_date(cell) or is_number(cell)
             ),
-            ("work", "likely", "remaining", "remaining_work", "spent", "lead"): is_length,
+            ("work", "likely", "remaining", "remaining_work", "spent", "lead", "changeover"): is_length,
             ("level",): lambda cell: re.fullmatch(r"\d{1,2}([.,]0+)?", cell),
             ("link_type",): is_link_type,
             ("unit",): units.named,
-            ("load", "weight"): is_number,
+            ("min_team", "max_team", "weight"): is_number,
+            ("load",): is_amount,
+            ("split",): lambda cell: is_word("truths")(cell) or re.fullmatch(r"\d|.*(pieces|shortest).*|\{\}", cell),
             ("cost", "cash"): lambda cell: money(cell) is not None,
             ("week",): _is_week,
-            ("people",): lambda cell: not is_number(cell),
+            ("people",): lambda cell: not is_amount(cell),
             ("assignments",): lambda cell: re.match(r"\d+:\d", cell),
             ("progress",): lambda cell: not is_date(cell),
         }

@@ -157,21 +157,21 @@ def parents_by_marks(rows: TaskRows, links: Links) -> Parents:
         rows.columns.give_up("outline")
     steps = [max((at for at, one in enumerate(columns) if row.cell(one)), default=None) for row in rows.table.rows]
     names, ids = ([getattr(cell, "depth", 0) for cell in rows.texts(role)] for role in ("name", "id"))
-    ways = {
+    marks = {
         "level": _by_depth(rows.read("level", lambda cell: _level(cell, rows.units.delimiter))),
         "outline": _by_code(rows, rows.texts("outline")),
         "columns": _by_depth(steps),
         "indents": _by_indent(rows, names) or _by_indent(rows, ids, ids=True),
         "ids": _by_code(rows, [task for _, task in links.keys]),
     }
-    way, parents = next(((way, parents) for way, parents in ways.items() if parents), ("", {}))
-    column = rows.columns.first(way)
-    if column in rows.columns.told or (way == "level" and " " in rows.heading(way)):
+    mark, parents = next(((mark, parents) for mark, parents in marks.items() if parents), ("", {}))
+    column = rows.columns.first(mark)
+    if column in rows.columns.told or (mark == "level" and " " in rows.heading(mark)):
         return parents
-    doubt = next(filter(None, (_doubt(rows, links, *pair, way in ("ids", "level")) for pair in parents.items())), "")
-    if doubt and column is not None and not (lettered and way == "outline"):
+    doubt = next(filter(None, (_doubt(rows, links, *pair, mark in ("ids", "level")) for pair in parents.items())), "")
+    if doubt and column is not None and not (lettered and mark == "outline"):
         flags = (
-            rows.table.flag(column, role) for role in (way, "id" if column == rows.columns.first("id") else "ignore")
+            rows.table.flag(column, role) for role in (mark, "id" if column == rows.columns.first("id") else "ignore")
         )
         cause = "looks like an outline, but {}; if the rows above others are summaries, give {}, and else {}"
         raise rows.table.error(rows.table.header, column, cause.format(doubt, *flags))

@@ -7,6 +7,7 @@ from typing import Any
 
 from evosched.formats.tables._cells import SEPARATORS, bracketed, figure, is_blank, tidy
 from evosched.formats.tables._columns import readings
+from evosched.formats.tables._fields import TEAM, use_in
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded, trimmed
 from evosched.formats.tables._words import languages_with, meaning_of
@@ -14,12 +15,13 @@ from evosched.model._errors import InputError, listing, quote
 
 Crew = dict[str, float | None]  # None for a material
 _DIVIDER = re.compile(rf"(?:{SEPARATORS.pattern}|\s(?:and|und|et|[&+/])\s)(?![^\[\]()]{{0,30}}[\])])", re.IGNORECASE)
-_AMOUNT = r"(?P<amount>\d+(?:[.,]\d+)?\s?%?)"
+_AMOUNT = rf"(?P<amount>{TEAM.pattern}|\d+(?:[.,]\d+)?\s?%?)"
 _TIMES = "[xX*\N{MULTIPLICATION SIGN}]"
 _QUALIFIER = re.compile(r"\s?(\([^()]*\)|\?)$")
 _COUNTED = [
     re.compile(pattern)
     for pattern in (
+        r"(?P<name>.+?)\s*\[(?P<amount>[^\[\]]*\.\.[^\[\]]*)\]",
         rf"(?P<name>.+?)\s*[\[(]\s*{_TIMES}?{_AMOUNT}\s*[\])]",
         rf"(?P<name>.+?)(?:\s*[:=]\s*|\s{_TIMES}\s?|\s(?=[\d.,]+\s?%)){_AMOUNT}",
         rf"{_AMOUNT}(?:\s?{_TIMES})?\s(?P<name>[^\W\d].*)",
@@ -35,28 +37,54 @@ class Roster:
     materials: set[str] = field(default_factory=set)
 
 
+class Shaped(float):
+    """The most that is held of a resource whose `use` is a range of team sizes, or stretches of the task."""
+
+    use: Any = None
+
+
+def shaped(use: Any) -> Shaped:
+    parts = use if isinstance(use, list) else [use]
+    amounts = (one.get("max", one.get("amount", 1)) if isinstance(one, dict) else 1 for one in parts)
+    most = Shaped(max((amount_of(str(amount)) for amount in amounts), default=1))
+    most.use = use
+    return most
+
+
+def amount_of(text: str) -> float:
+    if use := use_in(text):
+        return shaped(use)
+    found = figure(text.replace(",", "."), ",")
+    if found is None or found < 0:
+        raise InputError(f"write an amount such as 2, 50% or 1..3, not {quote(text)}")
+    return found
+
+
 def crew_of(cell: str) -> Crew:
     if isinstance(exact := bracketed(cell), dict | list):
         pairs = exact.items() if isinstance(exact, dict) else ((name, "1") for name in exact)
-        return {str(name): amount_of(str(amount)) for name, amount in pairs}
+        return {str(name): shaped(one) if isinstance(one, dict | list) else amount_of(str(one)) for name, one in pairs}
     crew: Crew = {}
     for part in filter(None, map(trimmed, _DIVIDER.split(cell))):
         if re.search(r"(?i)[\])%\d] or |^\d.* or \d", part[:200]):
             crew[part] = 1  # each alternative has its own amount
         elif found := next(filter(None, (pattern.fullmatch(part[:200]) for pattern in _COUNTED)), None):
-            crew[found["name"]] = (crew.get(found["name"]) or 0) + amount_of(found["amount"])
+            crew[found["name"]] = added(crew.get(found["name"]), amount_of(found["amount"]))
         elif found := re.fullmatch(r"([^\[]+?)\s*\[[^\[\]]*\]", part[:200]):
             crew[found[1]] = None
         elif not is_blank(part) and meaning_of("people", part) != "nobody":
-            crew[part] = (crew.get(part) or 0) + 1
+            crew[part] = added(crew.get(part), 1)
     return crew
 
 
-def amount_of(text: str) -> float:
-    found = figure(text.replace(",", "."), ",")
-    if found is None or found < 0:
-        raise InputError(f"write an amount such as 2 or 50%, not {quote(text)}")
-    return found
+def added(held: float | None, more: float) -> float:
+    """Two uses of one resource by one task."""
+    if not held or not (isinstance(held, Shaped) or isinstance(more, Shaped)):
+        return held + more if held else more
+    uses = [one.use if isinstance(one, Shaped) else [{"amount": one}] for one in (held, more)]
+    if not all(isinstance(use, list) for use in uses):
+        raise InputError("a resource with a range of team sizes is named twice for one task")
+    return shaped(uses[0] + uses[1])
 
 
 def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
@@ -67,7 +95,7 @@ def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
         column for column, stem in zip(columns, stems, strict=True) if stem == stems[0] or column in rows.columns.told
     ]
     if not columns:
-        for role in ("load", "assignments"):
+        for role in ("load", "assignments", "min_team", "max_team"):
             rows.columns.give_up(role)
         return {}
     rows.columns.roles["people"] = own
@@ -79,17 +107,28 @@ def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
             rows.read(column, lambda cell: {str(cell): 1} if folded(cell) in known else crew_of(cell))
         ):
             crews[number] = crews.get(number, {}) | (crew or {})
-    loads = rows.read("load", amount_of)
-    percent = "%" in rows.heading("load") or any(load and load > 20 for load in loads)
-    for number, load in enumerate(loads):
-        if load is not None:
-            load /= 100 if percent and "%" not in rows.cell(number, "load") else 1
-            crews[number] = {name: amount and amount * load for name, amount in crews[number].items()}
+    _read_loads(rows, crews)
     for number, cell in enumerate(rows.texts("assignments")):
         if not is_blank(cell):
             with rows.at(number, rows.columns.first("assignments")):
                 crews[number] = _loaded(crews[number], cell, roster)
     return crews
+
+
+def _read_loads(rows: TaskRows, crews: dict[int, Crew]) -> None:
+    """A column of amounts holds for each of a row's people. Columns of team sizes give a range."""
+    loads = rows.read("load", amount_of)
+    percent = "%" in rows.heading("load") or any(load and load > 20 and type(load) is float for load in loads)
+    sizes = (rows.read(role, amount_of) for role in ("min_team", "max_team"))
+    for number, (load, least, most) in enumerate(zip(loads, *sizes, strict=True)):
+        if least or most:
+            load = shaped({"min": tidy(least or 1), "max": tidy(most)}) if most else least
+        elif load and percent and "%" not in rows.cell(number, "load") and not isinstance(load, Shaped):
+            load /= 100
+        for name, amount in crews[number].items() if load is not None else ():
+            crews[number][name] = (
+                load if amount == 1 or (amount and isinstance(load, Shaped)) else amount and amount * (load or 0)
+            )
 
 
 def _split_names(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> list[int]:
@@ -139,12 +178,12 @@ def write_choices(rows: TaskRows) -> None:
     numbers = [number for number in rows.tasks() if number in rows.choices]
     for number in numbers:
         entry = rows.entries[number]
-        if entry.keys() & {"started", "finished", "modes", "sigma", "optimistic"} or "duration" not in entry:
+        if entry.keys() & {"started", "finished", "modes", "sigma", "optimistic", "work"} or "duration" not in entry:
             raise _no_choice(rows, number, "for a task with progress, modes, estimates or no duration")
         duration = entry.pop("duration")
         others = {name: amount for name, amount in entry.pop("uses").items() if name not in rows.choices[number]}
         entry["modes"] = [
-            {"id": name, "duration": duration, "uses": others | {name: amount}}
+            {"id": name, "duration": duration, "uses": others | {name: _use(amount)}}
             for name, amount in rows.choices[number].items()
         ]
     rows.note("any one of the people named may do these, and the plan gives the one as the mode", numbers)
@@ -163,32 +202,43 @@ def _loaded(crew: Crew, cell: str, roster: Roster) -> Crew:
 def book(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> None:
     """Each name is a resource, of capacity 1 unless one is given. Among workers, the names are a task's `staff`."""
     choices = _split_names(rows, crews, roster)
-    if "uses" not in rows.fields:
+    if rows.data.get("workers") or "uses" not in rows.fields:
         if choices:
             raise _no_choice(rows, choices[0], "among workers")
         for number, crew in crews.items():
             rows.entries[number] |= {"staff": list(crew)} if crew else {}
         return
-    resources, given = rows.data["resources"], set(rows.data["resources"])
-    everyone, named = _match_names(rows, crews, roster), {}
-    for number in rows.tasks():
-        for name, amount in rows.crews.get(number, {}).items():
-            named[name] = resources[name] = resources[name] if name in given else max(resources.get(name, 1), amount)
-    for number, amount in everyone.items():
-        team = named or {"everyone": resources.setdefault("everyone", 1)}
-        rows.crews[number] = {name: amount * _capacity(resource) for name, resource in team.items()}
-    _cap_loads(rows, given - set(rows.capacities))
+    everyone = _add_resources(rows, crews, roster)
     for number in choices:
         rows.choices[number], rows.crews[number] = rows.crews[number], dict(islice(rows.crews[number].items(), 1))
         if len(rows.choices[number]) != len(crews[number]) or number in everyone:
             raise _no_choice(rows, number, "among these")
-    for number, own in rows.crews.items():
-        if own and isinstance(uses := rows.entries[number].get("uses") or {}, dict):  # else the model refuses it
-            rows.entries[number]["uses"] = own | uses
-    if larger := [f"{name}={most:g}" for name, most in resources.items() if name not in given and most != 1]:
-        rows.note(f"no capacity is given, so it is the most that one task takes: {listing(larger, 5)}; see --capacity")
+    for number, crew in rows.crews.items():
+        if crew and isinstance(uses := rows.entries[number].get("uses") or {}, dict):  # else the model refuses it
+            rows.entries[number]["uses"] = {name: _use(amount) for name, amount in crew.items()} | uses
     if "people" in rows:
         rows.sources.setdefault("uses", rows.columns.roles["people"][0])
+
+
+def _use(amount: float) -> Any:
+    return amount.use if isinstance(amount, Shaped) else tidy(amount)
+
+
+def _add_resources(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> dict[int, float]:
+    """Make resources of the names that are none yet. Returns the rows that take everyone."""
+    resources, given = rows.data["resources"], set(rows.data["resources"])
+    everyone, named = _match_names(rows, crews, roster), {}
+    for number in rows.tasks():
+        for name, amount in rows.crews.get(number, {}).items():
+            most = resources[name] if name in given else tidy(max(resources.get(name, 1), amount))
+            named[name] = resources[name] = most
+    for number, amount in everyone.items():
+        team = named or {"everyone": resources.setdefault("everyone", 1)}
+        rows.crews[number] = {name: amount * capacity_of(resource) for name, resource in team.items()}
+    _cap_loads(rows, given)
+    if larger := [f"{name}={most:g}" for name, most in resources.items() if name not in given and most != 1]:
+        rows.note(f"no capacity is given, so it is the most that one task takes: {listing(larger, 5)}; see --capacity")
+    return everyone
 
 
 def _match_names(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> dict[int, float]:
@@ -209,27 +259,32 @@ def _match_names(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> dict
                 everyone[number] = amount
             elif amount:
                 name = name or spelt.setdefault(key, typed)
-                own[name] = tidy(own.get(name, 0) + amount)
+                with rows.at(number, rows.columns.first("people")):
+                    own[name] = added(own.get(name), amount)
     if materials:
         rows.note(f"materials limit nothing: {listing(map(quote, sorted(materials)), 5)}")
     return everyone
 
 
-def _capacity(resource: Any) -> float:
+def capacity_of(resource: Any) -> float:
     """As a sheet has it. Text that is no number is left for the model to refuse."""
     given = resource.get("capacity") if isinstance(resource, dict) else resource
     return (figure(given, ",") if isinstance(given, str) else given) or 1
 
 
 def _cap_loads(rows: TaskRows, listed: set[str]) -> None:
-    """Planning tools allow an assignment above its resource's limit."""
-    over = []
+    """Planning tools allow an assignment above its resource's limit. One that `--capacity` lowers keeps its work."""
+    over = {}
     for number, crew in rows.crews.items():
-        for name in listed.intersection(crew):
+        for name in [name for name in crew if name in listed]:
             resource = rows.data["resources"][name]
-            if crew[name] > _capacity(resource) and not (
-                isinstance(resource, dict) and resource.keys() & {"budget", "changes"}
-            ):
-                crew[name] = _capacity(resource)
-                over.append(number)
-    rows.note("these take more of a resource than there is, so they take all of it", list(dict.fromkeys(over)))
+            steady = not (isinstance(resource, dict) and resource.keys() & {"budget", "changes"})
+            if not steady or isinstance(crew[name], Shaped) or not 0 < (most := capacity_of(resource)) < crew[name]:
+                continue
+            if name not in rows.capacities:
+                over[number] = None
+                rows.data["over_assigned"] = sorted({*rows.data.get("over_assigned", ()), name})
+            elif not rows.hints.ignore_resources:
+                rows.slowed[number] = max(rows.slowed.get(number, 1), crew[name] / most)
+            crew[name] = most
+    rows.note("these take more of a resource than there is, so they take all of it", list(over))

@@ -6,7 +6,7 @@ from functools import partial
 
 from pydantic import TypeAdapter, ValidationError
 
-from evosched.formats.tables._cells import Length, figure, truth
+from evosched.formats.tables._cells import Length, figure, tidy, truth
 from evosched.formats.tables._durations import work_of
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import Time, Timeline
@@ -42,13 +42,15 @@ def read_progress(rows: TaskRows, timeline: Timeline) -> None:
                 entry["duration"] = rows.units.written(remaining)
         if "finished" in entry or share == 1:
             shares[number] = 1
-            entry |= {} if entry.get("modes") or "duration" in entry else {"duration": 0}
+            entry |= {} if entry.keys() & {"modes", "duration", "work"} else {"duration": 0}
         elif share or "started" in entry:
             length = rows.lengths.get(number)
             if remaining is None and length and share is not None and share >= 0:
                 remaining = Length(length.amount * (1 - share), length.unit)
             if remaining:
                 entry["remaining"] = rows.units.written(remaining)
+            elif "work" in entry and share and share > 0:
+                entry["percent"] = tidy(100 * share)
         else:
             if rows.exact and remaining:
                 entry["remaining"] = rows.units.written(remaining)  # for the model to refuse

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from evosched.formats.tables._cells import is_blank
 from evosched.formats.tables._columns import readings, refuse_misspelt
-from evosched.formats.tables._header import is_date, is_link_type, is_number, is_word, mostly, sample
+from evosched.formats.tables._header import is_amount, is_date, is_link_type, is_word, mostly, sample
 from evosched.formats.tables._links import Links
 from evosched.formats.tables._people import crew_of
 from evosched.formats.tables._rows import TaskRows
@@ -16,7 +16,7 @@ from evosched.model._errors import InputError, quote
 
 _HARMLESS_SPARES = (
     *("other", "id", "unique_id", "name", "task", "outline", "group", "duration", "work", "spent", "start", "finish"),
-    *("remaining_work", "parent", "project", "kind", "cost", "level", "load"),
+    *("remaining_work", "parent", "project", "kind", "cost", "level", "load", "baseline_finish"),
 )
 _MOST_QUESTIONS = 6
 
@@ -59,12 +59,12 @@ class _Column:
         }
         self._roles = {role for name in readings(self._heading) for role in meanings("headings", name)}
         self._named = {role for word in words for role in meanings("headings", word)}  # by any one word
-        self._numeric = all(map(is_number, self._cells))
+        self._numeric = all(map(is_amount, self._cells))
 
     @property
     def counts(self) -> bool:
         """Whether it may hold the amounts of a resource, and nothing in its heading says otherwise."""
-        small = all(re.fullmatch(r"\d\d?([.,]\d\d?)?", cell) for cell in self._cells)
+        small = all(re.fullmatch(r"\d\d?((\.\.|[-.,])\d\d?)?", cell) for cell in self._cells)
         booked = "uses" in self._rows.fields and not self._rows.hints.ignore_resources
         return (
             booked
@@ -166,7 +166,8 @@ class _Column:
             return [f"{end}ed" for end in ends]
         if "due" in self._roles:
             return ["finish_by"]
-        planned = [end for end in ends if end not in self._rows and "limit" not in self._clues]
+        usual = "limit" not in self._clues and 2 * len(self._cells) >= min(len(self._rows.entries), 200)
+        planned = [end for end in ends if end not in self._rows and usual]
         return planned or [{"start": "release", "finish": "due"}[end] for end in ends]
 
     def _amounts(self) -> Finding | None:

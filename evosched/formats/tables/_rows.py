@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from evosched.formats._document import Document, Hints
-from evosched.formats.tables._cells import Length, Units, is_blank
+from evosched.formats.tables._cells import Length, Units, figure, is_blank
 from evosched.formats.tables._columns import Columns, assign_columns
 from evosched.formats.tables._fields import NUMBER, Shape, cell_value
 from evosched.formats.tables._header import Fit, roles_of
@@ -173,6 +173,7 @@ class TaskRows(Rows):
         super().__init__(table, assign_columns(table, self.roles, self.data.get("resources", ()), hints.columns, fits))
         self.columns.give_up("other")
         self.parents: dict[int, int] = {}
+        self.slowed: dict[int, float] = {}  # how many times as long a task takes under `--capacity`
         self.own_work: set[int] = set()  # copies of summaries' rows, for work beside that of their children
         self.left_out: set[int] = set()  # rows that are not to be planned
         self.lengths: dict[int, Length] = {}  # each row's duration
@@ -220,7 +221,16 @@ class TaskRows(Rows):
 
     def team_size(self, number: int) -> float:
         """How many people share a row's work."""
-        return sum(self.crews.get(number, {}).values()) or 1
+        uses = self.entries[number].get("uses")
+        held = {name: one for name, one in uses.items() if not isinstance(one, list)} if isinstance(uses, dict) else {}
+        limits = self.data.get("resources", {})
+        used_up = {name for name in held if isinstance(limits.get(name), dict) and "budget" in limits[name]}
+        return sum(figure(str(one), ",") or 0 for name, one in held.items() if name not in used_up) or 1
+
+    def has_range(self, number: int) -> bool:
+        """Whether the search is to pick the size of a row's team."""
+        uses = self.entries[number].get("uses")
+        return isinstance(uses, dict) and any(isinstance(one, dict) and "amount" not in one for one in uses.values())
 
     def words(self, role: str | int, section: str) -> list[str | None]:
         """What each row's cell means, if it is a known word."""

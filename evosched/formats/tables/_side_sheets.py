@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from evosched.formats.tables._cells import Units, is_blank, money
 from evosched.formats.tables._columns import assign_columns, refuse_misspelt, roles_named
 from evosched.formats.tables._dates import ends_of, moment, spelt
-from evosched.formats.tables._fields import TEXT, Shape, shapes
+from evosched.formats.tables._fields import TEAM, TEXT, Shape, shapes
 from evosched.formats.tables._finder import Mention
 from evosched.formats.tables._links import Links, link_type
-from evosched.formats.tables._people import Crew, Roster, amount_of
+from evosched.formats.tables._people import Crew, Roster, Shaped, added, amount_of, shaped
 from evosched.formats.tables._rows import Rows, TableDocument, TaskRows
 from evosched.formats.tables._sheet import Sheet, folded
 from evosched.formats.tables._words import meaning_of
@@ -75,20 +76,33 @@ def _task_rows(rows: Rows, role: str, links: Links) -> list[int]:
 
 
 def add_assignments(sheet: Sheet, tasks: TaskRows, links: Links, crews: dict[int, Crew]) -> Rows:
-    rows = side_rows(sheet, ("task", "resource", "load", "project"), [["task"], ["resource"]])
-    rows.keep(
-        [
-            at
-            for at, name in enumerate(rows.texts("resource"))
-            if not is_blank(name) and meaning_of("people", name) != "nobody"
-        ]
-    )
-    for number, (task, name) in enumerate(zip(_assigned_rows(rows, tasks, links), rows.texts("resource"), strict=True)):
-        load = rows.cell(number, "load")
+    """An assignment with `from` or `until` holds for that stretch of its task's own working time."""
+    rows = side_rows(sheet, ("task", "resource", "load", "project", "from", "until"), [["task"], ["resource"]])
+    names = rows.texts("resource")
+    rows.keep([at for at, name in enumerate(names) if not is_blank(name) and meaning_of("people", name) != "nobody"])
+    edges = {role: _lengths(rows, role, tasks.units) for role in ("from", "until")}
+    assigned: dict[tuple[int, str], float | None] = {}
+    for number, key in enumerate(
+        zip(_assigned_rows(rows, tasks, links), map(str, rows.texts("resource")), strict=True)
+    ):
+        load, stretch = rows.cell(number, "load"), {role: own[number] for role, own in edges.items() if own[number]}
         with rows.at(number, rows.columns.first("load")):
-            material = re.search(r"[^\W\d]|[$€£¥]", load)
-            crews.setdefault(task, {})[str(name)] = None if material else 1 if is_blank(load) else amount_of(load)
+            if re.search(r"[^\W\d]|[$€£¥]", load) and not TEAM.fullmatch(load):  # a material
+                assigned[key] = None
+                continue
+            amount = 1 if is_blank(load) else amount_of(load)
+            if stretch and isinstance(amount, Shaped):
+                raise InputError("write one amount beside 'from' and 'until'")
+            assigned[key] = added(assigned.get(key), shaped([{"amount": amount, **stretch}]) if stretch else amount)
+    for (task, name), held in assigned.items():
+        crews.setdefault(task, {})[name] = held
     return rows
+
+
+def _lengths(rows: Rows, role: str, units: Units) -> list[Any]:
+    """Each with its unit spelt out, since the period is not known yet."""
+    word, spelling = rows.columns.units.get(rows.columns.roles.get(role, [-1])[0], ""), replace(units, period="period")
+    return rows.read(role, lambda cell: spelling.written(units.counted_in(units.length(cell), word)))
 
 
 def _assigned_rows(rows: Rows, tasks: TaskRows, links: Links) -> list[int]:
@@ -131,12 +145,13 @@ def add_links(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:
 
 
 def add_modes(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:
-    rows = side_rows(sheet, ("task", "project", *shapes(Mode)), [["task"], ["duration"]], tasks.data["resources"])
-    rows.fill(shapes(Mode))
-    word, owners = rows.columns.units.get(rows.columns.roles["duration"][0], ""), _task_rows(rows, "task", links)
-    for owner, mode, length in zip(owners, rows.entries, rows.read("duration", tasks.units.length), strict=True):
-        if length and not tasks.exact:
-            mode["duration"] = Units(tasks.units.seconds, period="period").written(tasks.units.counted_in(length, word))
+    fields = shapes(tasks.fields["modes"].record or Mode)
+    rows = side_rows(sheet, ("task", "project", *fields), [["task"], ["duration", "work"]], tasks.data["resources"])
+    rows.fill(fields)
+    for role in () if tasks.exact else ("duration", "work"):
+        for mode, length in zip(rows.entries, _lengths(rows, role, tasks.units), strict=True):
+            mode |= {} if length is None else {role: length}
+    for owner, mode in zip(_task_rows(rows, "task", links), rows.entries, strict=True):
         tasks.entries[owner]["modes"] = [*(tasks.entries[owner].get("modes") or ()), mode]
     return rows
 
@@ -197,8 +212,10 @@ class Resources:
 
     def settle(self, tasks: TaskRows) -> None:
         """Once the tasks are read, and with them the period that a rate is for."""
-        ways = [way for entry in tasks.entries for way in (entry, *(entry.get("modes") or ())) if isinstance(way, dict)]
-        used = {name for way in ways if isinstance(way.get("uses"), dict) for name in way["uses"]}
+        users = [
+            one for entry in tasks.entries for one in (entry, *(entry.get("modes") or ())) if isinstance(one, dict)
+        ]
+        used = {name for user in users if isinstance(user.get("uses"), dict) for name in user["uses"]}
         for name in self.refuse_idle(tasks, used):
             tasks.note(f"resource {quote(name)} has no column, so no task uses it")
         if self._rows and not tasks.exact:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import Any
 
 from evosched.formats.tables._cells import figure, money, tidy
 from evosched.formats.tables._durations import ESTIMATE_KEYS, read_durations
@@ -9,7 +10,7 @@ from evosched.formats.tables._finder import whole
 from evosched.formats.tables._ids import drop_footer, name_rows, require_projects
 from evosched.formats.tables._links import Links
 from evosched.formats.tables._outline import add_own_work, find_headings, read_outline, write_outline
-from evosched.formats.tables._people import Crew, Roster, book, read_crews, write_choices
+from evosched.formats.tables._people import Crew, Roster, book, capacity_of, read_crews, write_choices
 from evosched.formats.tables._progress import read_inactive, read_progress
 from evosched.formats.tables._questions import question_columns
 from evosched.formats.tables._rows import TaskRows
@@ -19,7 +20,7 @@ from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote
 
 _NAMES = ("id", "name", "project", "after")
-_WORKED_OUT = (*KEYS, "parent", "duration", "remaining", "priority", "calendar", *ESTIMATE_KEYS)
+_WORKED_OUT = (*KEYS, "parent", "duration", "work", "remaining", "priority", "calendar", *ESTIMATE_KEYS)
 _MONEY = ("cost", "cash")
 
 
@@ -54,12 +55,15 @@ def _read_plan(rows: TaskRows, links: Links, headings: list[int], crews: dict[in
     read_inactive(rows)
     book(rows, crews, roster)
     _tell_finish_from_due(rows)
+    if "baseline" not in rows and not rows.exact:
+        rows.columns.give_up("baseline_finish")
     timeline = Timeline(rows, links)
     read_durations(rows, timeline)
     links.write()
     read_windows(rows, timeline)
     read_progress(rows, timeline)
     _read_priorities(rows)
+    _read_changeovers(rows)
     write_choices(rows)
     for key in () if rows.exact else _MONEY:
         for entry, amount in zip(rows.entries, rows.read(key, _money), strict=True):
@@ -74,6 +78,38 @@ def _tell_finish_from_due(rows: TaskRows) -> None:
         roles["finish"] = roles.pop("due")
     elif "finish" in rows and "start" not in rows and "due" not in rows and timed:
         roles["due"] = roles.pop("finish")
+
+
+def _read_changeovers(rows: TaskRows) -> None:
+    """A row's changeover is the time that each single resource of its task needs to change to the task's setting."""
+    if "setting" not in rows or "resources" not in rows.data:
+        rows.columns.give_up("changeover")
+        return
+    resources, lengths, column = rows.data["resources"], rows.lengths_of("changeover"), rows.columns.first("changeover")
+    settings: dict[str, dict[str, Any]] = {}  # for each resource, the time to change to each of its settings
+    for number in rows.tasks():
+        setting, uses = rows.entries[number].get("setting"), rows.entries[number].get("uses") or ()
+        time = rows.units.written(length) if (length := lengths[number]) else 0
+        singles = [name for name in uses if name in resources and capacity_of(resources[name]) == 1]
+        if time and not (setting and singles):
+            raise rows.error(
+                number, column, "a changeover needs a setting, and a resource of capacity 1", optional=True
+            )
+        for name in singles if setting else ():
+            if (known := settings.setdefault(name, {}).get(setting)) and time and known != time:
+                raise rows.error(
+                    number, column, f"a row above gives {known} for {quote(name)} to change to {quote(setting)}"
+                )
+            settings[name][setting] = known or time
+    for name, times in settings.items():
+        if any(times.values()):
+            table = {old: {new: time for new, time in times.items() if time and new != old} for old in times}
+            own = resources[name] if isinstance(resources[name], dict) else {"capacity": resources[name]}
+            if own.setdefault("changeover", table) is not table:
+                raise rows.table.error(
+                    rows.table.header, column, f"{quote(name)} has a changeover of its own; keep one"
+                )
+            resources[name] = own
 
 
 def _money(cell: str) -> float:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from typing import Any
 
@@ -11,7 +11,7 @@ from evosched.formats._document import Hints
 from evosched.formats._read import build_instance
 from evosched.formats.tables._cells import NOTHING
 from evosched.formats.tables._columns import USES
-from evosched.formats.tables._fields import WRITERS, shapes, sheet_records
+from evosched.formats.tables._fields import shapes, sheet_records
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._xlsx import parse_xlsx
 from evosched.model import Calendar, InputError, Instance
@@ -25,7 +25,7 @@ Grid = list[list[Any]]
 Entry = dict[str, Any]
 # A template has a column or a row for every key, but for these only if the instance uses them.
 _OPTIONAL = {*Activity.model_fields, *Working.model_fields, *WorkPattern.model_fields, *Resource.model_fields}
-_OPTIONAL |= {*ProjectInstance.model_fields, "staff", "on_time", "end_weight"}
+_OPTIONAL |= {*ProjectInstance.model_fields, "staff", "likely", "on_time", "end_weight"}
 _OPTIONAL -= {"id", "name", "duration", "after", "capacity", "period", "format", "problem"}
 
 
@@ -68,7 +68,7 @@ class _Sheets:
         ]
         self.grids = {key: self._grid(records[key], entries) for key, entries in lists.items() if entries}
         if modes:
-            self.grids["modes"] = self._grid(Mode, modes)
+            self.grids["modes"] = self._grid(shapes(records["tasks"])["modes"].record or Mode, modes)
         if "resources" in type(instance).model_fields:
             entries = [
                 {"id": name} | (one if isinstance(one, dict) else {"capacity": one}) for name, one in resources.items()
@@ -108,19 +108,26 @@ class _Sheets:
             }
             for name in self._resources:
                 heading = USES + name if folded(name) in taken or name.startswith(USES) else name
-                columns.append([heading, *(_cell(entry.get("uses", {}).get(name)) for entry in entries)])
+                columns.append([heading, *(self._use(entry.get("uses", {}).get(name)) for entry in entries)])
         return [list(row) for row in zip(*columns, strict=True)]
 
     def _value(self, record: type[Record], key: str, entry: Entry) -> Any:
         value = entry.get(key)
+        if key == "split" and value == {}:
+            return "yes"
         if key not in entry and key not in _OPTIONAL:
             default = record.model_fields[key].default
             return _cell(list(default) if isinstance(default, tuple) else default)
-        if value and key in WRITERS and self._readable:
-            return WRITERS[key](value)
+        if value and key in _WRITERS and self._readable:
+            return _WRITERS[key](value)
         if isinstance(value, str) and shapes(record)[key].dated:
             return date.fromisoformat(value) if len(value) == 10 else value.replace("T", " ")
         return _cell(value)
+
+    def _use(self, use: Any) -> Any:
+        if not self._readable or not isinstance(use, dict | list):
+            return _cell(use)
+        return _stretches_text(use) if isinstance(use, list) else f"{use.get('min', 1)}..{use['max']}"
 
     def _link_columns(self, links: list[list[Any]]) -> Grid:
         """More predecessors than one cell can hold go on in further columns."""
@@ -143,6 +150,40 @@ def _link_text(link: Entry) -> str:
     lag = str(link.get("lag", ""))
     text = f"{link['task']} {link.get('type', 'FS')}{'+' * (lag[:1] not in '-')}{lag}"
     return f"{text} max {link['max_lag']}" if "max_lag" in link else text
+
+
+def _stretches_text(entries: list[Entry]) -> str:
+    texts = []
+    for entry in entries:
+        first, last = (str(entry.get(key, "")).replace("T", " ") for key in ("from", "until"))
+        text = first if first == last and len(first) == 10 and "-" in first else f"{first}..{last}"
+        texts.append("".join([text, *(f": {entry[key]}" for key in ("capacity", "amount") if key in entry)]))
+    return ", ".join(texts)
+
+
+def _holidays_text(days: list[str]) -> str:
+    runs: list[list[str]] = []
+    for day in days:
+        if runs and len(runs[-1]) < 3000 and (date.fromisoformat(day) - date.fromisoformat(runs[-1][-1])).days == 1:
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return ", ".join(run[0] if len(run) == 1 else f"{run[0]}..{run[-1]}" for run in runs)
+
+
+def _changeover_text(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    return ", ".join(f"{before} > {after}: {time}" for before, row in table.items() for after, time in row.items())
+
+
+_WRITERS: dict[str, Callable[[Any], Any]] = {
+    "away": _stretches_text,
+    "changes": _stretches_text,
+    "holidays": _holidays_text,
+    "changeover": _changeover_text,
+    "split": lambda split: ", ".join(f"{key}: {value}" for key, value in split.items()),
+}
 
 
 def _cell(value: Any) -> Any:

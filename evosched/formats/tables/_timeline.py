@@ -16,9 +16,18 @@ from evosched.model._errors import InputError, quote
 from evosched.model.project._clock import Clock
 
 Time = int | float | date
-KEYS = ("release", "start_at", "finish_by", "due", "baseline", "started", "finished")  # these may count periods too
+KEYS = (
+    "release",
+    "start_at",
+    "finish_by",
+    "due",
+    "baseline",
+    "baseline_finish",
+    "started",
+    "finished",
+)  # these may count periods too
 _ROLES = ("start", "finish", "dates", "constraint_date", *KEYS)
-_FINISHES = ("finish", "finish_by", "due", "finished")
+_FINISHES = ("finish", "finish_by", "due", "finished", "baseline_finish")
 
 
 class Timeline:
@@ -189,7 +198,7 @@ class Timeline:
             waits_for = [link.row for link in self._links.before[number] if link.type in (None, "FS") and not link.lag]
             for other in waits_for if "after" in rows or "before" in rows else [number - 1]:
                 if other in spans and spans[other][0] != (end := spans[other][1]) and not self.days:
-                    before += _day(start) == end != finish
+                    before += _day(start) == end
                     after += end.weekday() < 5 and int(np.busday_count(end, _day(start))) == 1
         return before, after
 

@@ -43,7 +43,11 @@ English:
       assigned resources, who, people, person, workers, worker, staff, crew, trade, owner, owners, task owner,
       responsible, person responsible, responsibility, coordinator, team, role, resource ids, resource initials
     assignments: resource assignments
-    load: units, assignment units, allocation, resource units, resource quantity, resource amount
+    load: units, assignment units, allocation, resource units, resource quantity, resource amount, team size, crew size
+    min_team: min people, min crew, min staff, minimum team, minimum people, smallest team, min team size, min units
+    max_team: max people, max crew, max staff, maximum team, maximum people, largest team, max team size, max units
+    split: can split, may split, splittable, interruptible, can be split, can be interrupted
+    changeover: changeover time, setup time
     progress: "% complete, percent complete, percent, % done, % completed, complete, completed, completion, done, finished,
       activity % complete, duration % complete, percent done, progress %, % progress, %, status, activity status,
       task status, state"
@@ -94,6 +98,8 @@ English:
     predecessor: predecessor id, predecessors, pred, from, source
     successor: successor id, successors, succ, to, target, task, task id, activity id
     link_type: type, relationship type, dependency type, relationship
+    until: to
+    changeover: changeover time, setup time
     duration: days, hours, weeks
   settings:
     calendar.start: start date, project start, project start date

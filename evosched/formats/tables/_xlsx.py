@@ -90,7 +90,7 @@ def _without_empty_cells(data: bytes) -> io.BytesIO:
 
 
 def _filled_blocks(stream: IO[bytes]) -> Iterator[bytes]:
-    """A part of the archive in blocks of whole rows. A row or a cell that states its own place can go if it is empty."""
+    """A part of the archive in blocks of whole rows. An empty row or cell can go if it states its own place."""
     rest, mark = b"", b'<row r="'
     while rest := rest + (read := stream.read(2**18)):
         cut = rest.rfind(mark) if read else 0

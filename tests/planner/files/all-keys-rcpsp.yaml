@@ -23,7 +23,8 @@ resources:
   inspector: {capacity: 1, week: Mon-Thu, away: [{from: 4, until: 7}, 2027-04-06, {from: 2027-04-12 13:00, until: 2027-04-13}]}
   diesel: {budget: 90}
   cost: {capacity: 2, calendar: nights}
-  crane: 1
+  crane: {capacity: 1, changeover: {north: {south: 2}, south: {north: 4h}}}
+  hoist: {capacity: 1, changeover: 1}
 tasks:
   - {id: survey, duration: 2, started: 2027-03-01, finished: 2027-03-02}
   - {id: fence, duration: 1 week, started: 2027-03-03 13:00, remaining: 12h, uses: {crew: 0.5}}
@@ -40,4 +41,9 @@ tasks:
   - {id: dry, duration: 3, week: Mon-Sun, finish_by: 2027-11-01, cost: 12.5, baseline: 2027-03-08, baseline_unconfirmed: true}
   - {id: guard, duration: 1, uses: {cost: 1}, calendar: nights, start_at: 2027-03-22}
   - {id: open, duration: 0, after: [fit-out], opens: true}
+  - {id: wire, work: 80h, uses: {crew: {min: 1, max: 3}}, baseline: 2, baseline_finish: 7, baseline_team: 2}
+  - {id: write, duration: 6, split: {pieces: 2, shortest: 2}, baseline: 0, baseline_finish: 8, baseline_pieces: [[0, 3], [5, 8]]}
+  - {id: read, duration: 3, split: true, uses: {crane: 1, hoist: 1}, setting: north}
+  - {id: check, duration: 5, uses: {inspector: [{amount: 1, until: 4h}, {amount: 0.5, from: 3}]}}
+  - {id: haul, modes: [{id: van, work: 4, uses: {crew: {min: 2, max: 3}}}], baseline: 2027-03-08, baseline_finish: 2027-03-09, baseline_mode: van}
   - {id: permit, duration: 4, percent: 25}

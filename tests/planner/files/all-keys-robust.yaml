@@ -17,7 +17,7 @@ projects:
     due: 2027-04-01
     tasks:
       - {id: dig, duration: 4, sigma: 4h, uses: {crew: 2}}
-      - {id: pave, duration: 3, optimistic: 2, pessimistic: 1 week, after: [dig]}
+      - {id: pave, duration: 3, optimistic: 2, likely: 2.5, pessimistic: 1 week, after: [dig]}
   - id: hall
     tasks:
       - {id: paint, duration: 2, sigma: 0.5, after: ["yard:dig"]}
