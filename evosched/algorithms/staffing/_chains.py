@@ -1,8 +1,10 @@
 """Several annealing chains on dispatch genomes. Each aims at its own duration, and may trade lateness against cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from evosched.core._annealing import tolerated_rise
+from evosched.core._annealing import anneal
 from evosched.core._random import random_share, streams
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import inlined, inner
@@ -20,47 +22,62 @@ VIOLATION, COST, DURATION, LATENESS = range(4)  # columns of its scores; latenes
 DRAW, VARY, RESTAFF = range(3)  # stages, whose neighbours are: any policy, a similar one, a changed task or course
 _ATTEMPTS = 20  # at a change that changes something
 
-# `target` is the period to finish by, and `penalty` what each period of lateness counts for.
-TERMS = fields("target stage", "temperature penalty")
+# `target` is the period to finish by, and `penalty` the cost of each period of lateness. While `offered` is set, the
+# TRIAL row holds a genome from outside, which is the next neighbour.
+TERMS = fields("target stage offered", "temperature penalty")
+
+
+class Chain(NamedTuple):
+    dispatcher: Dispatcher
+    choices: Choices
+    terms: np.ndarray  # one record
+    genomes: np.ndarray
+    scores: np.ndarray
+    scratch: np.ndarray  # a cell for each task
 
 
 @inner
-def anneal(
-    dispatcher: Dispatcher,
-    choices: Choices,
-    terms: np.ndarray,
-    genomes: np.ndarray,
-    scores: np.ndarray,
-    stream: np.ndarray,
-    scratch: np.ndarray,
-    steps: int,
-    offered: bool,
-) -> None:
-    """Decode `steps` genomes. If `offered`, the first is the one in the TRIAL row, taken only if it is better."""
-    penalty, temperature, stage, target = terms[0].penalty, terms[0].temperature, terms[0].stage, terms[0].target
-    trial = genomes[TRIAL]
-    for step in range(steps):
-        allowance = 0.0
-        if step or not offered:
-            allowance = tolerated_rise(temperature, stream)
-            _assign(genomes, scores, CURRENT, TRIAL)
-            changes = 1 + (stage != DRAW and random_share(stream) < 0.3)
-            for _attempt in range(_ATTEMPTS):
-                if stage == DRAW:
-                    draw_policy(choices, trial, stream)
-                elif stage == VARY:
-                    vary_policy(choices, trial, stream)
-                changes -= stage != RESTAFF or restaff(choices, trial, stream) != 0
-                if changes == 0:
-                    break
-            if stage != RESTAFF:
-                apply_policy(choices, trial, target, scratch)
-        scores[TRIAL, VIOLATION], scores[TRIAL, COST], scores[TRIAL, DURATION] = dispatch(dispatcher, trial)
-        scores[TRIAL, LATENESS] = scores[TRIAL, VIOLATION] + _overrun(dispatcher.state.progress, target)
-        if _beats(scores[TRIAL], scores[BEST]):
-            _assign(genomes, scores, TRIAL, BEST)
-        if _energy(scores[TRIAL], penalty) <= _energy(scores[CURRENT], penalty) + allowance:
-            _assign(genomes, scores, TRIAL, CURRENT)
+def run_chain(chain: Chain, steps: int, stream: np.ndarray) -> None:
+    """Decode `steps` neighbours at the chain's temperature."""
+    anneal(_propose, _settle, chain, chain.terms[0].temperature, 1.0, steps, stream)
+
+
+@inlined
+def _propose(chain: Chain, _allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, int]:
+    terms, scores, trial = chain.terms[0], chain.scores, chain.genomes[TRIAL]
+    if not terms.offered:
+        _assign(chain, CURRENT, TRIAL)
+        _change(chain, trial, stream)
+    scores[TRIAL, VIOLATION], scores[TRIAL, COST], scores[TRIAL, DURATION] = dispatch(chain.dispatcher, trial)
+    scores[TRIAL, LATENESS] = scores[TRIAL, VIOLATION] + _overrun(chain.dispatcher.state.progress, terms.target)
+    if _beats(scores[TRIAL], scores[BEST]):
+        _assign(chain, TRIAL, BEST)
+    rise = _energy(scores[TRIAL], terms.penalty) - _energy(scores[CURRENT], terms.penalty)
+    return np.inf if terms.offered and rise > 0 else rise, 0
+
+
+@inlined
+def _settle(chain: Chain, _move: int, accepted: bool) -> None:
+    chain.terms[0].offered = 0
+    if accepted:
+        _assign(chain, TRIAL, CURRENT)
+
+
+@inlined
+def _change(chain: Chain, genome: np.ndarray, stream: np.ndarray) -> None:
+    """Make one or two changes of the kind that the chain's stage asks for."""
+    choices, stage = chain.choices, chain.terms[0].stage
+    changes = 1 + (stage != DRAW and random_share(stream) < 0.3)
+    for _attempt in range(_ATTEMPTS):
+        if stage == DRAW:
+            draw_policy(choices, genome, stream)
+        elif stage == VARY:
+            vary_policy(choices, genome, stream)
+        changes -= stage != RESTAFF or restaff(choices, genome, stream) != 0
+        if changes == 0:
+            break
+    if stage != RESTAFF:
+        apply_policy(choices, genome, chain.terms[0].target, chain.scratch)
 
 
 @inlined
@@ -86,9 +103,9 @@ def _beats(score: np.ndarray, other: np.ndarray) -> bool:
 
 
 @inlined
-def _assign(genomes: np.ndarray, scores: np.ndarray, source: int, target: int) -> None:
-    copy_into(genomes[source], genomes[target])
-    copy_into(scores[source], scores[target])
+def _assign(chain: Chain, source: int, target: int) -> None:
+    copy_into(chain.genomes[source], chain.genomes[target])
+    copy_into(chain.scores[source], chain.scores[target])
 
 
 _SLICE_MICROSECONDS = 4000  # one chain's work between two looks at the clock
@@ -107,16 +124,20 @@ class Chains:
         self._choices = choices_of(self._encoding)
         self.genomes = np.zeros((count, 3, policy_size(self._choices)), problem.space.dtype)
         self.scores = np.full((count, 3, 4), np.inf)
-        self._offered = np.zeros(count, bool)
         self._streams = streams(rng, count)
-        self._dispatchers = [new_dispatcher(self._encoding.tables, self._encoding.market) for _ in targets]
+        self._chains = [self._new_chain(number) for number in range(count)]
+
+    def _new_chain(self, number: int) -> Chain:
+        dispatcher = new_dispatcher(self._encoding.tables, self._encoding.market)
+        own = self.terms[number : number + 1], self.genomes[number], self.scores[number]
+        return Chain(dispatcher, self._choices, *own, np.empty(len(self._choices.order)))
 
     def __len__(self) -> int:
         return len(self.terms)
 
     def offer(self, chain: int, genome: np.ndarray, forced: bool = False) -> None:
         """The chain's next step looks at this genome, and moves there if it is better or `forced`."""
-        self.genomes[chain, TRIAL, : len(genome)], self._offered[chain] = genome, True
+        self.genomes[chain, TRIAL, : len(genome)], self.terms["offered"][chain] = genome, 1
         if forced:
             self.scores[chain, CURRENT] = np.inf
 
@@ -147,10 +168,6 @@ class Chains:
         self.terms["penalty"] = penalties.clip(self._scale, self._scale * 1e6)
 
     def _work(self, rows: slice, steps: int) -> tuple[np.ndarray, float]:
-        scratch = np.empty(len(self._choices.order))
         for chain in range(rows.start, rows.stop):
-            own = slice(chain, chain + 1)
-            parts = self.terms[own], self.genomes[chain], self.scores[chain], self._streams[own]
-            anneal(self._dispatchers[chain], self._choices, *parts, scratch, steps, bool(self._offered[chain]))
-        self._offered[rows] = False
+            run_chain(self._chains[chain], steps, self._streams[chain : chain + 1])
         return self.scores[rows, BEST].take(self._encoding.columns, axis=1), steps * (rows.stop - rows.start)
