@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 import evosched
 from evosched import InputError
 from evosched.core.compiler.worker_sets import pack, unpack
-from evosched.encodings.multiskill._assignment import assign_lightest, new_matching
+from evosched.encodings.multiskill._matching import Matching, assign_lightest
 from evosched.encodings.multiskill._weights import DYNAMIC, STATIC, first_decision, weigh
 from evosched.model.multiskill._matching import members
 from tests.multiskill.instances import random_team, team
@@ -44,9 +44,8 @@ def test_the_assignment_equals_scipys(workers, seed):
     able[posts, rng.permutation(workers)[: len(posts)]] = True
     heads, weights = np.bincount(posts, minlength=6).astype(np.int32), rng.integers(20, size=workers)
     allowed = pack([sum(1 << int(worker) for worker in np.flatnonzero(row)) for row in able], workers)
-    matching = new_matching(heads, allowed, np.zeros_like(allowed))
-    matching.needs[:] = range(6)
-    assign_lightest(matching, 6, np.argsort(weights))
+    matching = Matching.of(heads, allowed)
+    assign_lightest(matching, np.arange(6), np.argsort(weights))
     crews = [list(members(crew)) for crew in unpack(matching.crew)]
     chosen = [worker for crew in crews for worker in crew]
     assert list(map(len, crews)) == heads.tolist()

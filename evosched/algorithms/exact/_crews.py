@@ -27,7 +27,7 @@ class Share(NamedTuple):
 
     need: Need
     kind: int
-    heads: Any
+    headcount: Any
 
 
 class Crews:
@@ -58,7 +58,7 @@ class Crews:
         if objective == "cost":
             rates = [self._instance.workers[members[0]].rate / self._times.timing.scale for members in self._kinds]
             pairs = zip(self._instance._work, self._taken, strict=True)
-            return [(rates[kind] * work, heads) for work, taken in pairs for kind, heads in taken.items()]
+            return [(rates[kind] * work, headcount) for work, taken in pairs for kind, headcount in taken.items()]
         return self._peak() if objective == "peak" else self._squares() if objective == "leveling" else []
 
     def hints(self, entries: dict[int, Any]) -> list[tuple[Any, int]]:
@@ -66,7 +66,9 @@ class Crews:
         hints = []
         for task, entry in entries.items():
             crew = {self._numbers[post.worker] for post in entry.staff}
-            hints += [(heads, len(crew.intersection(self._kinds[kind]))) for kind, heads in self._taken[task].items()]
+            hints += [
+                (headcount, len(crew.intersection(self._kinds[kind]))) for kind, headcount in self._taken[task].items()
+            ]
         return hints
 
     def complete(self, entries: list[dict[str, Any]], solver: Any) -> None:
@@ -76,8 +78,8 @@ class Crews:
         for task in sorted(range(len(entries)), key=starts.__getitem__):
             idle = {kind: iter(sorted(self._kinds[kind], key=until.__getitem__)) for kind in self._taken[task]}
             staff = entries[task]["staff"] = []
-            for need, kind, heads in self._shares[task]:
-                for worker in (next(idle[kind]) for _ in range(solver.value(heads))):
+            for need, kind, headcount in self._shares[task]:
+                for worker in (next(idle[kind]) for _ in range(solver.value(headcount))):
                     staff.append({"worker": self._instance.workers[worker].id, "skill": need.skill})
                     until[worker] = max(until[worker], solver.value(times.finishes[task].at))
 
@@ -96,8 +98,8 @@ class Crews:
         for need in needs:
             able = [kind for kind, members in enumerate(self._kinds) if need.pool >> members[0] & 1]
             self._times.grow(len(able))
-            own = [Share(need, kind, self._count(min(need.heads, len(self._kinds[kind])))) for kind in able]
-            self._times.model.add(sum(share.heads for share in own) == need.heads)
+            own = [Share(need, kind, self._count(min(need.headcount, len(self._kinds[kind])))) for kind in able]
+            self._times.model.add(sum(share.headcount for share in own) == need.headcount)
             shares += own
         return shares
 
@@ -105,11 +107,11 @@ class Crews:
         """How many of each kind a task takes."""
         parts, totals = defaultdict(list), {}
         for share in shares:
-            parts[share.kind].append(share.heads)
-        for kind, heads in parts.items():
-            totals[kind] = heads[0] if len(heads) == 1 else self._count(len(self._kinds[kind]))
-            if len(heads) > 1:
-                self._times.model.add(totals[kind] == sum(heads))
+            parts[share.kind].append(share.headcount)
+        for kind, headcount in parts.items():
+            totals[kind] = headcount[0] if len(headcount) == 1 else self._count(len(self._kinds[kind]))
+            if len(headcount) > 1:
+                self._times.model.add(totals[kind] == sum(headcount))
         return totals
 
     def _count(self, most: int) -> Any:
@@ -183,16 +185,16 @@ class Crews:
 
     def _squares(self) -> Terms:
         times, everyone, fixed = self._times, len(self._instance.workers), Counter[int]()
-        heads = [sum(need.heads for need in needs) for needs in self._instance._needs]
+        headcount = [sum(need.headcount for need in needs) for needs in self._instance._needs]
         held = [(stretch, 1) for worker in range(everyone) for stretch in self._settled_stretches(worker)]
         for task in times.timing.started.keys() - self._settled:
-            held += [(stretch, heads[task]) for stretch in times.timing.started[task].stretches]
+            held += [(stretch, headcount[task]) for stretch in times.timing.started[task].stretches]
         for stretch, count in held:
             fixed.update(dict.fromkeys(range(*stretch), count))
         loads = defaultdict(list)
         for task, stretches in self._working.items():
-            for begin, end, there in stretches if heads[task] else ():
+            for begin, end, there in stretches if headcount[task] else ():
                 times.grow(3 * (end - begin))
                 for tick in range(begin, end):
-                    loads[tick].append(heads[task] * times.meets(task, tick, tick + 1, there))
+                    loads[tick].append(headcount[task] * times.meets(task, tick, tick + 1, there))
         return [(1 / times.timing.scale, square) for square in squares(times, loads, fixed, everyone)]

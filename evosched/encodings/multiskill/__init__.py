@@ -1,7 +1,6 @@
 """Encodings for `multiskill`."""
 
-from evosched.encodings.multiskill._priority_key import PriorityKey
-from evosched.encodings.multiskill._staffed_list import StaffedList
+from evosched.encodings.multiskill._encodings import PriorityKey, StaffedList
 from evosched.encodings.multiskill._weights import Decision
 
 __all__ = ["Decision", "PriorityKey", "StaffedList"]

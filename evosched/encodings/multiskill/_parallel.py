@@ -8,8 +8,8 @@ from evosched.core._random import random_below
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import inlined, inner, routine
 from evosched.core.compiler.worker_sets import get, nobody, only, put, size, toggle
-from evosched.encodings.multiskill._assignment import Matching, assign_lightest, hire, new_matching
-from evosched.encodings.multiskill._tables import Layout, Plan, Tables
+from evosched.encodings.multiskill._layout import Layout, Tables
+from evosched.encodings.multiskill._matching import Matching, assign_lightest, augment
 from evosched.encodings.multiskill._weights import WEIGHT_RULES, Decision, first_decision, weigh
 
 
@@ -17,12 +17,13 @@ class ParallelStaffing(NamedTuple):
     """The workers, as the resources of the core's parallel scheme."""
 
     tables: Tables
-    plan: Plan
+    finish: np.ndarray  # the scheme's
     rule: int  # an index into WEIGHT_RULES, or -1 if the caller fills `weights`
     skill: np.ndarray  # each need's
     decision: Decision
     matching: Matching
-    starting: np.ndarray  # one cell: how many needs the tasks that start now have
+    needs: np.ndarray  # those of the tasks that start now
+    starting: np.ndarray  # one cell: how many those are
     idle: np.ndarray  # one set
     until: np.ndarray  # when each worker is free again
     weights: np.ndarray
@@ -31,16 +32,17 @@ class ParallelStaffing(NamedTuple):
     stream: np.ndarray
 
     @classmethod
-    def of(cls, layout: Layout, plan: Plan, rule: Any) -> "ParallelStaffing":
+    def of(cls, layout: Layout, rule: Any) -> "ParallelStaffing":
         numbers = {skill: number for number, skill in enumerate(layout.instance.skills)}
         workers, tables = len(layout.order), layout.tables
         return cls(
             tables,
-            plan,
+            finish=np.zeros(len(tables.duration) + 1, np.int32),
             rule=-1 if callable(rule) else WEIGHT_RULES.index(rule),
             skill=np.array([numbers[need.skill] for need in layout.needs], np.int64),
             decision=first_decision(layout.instance),
-            matching=new_matching(tables.heads, plan.allowed, plan.crew),
+            matching=Matching.of(tables.headcount, tables.pool),
+            needs=np.zeros(len(layout.needs), np.int64),
             starting=np.zeros(1, np.int64),
             idle=np.zeros(1, tables.pool.dtype),
             until=np.zeros(workers, np.int64),
@@ -71,25 +73,25 @@ class ParallelStaffing(NamedTuple):
     @inlined
     def admit(self, task: int, time: int, duration: int) -> bool:
         """Start the task if the matching can grow to cover its needs too (algorithm 1)."""
-        tables, plan, count, posts, idle = self.tables, self.plan, self.starting[0], 0, get(self.idle, 0)
+        tables, matching, count, posts, idle = self.tables, self.matching, self.starting[0], 0, get(self.idle, 0)
         begin, end = tables.first[task], tables.first[task + 1]
         for need in range(begin, end):
-            put(plan.crew, need, nobody(plan.crew))
-            self.matching.needs[count] = need
+            put(matching.crew, need, nobody(matching.crew))
+            self.needs[count] = need
             count += 1
-            posts += tables.heads[need]
+            posts += tables.headcount[need]
         while 0 < posts <= size(idle):
-            hired = hire(self.matching, count, idle)
+            hired = augment(matching, self.needs[:count], idle)
             if not hired:
                 break
             idle ^= hired
             posts -= 1
         for need in range(begin, end):
             if posts:
-                idle |= get(plan.crew, need)
+                idle |= get(matching.crew, need)
             else:
-                self.decision.starting[self.skill[need]] += tables.heads[need]
-                self.decision.waiting_work[self.skill[need]] -= float(tables.heads[need]) * duration
+                self.decision.starting[self.skill[need]] += tables.headcount[need]
+                self.decision.waiting_work[self.skill[need]] -= float(tables.headcount[need]) * duration
         put(self.idle, 0, idle)
         self.starting[0] = self.starting[0] if posts else count
         return posts == 0
@@ -100,65 +102,53 @@ class ParallelStaffing(NamedTuple):
 
         A worker whom a starting task prefers counts as lighter than all others.
         """
-        tables, plan, needs = self.tables, self.plan, self.matching.needs[: self.starting[0]]
+        tables, matching, needs = self.tables, self.matching, self.needs[: self.starting[0]]
         if len(needs) == 0:
             return
         if self.rule >= 0:
             weigh(self.rule, self.decision, self.stream, self.keys, self.weights)
-        preferred, free = nobody(plan.crew), 0
+        preferred, free = nobody(matching.crew), 0
         for need in needs:
-            preferred |= get(plan.preferred, need) & get(plan.allowed, need)
+            preferred |= get(matching.preferred, need) & get(matching.allowed, need)
             self.keys[need] = tables.duration[tables.owner[need]]
         for worker in range(len(self.until)):
             self.ranked[free] = worker
             free += self.decision.free[worker]
-            if preferred & only(plan.crew, worker):
+            if preferred & only(matching.crew, worker):
                 self.weights[worker] = -np.inf
         ranked = self.ranked[:free]
         _sort(ranked, self.weights, self.stream)
-        assign_lightest(self.matching, len(needs), ranked)
+        assign_lightest(matching, needs, ranked)
         _sort(needs, self.keys, self.stream)
         for position, need in enumerate(needs):
-            _gather_peers(plan, self, needs[position:])
-            _keep_heaviest(tables, plan, self, needs[position:], ranked)
+            self._keep_heaviest(needs[position:], ranked)
             for worker in ranked:
-                if get(plan.crew, need) & only(plan.crew, worker):
-                    self.until[worker] = plan.finish[tables.owner[need]]
+                if get(matching.crew, need) & only(matching.crew, worker):
+                    self.until[worker] = self.finish[tables.owner[need]]
+
+    @inlined
+    def _keep_heaviest(self, needs: np.ndarray, ranked: np.ndarray) -> None:
+        """The first need gathers the workers of all that are just like it, and passes on those that it does not keep.
+
+        It passes on the lightest, and those that it prefers last.
+        """
+        matching, need, heir = self.matching, needs[0], -1
+        for other in needs[1:]:
+            if self.skill[need] == self.skill[other] and not get(matching.allowed, need) ^ get(matching.allowed, other):
+                toggle(matching.crew, need, get(matching.crew, other))
+                put(matching.crew, other, nobody(matching.crew))
+                heir = other if heir < 0 else heir
+        for spared in (get(matching.preferred, need), nobody(matching.crew)):
+            for worker in ranked:
+                if size(get(matching.crew, need)) > matching.headcount[need]:
+                    leaving = get(matching.crew, need) & only(matching.crew, worker) & ~spared
+                    toggle(matching.crew, need, leaving)
+                    toggle(matching.crew, heir, leaving)
 
 
 @inner
 def close_decision(scheme: Any) -> None:
     scheme.resources.close_decision()
-
-
-@inlined
-def _are_peers(plan: Plan, state: ParallelStaffing, need: int, other: int) -> bool:
-    alike = size(get(plan.allowed, need) ^ get(plan.allowed, other)) == 0
-    return bool(alike and state.skill[need] == state.skill[other])
-
-
-@inlined
-def _gather_peers(plan: Plan, state: ParallelStaffing, needs: np.ndarray) -> None:
-    """Give the first need the workers of all the others that are just like it."""
-    for other in needs[1:]:
-        if _are_peers(plan, state, needs[0], other):
-            toggle(plan.crew, needs[0], get(plan.crew, other))
-            put(plan.crew, other, nobody(plan.crew))
-
-
-@inlined
-def _keep_heaviest(tables: Tables, plan: Plan, state: ParallelStaffing, needs: np.ndarray, ranked: np.ndarray) -> None:
-    """The first need passes on its lightest workers to the next that is like it, those it prefers last."""
-    need = needs[0]
-    for other in needs[1:]:
-        if _are_peers(plan, state, need, other):
-            for spared in (get(plan.preferred, need), nobody(plan.crew)):
-                for worker in ranked:
-                    if size(get(plan.crew, need)) > tables.heads[need]:
-                        leaving = get(plan.crew, need) & only(plan.crew, worker) & ~spared
-                        toggle(plan.crew, need, leaving)
-                        toggle(plan.crew, other, leaving)
-            return
 
 
 @routine

@@ -1,14 +1,16 @@
 """Weight rules: how much it is worth to keep each worker free. Hu, Cui, Zhang and Hu, section 2.2."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator
 
+from evosched._plugins import explained, import_named
 from evosched.core._random import random_share
 from evosched.core.compiler import inner
-from evosched.encodings.multiskill._rules import named_rule, rule_values
+from evosched.model._errors import InputError, quote, unknown
 from evosched.model.multiskill import MultiskillInstance
 
 WEIGHT_RULES = ("dynamic", "static", "random", "rate")
@@ -26,6 +28,29 @@ class Decision(NamedTuple):
     total_work: np.ndarray  # for each skill: duration x need, over all tasks
 
 
+def named_rule(what: str, rule: Any, known: Collection[str]) -> Any:
+    """A built-in rule's name, or the function that `module:name` stands for."""
+    if isinstance(rule, str) and ":" in rule:
+        rule = import_named(rule)
+    if callable(rule) or (isinstance(rule, str) and rule in known):
+        return rule
+    raise InputError(unknown(what, rule, known))
+
+
+def rule_values(what: str, rule: Any, argument: Any, count: int, each: str) -> np.ndarray:
+    """Call a rule, which must return a finite number for each worker or task."""
+    name = f"the {what} {quote(getattr(rule, '__name__', type(rule).__name__))}"
+    try:
+        returned = rule(argument)
+    except Exception as error:
+        raise InputError(f"{name} raised {explained(error)}") from error
+    with suppress(TypeError, ValueError):
+        values = np.array(returned, np.float64)
+        if values.shape == (count,) and np.isfinite(values).all():
+            return values
+    raise InputError(f"{name} must return {count} finite numbers, one a {each}, not {quote(returned)}")
+
+
 WeightRule = Annotated[Any, BeforeValidator(lambda rule: named_rule("weight rule", rule, WEIGHT_RULES))]
 
 
@@ -37,7 +62,7 @@ def first_decision(instance: MultiskillInstance) -> Decision:
         row[[numbers[skill] for skill in worker.skills]] = True
     for duration, needs in zip(instance._work, instance._needs, strict=True):
         for need in needs:
-            work[numbers[need.skill]] += duration * need.heads
+            work[numbers[need.skill]] += duration * need.headcount
     rates = np.array([worker.rate for worker in instance.workers], np.float64)
     return Decision(has, rates, np.ones(len(has), bool), np.zeros(len(numbers)), work.copy(), work)
 

@@ -47,12 +47,12 @@ def worker_pools(instance: MultiskillInstance) -> list[Pool]:
     takers: dict[int, Counter[int]] = {pool: Counter() for pool in basic}
     for task, needs in ahead:
         for need in needs:
-            takers[need.pool][task] += need.heads
+            takers[need.pool][task] += need.headcount
     pools = [Pool(union, [0] * len(instance.network)) for union in unions[:most]]
     for union, uses in pools:
         for inside in (pool for pool in basic if pool | union == union):
-            for task, heads in takers[inside].items():
-                uses[task] += heads
+            for task, headcount in takers[inside].items():
+                uses[task] += headcount
     return pools
 
 
@@ -119,7 +119,7 @@ def peak_bound(instance: MultiskillInstance) -> float:
 def leveling_bound(instance: MultiskillInstance) -> float:
     """Each task alone. Started tasks may share a worker, so they are left out."""
     ahead = (task for task in range(len(instance.network)) if task not in instance._timing.started)
-    squares = sum(sum(need.heads for need in instance._needs[task]) ** 2 * instance._work[task] for task in ahead)
+    squares = sum(sum(need.headcount for need in instance._needs[task]) ** 2 * instance._work[task] for task in ahead)
     return squares / instance._timing.scale
 
 
@@ -130,4 +130,4 @@ def _least_sums(instance: MultiskillInstance, weights: Sequence[float]) -> list[
     def least(demands: tuple[tuple[int, int], ...]) -> float:
         return sum(weights[worker] for worker in cheapest_crew(demands, weights))
 
-    return [least(tuple((need.heads, need.pool) for need in needs)) for needs in instance._needs]
+    return [least(tuple((need.headcount, need.pool) for need in needs)) for needs in instance._needs]

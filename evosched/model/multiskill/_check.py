@@ -107,11 +107,11 @@ def _use_of_workers(instance: MultiskillInstance, by_worker: Sequence[Sequence[D
                 changes.setdefault(max(start, until), []).append((1, weight))
                 changes.setdefault(finish, []).append((-1, -weight))
                 until = finish
-    heads, squares, load, peak = 0, 0, 0.0, 0.0
+    headcount, squares, load, peak = 0, 0, 0.0, 0.0
     for time, following in pairwise(sorted(changes)):
-        heads += sum(step for step, _ in changes[time])
+        headcount += sum(step for step, _ in changes[time])
         load = math.fsum([load, *(weight for _, weight in changes[time])])
-        squares, peak = squares + heads * heads * (following - time), max(peak, load)
+        squares, peak = squares + headcount * headcount * (following - time), max(peak, load)
     return {"leveling": squares / instance._timing.scale, "peak": peak}
 
 

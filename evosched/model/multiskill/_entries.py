@@ -68,7 +68,7 @@ class Need(NamedTuple):
 
     skill: str
     level: int
-    heads: int
+    headcount: int
     pool: int
 
 
@@ -82,14 +82,19 @@ def needs_of(tasks: Sequence[Task], workers: Sequence[Worker]) -> Iterator[tuple
     for task in tasks:
         named = sum(map(bits.__getitem__, task.staff)) or -1
         yield tuple(
-            Need(skill, level, heads, named & sum(who for held, who in holders.get(skill, {}).items() if held >= level))
+            Need(
+                skill,
+                level,
+                headcount,
+                named & sum(who for held, who in holders.get(skill, {}).items() if held >= level),
+            )
             for skill, count in task.needs.items()
             if count
-            for level, heads in _heads_by_level(count, task.levels.get(skill, (0,)))
+            for level, headcount in _headcount_by_level(count, task.levels.get(skill, (0,)))
         )
 
 
-def _heads_by_level(count: int, levels: tuple[int, ...]) -> list[tuple[int, int]]:
+def _headcount_by_level(count: int, levels: tuple[int, ...]) -> list[tuple[int, int]]:
     return [(levels[0], count)] if len(levels) == 1 else sorted(Counter(levels).items(), reverse=True)
 
 

@@ -14,8 +14,8 @@ def members(workers: int) -> Iterator[int]:
 def shortfall(demands: Sequence[Demand]) -> tuple[list[int], int]:
     """Demands that together want more workers than qualify, and those workers (Hall). No demands if all are met."""
     crews, taken = [0] * len(demands), 0
-    for number, (heads, _) in enumerate(demands):
-        for _ in range(heads):
+    for number, (headcount, _) in enumerate(demands):
+        for _ in range(headcount):
             hired, reached, pool = _augment(demands, crews, number, ~taken)
             if not hired:
                 return sorted(reached), pool
@@ -26,12 +26,14 @@ def shortfall(demands: Sequence[Demand]) -> tuple[list[int], int]:
 def cheapest_crew(demands: Sequence[Demand], rates: Sequence[float]) -> list[int]:
     """The workers who meet the demands at the least total rate."""
     if len(demands) < 2:
-        return [worker for heads, pool in demands for worker in sorted(members(pool), key=rates.__getitem__)[:heads]]
+        return [
+            worker for headcount, pool in demands for worker in sorted(members(pool), key=rates.__getitem__)[:headcount]
+        ]
     from scipy.optimize import linear_sum_assignment
 
     table = []
-    for heads, pool in demands:
-        table += [[rate if pool >> worker & 1 else float("inf") for worker, rate in enumerate(rates)]] * heads
+    for headcount, pool in demands:
+        table += [[rate if pool >> worker & 1 else float("inf") for worker, rate in enumerate(rates)]] * headcount
     return list(linear_sum_assignment(table)[1].tolist())
 
 

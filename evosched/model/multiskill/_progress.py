@@ -48,9 +48,9 @@ def assumed_crews(timing: Timing, needs: Mapping[int, Sequence[Need]]) -> dict[i
     A worker is then on two started tasks at once only if there are too few.
     """
     free = {task: workers for task, workers in free_to_go_on(timing).items() if needs[task]}
-    if not shortfall([(need.heads, need.pool & free[task]) for task in free for need in needs[task]])[0]:
+    if not shortfall([(need.headcount, need.pool & free[task]) for task in free for need in needs[task]])[0]:
         return {}
-    demands = {task: [(need.heads, need.pool) for need in needs[task]] for task in free}
+    demands = {task: [(need.headcount, need.pool) for need in needs[task]] for task in free}
     if any(shortfall(own)[0] for own in demands.values()):  # the instance's own check says why
         return {}
     tasks = timing.outline.tasks.tasks
@@ -61,9 +61,9 @@ def assumed_crews(timing: Timing, needs: Mapping[int, Sequence[Need]]) -> dict[i
         costs.append(_GONE if done >= FAR else done + _SHARED * (name in named))
     together = [demand for own in demands.values() for demand in own]
     usable = sum(1 << worker for worker, cost in enumerate(costs) if cost < _SHARED)
-    if not shortfall([(heads, pool & usable) for heads, pool in together])[0]:
+    if not shortfall([(headcount, pool & usable) for headcount, pool in together])[0]:
         chosen = iter(cheapest_crew(together, costs))
-        return {task: [next(chosen) for heads, _ in own for _ in range(heads)] for task, own in demands.items()}
+        return {task: [next(chosen) for headcount, _ in own for _ in range(headcount)] for task, own in demands.items()}
     crews = {}
     for task, own in demands.items():
         crews[task] = cheapest_crew(own, costs)

@@ -60,7 +60,7 @@ def check_skills(timing: Timing, all_needs: Sequence[tuple[Need, ...]], skills: 
         staffed.add(needs)
 
 
-def check_calendars(timing: Timing, all_needs: Sequence[tuple[Need, ...]], heads: Sequence[int]) -> None:
+def check_calendars(timing: Timing, all_needs: Sequence[tuple[Need, ...]], earliest: Sequence[int]) -> None:
     """Enough workers must have time for a task within its window, and be there together at least once."""
     calendars = list(map(presence, timing.resources.values()))
     groups, absences, network = _by_calendar(calendars), Absences.of(calendars), timing.outline.tasks
@@ -73,15 +73,17 @@ def check_calendars(timing: Timing, all_needs: Sequence[tuple[Need, ...]], heads
         last_start, last_finish = timing.latest_start[task], min(timing.latest_finish[task], FAR - 2)
         for calendar, workers in groups.items():
             if any(need.pool & workers for need in needs):
-                start, finish = common(way.calendar, calendar).span(heads[task], way.duration, unbroken)
+                start, finish = common(way.calendar, calendar).span(earliest[task], way.duration, unbroken)
                 able |= workers * (start <= last_start and finish <= last_finish)
         if lack := lack_of(needs, able):
-            limits = [" without a pause"] * unbroken + [f" from {timing.when(heads[task])} on"] * (heads[task] > 0)
+            limits = [" without a pause"] * unbroken + [f" from {timing.when(earliest[task])} on"] * (
+                earliest[task] > 0
+            )
             limits += [f", to start by {timing.when(last_start)}"] if last_start < FAR else []
             limits += [f", to finish by {timing.when(last_finish, True)}"] if last_finish < FAR - 2 else []
             cause = f"cannot be staffed by the workers who are there for long enough{''.join(limits)}: {lack}"
             raise network.error(task, cause, "needs")
-        steps = range(bisect_right(absences.times, heads[task]) - 1, len(absences.times) - 1)
+        steps = range(bisect_right(absences.times, earliest[task]) - 1, len(absences.times) - 1)
         if all(lack_of(needs, able & ~absences.off[step]) for step in steps):
             raise network.error(task, "cannot be staffed: the workers it needs are never there together", "needs")
 
@@ -95,7 +97,7 @@ def _by_calendar(calendars: Sequence[WorkTime]) -> Counter[WorkTime]:
 
 def _lack(timing: Timing, needs: Sequence[Need], workers: int) -> str:
     """What these workers lack to meet the needs, or nothing."""
-    short, pool = shortfall([(need.heads, need.pool & workers) for need in needs])
+    short, pool = shortfall([(need.headcount, need.pool & workers) for need in needs])
     if not short:
         return ""
     names = list(timing.resources)
@@ -106,4 +108,4 @@ def _lack(timing: Timing, needs: Sequence[Need], workers: int) -> str:
 
 
 def _described(need: Need) -> str:
-    return f"{need.heads} of {quote(need.skill)}" + (f" at level {need.level} or above" if need.level else "")
+    return f"{need.headcount} of {quote(need.skill)}" + (f" at level {need.level} or above" if need.level else "")

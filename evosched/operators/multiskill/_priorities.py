@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from evosched.encodings.multiskill._rules import named_rule, rule_values
+from evosched.encodings.multiskill._weights import named_rule, rule_values
 from evosched.model.multiskill import MultiskillInstance
 from evosched.operators._base import Sampling
 
@@ -16,7 +16,9 @@ def _latest_finish(instance: MultiskillInstance) -> np.ndarray:
 
 
 def _work(instance: MultiskillInstance) -> np.ndarray:
-    return np.array([sum(need.heads for need in needs) for needs in instance._needs], float) * np.array(instance._work)
+    return np.array([sum(need.headcount for need in needs) for needs in instance._needs], float) * np.array(
+        instance._work
+    )
 
 
 _RULES: dict[str, Callable[[MultiskillInstance], Any]] = {

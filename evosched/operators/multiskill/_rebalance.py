@@ -50,7 +50,7 @@ class Rebalance(Mutation):
         if "cost" not in encoding.objectives or not problem.instance.priced or len(tables.owner) == 0:
             return genomes.copy()
         pool = tables.pool.view(np.int32).reshape(len(tables.pool), -1)
-        need, worker = np.zeros((2, len(tables.owner) + tables.heads.sum()), np.int64)
+        need, worker = np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64)
         first, qualified = encoding.layout.qualified
         fixed = (encoding.width, tables.work, tables.owner, tables.first, first, qualified, pool)
         work = _Workloads(*fixed, tables.rate / tables.rate.max(), need, worker, np.zeros(len(tables.rate), np.int64))

@@ -1,0 +1,108 @@
+"""The stretches of work that the serial scheme has placed, and whom they hold."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evosched.core._links import NEVER
+from evosched.core.compiler import inlined, routine
+from evosched.core.compiler.worker_sets import get, nobody, when
+
+_ONE = np.uint64(1)
+
+
+class Bookings(NamedTuple):
+    """Entries are in order of their ends. Entry 0 stands for time 0, and the one after the last ends NEVER."""
+
+    count: np.ndarray  # one cell: the number of entries
+    longest: np.ndarray  # one cell: the length of the longest
+    begin: np.ndarray
+    end: np.ndarray
+    task: np.ndarray
+    team: np.ndarray  # each task's set of workers
+    fixed: np.ndarray  # for each task, those of its team whom it may not hand over
+    near: np.ndarray  # the tasks that `overlapping` last found
+
+    @classmethod
+    def of(cls, tasks: int, stretches: int, sets: np.dtype) -> "Bookings":
+        count, longest = np.ones((2, 1), np.int64)
+        begin, end = np.zeros((2, stretches + 2), np.int32)
+        task, near = np.zeros((2, stretches + 3), np.uint32)
+        return cls(count, longest, begin, end, task, np.zeros(tasks, sets), np.zeros(tasks, sets), near)
+
+    @inlined
+    def clear(self) -> None:
+        self.count[0], self.longest[0], self.end[1] = 1, 0, NEVER
+
+    @inlined
+    def add(self, task: int, begin: int, end: int) -> None:
+        here = np.uint64(self.count[0])
+        self.count[0] += 1
+        self.longest[0], self.end[here + _ONE] = max(self.longest[0], end - begin), NEVER
+        while self.end[here - _ONE] >= end:
+            self._move(here - _ONE, here)
+            here -= _ONE
+        self.begin[here], self.end[here], self.task[here] = begin, end, task
+
+    @inlined
+    def remove(self, entry: int) -> None:
+        for later in range(entry, self.count[0]):
+            self._move(later + 1, later)
+        self.count[0] -= 1
+
+    @inlined
+    def after(self, time: int) -> np.uint64:
+        """The first entry that ends after `time`."""
+        low, entries = 0, self.count[0]
+        while entries > 1:
+            half = entries >> 1
+            low += half * (self.end[np.uint64(low + half)] <= time)
+            entries -= half
+        return np.uint64(low + 1)
+
+    @inlined
+    def overlapping(self, entry: np.uint64, end: int, task: int) -> tuple[Any, Any, int]:
+        """List in `near` the other tasks that work before `end`, from this entry on.
+
+        Returns their workers, those of them whom no single hand-over can free, and the length of the list.
+        """
+        busy = tied = nobody(self.team)
+        count, last = 0, end + self.longest[0]
+        while self.end[entry] < last:
+            other = self.task[entry]
+            overlaps = (self.begin[entry] < end) & (other != task)
+            team = when(overlaps, get(self.team, other))
+            tied |= team & (busy | get(self.fixed, other))
+            busy |= team
+            self.near[np.uint64(count)] = other
+            count += overlaps
+            entry += _ONE
+        return busy, tied, count
+
+    @inlined
+    def released(self, workers: Any, start: int, length: int) -> int:
+        """The first time from `start` on at which none of these workers is fixed to a task for `length` ticks."""
+        entry = self.after(start)
+        while self.end[entry] < start + length + self.longest[0]:
+            clash = bool(workers & get(self.fixed, self.task[entry])) & (self.begin[entry] < start + length)
+            start = int(self.end[entry]) if clash else start
+            entry += _ONE
+        return start
+
+    @routine
+    def at_work(self, time: int) -> tuple[Any, int]:
+        """Who is booked at a time, and until when that stays so."""
+        entry, workers = self.after(time), nobody(self.team)
+        until = np.int64(self.end[entry])
+        while self.end[entry] < min(until + self.longest[0], NEVER):
+            if self.begin[entry] <= time:
+                workers |= get(self.team, self.task[entry])
+            else:
+                until = min(until, self.begin[entry])
+            entry += _ONE
+        return workers, int(until)
+
+    @inlined
+    def _move(self, source: int, target: int) -> None:
+        self.begin[target], self.end[target] = self.begin[source], self.end[source]
+        self.task[target] = self.task[source]
