@@ -96,7 +96,7 @@ def test_default_reaches_the_optimum_of_an_exact_solver(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_front_is_that_of_an_exact_solver(seed):
     instance = random_team(seed, tasks=6, workers=4)
-    for plan in solve(instance, objectives=BOTH, schedules=6000).solutions:
+    for plan in solve(instance, objectives=BOTH, schedules=30_000).solutions:
         cheapest = solve_exactly(instance, "cost", longest=plan.objectives["makespan"])
         assert cheapest[:2] == ("optimal", plan.objectives["cost"])
 
