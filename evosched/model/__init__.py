@@ -8,7 +8,7 @@ from evosched.model._kinds import Audit, Goal, ProblemKind, register_problem
 from evosched.model._network import Network, build_network
 from evosched.model._records import Record
 from evosched.model._result import Result
-from evosched.model._schedule import Piece, Schedule, ScheduledTask
+from evosched.model._schedule import Piece, Reason, Schedule, ScheduledTask
 from evosched.model._verify import check, verify
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Network",
     "Piece",
     "ProblemKind",
+    "Reason",
     "Record",
     "Result",
     "Schedule",

@@ -1,7 +1,7 @@
 """A schedule as plain data: what a decoder writes and the checker reads."""
 
 from datetime import date, time
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator
 
@@ -24,6 +24,20 @@ class Piece(Record):
     finish_time: time | None = None
 
 
+class Reason(Record):
+    """Why a task does not start sooner. Tasks are named as in `after`.
+
+    `start`: the project begins then. `link`: its link with `task`. `resource`: `tasks` hold that `resource` or worker.
+    `window`: its `release` or `start_at`. `calendar`: it cannot work before, perhaps since `resource` is away.
+    `progress`: it has started, or waits for the status date. `choice`: it could start sooner.
+    """
+
+    kind: Literal["start", "link", "resource", "window", "calendar", "progress", "choice"]
+    task: Id | None = None
+    resource: Id | None = None
+    tasks: tuple[Id, ...] | None = None
+
+
 class ScheduledTask(Record):
     """When one task runs. `project` is set when the instance lists projects, the dates when it has a calendar.
 
@@ -42,6 +56,7 @@ class ScheduledTask(Record):
     finish_time: time | None = None  # midnight is the end of `finish_date`
     team: Figure | None = None  # how many do its `work`
     pieces: tuple[Piece, ...] | None = None  # if it was split
+    because: Reason | None = None  # in a result
 
 
 class Schedule(Record):
@@ -50,3 +65,9 @@ class Schedule(Record):
     objectives: ById[Figure]
     tasks: tuple[ScheduledTask, ...]
     summaries: tuple[ScheduledTask, ...] | None = None  # each spans its descendants
+
+    def without_reasons(self) -> Self:
+        """A copy whose tasks have no `because`, to check against an instance that has changed since it was solved."""
+        return self.model_copy(
+            update={"tasks": tuple(task.model_copy(update={"because": None}) for task in self.tasks)}
+        )

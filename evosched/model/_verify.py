@@ -33,6 +33,10 @@ def check(instance: Instance, schedule: Schedule, user_objectives: Collection[st
     if not isinstance(schedule, kind.schedule):
         raise InputError(f"this is not a schedule for a {instance.problem} instance")
     violations, actual = kind.audit(instance, schedule)
+    if not violations and any(task.because for task in schedule.tasks):
+        from evosched.model.rcpsp._check_reasons import check_reasons
+
+        violations = check_reasons(instance, schedule)
     for name, claimed in schedule.objectives.items():
         if name in actual:
             if not same_figure(claimed, actual[name]):

@@ -10,7 +10,9 @@ from evosched.encodings._time_goals import DELAYING
 from evosched.model import CheckerError, Result, Schedule
 from evosched.model._errors import listing
 from evosched.model._verify import same_figure
+from evosched.model.project import with_reasons
 from evosched.model.project._instance import ProjectInstance
+from evosched.model.rcpsp import check_reasons
 from evosched.problems import SchedulingProblem
 from evosched.problems._archive import Archive
 from evosched.solving._proof import Proof
@@ -59,6 +61,16 @@ def _open_end(problem: SchedulingProblem) -> list[str]:
     return [f"no --finish-by is given, so the plan may end as late as {end}"]
 
 
+def _explained(problem: SchedulingProblem, schedule: Schedule) -> Schedule:
+    """The schedule with its tasks' `because`, which the checker has confirmed."""
+    if not isinstance(problem.instance, ProjectInstance):
+        return schedule
+    schedule = with_reasons(problem.instance, schedule)
+    if faults := check_reasons(problem.instance, schedule):
+        raise CheckerError(listing(faults, 3, "; "))
+    return schedule
+
+
 def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[str, Any]) -> Result:
     solutions, spent = found.solutions, math.ceil(problem.tracker.spent - 1e-6)
     status = "not_found" if not solutions else "optimal" if proof.settles(solutions[0]) else "feasible"
@@ -81,6 +93,7 @@ def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[
             "notes": _open_end(problem) + proof.notes,
             "convergence": _convergence(problem, solutions, spent),
             **found._asdict(),
+            "solutions": [_explained(problem, schedule) for schedule in solutions],
         }
     )
 

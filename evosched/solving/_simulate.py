@@ -115,7 +115,7 @@ def _checked(instance: ProjectInstance, plan: Schedule | Result) -> tuple[list[E
             )
     else:
         judge = _certain(instance)  # a plan with no buffers need keep no deadline
-    if violations := check(judge, bare):
+    if violations := check(judge, bare.without_reasons()):
         raise InputError(f"the plan does not fit the instance: {listing(violations, 3, '; ')}")
     entries = match_tasks(instance.network, plan.tasks, [])
     placed = placements(instance, entries, [])

@@ -196,7 +196,7 @@ class StaffedList(Staffing):
 
     def encode(self, schedule: MultiskillSchedule) -> np.ndarray:
         """A genome in which every task waits for its crew in `schedule`. The serial decoder starts none later."""
-        if violations := check(self.instance, schedule, schedule.objectives):
+        if violations := check(self.instance, schedule.without_reasons(), schedule.objectives):
             raise InputError(f"the schedule is infeasible: {listing(violations, 3, '; ')}")
         timing, entries = self.instance._timing, {entry.id: entry for entry in schedule.tasks}
         starts, finishes = np.array([ticks_of(timing, entries[task.id]) for task in self.instance.network.tasks]).T

@@ -1,7 +1,9 @@
 """What `rcpsp`, `multiskill` and `robust` share: tasks, links, windows, calendars, summaries and progress."""
 
+from evosched.model.project._check import plan_of
 from evosched.model.project._entries import Absence, Link
 from evosched.model.project._goals import DELAYING, OBJECTIVES
+from evosched.model.project._reasons import with_reasons
 from evosched.model.project._timing import ExecutionMode, PartialDemand, Placement, SplitLimits, Stretch, Timing
 from evosched.model.project._work import Demand, Split, TeamRange
 

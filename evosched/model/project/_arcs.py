@@ -7,7 +7,7 @@ from typing import Any
 from evosched.model._errors import InputError
 from evosched.model._limits import MAX_VALUES
 from evosched.model._network import Network
-from evosched.model.project._reasons import cycle_error
+from evosched.model.project._infeasibility import cycle_error
 from evosched.model.project._timing import Arc, Precedence, Timing
 from evosched.model.project._worktime import ALWAYS
 

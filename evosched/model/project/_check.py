@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -52,6 +53,21 @@ def placements(
             faults += [f"has a piece that {fault}" for fault in _misstated(timing, piece, *span)]
         violations += [f"{label(task)} {fault}" for fault in faults]
     return placed
+
+
+def plan_of(instance: ProjectInstance, schedule: Schedule) -> dict[int, Placement]:
+    """Each task of a valid schedule in ticks. Its workers count among its mode's `uses`, and in its calendar."""
+    timing, matched = instance._timing, match_tasks(instance.network, schedule.tasks, [])
+    plan, common = {}, cache(WorkTime.common)
+    for task, entry in sorted(matched.items()):
+        if (mode := timing.find_mode(task, entry.mode, entry.team)) is None:
+            raise instance.network.error(task, "the schedule names none of its modes")
+        if crew := {post.worker: 1 for post in getattr(entry, "staff", ())}:
+            calendars = frozenset({mode.calendar, *(timing.resources[name].calendar for name in crew)} - {ALWAYS})
+            pauses = calendars and task not in timing.started  # a started task's times stand, whoever is away
+            mode = mode._replace(uses={**mode.uses, **crew}, calendar=common(calendars) if pauses else mode.calendar)
+        plan[task] = placement_of(timing, entry, mode)
+    return plan
 
 
 def placement_of(timing: Timing, entry: ScheduledTask, mode: ExecutionMode) -> Placement:
@@ -120,16 +136,20 @@ def check_times(
         for task, own in placed.items()
         for fault in _task_faults(timing, task, own, (calendars or {}).get(task, own.mode.calendar))
     ]
-    spans = [
-        (min(placed[task].start for task in tasks), max(placed[task].finish for task in tasks))
-        if all(task in placed for task in tasks)
-        else None
-        for tasks in timing.outline.members
-    ]
+    spans = entry_spans(timing, placed)
     for link in timing.precedences:
-        if (before := spans[link.before]) and (after := spans[link.after]):
-            violations += _link_faults(timing, link, before, after, placed)
+        if link.before in spans and link.after in spans:
+            violations += _link_faults(timing, link, spans[link.before], placed)
     return violations + _summary_faults(timing, schedule, spans)
+
+
+def entry_spans(timing: Timing, placed: Mapping[int, Placement]) -> dict[int, tuple[int, int]]:
+    """The start and finish of each task or summary of the outline, if all its tasks are placed."""
+    return {
+        entry: (min(placed[task].start for task in tasks), max(placed[task].finish for task in tasks))
+        for entry, tasks in enumerate(timing.outline.members)
+        if all(task in placed for task in tasks)
+    }
 
 
 def _task_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTime) -> Iterator[str]:
@@ -175,11 +195,7 @@ def _work_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTim
 
 
 def _link_faults(
-    timing: Timing,
-    link: Precedence,
-    before: tuple[int, int],
-    after: tuple[int, int],
-    placed: Mapping[int, Placement],
+    timing: Timing, link: Precedence, before: tuple[int, int], placed: Mapping[int, Placement]
 ) -> Iterator[str]:
     """A link binds only the tasks that have not started."""
     tasks = timing.outline.members[link.after]
@@ -208,13 +224,13 @@ def _link_faults(
             yield f"{own}, {timing.lasting(abs(ticks))} {'before' if ticks < 0 else 'after'} {other}, but the {limit}"
 
 
-def _summary_faults(timing: Timing, schedule: Schedule, spans: Sequence[tuple[int, int] | None]) -> list[str]:
+def _summary_faults(timing: Timing, schedule: Schedule, spans: Mapping[int, tuple[int, int]]) -> list[str]:
     entries, summaries, faults = timing.outline.entries, set(timing.outline.summaries), []
     for entry in schedule.summaries or ():
         number = entries.index.get((entry.project or entries.project_ids[0], entry.id), -1)
         if number not in summaries:
             faults.append(f"{task_label(entry.project, entry.id)} is not a summary in the instance")
-        elif (span := spans[number]) and not _spans(timing, entry, *span):
+        elif (span := spans.get(number)) and not _spans(timing, entry, *span):
             faults.append(f"{entries.label(number)} is a summary, and does not span its tasks")
     return faults
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evosched.model._network import Network
-from evosched.model.project._reasons import cycle_error, never_error, overrun_error
+from evosched.model.project._infeasibility import cycle_error, never_error, overrun_error
 from evosched.model.project._timing import Arc, ExecutionMode, Timing
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 

@@ -1,186 +1,181 @@
-"""Why a project has no schedule, in the file's own names, lags and dates."""
+"""Why each task of a schedule does not start sooner.
 
-from collections.abc import Sequence
+A task is tried one working step earlier, in its mode and with its crew, while all others stay. Its reason is what it
+then runs into. Of a task that is split, only the first piece moves.
+"""
 
-from evosched.model._errors import InputError, KeyPath, quote
-from evosched.model.project._timing import Arc, Precedence, Timing
-from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import TypeVar
 
-_VERBS = ("starts", "finishes")
-_QUOTES = "'\""
-_MOST_STEPS = 30
+import numpy as np
 
+from evosched.model._schedule import Reason, Schedule
+from evosched.model.project._check import match_tasks, plan_of
+from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._timing import Arc, Placement, Stretch, stretches_of
+from evosched.model.project._worktime import ALWAYS, FAR
 
-def cycle_error(timing: Timing, arcs: Sequence[Arc], excess: int = 0) -> InputError:
-    """Its place is that of a maximum lag, if it has one."""
-    steps = [
-        _step(timing, arc, following.from_finish != arc.to_finish)
-        for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True)
-    ]
-    precedence, _ = max((_origin(timing, arc) for arc in arcs), key=lambda origin: (origin[1], origin[0].lag < 0))
-    path = (
-        timing.links[precedence][1]
-        if precedence in timing.links
-        else (*timing.outline.entries.paths[precedence.after], "after")
-    )
-    length = f" that is {timing.lasting(excess)} too long" * (excess > 0)
-    return InputError(f"the links form a cycle{length}: {_joined(steps)}", path)
+ScheduleT = TypeVar("ScheduleT", bound=Schedule)
+_MOST_HOLDERS = 20
 
 
-def overrun_error(
-    timing: Timing, task: int, finish: bool, arcs: Sequence[Arc], starts: Sequence[int], finishes: Sequence[int]
-) -> InputError:
-    """A task's window, and the chain of `arcs` that keeps its start or its `finish` out of it."""
-    limit = (timing.latest_finish if finish else timing.latest_start)[task]
-    demand, path = _window(timing, task, finish, limit)
-    first = min(arcs[0].sources, key=starts.__getitem__) if arcs else task
-    leaves = [*(arc.from_finish for arc in arcs), finish]
-    steps = [_beginning(timing, first, leaves[0], starts[first], finishes[first])]
-    for arc, at_finish in zip(arcs, leaves[1:], strict=True):
-        paused = finishes[arc.target] if _pauses(timing, arc.target, starts[arc.target], finishes[arc.target]) else None
-        steps.append(_step(timing, arc, at_finish != arc.to_finish, paused if at_finish else None))
-    earliest = timing.when((finishes if finish else starts)[task], finish)
-    return InputError(f"{demand}, but cannot before {earliest}: {_joined(steps)}", path)
+def with_reasons(instance: ProjectInstance, schedule: ScheduleT) -> ScheduleT:
+    """A schedule that has passed the checker, with `because` on every task."""
+    finder = _Finder(instance, plan_of(instance, schedule))
+    entries = match_tasks(instance.network, schedule.tasks, []).items()
+    tasks = tuple(entry.model_copy(update={"because": finder.reason(task)}) for task, entry in entries)
+    return schedule.model_copy(update={"tasks": tasks})
 
 
-def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> InputError:
-    """A task for which there is never enough working time. `short` are its resources that at times fall short."""
-    tasks, mode = timing.outline.tasks, timing.modes[task][0]
-    entry, label = tasks.tasks[task], tasks.label(task)
-    names = [*mode.peaks, *mode.spends, *getattr(entry, "staff", ())]
-    absent = [name for name in dict.fromkeys(names) if timing.resources[name].calendar is not ALWAYS]
-    stretch = (
-        f"{timing.lasting(mode.duration)}{' without a pause' * entry.unbroken}"
-        + f" from {timing.when(ready)} on" * (ready > 0)
-    )
-    stretch = "what remains of it" if task in timing.started else stretch
-    for name in absent:
-        (owner, path), calendar = timing.owners[name], timing.resources[name].calendar
-        if len(calendar.begins) == 0:
-            return InputError(f"{owner} is never there, so {label} can never be done", path)
-    owners = " and ".join(timing.owners[name][0] for name in dict.fromkeys([*absent, *short]))
-    if short and mode.calendar.span(ready, mode.duration, entry.unbroken)[1] < FAR:
-        cause = f"{label} can never be done: 'changes' never leave enough of {owners} for {stretch}"
-        return InputError(cause, (*timing.owners[short[0]][1], "changes"))
-    if (
-        len(absent) == 1
-        and not entry.unbroken
-        and (end := _last_end(timing, timing.resources[absent[0]].calendar)) < FAR
-    ):
-        gone = f"{owners} is away for good after {timing.when(end, True)}"
-        cause = f"{gone}, so {label} can never be done: it needs {stretch}"
-        return InputError(cause, (*timing.owners[absent[0]][1], "away"))
-    who = f"it and {owners} never work together" if owners else "it never works"
-    if entry.unbroken and timing.project_time is not ALWAYS:
-        stretch += "; the project's nights and days off count as pauses where other work or elapsed time fills them"
-    return tasks.error(task, f"can never be done: {who} for {stretch}", *["unbroken"] * entry.unbroken)
+class _Load:
+    """Who holds one resource when, and how much of it is spare."""
+
+    def __init__(self, name: str, stretches: Sequence[Stretch], capacities: Sequence[tuple[int, int]]) -> None:
+        self.held = sorted(stretches, key=lambda stretch: stretch.finish)
+        self.finishes = [stretch.finish for stretch in self.held]
+        self._starts = np.array([stretch.start for stretch in self.held])
+        changes = Counter({time: level - before for (_, before), (time, level) in pairwise([(0, 0), *capacities])})
+        for stretch in stretches:
+            changes[stretch.start] -= stretch.uses[name]
+            changes[stretch.finish] += stretch.uses[name]
+        self._times = sorted(changes)
+        self._spare = list(accumulate(changes[time] for time in self._times))
+
+    def shortage(self, start: int, finish: int, amount: int) -> int | None:
+        """The last tick from `start` up to `finish` in which less than `amount` is spare."""
+        for step in reversed(range(bisect_right(self._times, start) - 1, bisect_left(self._times, finish))):
+            if self._spare[step] < amount:
+                return min([finish, *self._times[step + 1 : step + 2]]) - 1
+        return None
+
+    def holders(self, time: int) -> list[int]:
+        """The tasks that hold it in a tick, the first to let go first."""
+        first = bisect_right(self.finishes, time)
+        return [self.held[first + at].task for at in np.flatnonzero(self._starts[first:] <= time)[:_MOST_HOLDERS]]
 
 
-def _last_end(timing: Timing, calendar: WorkTime) -> int:
-    """A weekly calendar is laid out beyond the horizon, and ends there only for that reason."""
-    return int(calendar.ends[-1]) if calendar.ends[-1] <= max(timing.horizon, timing.now) or not timing.clock else FAR
+class _Finder:
+    def __init__(self, instance: ProjectInstance, plan: Mapping[int, Placement]) -> None:
+        self._timing, self._network, self._plan = instance._timing, instance.network, plan
+        self._entering: list[list[Arc]] = [[] for _ in plan]
+        for arc in self._timing.arcs:
+            self._entering[arc.target].append(arc)
+        self._stretches = {task: self._timing.stretches(task, placed) for task, placed in plan.items()}
+        held: dict[str, list[Stretch]] = {name: [] for name in self._timing.resources}
+        for stretch in (stretch for own in self._stretches.values() for stretch in own):
+            for name in stretch.uses:
+                held[name].append(stretch)
+        self._loads = {name: _Load(name, own, self._timing.resources[name].steps) for name, own in held.items() if own}
+
+    def reason(self, task: int) -> Reason:
+        if task in self._timing.started:
+            return Reason(kind="progress")
+        if self._plan[task].start == 0:
+            return Reason(kind="start")
+        sooner = self._sooner(task)
+        return self._time_reason(task, sooner) or self._resource_reason(task, sooner) or Reason(kind="choice")
+
+    def _sooner(self, task: int) -> Placement:
+        """The latest earlier placement that the task's calendar allows. It starts at -1 if there is none."""
+        placed = self._plan[task]
+        mode, (start, finish) = placed.mode, placed.pieces[0] if placed.pieces else (placed.start, placed.finish)
+        calendar = mode.calendar
+        if calendar is ALWAYS or start == finish:
+            span = start - 1, finish - 1
+        elif self._network.tasks[task].unbroken:
+            fitting = (end for begin, end in reversed(calendar.within(0, finish - 1)) if end - begin >= finish - start)
+            span = (end - (finish - start), end) if (end := next(fitting, 0)) else (-1, finish)
+        elif done := calendar.worked(start):
+            span = calendar.leave(done - 1), calendar.reach(calendar.worked(finish) - 1)
+        else:
+            span = -1, finish
+        pieces = [span, *placed.pieces[1:]]
+        return Placement(span[0], pieces[-1][1], mode, pieces)
+
+    def _time_reason(self, task: int, sooner: Placement) -> Reason | None:
+        """The link or window that rules the sooner start out; or the calendar, if working time passes after that."""
+        timing, start = self._timing, self._plan[task].start
+        last_step = timing.project_time.reach(timing.project_time.worked(start)) - 1  # in which the project works
+        blocked, release = max(sooner.start, last_step), timing.release[task]
+        ready, _, source = max(self._broken_links(task, sooner), default=(-1, 0, task))
+        is_window = release > max(blocked, 0)
+        if ready > blocked and not (is_window and timing.latest_start[task] < FAR):
+            return Reason(kind="link", task=self._name(task, source))
+        if is_window:
+            return Reason(kind="window" if release > timing.now else "progress")
+        if max(ready, release) <= sooner.start:
+            return None
+        if last_step < 0:
+            return Reason(kind="start")
+        users = sooner.mode.peaks
+        away = (name for name in users if not timing.resources[name].calendar.within(last_step, last_step + 1))
+        return Reason(kind="calendar", resource=next(away, None))
+
+    def _broken_links(self, task: int, sooner: Placement) -> Iterator[tuple[int, int, int]]:
+        """For each: the start that it allows, then the tick and the task at its other end."""
+        for arc in self._entering[task]:
+            others = ((sooner if source == task else self._plan[source], source) for source in arc.sources)
+            end, source = min((other.finish if arc.from_finish else other.start, source) for other, source in others)
+            earliest = arc.earliest(end)
+            if earliest > (sooner.finish if arc.to_finish else max(sooner.start, 0)):
+                yield self._plan[task].start if arc.to_finish else earliest, end, source
+
+    def _resource_reason(self, task: int, sooner: Placement) -> Reason | None:
+        moved = stretches_of(task, sooner)
+        for name in sooner.mode.peaks:
+            load = self._loads[name]
+            for start, finish, amount in _further_use(name, self._stretches[task], moved):
+                if (time := load.shortage(start, finish, amount)) is not None:
+                    return self._held(task, name, [other for other in load.holders(time) if other != task])
+        for name in sooner.mode.peaks:
+            if (other := self._changing_from(task, name, moved)) is not None:
+                return self._held(task, name, [other])
+        return None
+
+    def _changing_from(self, task: int, name: str, moved: Sequence[Stretch]) -> int | None:
+        """The task whose setting would leave too little time for a changeover."""
+        timing, load = self._timing, self._loads[name]
+        table, worked = timing.resources[name].changeover, timing.project_time.worked
+        if not table or (setting := timing.settings[task]) < 0:
+            return None
+        longest = max(row[setting] for row in table)
+        done = [other for other in timing.started if name in self._plan[other].mode.peaks]
+        past = [(0, timing.past_use(other, name), other) for other in done if not self._holds(other, name)]
+        for own in (stretch for stretch in moved if name in stretch.uses):
+            first = bisect_left(load.finishes, timing.project_time.reach(worked(own.start) - longest))
+            recent = [(one.start, one.finish, one.task) for one in load.held[first:] if one.start < own.finish]
+            for _, finish, other in reversed(past + recent):
+                if (theirs := timing.settings[other]) >= 0 and (
+                    worked(own.start) - worked(finish) < table[theirs][setting]
+                    if table[theirs][setting]
+                    else table[setting][theirs] and own.start < finish
+                ):
+                    return other
+        return None
+
+    def _holds(self, task: int, name: str) -> bool:
+        return any(name in stretch.uses for stretch in self._stretches[task])
+
+    def _held(self, task: int, resource: str, holders: Sequence[int]) -> Reason:
+        return Reason(kind="resource", resource=resource, tasks=tuple(self._name(task, other) for other in holders))
+
+    def _name(self, task: int, other: int) -> str:
+        """The other task, as `task` would name it in `after`."""
+        project, name = self._network.project_id(other), self._network.tasks[other].id
+        return name if project == self._network.project_id(task) else f"{project}:{name}"
 
 
-def _window(timing: Timing, task: int, finish: bool, limit: int) -> tuple[str, KeyPath]:
-    """Who sets the limit, and where."""
-    outline, when = timing.outline, timing.when(limit, finish)
-    number, entries = outline.entry_of[task], outline.entries
-    if finish and limit == timing.finish_by:
-        return f"the project must finish by {when}", ("finish_by",)
-    for precedence, (link, path) in timing.links.items():
-        if (precedence.after, precedence.to_finish) == (number, finish) and precedence.max_lag is not None:
-            for begun in filter(None, map(timing.started.get, outline.members[precedence.before])):
-                if limit == precedence.latest(begun):
-                    reason = f"for its max_lag of {link.max_lag} from {_name(timing, precedence.before)}"
-                    return f"{entries.label(number)} must {'finish' if finish else 'start'} by {when} {reason}", path
-    if not finish:
-        return f"{entries.label(number)} must start {_at(timing, limit)}", (*entries.paths[number], "start_at")
-    owner, path = timing.limited_by.get(task, (entries.label(number), entries.paths[number]))
-    return f"{owner} must finish by {when}", (*path, "finish_by")
-
-
-def _beginning(timing: Timing, task: int, to_finish: bool, start: int, finish: int) -> str:
-    name = _name(timing, timing.outline.entry_of[task])
-    if task in timing.started:
-        return f"{name} started {_at(timing, start)}" + f" and finishes {_at(timing, finish, True)}" * to_finish
-    why = ""
-    if start > timing.release[task] and timing.periods(start) > timing.periods(timing.release[task]):
-        why = ", when its calendar and resources allow,"
-    elif timing.release[task]:
-        why = ", the status date," if timing.release[task] == timing.now else ", its release,"
-    takes = _takes(timing, task, finish if _pauses(timing, task, start, finish) else None)
-    return (
-        f"{name} can first start {_at(timing, start)}{why} and {takes}"
-        if to_finish
-        else f"{name} can first start {_at(timing, start)}{why.rstrip(',')}"
-    )
-
-
-def _step(timing: Timing, arc: Arc, through: bool, paused_until: int | None = None) -> str:
-    """The link behind an arc; and, if the chain goes `through` the arc's target, that task's duration."""
-    precedence, maximum = _origin(timing, arc)
-    before, after = _name(timing, precedence.before), _name(timing, precedence.after)
-    if precedence in timing.links and (maximum or not arc.plain):
-        link = timing.links[precedence][0]
-        ticks, typed = (precedence.max_lag or 0, link.max_lag) if maximum else (precedence.lag, link.lag)
-        amount = typed.lstrip("+- ") if isinstance(typed, str) else timing.lasting(abs(ticks))
-        gap = f"at {'most' if maximum == (ticks > 0) else 'least'} {amount} {'after' if ticks > 0 else 'before'}"
-        gap = gap if ticks else "no later than" if maximum else "no earlier than"
-        text = f"{after} {_VERBS[precedence.to_finish]} {gap} {before} {_VERBS[precedence.from_finish]}"
-    else:
-        text = f"{after} follows {before}"
-    number, summary = timing.outline.entry_of[arc.target], precedence.before if maximum else precedence.after
-    takes = _takes(timing, arc.target, paused_until)
-    if summary != number:
-        return f"{text}; {_name(timing, number)} is in {_name(timing, summary)}" + f" and {takes}" * through
-    return text + (f"; {before} {takes}" if maximum else f" and {takes}") * through
-
-
-def _origin(timing: Timing, arc: Arc) -> tuple[Precedence, bool]:
-    """The link that an arc comes from, and whether from its maximum lag."""
-    outline = timing.outline
-    sources, targets = (outline.lineage(outline.entry_of[task]) for task in (arc.sources[0], arc.target))
-    ends = arc.from_finish, arc.to_finish
-    for precedence in timing.precedences:
-        if (
-            precedence.after in targets
-            and precedence.before in sources
-            and (precedence.from_finish, precedence.to_finish, precedence.lag) == (*ends, arc.lag)
-        ):
-            return precedence, False
-    turned = (
-        precedence for precedence in timing.precedences if precedence.after in sources and precedence.before in targets
-    )
-    return next(
-        precedence
-        for precedence in turned
-        if (precedence.to_finish, precedence.from_finish, precedence.max_lag) == (*ends, -arc.lag)
-    ), True
-
-
-def _takes(timing: Timing, task: int, paused_until: int | None) -> str:
-    typed, several = timing.outline.tasks.tasks[task].duration, len(timing.modes[task]) > 1
-    text = f"takes {'at least ' * several}{typed if isinstance(typed, str) else timing.lasting(timing.shortest(task))}"
-    return text if paused_until is None else f"{text}, with pauses until {timing.when(paused_until, True)}"
-
-
-def _pauses(timing: Timing, task: int, start: int, finish: int) -> bool:
-    return timing.periods(finish) - timing.periods(start) > timing.length(timing.shortest(task)) + 1e-6
-
-
-def _name(timing: Timing, number: int) -> str:
-    entries = timing.outline.entries
-    entry = entries.tasks[number]
-    name = quote(":".join(filter(None, (entries.project_id(number), entry.id))))
-    return f"{name} ({quote(entry.name, 40).strip(_QUOTES)})" if entry.name not in ("", entry.id) else name
-
-
-def _at(timing: Timing, tick: int, finish: bool = False) -> str:
-    return f"{'on' if timing.clock else 'at'} {timing.when(tick, finish)}"
-
-
-def _joined(steps: Sequence[str]) -> str:
-    if len(steps) > _MOST_STEPS:
-        half = _MOST_STEPS // 2
-        steps = [*steps[:half], f"{len(steps) - _MOST_STEPS:,} more links follow", *steps[-half:]]
-    return "; ".join(steps)
+def _further_use(name: str, own: Sequence[Stretch], moved: Sequence[Stretch]) -> Iterator[tuple[int, int, int]]:
+    """The spans in which the moved task holds more of a resource than it does now, and how much more."""
+    changes: dict[int, int] = {}
+    for sign, stretches in ((-1, own), (1, moved)):
+        for _, start, finish, uses in stretches:
+            changes[start] = changes.get(start, 0) + sign * uses.get(name, 0)
+            changes[finish] = changes.get(finish, 0) - sign * uses.get(name, 0)
+    amount = 0
+    for start, finish in pairwise(sorted(changes)):
+        if (amount := amount + changes[start]) > 0:
+            yield start, finish, amount

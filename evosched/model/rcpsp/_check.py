@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from evosched.model._errors import listing, quote
@@ -25,7 +25,7 @@ def bookings(instance: ResourceInstance, placed: Mapping[int, Placement]) -> lis
     return [stretch for task, own in placed.items() for stretch in instance._timing.stretches(task, own)]
 
 
-def resource_profiles(instance: ResourceInstance, booked: Sequence[Stretch]) -> dict[str, Profile]:
+def resource_profiles(instance: ProjectInstance, booked: Sequence[Stretch]) -> dict[str, Profile]:
     changes: dict[str, Counter[int]] = {name: Counter() for name, it in instance._timing.resources.items() if it.steps}
     for _, start, finish, uses in booked:
         for resource, amount in uses.items():
@@ -65,17 +65,12 @@ def check_capacities(
 
 
 def check_changeovers(
-    instance: ProjectInstance, booked: Sequence[Stretch], past: Mapping[int, Iterable[str]]
+    instance: ProjectInstance, booked: Sequence[Stretch], past: Mapping[int, Collection[str]]
 ) -> list[str]:
     """Each resource's or worker's first changeover that is too short. `past` is what each started task has used."""
     timing, label, violations = instance._timing, instance.network.label, []
     for name, limits in timing.resources.items():
-        if not limits.changeover:
-            continue
-        held = [(one.start, one.finish, one.task) for one in booked if name in one.uses]
-        ahead = {task for _, _, task in held}
-        held += [(-1, timing.past_use(task, name), task) for task in past if name in past[task] and task not in ahead]
-        if clash := _short_changeover(timing, limits.changeover, sorted(held)):
+        if limits.changeover and (clash := short_changeover(timing, name, held_settings(timing, name, booked, past))):
             before, after, time, needed = clash
             violations.append(
                 f"{timing.owners[name][0]} is on {label(after)} at time {timing.when(time)}, "
@@ -84,12 +79,20 @@ def check_changeovers(
     return violations
 
 
-def _short_changeover(
-    timing: Timing, table: Sequence[Sequence[int]], held: Sequence[tuple[int, int, int]]
-) -> tuple[int, int, int, int] | None:
+def held_settings(
+    timing: Timing, name: str, booked: Sequence[Stretch], past: Mapping[int, Collection[str]]
+) -> list[tuple[int, int, int]]:
+    """A start, a finish and a task for each use of a resource, in order. A use that is over starts at -1."""
+    held = [(one.start, one.finish, one.task) for one in booked if name in one.uses]
+    ahead = {task for _, _, task in held}
+    held += [(-1, timing.past_use(task, name), task) for task in past if name in past[task] and task not in ahead]
+    return sorted(held)
+
+
+def short_changeover(timing: Timing, name: str, held: Sequence[tuple[int, int, int]]) -> tuple[int, ...] | None:
     """The earlier task, the later one, its start and the ticks needed. Tasks that have both started are let off."""
     last: dict[tuple[int, bool], tuple[int, int]] = {}  # by setting and progress, the latest finish and its task
-    worked = timing.project_time.worked
+    worked, table = timing.project_time.worked, timing.resources[name].changeover
     for start, finish, task in held:
         setting, begun = timing.settings[task], task in timing.started
         if setting < 0:
