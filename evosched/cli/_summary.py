@@ -16,6 +16,7 @@ from evosched.reports._timeline import clock_text
 from evosched.reports._view import View, view_of
 
 _MOST_ROWS = 40
+_FILES_ONLY = ("original_start", "original_finish", "resources", "predecessors", "reason")  # too wide for a terminal
 
 
 def summary(instance: Instance, result: Result, with_plan: bool) -> str:
@@ -58,7 +59,7 @@ def _tasks(result: Result, plan: Schedule, view: View) -> list[str]:
         closing = (row[finish] > 0 and row[finish] == row[headings.index(side)] for row in rows)
         moments = (f"{row[day]} {clock_text(row[hour], closes)}" for row, closes in zip(rows, closing, strict=True))
         columns[day], columns[hour] = (headings[day], *moments), (headings[hour], *[None] * len(rows))
-    headed, *cells = zip(*columns, strict=True)
+    headed, *cells = zip(*(column for column in columns if column[0] not in _FILES_ONLY), strict=True)
     return ["", *aligned(headed, cells)]
 
 

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from rich.cells import cell_len
 
-from evosched.reports._gantt_bars import DAY_OFF, MOST_ROWS, box, draw_rows, legend_entries
-from evosched.reports._geometry import chart_end, profile_steps
+from evosched.reports._gantt_bars import DAY_OFF, MOST_ROWS, box, draw_rows, label_bars, legend_entries
+from evosched.reports._geometry import chart_end, extent, profile_steps
 from evosched.reports._palette import ALERT, COLOURS, figure_text, shortened
 from evosched.reports._style import fonts, plain_style
 from evosched.reports._timeline import Timeline
@@ -117,6 +117,11 @@ def _draw_profile(profile: Profile, ax: Axes, timeline: Timeline, end: float) ->
     places, uses = zip(*use or [(0, 0)], strict=True)
     ax.fill_between(places, uses, step="post", color=COLOURS[0], alpha=0.55, linewidth=0)
     ax.step(*zip(*limits, strict=True), where="post", color=ALERT, linewidth=1)
+    for style, face in (("work", "none"), ("changeover", "#c9a82f8c")):
+        shapes = [box(*extent(bar, timeline), 0, profile.capacity) for bar in profile.bars if bar.style == style]
+        ax.add_collection(PolyCollection(shapes, facecolors=face, edgecolors="white", linewidths=0.5), False)
+    middle: Any = profile.capacity / 2
+    label_bars([bar._replace(row=middle) for bar in profile.bars], ax, timeline, end)
     ax.set_ylim(0, (max(profile.capacity, *uses) or 1) * 1.15)
     ax.set_yticks([0, profile.capacity], ["0", figure_text(profile.capacity) if profile.capacity < 1e5 else "all"])
     ax.set_ylabel(shortened(profile.name, 28), rotation=0, ha="right", va="center", parse_math=False)

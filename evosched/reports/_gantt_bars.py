@@ -1,5 +1,6 @@
 """What a Gantt picture draws in its rows: bars, arrows and marks, and the legend that explains them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -52,7 +53,9 @@ def draw_rows(chart: Chart, ax: Axes, timeline: Timeline) -> None:
     if len(chart.rows) <= MOST_ROWS:
         _draw_arrows(chart, ax, timeline)
         if bars_need_labels(chart):
-            _label_bars(chart, ax, timeline)
+            label_bars(chart.bars, ax, timeline, chart_end(chart, timeline))
+        elif badged := [bar._replace(label=bar.badge) for bar in chart.bars if bar.badge]:
+            label_bars(badged, ax, timeline, chart_end(chart, timeline))
     for whole, dashes in ((True, "--"), (False, "-")):
         if marks := [mark for mark in chart.marks if (mark.row is None) == whole]:
             spans = [(-0.6, len(chart.rows)) if one.row is None else (one.row - 0.48, one.row + 0.48) for one in marks]
@@ -121,10 +124,10 @@ def _draw_arrows(chart: Chart, ax: Axes, timeline: Timeline) -> None:
         ax.plot(*zip(*points, strict=True), head, color=_LINK, markersize=3.2, markeredgewidth=0)
 
 
-def _label_bars(chart: Chart, ax: Axes, timeline: Timeline) -> None:
-    """Where a row is a person, each bar says what it is, if there is room."""
-    letters = 135 / chart_end(chart, timeline)  # that fit in one unit of the axis
-    spans = ((bar, *extent(bar, timeline)) for bar in chart.bars if bar.style == "work")
+def label_bars(bars: Sequence[Bar], ax: Axes, timeline: Timeline, end: float) -> None:
+    """Write each bar's label in it, if there is room on an axis that ends at `end`."""
+    letters = 135 / end  # that fit in one unit of the axis
+    spans = ((bar, *extent(bar, timeline)) for bar in bars if bar.style == "work")
     roomy = [span for span in spans if (span[2] - span[1]) * letters >= min(cell_len(span[0].label) + 1, 6)]
     for bar, left, right in roomy if len(roomy) <= _MOST_BAR_LABELS else ():
         text = shortened(bar.label, int((right - left) * letters))

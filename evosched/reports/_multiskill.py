@@ -9,18 +9,18 @@ from evosched.model.multiskill._staffing import presence
 from evosched.model.rcpsp._check import Booking
 from evosched.reports._project import Layout, task_view
 from evosched.reports._project._chain import Step
-from evosched.reports._project._chart import paused
+from evosched.reports._project._chart import changeovers, cut_at_gaps
 from evosched.reports._project._findings import unlimited
 from evosched.reports._project._layout import levels_of, use_levels
 from evosched.reports._timeline import number_text
-from evosched.reports._view import Bar, Chart, Profile, Table, View, numbered
+from evosched.reports._view import Bar, Chart, Profile, RowTags, Table, View, numbered
 
 Entries = dict[int, StaffedTask]  # in order of time
 Busy = dict[str, float]  # the periods that each worker works from the status date on, if any
 
 
 def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
-    layout = Layout(instance, schedule, crew=lambda entry: (post.worker for post in entry.staff))
+    layout = Layout(instance, schedule)
     entries: Entries = dict(numbered(instance.network, schedule))
     names = layout.names
     ticks: Counter[str] = Counter()
@@ -44,7 +44,7 @@ def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
         lines = tuple(mark for mark in tasks.marks if mark.row is None)
         found.charts = {"gantt": workers._replace(marks=lines), "tasks": tasks}
     found.tables |= {"assignments": _assignments(layout, entries), "workers": _workloads(instance, layout, busy)}
-    found.profiles = _profiles(instance, layout)
+    found.profiles += _profiles(instance, layout)
     found.figures = {"workers used": f"{len(busy)} of {len(names)}"} if names else {}
     found.findings += [unlimited(layout, "worker"), *_load_findings(instance, layout, busy)]
     return found
@@ -61,14 +61,16 @@ def _by_worker(instance: MultiskillInstance, layout: Layout, entries: Entries, c
             bar = Bar(rows[post.worker], start, finish, layout.title(task), post.skill, "work", details)
             # While a task pauses, its workers are free for others.
             bars += [
-                one for one in paused(layout, task, bar._replace(critical=task in critical)) if one.style == "work"
+                one for one in cut_at_gaps(layout, task, bar._replace(critical=task in critical)) if one.style == "work"
             ]
     bars.sort(key=lambda bar: skills.get(bar.group, 0))  # so that a skill has one colour in every plan
     for worker, row in rows.items():
         edges = [0, *(time for span in _at_work(layout, worker, layout.end) for time in span), layout.end]
         gaps = (gap for gap in zip(edges[::2], edges[1::2], strict=True) if layout.timeline.between(*gap))
         bars += [Bar(row, *gap, layout.names[worker], style="away") for gap in gaps]
-    return Chart("Workers", [layout.names[worker] for worker in rows], bars)
+        bars += [bar._replace(row=row) for bar in changeovers(layout, worker)]
+    names = [layout.names[worker] for worker in rows]
+    return Chart("Workers", names, bars, tags=[RowTags([name]) for name in names])
 
 
 def _at_work(layout: Layout, worker: str, end: int) -> list[tuple[int, int]]:

@@ -134,10 +134,10 @@ class Sheet:
             "kind": ("milestone" if point and bar.style == "work" else bar.style) + " critical" * bar.critical,
             "style": f"left:{self.share(left)};width:{self.share(right - left)};--colour:{colour}",
             "tip": "\n".join(filter(None, (title, bar.group, when, bar.details, CRITICAL * bar.critical))),
-            "text": bar.label if labelled and bar.style == "work" and not point else "",
+            "text": bar.label if labelled and bar.style == "work" and not point else bar.badge,
         }
 
-    def _load(self, profile: Profile, finish: float) -> dict[str, str]:
+    def _load(self, profile: Profile, finish: float) -> dict[str, Any]:
         peak = max((use for _, use in profile.steps), default=0)
         top = max(profile.capacity, peak) * 1.12 or 1
         use, limits = profile_steps(profile, self.timeline, self.end, 600)
@@ -151,6 +151,7 @@ class Sheet:
             "path": f"M0 100{path(use)}V100Z",
             "limit": f"M0 {100 - 100 * limits[0][1] / top:.0f}{path(limits[1:])}",
             "text": f"{utilisation(profile, finish, self.timeline):.0%} used, peak {most}",
+            "bars": [self._bar(bar, True, "#9cbfe0") for bar in profile.bars],
             "weeks": _compact(self._weekly(profile)),
         }
 

@@ -5,6 +5,7 @@ from datetime import date
 from rich.cells import cell_len, set_cell_size
 
 from evosched.model._dates import day_text
+from evosched.reports._timeline import number_text
 from evosched.reports._view import Chart
 
 COLOURS = ("#4a89c7", "#e8933f", "#58ab68", "#9878c0", "#45b5ba", "#c9a82f", "#d67fb2", "#9a7b6a", "#8794a1")
@@ -36,6 +37,10 @@ def shortened(text: str, longest: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def signed(value: float) -> str:
+    return "+" * (value > 0) + number_text(value)
 
 
 def figure_text(value: float) -> str:

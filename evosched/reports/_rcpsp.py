@@ -19,7 +19,7 @@ def view(instance: ResourceInstance, schedule: Schedule) -> View:
     if load > critical_path(instance):
         least = layout.timeline.length(load)
         found.findings.append(f"Without more {layout.names[name]}, no plan can take fewer than {least}.")
-    work = sum(own.way.cost for own in layout.placed)
+    work = sum(own.mode.cost for own in layout.placed)
     overhead = instance.overhead * layout.timeline.periods(layout.end)
     if work or overhead:
         found.figures["cost"] = work + overhead
@@ -31,9 +31,9 @@ def view(instance: ResourceInstance, schedule: Schedule) -> View:
 
 def _budgets(layout: Layout) -> list[str]:
     findings = []
-    for name, supply in layout.timing.resources.items():
-        if supply.budget is not None:
-            spent = sum(own.way.spends.get(name, 0) for own in layout.placed)
-            used, budget = (number_text(amount / supply.scale) for amount in (spent, supply.budget))
+    for name, resource in layout.timing.resources.items():
+        if resource.budget is not None:
+            spent = sum(own.mode.spends.get(name, 0) for own in layout.placed)
+            used, budget = (number_text(amount / resource.scale) for amount in (spent, resource.budget))
             findings.append(f"The plan uses {used} of the budget of {budget} for {layout.names[name]}.")
     return findings

@@ -6,6 +6,7 @@ from contextlib import suppress
 from copy import copy
 from datetime import date, time, timedelta
 from itertools import count, pairwise
+from typing import Any
 
 from evosched.model import Calendar, InputError, ScheduledTask
 from evosched.model._dates import day_text
@@ -94,6 +95,16 @@ class Timeline:
                 days = period_days(self.calendar, *periods)
                 return day_text(days[0]), day_text(days[1])
         return number_text(periods[0] + self.first_period * (finish > start)), number_text(periods[1])
+
+    def cells(self, start: int, finish: int, sides: Sides | None = None) -> tuple[Any, Any]:
+        """The same as cells of a table: dates, texts of a date and a time of day, or periods."""
+        dated = self._timing.dates(start, finish, bool(sides and not sides[0])) if self._timing and self._clock else {}
+        if not dated:
+            return self.periods(start), self.periods(finish)
+        if not self.tells_time:
+            return dated["start_date"], dated["finish_date"]
+        hours = clock_text(dated["start_time"], start == finish > 0), clock_text(dated["finish_time"], finish > 0)
+        return f"{dated['start_date']} {hours[0]}", f"{dated['finish_date']} {hours[1]}"
 
     def _dated(self, tick: int, closes: bool, milestone: bool) -> str:
         """A tick as the end of the work before it, or else as the beginning of the next. Empty past the year 9999."""

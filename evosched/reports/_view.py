@@ -30,6 +30,7 @@ class Bar(NamedTuple):
     details: str = ""
     critical: bool = False  # part of the chain that holds the end back
     sides: Sides | None = None  # where the schedule has dated its ends, which matters for milestones and summaries
+    badge: str = ""  # a few characters to write in the bar, such as the size of its team
 
     @property
     def closes(self) -> Sides:
@@ -93,6 +94,7 @@ class Profile(NamedTuple):
     capacity: float
     steps: Steps
     limits: Steps = ()
+    bars: Sequence[Bar] = ()  # what it does when, if it is one person or one machine. Their rows do not count
 
 
 class Table(NamedTuple):

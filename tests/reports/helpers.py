@@ -7,9 +7,9 @@ from evosched.model.rcpsp import RcpspInstance
 MONDAY = {"start": "2027-03-01"}
 
 
-def plan(instance, spans, modes=(), **objectives):
+def plan(instance, spans, modes=(), pieces=None, **objectives):
     """A schedule from each task's start and finish in ticks."""
-    entries = instance._timing.entries(*zip(*spans, strict=True), modes)
+    entries = instance._timing.entries(*zip(*spans, strict=True), modes, pieces)
     return problem_kind(instance.problem).schedule.parse({"objectives": objectives, **entries})
 
 

@@ -22,6 +22,7 @@ from evosched.reports._view import utilisation, view_of
 from tests.exact import projects as rcpsp_projects
 from tests.multiskill import projects as multiskill_projects
 from tests.reports.helpers import MONDAY, plan, project, result, task
+from tests.support import ROOT, cli
 
 
 def slacks(instance, spans):
@@ -82,6 +83,72 @@ def test_the_gain_over_the_original_plan():
         "1 of 2 tasks moved. In working days: “b” +3.",
         "The due or constraint date is missed: “b” by 2 working days (due 3 Mar 2027).",
     ]
+
+
+def test_a_task_that_overran_is_not_hidden(tmp_path):
+    week1, week2 = (ROOT / "tests/project/files" / f"week{number}.yaml" for number in (1, 2))
+    cli("solve", week1, "--schedules", 5, "--out", tmp_path)
+    outcome = cli(
+        "solve", week2, "--schedules", 5, "--status-date", "2027-03-04", "--baseline", tmp_path / "result.json"
+    )
+    assert outcome.stdout.splitlines()[1:5] == [
+        "The original plan ends on 5 Mar 2027.",
+        "This plan ends on 19 Mar 2027, 10 working days later.",
+        "No task moved.",
+        "1 task takes longer than in the original plan. In working days: “build” +10.",
+    ]
+
+
+def test_the_original_plan_keeps_its_own_finishes_and_modes():
+    """Rebuilt from the new lengths or modes, it would seem to have overloaded the crew."""
+    modes = [{"id": "small", "duration": 2, "uses": {"crew": 1}}, {"id": "large", "duration": 1, "uses": {"crew": 2}}]
+    instance = project(
+        task("a", 6, baseline=0, baseline_finish=2),
+        task("b", 2, 2, baseline=2, baseline_finish=4),
+        {"id": "c", "modes": modes, "baseline": 0, "baseline_finish": 2, "baseline_mode": "small"},
+        crew=2,
+    )
+    view = view_of(instance, plan(instance, [(0, 6), (6, 8), (8, 9)], [0, 0, 1]))
+    assert view.outcomes[:2] == [
+        "The original plan ends at period 4 and overloads no resource.",
+        "This plan ends at period 9, 5 periods later, and overloads no resource.",
+    ]
+    chart, table = view.charts["gantt"], view.tables["schedule"]
+    assert [bar[1:3] for bar in chart.bars if bar.style == "baseline"] == [(0, 2), (2, 4), (0, 2)]
+    assert (chart.columns["moved"], [tags.late for tags in chart.tags]) == (["end +4", "+4", "+8"], [True] * 3)
+    assert [row[table.columns.index("original_finish")] for row in table.rows] == [2, 4, 2]
+
+
+def test_the_original_crews_show_who_was_booked_twice():
+    told = {"duration": 2, "needs": {"weld": 1}, "baseline": 0, "baseline_finish": 2, "baseline_staff": ["ann"]}
+    workers = [{"id": name, "skills": ["weld"]} for name in ("ann", "ben")]
+    instance = MultiskillInstance.parse({"workers": workers, "tasks": [told | {"id": name} for name in "ab"]})
+    posts = ({"worker": name, "skill": "weld"} for name in ("ann", "ben"))
+    tasks = [{"id": name, "start": 0, "finish": 2, "staff": [post]} for name, post in zip("ab", posts, strict=True)]
+    outcomes = view_of(instance, problem_kind("multiskill").schedule.parse({"objectives": {}, "tasks": tasks})).outcomes
+    assert outcomes[0].endswith("overloads 1 resource: ann (by up to 1, for 2 periods).")
+    assert outcomes[1].endswith("no later, and overloads no resource.")
+
+
+def test_an_original_milestone_on_a_monday_stays_on_its_monday():
+    launch = task("launch", 0, 0, release="2027-03-15", baseline="2027-03-08")
+    instance = project(launch, calendar=MONDAY)
+    assert view_of(instance, plan(instance, [(10, 10)])).outcomes[:2] == [
+        "The original plan ends on 8 Mar 2027.",
+        "This plan ends on 15 Mar 2027, 5 working days later.",
+    ]
+
+
+def test_dates_that_do_not_follow_from_a_file_are_never_time_gained():
+    instance = project(task("a", 3, baseline=0), task("b", 2, baseline=9, baseline_unconfirmed=True))
+    outcomes = " ".join(view_of(instance, plan(instance, [(0, 3), (3, 5)])).outcomes)
+    assert ("sooner" in outcomes, "cannot be compared, since the file's dates for “b”" in outcomes) == (False, True)
+
+
+def test_an_assignment_above_its_limit_is_an_overload_that_stays():
+    instance = project(task("a", 3, baseline=0), task("b", 2, baseline=3), over_assigned=["crew"])
+    outcomes = " ".join(view_of(instance, plan(instance, [(0, 3), (3, 5)])).outcomes)
+    assert ("overloads no resource" in outcomes, "exceed the limit of crew" in outcomes) == (False, True)
 
 
 def test_a_plan_without_limits_does_not_claim_to_overload_nothing():
@@ -170,19 +237,19 @@ def test_all_tasks_can_use_their_slack_together(projects):
     slid = 0
     for instance, found in exact_plans(projects, range(25)):
         crewed = isinstance(instance, MultiskillInstance)
-        layout = Layout(instance, found, (lambda entry: [post.worker for post in entry.staff]) if crewed else None)
+        layout = Layout(instance, found)
         spans = latest_spans(layout)
-        times = instance._timing.entries(*zip(*spans, strict=True))
+        times = instance._timing.entries(*zip(*spans, strict=True), [own.mode.source for own in layout.placed])
         tasks = [entry.model_dump() | own for entry, own in zip(layout.entries, times["tasks"], strict=True)]
         audit = problem_kind(instance.problem).audit(instance, found.parse(times | {"objectives": {}, "tasks": tasks}))
         assert (audit.violations, audit.objectives["makespan"]) == ([], layout.timeline.periods(layout.end))
-        slid += spans != [own[:2] for own in layout.placed]
+        slid += spans != [(own.start, own.finish) for own in layout.placed]
 
         view = view_of(instance, found)
         html = page(instance, result(instance, found), {0: view})
         assert html.count('class="row item') >= len(instance.network)
         if crewed:
-            other = sum(own.way.cost for own in layout.placed) + instance.overhead * audit.objectives["makespan"]
+            other = sum(own.mode.cost for own in layout.placed) + instance.overhead * audit.objectives["makespan"]
             assert sum(row[-1] for row in view.tables["workers"].rows) + other == pytest.approx(
                 audit.objectives["cost"]
             )

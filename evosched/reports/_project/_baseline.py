@@ -1,40 +1,22 @@
 """What a plan gains over the original one: a planner's own, or an earlier result."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
 from evosched.model._errors import listing
+from evosched.model.project import Placement, Stretch
+from evosched.model.project._timing import stretches_of
 from evosched.model.project._worktime import FAR
-from evosched.model.rcpsp._check import Booking
-from evosched.reports._palette import counted, shortened
+from evosched.reports._palette import counted, shortened, signed
 from evosched.reports._project._layout import Layout, spare_levels, use_levels
-from evosched.reports._timeline import number_text
+from evosched.reports._timeline import Sides, number_text
 from evosched.reports._view import Section, Table
 
 _NAMED = 5
 _NAMED_OVERLOADS = 3
-
-
-def moves(layout: Layout) -> dict[int, float]:
-    """The periods by which each task that has a baseline starts after it."""
-    return {task: round(layout.entries[task].start - told, 6) for task, told in layout.timing.baselines.items()}
-
-
-def baseline_spans(layout: Layout) -> dict[int, tuple[int, int]]:
-    """A baseline holds only starts, so each task is taken to last as long as it does in the plan's mode."""
-    timing, spans = layout.timing, {}
-    for task, periods in timing.baselines.items():
-        told, (start, finish, way) = layout.network.tasks[task].baseline, layout.placed[task]
-        ready = round(layout.timeline.tick(periods))
-        if timing.clock and isinstance(told, date):  # which may be a day on which only the task works
-            ready = timing.clock.seconds(told, False) // timing.tick
-        calendar = timing.modes[task][0].calendar if timing.crewed else way.calendar
-        span = calendar.span(ready, way.duration)
-        span = span if span[1] < FAR else (ready, ready + way.duration)
-        spans[task] = (start, finish) if start in (ready, span[0]) else span
-    return spans
 
 
 class Overload(NamedTuple):
@@ -44,47 +26,94 @@ class Overload(NamedTuple):
     first: int  # the tick at which it begins
 
 
-def gains(layout: Layout, spans: dict[int, tuple[int, int]]) -> tuple[list[str], list[Section]]:
+def moves(layout: Layout) -> dict[int, float]:
+    """The periods by which each task that has a baseline starts after it."""
+    return {task: round(layout.entries[task].start - told, 6) for task, told in layout.timing.baselines.items()}
+
+
+def original_plan(layout: Layout) -> dict[int, Placement]:
+    """Where each task stood in the baseline, with the finish, the mode and the crew that it had there."""
+    plan = {}
+    for task in layout.timing.baselines:
+        placed = layout.timing.baseline_plan.get(task) or _from_start_alone(layout, task)
+        crew = layout.network.tasks[task].baseline_staff or ()
+        plan[task] = layout.staffed(task, placed, [name for name in crew if name in layout.workers])
+    return plan
+
+
+def _from_start_alone(layout: Layout, task: int) -> Placement:
+    """A task whose baseline has no finish is taken to last as planned, in this plan's mode."""
+    timing, own, told = layout.timing, layout.placed[task], layout.network.tasks[task].baseline
+    mode = timing.find_mode(task, own.mode.id, own.mode.team) or own.mode
+    ready = round(layout.timeline.tick(timing.baselines[task]))
+    if timing.clock and isinstance(told, date):  # which may be a day on which only the task works
+        ready = timing.clock.seconds(told, False) // timing.tick
+    start, finish = mode.calendar.span(ready, mode.duration)
+    if own.start in (ready, start) and layout.state(task) in ("", "not started"):
+        return Placement(own.start, own.finish, mode, own.pieces)
+    return Placement(start, finish, mode) if finish < FAR else Placement(ready, ready + mode.duration, mode)
+
+
+def original_sides(layout: Layout, task: int, placed: Placement) -> Sides | None:
+    """On which side of a night or a weekend a milestone stood in the baseline. None for any other task."""
+    if placed.start < placed.finish:
+        return None
+    if layout.placed[task].start == layout.placed[task].finish == placed.start:
+        return layout.sides(layout.timing.outline.entry_of[task])
+    told, usual = layout.network.tasks[task].baseline, layout.timing.dates(placed.start, placed.finish)
+    if isinstance(told, date) and usual:
+        closes = told.toordinal() <= usual["finish_date"].toordinal()
+    else:
+        closes = not (task in layout.timing.mornings and layout.timing.release[task] == placed.start)
+    return closes, closes
+
+
+def gains(layout: Layout, original: Mapping[int, Placement]) -> tuple[list[str], list[Section]]:
     """The original plan's finish and overloads, this one's, and what moved; and a table, if the overloads are many."""
-    if not spans:
+    if not original:
         return [], []
-    timeline, size = layout.timeline, len(layout.placed)
-    told = max(finish for _, finish in spans.values())
-    change = timeline.between(told, layout.end)
-    later = f"{timeline.length(abs(change))} {'later' if change > 0 else 'sooner'}" if change else "no later"
-    part = f", which has {len(spans):,} of the {size:,} tasks," * (len(spans) < size)
-    modes = ", in this plan's modes," * ("modes" in layout.timing.features and not part)
-    theirs, ours = (
-        f"The original plan{part}{modes} ends {timeline.at(told)}",
-        f"This plan ends {timeline.phrase(layout.ending)}",
+    timeline, tasks = layout.timeline, layout.network.tasks
+    end = max(own.finish for own in original.values())
+    sides = (original_sides(layout, task, own) for task, own in original.items() if own.finish == end)
+    ending = timeline.span(end, end, min(one or (True, True) for one in sides))[1]
+    part = f", which has {len(original):,} of the {len(tasks):,} tasks," * (len(original) < len(tasks))
+    guessed = any(len(layout.timing.modes[task]) > 1 for task in original.keys() - layout.timing.baseline_plan.keys())
+    theirs = f"The original plan{part or ', in the same modes,' * guessed} ends {timeline.phrase(ending)}"
+    ours = f"This plan ends {timeline.phrase(layout.ending)}"
+    if unconfirmed := [f"“{layout.mention(task)}”" for task in original if tasks[task].baseline_unconfirmed]:
+        cause = f"the file's dates for {listing(unconfirmed, _NAMED)} do not follow from its links and calendars"
+        changes, comma = [f"The two ends cannot be compared, since {cause}."], ""
+    else:
+        change = timeline.between(end, layout.end)
+        ours += f", {timeline.length(abs(change))} {'later' if change > 0 else 'sooner'}" if change else ", no later"
+        changes, comma = [_moved(layout), *_overran(layout, original)], ","
+    if over := [shortened(layout.names.get(name, name)) for name in layout.instance.over_assigned]:
+        changes.insert(0, f"In both plans, single assignments of the file exceed the limit of {listing(over)}.")
+    unstaffed = any(
+        layout.workers & layout.placed[task].mode.uses.keys() and not tasks[task].baseline_staff for task in original
     )
-    if layout.timing.crewed or not _limited(layout):  # a baseline does not say who does what
-        return [f"{theirs}.", f"{ours}, {later}.", _moved(layout)], []
-    booked = [
-        Booking(task, *stretch, layout.placed[task].way.uses)
-        for task, span in spans.items()
-        for stretch in layout.placed[task].way.calendar.within(*span)
-    ]
-    before = _overloads(layout, booked)
-    sentences = [
-        f"{theirs} and {_overload_text(layout, before)}.",
-        f"{ours}, {later}, and {_overload_text(layout, _overloads(layout, layout.booked))}.",
-        _moved(layout),
-    ]
+    if unstaffed or not (
+        _limited(layout, layout.placed) or _limited(layout, original.values())
+    ):  # the baseline does not say who does what, or the limits were lifted
+        return [f"{theirs}.", f"{ours}.", *changes], []
+    before = _overloads(layout, [one for task, own in original.items() for one in stretches_of(task, own)])
+    theirs += f" and {_overload_text(layout, before)}."
+    ours += f"{comma} and {_overload_text(layout, _overloads(layout, layout.booked))}."
     rows = [[one.name, timeline.when(one.first, finish=False), one.length, one.excess] for one in before]
     table = Table(["resource", "first", f"{timeline.unit}s in all", "most above capacity"], rows, {})
-    return sentences, [Section("Overloads in the original plan", table=table)] * (len(rows) > _NAMED_OVERLOADS)
+    sections = [Section("Overloads in the original plan", table=table)] * (len(rows) > _NAMED_OVERLOADS)
+    return [theirs, ours, *changes], sections
 
 
-def _limited(layout: Layout) -> bool:
-    """Whether any plan could overload a resource. None can where the limits were lifted."""
+def _limited(layout: Layout, plan: Iterable[Placement]) -> bool:
+    """Whether these tasks could overload a resource at any times. They cannot where the limits were lifted."""
     totals: Counter[str] = Counter()
-    for own in layout.placed:
-        totals.update(own.way.uses)
+    for own in plan:
+        totals.update(own.mode.peaks)
     return any(total > level for name, total in totals.items() for _, level in layout.timing.resources[name].steps)
 
 
-def _overloads(layout: Layout, booked: list[Booking]) -> list[Overload]:
+def _overloads(layout: Layout, booked: list[Stretch]) -> list[Overload]:
     """From the status date on, the longest first."""
     timing, found = layout.timing, []
     for name, use in use_levels(booked).items():
@@ -103,7 +132,8 @@ def _overload_text(layout: Layout, found: list[Overload]) -> str:
         for one in found
     )
     named = f"{counted(len(found), 'resource')}: {listing(parts, _NAMED_OVERLOADS)}"
-    return f"overloads {named if found else 'no resource'}"
+    none = "adds no overload to those named below" if layout.instance.over_assigned else "overloads no resource"
+    return f"overloads {named}" if found else none
 
 
 def _moved(layout: Layout) -> str:
@@ -111,8 +141,22 @@ def _moved(layout: Layout) -> str:
     if not moved:
         return "No task moved."
     later = sum(move > 0 for _, move in moved)
-    ways = {0: "all sooner", len(moved): "all later"}.get(later, f"{later:,} later and {len(moved) - later:,} sooner")
-    parts = (f"“{layout.mention(task)}” {'+' * (by > 0)}{number_text(by)}" for task, by in moved[:_NAMED])
+    direction = {0: "all sooner", len(moved): "all later"}.get(
+        later, f"{later:,} later and {len(moved) - later:,} sooner"
+    )
+    parts = (f"“{layout.mention(task)}” {signed(by)}" for task, by in moved[:_NAMED])
     which = "The furthest, in" if len(moved) > _NAMED else "In"
-    counts = f"{len(moved):,} of {counted(len(layout.placed), 'task')} moved" + f", {ways}" * (len(moved) > 1)
+    counts = f"{len(moved):,} of {counted(len(layout.placed), 'task')} moved" + f", {direction}" * (len(moved) > 1)
     return f"{counts}. {which} {layout.timeline.unit}s: {', '.join(parts)}."
+
+
+def _overran(layout: Layout, original: Mapping[int, Placement]) -> list[str]:
+    """The tasks that take longer than they did, which their starts would not show."""
+    between, placed = layout.timeline.between, layout.placed
+    longer = [
+        (round(between(placed[task].start, placed[task].finish) - between(own.start, own.finish), 6), task)
+        for task, own in original.items()
+    ]
+    parts = [f"“{layout.mention(task)}” {signed(by)}" for by, task in sorted(longer, reverse=True) if by > 0]
+    count = f"{counted(len(parts), 'task')} take{'s' * (len(parts) == 1)} longer than in the original plan"
+    return [f"{count}. In {layout.timeline.unit}s: {listing(parts, _NAMED)}."] * bool(parts)

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from evosched.model.project._timing import Arc
-from evosched.model.rcpsp._check import Booking, level_at
+from evosched.model.project._timing import Arc, Stretch
+from evosched.model.rcpsp._check import level_at
 from evosched.reports._project._layout import Layout
 
 
@@ -33,7 +33,7 @@ def critical_chain(layout: Layout, latest: Sequence[tuple[int, int]] = ()) -> li
     `latest` holds each task's span once its slack is used.
     """
     causes = _Causes(layout)
-    loose = {task for task, span in enumerate(latest) if span != layout.placed[task][:2]}
+    loose = {task for task, span in enumerate(latest) if span[1] != layout.placed[task].finish}
 
     def tightest_first(task: int) -> Iterator[Cause]:
         return iter(sorted(causes.of(task), key=lambda cause: cause[1] in loose)) if loose else causes.of(task)
@@ -63,7 +63,7 @@ class _Causes:
         self._entering: dict[int, list[Arc]] = defaultdict(list)
         for arc in layout.timing.arcs:
             self._entering[arc.target].append(arc)
-        self._holders: dict[str, list[Booking]] = defaultdict(list)
+        self._holders: dict[str, list[Stretch]] = defaultdict(list)
         for booking in sorted(layout.booked, key=lambda booking: booking.finish):
             for name in booking.uses:
                 self._holders[name].append(booking)
@@ -88,38 +88,40 @@ class _Causes:
     def _links(self, task: int) -> Iterator[tuple[int, int]]:
         """The start that each link allows, and the task at its other end."""
         placed = self._layout.placed
-        way = placed[task].way
+        mode = placed[task].mode
         for arc in self._entering[task]:
-            end, source = min((placed[source][:2][arc.from_finish], source) for source in arc.sources)
+            end, source = min(
+                ((placed[source].start, placed[source].finish)[arc.from_finish], source) for source in arc.sources
+            )
             time = arc.earliest(end)
-            yield way.calendar.ready_for(time, way.duration) if arc.to_finish else time, source
+            yield mode.calendar.ready_for(time, mode.duration) if arc.to_finish else time, source
 
     def _able(self, task: int, ready: int) -> int:
-        way = self._layout.placed[task].way
-        return way.calendar.span(max(ready, 0), way.duration, self._layout.network.tasks[task].unbroken)[0]
+        mode = self._layout.placed[task].mode
+        return mode.calendar.span(max(ready, 0), mode.duration, self._layout.network.tasks[task].unbroken)[0]
 
     def _shortages(self, task: int) -> list[tuple[int | None, str]]:
         """What was short just before the task began, and who held it. The worst fit beside the task comes first."""
-        start, _, way = self._layout.placed[task]
+        start, mode = self._layout.placed[task].start, self._layout.placed[task].mode
         clashes, capacities = [], []
-        for name, amount in way.uses.items():
-            supply, use, holders = self._timing.resources[name], self._layout.use[name], self._holders[name]
+        for name, amount in mode.uses.items():
+            limits, use, holders = self._timing.resources[name], self._layout.use[name], self._holders[name]
             times = self._just_before(task)
-            time = next((at for at in times if level_at(use, at) + amount > level_at(supply.steps, at)), None)
+            time = next((at for at in times if level_at(use, at) + amount > level_at(limits.steps, at)), None)
             if time is None:
                 continue
             first, last = (bisect_right(holders, at, key=lambda booking: booking.finish) for at in (time, start))
             held = [booking for booking in holders[first:last] if booking.start <= time]
-            clashes += [((one.uses[name] + amount) / max(supply.most, 1), one.task, name) for one in held]
-            if level_at(supply.steps, time) < level_at(supply.steps, start):
+            clashes += [((one.uses[name] + amount) / max(limits.most, 1), one.task, name) for one in held]
+            if level_at(limits.steps, time) < level_at(limits.steps, start):
                 capacities.append(name)
         return [*(clash[1:] for clash in sorted(clashes, reverse=True)), *((None, name) for name in capacities)]
 
     def _just_before(self, task: int) -> range:
         """The ticks, last first, that the task would need as well if it started the least bit sooner."""
-        start, _, way = self._layout.placed[task]
-        if not self._layout.network.tasks[task].unbroken or way.calendar.within(start - 1, start):
-            end = way.calendar.reach(way.calendar.worked(start))
+        start, mode = self._layout.placed[task].start, self._layout.placed[task].mode
+        if not self._layout.network.tasks[task].unbroken or mode.calendar.within(start - 1, start):
+            end = mode.calendar.reach(mode.calendar.worked(start))
             return range(end - 1, max(end - 2, -1), -1)
-        ends = [end for begin, end in way.calendar.within(0, start) if end - begin >= way.duration]
-        return range(ends[-1] - 1, ends[-1] - 1 - way.duration, -1) if ends else range(0)
+        ends = [end for begin, end in mode.calendar.within(0, start) if end - begin >= mode.duration]
+        return range(ends[-1] - 1, ends[-1] - 1 - mode.duration, -1) if ends else range(0)

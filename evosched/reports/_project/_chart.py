@@ -1,14 +1,15 @@
-"""A project's chart of tasks: its outline, links, pauses, progress, slack and baseline."""
+"""A project's chart of tasks: its outline, links, pieces, pauses, changeovers, progress, slack and baseline."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 from evosched.model._errors import listing
-from evosched.model.project._timing import Precedence
-from evosched.reports._palette import BROKEN, counted
-from evosched.reports._project._baseline import moves
+from evosched.model.project import Placement
+from evosched.reports._palette import BROKEN, counted, signed
+from evosched.reports._project._baseline import moves, original_sides
 from evosched.reports._project._dues import dues
 from evosched.reports._project._layout import Layout
 from evosched.reports._timeline import number_text
@@ -17,35 +18,34 @@ from evosched.reports._view import Arrow, Bar, Chart, Mark, RowTags, task_title
 
 @dataclass
 class TaskChart:
-    """The mappings are by task, and hold ticks. `latest` is its finish once its slack is used."""
+    """Builds the chart. The mappings are by task; `latest` and `buffers` hold the ticks at which those bars end."""
 
     layout: Layout
     critical: set[int]
     latest: Mapping[int, int]
     buffers: Mapping[int, int]
-    baselines: Mapping[int, tuple[int, int]]
+    original: Mapping[int, Placement]
     details: Callable[[int], str] | None
     faults: Mapping[int, list[str]] = field(default_factory=dict)  # what each entry of the outline breaks
 
     def __post_init__(self) -> None:
         self._outline = self.layout.timing.outline
         self._task_of = {entry: task for task, entry in enumerate(self._outline.entry_of)}
-        self._links: dict[int, list[Precedence]] = defaultdict(list)
-        for bond in self.layout.timing.precedences:
-            self._links[bond.after].append(bond)
 
     def chart(self, title: str, marks: Sequence[Mark]) -> Chart:
         order = self._order()
         rows = {entry: row for row, (entry, _) in enumerate(order)}
         groups = self._groups()
         bars = [bar for entry, row in rows.items() for bar in self._bars(entry, row, groups[entry])]
-        bonds = self.layout.timing.precedences
+        for name in self.layout.timing.resources:
+            bars += [bar._replace(row=rows[self._outline.entry_of[bar.row]]) for bar in changeovers(self.layout, name)]
+        links = self.layout.timing.precedences
         return Chart(
             title,
             [task_title(self._outline.entries, entry) for entry in rows],
             bars,
             (*marks, *self._marks(rows)),
-            [Arrow(rows[bond.before], rows[bond.after], bond.from_finish, bond.to_finish) for bond in bonds],
+            [Arrow(rows[link.before], rows[link.after], link.from_finish, link.to_finish) for link in links],
             [depth for _, depth in order] if self._outline.summaries else (),
             self._columns([self._task_of.get(entry, -1) for entry in rows]),
             [self._tags(self._task_of[entry]) if entry in self._task_of else RowTags() for entry in rows],
@@ -53,7 +53,8 @@ class TaskChart:
 
     def _tags(self, task: int) -> RowTags:
         layout = self.layout
-        late = task in self._overdue or layout.placed[task].finish > self.baselines.get(task, (0, layout.end))[1]
+        own = layout.placed[task]
+        late = task in self._overdue or own.finish > self.original.get(task, own).finish
         return RowTags(layout.resources(task), layout.state(task), late)
 
     @cached_property
@@ -65,8 +66,8 @@ class TaskChart:
         """Each entry and its depth: as the file's outline has them, or without one by project and time."""
         outline, placed = self._outline, self.layout.placed
         if not outline.summaries:
-            tasks = sorted(range(len(placed)), key=lambda task: (outline.tasks.project_of[task], placed[task][:2]))
-            return [(task, 0) for task in tasks]
+            keys = ((outline.tasks.project_of[task], own.start, own.finish, task) for task, own in enumerate(placed))
+            return [(task, 0) for *_, task in sorted(keys)]
         children = defaultdict(list)
         for entry, parent in enumerate(outline.parents):
             children[parent].append(entry)
@@ -90,23 +91,24 @@ class TaskChart:
             yield Bar(row, start, finish, title, group, "summary", details, sides=layout.sides(entry))
             return
         task = self._task_of[entry]
-        start, finish, _ = layout.placed[task]
+        start, finish = layout.placed[task].start, layout.placed[task].finish
         bar = Bar(row, start, finish, title, group, "work", self._details(entry, task), task in self.critical)
         bar = bar._replace(sides=layout.sides(entry)) if start == finish else bar
         if entry in self.faults:
             bar = bar._replace(group=BROKEN, details="; ".join(filter(None, (*self.faults[entry], bar.details))))
-        pieces = list(paused(layout, task, bar))
+        team = layout.placed[task].mode.team
+        pieces = list(cut_at_gaps(layout, task, bar._replace(badge=f"team {number_text(team)}") if team else bar))
         yield from pieces
         if task in layout.timing.started:
-            now = max(layout.timing.now, finish * (layout.network.tasks[task].finished is not None))
+            now = max(layout.timing.now, finish * (layout.state(task) == "done"))
             past = (piece for piece in pieces if piece.style == "work" and piece.start < min(now, piece.finish))
             yield from (Bar(row, piece.start, min(piece.finish, now), title, group, "done") for piece in past)
         if self.buffers.get(task, 0) > finish:
             yield Bar(row, finish, self.buffers[task], title, group, "buffer", bar.details)
         if self._slack(task):
             yield Bar(row, finish, self.latest[task], title, group, "slack")
-        if task in self.baselines and self.baselines[task][0] != start:
-            yield Bar(row, *self.baselines[task], title, group, "baseline")
+        if (told := self.original.get(task)) and (told.start, told.finish) != (start, finish):
+            yield Bar(row, told.start, told.finish, title, group, "baseline", sides=original_sides(layout, task, told))
 
     def _slack(self, task: int) -> float | None:
         if task not in self.latest:
@@ -114,30 +116,16 @@ class TaskChart:
         return self.layout.timeline.between(self.layout.placed[task].finish, self.latest[task])
 
     def _details(self, entry: int, task: int) -> str:
-        layout, supplies = self.layout, self.layout.timing.resources
-        way = layout.placed[task].way
-        amounts = {} if layout.timing.crewed else {**way.uses, **way.spends}
-        uses = [
-            f"{number_text(amount / supplies[name].scale)} {layout.names[name]}" for name, amount in amounts.items()
-        ]
-        parts = [self.details(task) if self.details else "", f"mode {way.id}" if way.id else ""]
-        parts += [f"uses {listing(uses, 6)}" if uses else "", *self._after(entry)]
-        parts += [f"costs {number_text(way.cost)}" if way.cost else ""]
+        mode, demands = self.layout.placed[task].mode, self.layout.demands(task, budgets=True)
+        parts = [self.details(task) if self.details else "", f"mode {mode.id}" if mode.id else ""]
+        parts += [f"a team of {number_text(mode.team)}" if mode.team else ""]
+        parts += [f"uses {listing(demands, 6)}" if {*mode.peaks, *mode.spends} - self.layout.workers else ""]
+        parts += [*self._after(entry), f"costs {number_text(mode.cost)}" if mode.cost else ""]
         return "; ".join(filter(None, parts))
 
     def _after(self, entry: int) -> list[str]:
-        links = [task_title(self._outline.entries, bond.before) + self._kind(bond) for bond in self._links[entry]]
+        links = [task_title(self._outline.entries, before) + kind for before, kind in predecessors(self.layout, entry)]
         return [f"after {listing(links, 6)}"] if links else []
-
-    def _kind(self, bond: Precedence) -> str:
-        """A link's type and lags as the file spells them, unless it is a plain one."""
-        if bond == Precedence(bond.before, bond.after):
-            return ""
-        ends = "SF"[bond.from_finish] + "SF"[bond.to_finish]
-        links = (link for before, link in self._outline.links(bond.after) if link and before == bond.before)
-        link = next(link for link in links if link.type == ends)
-        lags = [f"lag {link.lag}"] * bool(link.lag) + [f"at most {link.max_lag}"] * (link.max_lag is not None)
-        return f" ({', '.join([ends, *lags])})"
 
     def _marks(self, rows: Mapping[int, int]) -> list[Mark]:
         layout, timing = self.layout, self.layout.timing
@@ -154,20 +142,62 @@ class TaskChart:
 
     def _columns(self, tasks: list[int]) -> dict[str, list[str]]:
         held = {task: ", ".join(self.layout.resources(task)) for task in tasks if task >= 0}
+        placed, between = self.layout.placed, self.layout.timeline.between
+        ends = {task: between(own.finish, placed[task].finish) for task, own in self.original.items()}
         texts = {
             "resources": {task: names for task, names in held.items() if names},
-            "mode": {task: own.way.id for task, own in enumerate(self.layout.placed) if own.way.id},
+            "mode": {task: own.mode.id for task, own in enumerate(placed) if own.mode.id},
+            "team": {task: number_text(own.mode.team) for task, own in enumerate(placed) if own.mode.team},
             "slack": {task: number_text(self._slack(task) or 0) for task in self.latest},
-            "moved": {task: "+" * (by > 0) + number_text(by) for task, by in moves(self.layout).items() if by},
+            "moved": {task: f"end {signed(by)}" for task, by in ends.items() if by}
+            | {task: signed(by) for task, by in moves(self.layout).items() if by},
         }
         return {name: [cells.get(task, "") for task in tasks] for name, cells in texts.items() if cells}
 
 
-def paused(layout: Layout, task: int, bar: Bar) -> Iterator[Bar]:
-    """A task's bar, cut where the task pauses."""
+def predecessors(layout: Layout, entry: int) -> list[tuple[int, str]]:
+    """The entries that an entry of the outline follows, each with its link's type and lags unless it is plain."""
+    found = []
+    for before, link in layout.timing.outline.links(entry):
+        lags = (
+            [f"lag {link.lag}"] * bool(link.lag) + [f"at most {link.max_lag}"] * (link.max_lag is not None)
+            if link
+            else []
+        )
+        found.append((before, f" ({', '.join([link.type, *lags])})" if link else ""))
+    return list(dict.fromkeys(found))
+
+
+def cut_at_gaps(layout: Layout, task: int, bar: Bar) -> Iterator[Bar]:
+    """A task's bar, cut where the task pauses or is split, with a thin bar across each gap."""
     start = bar.start
-    for begin, end in layout.pauses(task):
-        yield bar._replace(start=start, finish=begin)
-        yield Bar(bar.row, begin, end, bar.label, bar.group, "pause")
-        start = end
+    for gap in layout.gaps(task):
+        yield bar._replace(start=start, finish=gap[0])
+        yield Bar(bar.row, *gap, bar.label, bar.group, "split" if layout.splits(task, gap) else "pause")
+        start = gap[1]
     yield bar._replace(start=start)
+
+
+def changeovers(layout: Layout, name: str) -> Iterator[Bar]:
+    """A resource's or worker's changeovers, each just before the work that needs it. A bar's row is that task."""
+    timing, project, table = layout.timing, layout.timing.project_time, layout.timing.resources[name].changeover
+    tasks = layout.network.tasks
+    for before, after in pairwise(one for one in layout.held[name] if table and timing.settings[one.task] >= 0):
+        needed = table[timing.settings[before.task]][timing.settings[after.task]]
+        start = max(project.leave(max(project.worked(after.start) - needed, 0)), before.finish)
+        if needed and start < after.start:
+            label = f"{layout.names[name]}: changeover from {tasks[before.task].setting} to {tasks[after.task].setting}"
+            yield Bar(after.task, start, after.start, label, style="changeover")
+
+
+def bookings(layout: Layout, name: str) -> list[Bar]:
+    """What one person or machine does, task by task. There are none for a resource that does two things at once."""
+    bars: list[Bar] = []
+    for task, start, finish, _ in layout.held[name]:
+        if bars and start < bars[-1].finish:
+            return []
+        if bars and bars[-1].row == task and not layout.timeline.between(bars[-1].finish, start):
+            bars[-1] = bars[-1]._replace(finish=finish)
+        else:
+            bars.append(Bar(task, start, finish, layout.title(task)))
+    return [*bars, *changeovers(layout, name)]

@@ -54,11 +54,13 @@ def absences(layout: Layout, chain: list[Step]) -> list[str]:
     """The time that the chain loses because a task or its resources do not work when the project does."""
     timeline, losses = layout.timeline, []
     for step in chain:
-        start, _, way = layout.placed[step.task]
+        start, mode = layout.placed[step.task].start, layout.placed[step.task].mode
         # A task that goes on to wait for a resource would have started no sooner without the days off before it.
-        gaps = [(min(step.ready, start), start)] * (step.able >= start) + layout.pauses(step.task)
+        gaps = [(min(step.ready, start), start)] * (step.able >= start) + [
+            gap for gap in layout.gaps(step.task) if not layout.splits(step.task, gap)
+        ]
         if (lost := sum(timeline.between(*gap) for gap in gaps)) > 0:
-            away = [name for name in way.uses if layout.timing.resources[name].calendar is not ALWAYS]
+            away = [name for name in mode.uses if layout.timing.resources[name].calendar is not ALWAYS]
             cause = listing((layout.names[name] for name in away), 3) or "its own calendar"
             losses.append((lost, f"“{layout.mention(step.task)}” {number_text(lost)} ({cause})"))
     if not losses:
@@ -73,7 +75,7 @@ def unlimited(layout: Layout, kind: str) -> str:
     saved = round(timeline.periods(layout.end) - path, 6)
     if saved <= 0:
         causes = "links, durations and dates" if layout.timing.features else "links and durations"
-        if any(supply.calendar is not ALWAYS for supply in layout.timing.resources.values()):
+        if any(resource.calendar is not ALWAYS for resource in layout.timing.resources.values()):
             return f"More {kind}s on the same working days would not help: the {causes} alone take this long."
         return f"No {kind} holds the end back: the {causes} alone take this long."
     modes = " and the fastest modes" * ("modes" in layout.timing.features)

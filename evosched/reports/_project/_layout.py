@@ -1,55 +1,61 @@
 """A project's schedule in ticks, with what each task holds and when."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from evosched.model import InputError, Schedule, ScheduledTask
-from evosched.model.project._check import Placed, match_tasks, ticks_of
+from evosched.model.project import Placement, Stretch
+from evosched.model.project._check import match_tasks, placement_of
 from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._timing import stretches_of
 from evosched.model.project._worktime import ALWAYS, WorkTime
-from evosched.model.rcpsp._check import Booking
 from evosched.reports._palette import shortened
-from evosched.reports._timeline import Sides, Timeline
+from evosched.reports._timeline import Sides, Timeline, number_text
 from evosched.reports._view import task_title
 
 Levels = list[tuple[int, int]]  # a tick, and the level from then on
 
 
 class Layout:
-    """Lists are by task, numbered as in `instance.network`.
+    """A schedule as its tasks' placements and stretches of work, in lists numbered as in `instance.network`.
 
-    `crew` names the workers of a schedule's entry. Each is then a resource of one unit, which the task uses.
+    A worker counts as a resource of one unit, which the task's mode uses.
     """
 
-    def __init__(
-        self, instance: ProjectInstance, schedule: Schedule, crew: Callable[[Any], Iterable[str]] | None = None
-    ) -> None:
+    def __init__(self, instance: ProjectInstance, schedule: Schedule) -> None:
         self.instance, self.schedule, self.timing, self.network = instance, schedule, instance._timing, instance.network
         faults: list[str] = []
         matched: dict[int, Any] = match_tasks(self.network, schedule.tasks, faults)
         if faults:
             raise InputError(f"the schedule is not one of this instance: {faults[0]}")
         self.entries = [matched[task] for task in range(len(matched))]
+        self.names = {name: owner.name or name for name, (owner, _) in instance._suppliers.items()}
+        self.workers = {worker.id for worker in getattr(instance, "workers", ())}
         self._common = cache(WorkTime.common)
-        self.placed = [
-            self._placed(task, entry, crew(entry) if crew else ()) for task, entry in enumerate(self.entries)
-        ]
+        self.placed = list(map(self._placement, range(len(matched))))
         self.end = max(own.finish for own in self.placed)
         self.timeline = Timeline(instance, self.end)
-        self.names = {name: owner.name or name for name, (owner, _) in instance._suppliers.items()}
 
-    def _placed(self, task: int, entry: Any, crew: Iterable[str]) -> Placed:
-        way = next((way for way in self.timing.modes[task] if way.id == entry.mode), None)
-        if way is None:
+    def _placement(self, task: int) -> Placement:
+        entry = self.entries[task]
+        mode = self.timing.find_mode(task, entry.mode, entry.team)
+        if mode is None:
             raise self.network.error(task, "the schedule names none of its modes")
-        if uses := dict.fromkeys(crew, 1):
-            calendars = frozenset({way.calendar, *(self.timing.resources[name].calendar for name in uses)} - {ALWAYS})
-            free = calendars and task not in self.timing.started  # a fact's times stand, whoever is away
-            way = way._replace(uses=uses, calendar=self._common(calendars) if free else way.calendar)
-        return Placed(*ticks_of(self.timing, entry), way)
+        crew = [post.worker for post in getattr(entry, "staff", ())]
+        return self.staffed(task, placement_of(self.timing, entry, mode), crew)
+
+    def staffed(self, task: int, placed: Placement, crew: Sequence[str]) -> Placement:
+        """The placement with these workers among its resources. It pauses when they are away, unless it has started."""
+        if not crew:
+            return placed
+        mode = placed.mode._replace(uses={**placed.mode.uses, **dict.fromkeys(crew, 1)})
+        calendars = frozenset({mode.calendar, *(self.timing.resources[name].calendar for name in crew)} - {ALWAYS})
+        pauses = calendars and task not in self.timing.started
+        return replace(placed, mode=mode._replace(calendar=self._common(calendars)) if pauses else mode)
 
     def sides(self, number: int) -> Sides | None:
         """Where the schedule has dated the ends of an entry of the outline, which may be a summary."""
@@ -65,10 +71,15 @@ class Layout:
 
     def finish_text(self, tasks: Iterable[int]) -> str:
         """When the last of these tasks finishes, as the schedule has dated it."""
-        sides = self.timeline.sides
-        ends = ((self.placed[task].finish, not sides(self.entries[task], *self.placed[task][:2])[1]) for task in tasks)
-        finish, opens = max(ends)
-        return self.timeline.span(finish, finish, (not opens, not opens))[1]
+        last = max(tasks, key=lambda task: (self.placed[task].finish, not self._task_sides(task)[1]))
+        return self.span(last)[1]
+
+    def span(self, task: int) -> tuple[str, str]:
+        """When a task starts and finishes, in words, as the schedule has dated it."""
+        return self.timeline.span(self.placed[task].start, self.placed[task].finish, self._task_sides(task))
+
+    def _task_sides(self, task: int) -> Sides:
+        return self.timeline.sides(self.entries[task], self.placed[task].start, self.placed[task].finish)
 
     @cached_property
     def ending(self) -> str:
@@ -80,7 +91,21 @@ class Layout:
 
     def resources(self, task: int) -> list[str]:
         """The names of the resources and workers that a task holds."""
-        return [self.names[name] for name in self.placed[task].way.uses]
+        return [self.names[name] for name in self.placed[task].mode.peaks]
+
+    def demands(self, task: int, budgets: bool = False) -> list[str]:
+        """What a task holds, in words: "3 builders", "Ann", or "1 inspector from 3 to 5"."""
+        mode, length = self.placed[task].mode, self.timing.length
+
+        def held(name: str, amount: int) -> str:
+            count = "" if name in self.workers else f"{number_text(amount / self.timing.resources[name].scale)} "
+            return count + self.names[name]
+
+        whole = {**mode.uses, **(mode.spends if budgets else {})}
+        return [held(*demand) for demand in whole.items()] + [
+            f"{held(name, amount)} from {number_text(length(since))} to {number_text(length(until))}"
+            for name, amount, since, until in mode.partial
+        ]
 
     def state(self, task: int) -> str:
         """Whether a task is done, under way or not started; empty in a plan without progress."""
@@ -104,31 +129,43 @@ class Layout:
         return Counter(map(self.title, range(len(self.placed))))
 
     @cached_property
-    def stretches(self) -> list[list[tuple[int, int]]]:
-        """When each task works, or has worked."""
-        return [way.calendar.within(start, finish) for start, finish, way in self.placed]
+    def stretches(self) -> list[list[Stretch]]:
+        """When each task works, or has worked, and what it holds then."""
+        found, now = [self.timing.stretches(task, own) for task, own in enumerate(self.placed)], self.timing.now
+        for task in self.timing.started:
+            past = (one for one in stretches_of(task, self.placed[task]) if one.start < now)
+            found[task][:0] = [one._replace(finish=min(one.finish, now)) for one in past]
+        return found
 
     @cached_property
-    def booked(self) -> list[Booking]:
-        return [
-            Booking(task, *stretch, own.way.uses)
-            for task, own in enumerate(self.placed)
-            if own.way.uses
-            for stretch in self.stretches[task]
-        ]
+    def booked(self) -> list[Stretch]:
+        """The stretches that hold something, in order of time."""
+        return sorted((one for own in self.stretches for one in own if one.uses), key=lambda one: one.start)
+
+    @cached_property
+    def held(self) -> dict[str, list[Stretch]]:
+        """For each resource and worker, the stretches that hold it, in order of time."""
+        found = defaultdict(list)
+        for stretch in self.booked:
+            for name in stretch.uses:
+                found[name].append(stretch)
+        return found
 
     @cached_property
     def use(self) -> dict[str, Levels]:
         return use_levels(self.booked)
 
-    def pauses(self, task: int) -> list[tuple[int, int]]:
-        """The gaps in a task's work in which the project works. A weekend is none."""
-        stretches, project = self.stretches[task], self.timing.project_time
-        gaps = ((stretches[at - 1][1], stretches[at][0]) for at in range(1, len(stretches)))
-        return [(begin, end) for begin, end in gaps if project.worked(end) > project.worked(begin)]
+    def gaps(self, task: int) -> list[tuple[int, int]]:
+        """The splits of a task, and its pauses while the project works. A weekend is neither."""
+        between = ((before.finish, after.start) for before, after in pairwise(self.stretches[task]))
+        return [gap for gap in between if gap[1] > gap[0] and (self.timeline.between(*gap) or self.splits(task, gap))]
+
+    def splits(self, task: int, gap: tuple[int, int]) -> bool:
+        """Whether a gap lies between two pieces, and so is no pause for days off."""
+        return any(finish == gap[0] for _, finish in self.placed[task].pieces)
 
 
-def use_levels(booked: Iterable[Booking]) -> dict[str, Levels]:
+def use_levels(booked: Iterable[Stretch]) -> dict[str, Levels]:
     """Each resource's use. One that nothing uses has no steps."""
     changes: dict[str, Counter[int]] = defaultdict(Counter)
     for _, start, finish, uses in booked:

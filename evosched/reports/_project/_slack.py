@@ -2,13 +2,15 @@
 with limited resources.
 
 From the last task to the first, each slides later until a link, a window, a resource or the end stops it. The tasks
-then form a valid schedule, so that all of them can use their slack together.
+then form a valid schedule, so that all of them can use their slack together. Of a split task only the last piece
+slides.
 """
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from evosched.model.project import ExecutionMode
 from evosched.model.project._timing import Arc
 from evosched.model.project._worktime import ALWAYS, FAR
 from evosched.reports._project._layout import Layout, Levels, spare_levels
@@ -24,7 +26,7 @@ def latest_spans(layout: Layout) -> list[Span]:
     A link may lead to a task that slides later in the round, as a maximum lag does. A round takes that task to get as
     far as it did before, and is repeated if it does not. The last round counts on no such slide.
     """
-    planned = [own[:2] for own in layout.placed]
+    planned = [(own.start, own.finish) for own in layout.placed]
     leaving: dict[int, list[Arc]] = defaultdict(list)
     for arc in layout.timing.arcs:
         leaving[min(arc.sources, key=lambda source: planned[source][arc.from_finish])].append(arc)
@@ -58,32 +60,68 @@ def _last_finishes(layout: Layout) -> list[int]:
 def _slid(
     layout: Layout, order: list[int], leaving: dict[int, list[Arc]], levels: dict[str, Levels], hoped: list[Span]
 ) -> list[Span]:
+    """One round: each task in `order` slides as far as it can. A task that has not slid yet counts as in `hoped`."""
     timing, spans, ends = layout.timing, list(hoped), _last_finishes(layout)
     spare = {name: _Spare(steps) for name, steps in levels.items() if steps}
     for task in order:
-        start, finish, way = layout.placed[task]
-        spans[task], calendar = (start, finish), way.calendar
+        own = layout.placed[task]
+        spans[task] = own.start, own.finish
         if task in timing.started:
             continue
         limits = [timing.latest_start[task], ends[task]]
         for arc in leaving.get(task, ()):
             limits[arc.from_finish] = min(limits[arc.from_finish], _allowed(arc, spans))
-        if start == finish:
-            spans[task] = (max(min(limits), start),) * 2
+        if own.start == own.finish:
+            spans[task] = (max(min(limits), own.start),) * 2
             continue
-        last_start, last = limits
-        if layout.network.tasks[task].unbroken and last > finish:
+        last_start, last = FAR if own.pieces else limits[0], _before_changeovers(layout, task, spans, limits[1])
+        calendar, start = own.mode.calendar, own.pieces[-1][0] if own.pieces else own.start
+        if layout.network.tasks[task].unbroken and last > own.finish:
             last = calendar.within(start, last)[0][1]
-        for name, amount in way.uses.items():
-            last = next((at for at, end in spare[name].short(amount, finish, last) if calendar.within(at, end)), last)
-        begun, ended = calendar.worked(start), calendar.worked(finish)
+        begun, ended = calendar.worked(start), calendar.worked(own.finish)
         shift = min(calendar.worked(last) - ended, calendar.worked(min(last_start, last) + 1) - 1 - begun)
+        shift = _shift_demands(own.mode, (begun, ended), shift, spare) if shift > 0 else 0
         if shift > 0:
-            spans[task] = later = calendar.leave(begun + shift), calendar.reach(ended + shift)
-            for name, amount in way.uses.items():
-                spare[name].add(amount, calendar.within(start, min(finish, later[0])))
-                spare[name].add(-amount, calendar.within(max(finish, later[0]), later[1]))
+            spans[task] = own.start if own.pieces else calendar.leave(begun + shift), calendar.reach(ended + shift)
     return spans
+
+
+def _shift_demands(mode: ExecutionMode, span: Span, most: int, spare: dict[str, "_Spare"]) -> int:
+    """Move the demands of a task's last piece later by `most`, or by as much as is spare, and return by how much.
+
+    `span` is the piece. It and the shift count the working time of the mode's calendar.
+    """
+    calendar, (begun, ended), origin = mode.calendar, span, span[1] - mode.duration
+    demands = [(name, amount, begun, ended) for name, amount in mode.uses.items()]
+    parts = (part for part in mode.partial if origin + part.until > begun)
+    demands += [(name, amount, max(origin + since, begun), origin + until) for name, amount, since, until in parts]
+    for name, amount, _, until in demands:
+        short = spare[name].short(amount, calendar.reach(until), calendar.reach(until + most))
+        most = next((calendar.worked(at) - until for at, end in short if calendar.within(at, end)), most)
+    for name, amount, since, until in demands if most else ():
+        spare[name].add(amount, calendar.within(calendar.leave(since), calendar.reach(min(until, since + most))))
+        spare[name].add(
+            -amount, calendar.within(calendar.leave(max(until, since + most)), calendar.reach(until + most))
+        )
+    return most
+
+
+def _before_changeovers(layout: Layout, task: int, spans: list[Span], last: int) -> int:
+    """The latest finish, up to `last`, that leaves the task's resources time to change over to their next tasks."""
+    timing, own, project = layout.timing, layout.placed[task], layout.timing.project_time
+    for name in own.mode.peaks if timing.settings and timing.settings[task] >= 0 else ():
+        if not timing.resources[name].changeover:
+            continue
+        needs, held = timing.resources[name].changeover[timing.settings[task]], layout.held[name]
+        released = max(one.finish for one in layout.stretches[task] if name in one.uses)
+        for other in held[bisect_left(held, released, key=lambda one: one.start) :]:
+            if project.worked(other.start) - max(needs) >= project.worked(last):
+                break
+            if timing.settings[other.task] >= 0 and (needed := needs[timing.settings[other.task]]):
+                has_slid = layout.placed[other.task].start > own.start
+                start = max(other.start, spans[other.task][0]) if has_slid else other.start
+                last = min(last, project.leave(project.worked(start) - needed))
+    return last
 
 
 class _Spare:

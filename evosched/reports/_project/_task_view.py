@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from evosched.model import Schedule
+from evosched.model.project import Placement, Stretch
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import ResourceLimits
 from evosched.model.project._worktime import ALWAYS
-from evosched.model.rcpsp._check import Booking, level_at
-from evosched.reports._project._baseline import baseline_spans, gains, moves
+from evosched.model.rcpsp._check import level_at
+from evosched.reports._project._baseline import gains, moves, original_plan, original_sides
 from evosched.reports._project._chain import Step, critical_chain
-from evosched.reports._project._chart import TaskChart
+from evosched.reports._project._chart import TaskChart, bookings, predecessors
 from evosched.reports._project._dues import dues, missed_dues
 from evosched.reports._project._findings import absences, chain_names, chain_start, scarce_resources
 from evosched.reports._project._layout import Layout, Levels, use_levels
@@ -25,7 +25,7 @@ def task_view(
     title: str = "Tasks",
     *,
     buffers: Mapping[int, int] | None = None,
-    booked: Sequence[Booking] | None = None,
+    booked: Sequence[Stretch] | None = None,
     marks: Sequence[Mark] = (),
     details: Callable[[int], str] | None = None,
     columns: Columns | None = None,
@@ -49,11 +49,12 @@ def task_view(
     timing, spans = layout.timing, latest_spans(layout) if buffers is None else []
     chain = critical_chain(layout, spans)
     latest = {task: finish for task, (_, finish) in enumerate(spans) if task not in timing.started}
-    baselines = baseline_spans(layout)
-    gained, overloads = gains(layout, baselines)
+    original = original_plan(layout)
+    gained, overloads = gains(layout, original)
     missed, missed_table = missed_dues(layout)
-    chart = TaskChart(layout, {step.task for step in chain}, latest, buffers or {}, baselines, details)
-    tables = {"schedule": task_table(layout.network, layout.schedule, **(columns or {}), **_columns(layout, latest))}
+    chart = TaskChart(layout, {step.task for step in chain}, latest, buffers or {}, original, details)
+    columns = {**(columns or {}), **_columns(layout, latest, original)}
+    tables = {"schedule": task_table(layout.network, layout.schedule, **columns)}
     return View(
         charts={"gantt": chart.chart(title, marks)},
         tables=tables | ({"summaries": _summaries(layout)} if timing.outline.summaries else {}),
@@ -89,24 +90,46 @@ def _findings(layout: Layout, chain: list[Step], scarce: list[str], buffered: bo
     return [*first, *scarce, *absences(layout, chain)]
 
 
-def _columns(layout: Layout, latest: Mapping[int, int]) -> Columns:
-    """Those that this project has something for. One of plain tasks and links has just its times."""
+def _columns(layout: Layout, latest: Mapping[int, int], original: Mapping[int, Placement]) -> Columns:
+    """The further columns of the task table, of which this project has something to say."""
     timing, tasks, timeline = layout.timing, layout.network.tasks, layout.timeline
     task_of = {entry: task for task, entry in enumerate(timing.outline.entry_of)}
     slack = {task: timeline.between(layout.placed[task].finish, finish) for task, finish in latest.items()}
+    told = {
+        task: timeline.cells(own.start, own.finish, original_sides(layout, task, own)) for task, own in original.items()
+    }
     cells: dict[str, Mapping[int, Any]] = {
-        "parent": {task: entry.parent for task, entry in enumerate(tasks) if entry.parent},
-        "slack": slack if timing.features else {},
-        "state": {task: "under way" if tasks[task].finished is None else "done" for task in timing.started},
+        "team": {task: own.mode.team for task, own in enumerate(layout.placed)},
+        "pieces": {task: _pieces(layout, own) for task, own in enumerate(layout.placed)},
+        "parent": {task: entry.parent for task, entry in enumerate(tasks)},
+        "slack": {} if timing.plain else slack,
+        "state": {task: layout.state(task) for task in timing.started},
         "late_by": {task_of[due.entry]: due.late for due in dues(layout) if due.entry in task_of},
         "moved_by": moves(layout),
+        "original_start": {task: start for task, (start, _) in told.items()},
+        "original_finish": {task: finish for task, (_, finish) in told.items()},
+        "resources": {task: ", ".join(layout.demands(task)) for task in range(len(tasks))},
+        "predecessors": {task: _predecessor_ids(layout, entry) for entry, task in task_of.items()},
     }
     number = {(entry.project, entry.id): task for task, entry in enumerate(layout.entries)}
 
     def column(values: Mapping[int, Any]) -> Callable[[Any], Any]:
         return lambda entry: values.get(number[entry.project, entry.id])
 
-    return {name: column(values) for name, values in cells.items() if values}
+    return {name: column(values) for name, values in cells.items() if {*values.values()} - {None, ""}}
+
+
+def _pieces(layout: Layout, placed: Placement) -> str:
+    return "; ".join(" to ".join(map(str, layout.timeline.cells(*piece))) for piece in placed.pieces)
+
+
+def _predecessor_ids(layout: Layout, entry: int) -> str:
+    """The ids, spelt as in `after`: one in another project has that project's before it."""
+    entries, parts = layout.timing.outline.entries, []
+    for before, kind in predecessors(layout, entry):
+        project = f"{entries.project_id(before)}:" * (entries.project_id(before) != entries.project_id(entry))
+        parts.append(f"{project}{entries.tasks[before].id}{kind}")
+    return ", ".join(parts)
 
 
 def _summaries(layout: Layout) -> Table:
@@ -115,16 +138,18 @@ def _summaries(layout: Layout) -> Table:
 
 
 def _profiles(layout: Layout, use: Mapping[str, Levels]) -> list[Profile]:
-    supplies = {} if layout.timing.crewed else layout.timing.resources
-    return [_profile(layout.names[name], one, use[name], layout.end) for name, one in supplies.items() if one.steps]
+    names = (name for name, limits in layout.timing.resources.items() if limits.steps and name not in layout.workers)
+    return [_profile(layout, name, use[name]) for name in names]
 
 
-def _profile(name: str, supply: ResourceLimits, use: Levels, end: int) -> Profile:
-    """A resource has no capacity while it is away."""
-    limits = list(supply.steps)
-    if supply.calendar is not ALWAYS:
-        edges = {time for stretch in supply.calendar.within(0, 2 * end) for time in stretch} - {2 * end}
+def _profile(layout: Layout, name: str, use: Levels) -> Profile:
+    """A resource's use and its capacity, which is none while it is away."""
+    resource, end = layout.timing.resources[name], 2 * layout.end
+    limits, calendar = list(resource.steps), resource.calendar
+    if calendar is not ALWAYS:
+        edges = {time for stretch in calendar.within(0, end) for time in stretch} - {end}
         times = sorted({*edges, *(time for time, _ in limits)})
-        limits = [(time, level_at(supply.steps, time) * len(supply.calendar.within(time, time + 1))) for time in times]
-    steps, limits_shown = ([(time, level / supply.scale) for time, level in levels] for levels in (use, limits))
-    return Profile(name, supply.most / supply.scale, steps, limits_shown if len(limits) > 1 else ())
+        limits = [(time, level_at(resource.steps, time) * len(calendar.within(time, time + 1))) for time in times]
+    steps, shown = ([(time, level / resource.scale) for time, level in levels] for levels in (use, limits))
+    bars = bookings(layout, name) if resource.most <= resource.scale else ()
+    return Profile(layout.names[name], resource.most / resource.scale, steps, shown if len(limits) > 1 else (), bars)

@@ -110,7 +110,7 @@ function drawAxis(sheet = scroll, width = scroll.querySelector(".grid").clientWi
       cell.dataset.tip = `${nameOf(row)}, ${label}\n${work} of ${available} ${WEEKS.unit}s of work planned\nat most ${peak} at once`;
       return cell;
     });
-    row.querySelector(".track").replaceChildren(row.querySelector("svg"), ...cells);
+    row.querySelector(".track").replaceChildren(...row.querySelectorAll("svg, .booking"), ...cells);
   }
 }
 
