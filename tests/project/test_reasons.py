@@ -1,13 +1,14 @@
-"""Each task's `because`: by hand, and on seeded projects with the features mixed."""
+"""Each task's `because`: by hand, and on seeded plans with the features mixed, which also try the bounds."""
 
 import os
 import random
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 
 import evosched
-from evosched.model import InputError, Reason, Schedule
+from evosched.model import InputError, Reason
 from evosched.model._kinds import problem_kind
 from evosched.model.project import plan_of, with_reasons
 from tests.project.helpers import MARCH, earliest, project, solved, written
@@ -164,7 +165,7 @@ def random_plan(instance, rng):
             [mode.calendar, *(timing.resources[it["worker"]].calendar for it in crew)]
         )
         cut = rng.randrange(mode.duration) if task in timing.splits else 0
-        for ready in range(instance._earliest_starts[task] + rng.choice([0, 0, 0, 2]), 70):
+        for ready in range(max(instance._earliest_starts[task] + rng.choice([-4, -4, 0, 2]), 0), 70):
             pieces = [calendar.span(ready, cut)] * (cut > 0)
             pieces.append(calendar.span(pieces[0][1] + 2 if cut else ready, mode.duration - cut))
             if is_valid(instance, rows | {task: (row := (number, [begun[:2]] if begun else pieces, crew))}):
@@ -184,18 +185,34 @@ def can_start_sooner(instance, rows, task, placed):
     return bool(spans) and is_valid(instance, rows | {task: (rows[task][0], [spans[-1], *rest], rows[task][2])})
 
 
-def test_every_reason_is_confirmed_on_mixed_projects():
-    kinds, done, rng = Counter(), 0, random.Random(1)
-    while done < PROJECTS:
+@pytest.fixture(scope="module")
+def plans():
+    """Valid plans, each with its document, its instance and its rows."""
+    found, rng = [], random.Random(1)
+    while len(found) < PROJECTS:
         data = document(rng)
-        try:
+        with suppress(InputError):
             instance = problem_kind(data["problem"]).instance.parse(data)
-        except InputError:
-            continue
-        if (rows := random_plan(instance, rng)) is None:
-            continue
-        schedule, done = with_reasons(instance, schedule_of(instance, rows)), done + 1
-        assert evosched.check(instance, Schedule.parse(schedule)) == [], data
+            found += [(data, instance, rows)] if (rows := random_plan(instance, rng)) else []
+    return found
+
+
+def test_no_plan_beats_the_bounds(plans):
+    for data, instance, rows in plans:
+        plan = plan_of(instance, schedule_of(instance, rows))
+        end = max(placed.finish for placed in plan.values())
+        assert problem_kind(instance.problem).bound("makespan", instance) <= instance._timing.periods(end), data
+        for task, placed in plan.items():
+            assert placed.start >= instance._earliest_starts[task], data
+            assert instance._earliest_finishes[task] <= placed.finish <= end - instance._tails[task], data
+            assert all(plan[other].start <= placed.start for other in instance.network.predecessors[task]), data
+
+
+def test_every_reason_is_confirmed(plans):
+    kinds = Counter()
+    for data, instance, rows in plans:
+        schedule = with_reasons(instance, schedule_of(instance, rows))
+        assert evosched.check(instance, schedule) == [], data
         for task, placed in plan_of(instance, schedule).items():
             kinds[kind := schedule.tasks[task].because.kind] += 1
             assert (kind == "choice") == can_start_sooner(instance, rows, task, placed), (task, data)
