@@ -3,8 +3,16 @@
 from evosched.model.project._check import plan_of
 from evosched.model.project._entries import Absence, Link
 from evosched.model.project._goals import DELAYING, OBJECTIVES
+from evosched.model.project._placement import (
+    ExecutionMode,
+    PartialDemand,
+    Placement,
+    SplitLimits,
+    Stretch,
+    stretches_of,
+)
 from evosched.model.project._reasons import with_reasons
-from evosched.model.project._timing import ExecutionMode, PartialDemand, Placement, SplitLimits, Stretch, Timing
+from evosched.model.project._timing import Timing
 from evosched.model.project._work import Demand, Split, TeamRange
 
 __all__ = ["Absence", "Demand", "Link", "Split", "TeamRange"]

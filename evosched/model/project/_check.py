@@ -190,7 +190,7 @@ def _work_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTim
             yield f"has a piece of {timing.lasting(work)}, but the shortest is {timing.lasting(limits.shortest)}"
         elif (own[0][0], own[-1][1]) != (start, finish):
             yield f"runs from {when(start)} to {when(finish, True)}, but does not work in its first or last period"
-        elif len(own) > 1 and timing.outline.tasks.tasks[task].unbroken:
+        elif len(own) > 1 and placed.mode.unbroken:
             yield f"is unbroken, but pauses at {when(own[0][1], True)}"
 
 

@@ -63,14 +63,14 @@ class EarliestTimes:
             self.finish[task] = max(start + mode.duration, finish)
             self.start[task] = self.finish[task] - mode.duration
             return
-        unbroken, spans = self._network.tasks[task].unbroken, []
+        spans = []
         for mode in timing.modes[task]:
             ready = max(start, mode.calendar.ready_for(finish, mode.duration))
             # A split or its crew's absences may stretch it, so a late finish does not make it start later.
             if task in timing.splits or (timing.crewed and timing.may_pause(task, mode)):
                 spans.append((start, max(finish, mode.calendar.span(start, mode.duration)[1])))
             else:
-                spans.append(self._first_span(mode, ready, unbroken))
+                spans.append(self._first_span(mode, ready))
         if spans[0][1] >= FAR and all(end >= FAR for _, end in spans):
             self._refuse_cycle(task)
             raise never_error(
@@ -78,11 +78,11 @@ class EarliestTimes:
             )
         self.start[task], self.finish[task] = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
 
-    def _first_span(self, mode: ExecutionMode, ready: int, unbroken: bool) -> tuple[int, int]:
+    def _first_span(self, mode: ExecutionMode, ready: int) -> tuple[int, int]:
         """The first in which no resource's capacity falls below what the task alone needs."""
         calendar, shortages = mode.calendar, [times for _, times in self._short(mode)] if self._changing else ()
         while True:
-            start, finish = calendar.span(ready, mode.duration, unbroken)
+            start, finish = mode.span(ready)
             met = [(times, part) for times in shortages for part in times.within(start, finish)]
             ends = [
                 times.ends[times.ends.searchsorted(end)] for times, (begin, end) in met if calendar.within(begin, end)

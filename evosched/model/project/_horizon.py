@@ -19,11 +19,11 @@ def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
     resources = timing.resources.values()
     fixed = [*timing.release, *(begun.finish for begun in timing.started.values() if begun.finish < FAR)]
     fixed += [timing.project_time.reach(round(start * timing.scale)) for start in timing.baselines.values()]
-    fixed += [timing.finish_by or 0] * timing.cashes
+    fixed += [timing.finish_by or 0] * timing.gains_from_waiting
     fixed += [tick for limits in resources for tick, _ in limits.steps]
     fixed += [limits.back for limits in resources]
     spans: dict[WorkTime, tuple[float, int, int]] = {ALWAYS: (1, 0, 0)}
-    unbroken = any(task.unbroken for task in timing.outline.tasks.tasks)
+    unbroken = Feature.UNBROKEN in timing.features
     fortnight = 14 * timing.clock.elapsed_day // timing.tick if timing.clock and not unbroken else FAR
 
     def longest(calendar: WorkTime, work: int) -> int:

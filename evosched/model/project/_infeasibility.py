@@ -59,7 +59,7 @@ def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> 
         if len(calendar.begins) == 0:
             return InputError(f"{owner} is never there, so {label} can never be done", path)
     owners = " and ".join(timing.owners[name][0] for name in dict.fromkeys([*absent, *short]))
-    if short and mode.calendar.span(ready, mode.duration, entry.unbroken)[1] < FAR:
+    if short and mode.span(ready)[1] < FAR:
         cause = f"{label} can never be done: 'changes' never leave enough of {owners} for {stretch}"
         return InputError(cause, (*timing.owners[short[0]][1], "changes"))
     if (

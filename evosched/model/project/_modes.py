@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from evosched.model._errors import InputError, listing, owned_by, quote
 from evosched.model._limits import MAX_STRETCHES, MAX_TEAM_SIZES
+from evosched.model.project._placement import ExecutionMode, PartialDemand, SplitLimits
 from evosched.model.project._scale import Scale
-from evosched.model.project._timing import ExecutionMode, PartialDemand, SplitLimits, Timing
+from evosched.model.project._timing import Timing
 from evosched.model.project._work import Demand, TeamRange
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
@@ -116,7 +118,7 @@ class ModeBuilder:
             calendars.append(limits.calendar)
         calendars += [resources[name].calendar for name in vars(task).get("staff", ())]
         calendar = self._together(calendars) if duration or task.remaining else ALWAYS
-        return ExecutionMode(None, duration, uses, spends, cost, calendar, tuple(partial))
+        return ExecutionMode(None, duration, uses, spends, cost, calendar, tuple(partial), unbroken=task.unbroken)
 
     def _parts(self, name: str, demands: Sequence[Demand], duration: int, entry: Any) -> list[PartialDemand]:
         """Demands on one resource as parts that do not overlap. Where they do overlap, their amounts add up."""
@@ -130,7 +132,7 @@ class ModeBuilder:
         return list(_summed(name, spans))
 
     def _span(self, demand: Demand, duration: int, entry: Any) -> tuple[int, int]:
-        scale, given = self._scale, [demand.since, *[demand.until] * (demand.until is not None)]
+        scale, given = self._scale, (demand.since, demand.until or 0)
         elapsed = entry.duration is not None and scale.seconds(entry.duration)[1]
         if any(seconds and own != elapsed for seconds, own in map(scale.seconds, given)):
             raise InputError(f"'from' and 'until' must be {'elapsed' if elapsed else 'working'} time, as the task is")
@@ -184,3 +186,29 @@ def add_splits(timing: Timing, scale: Scale, numbers: Sequence[int]) -> None:
         pieces = min(split.pieces, max(mode.duration for mode in timing.modes[task]) // shortest)
         if pieces > 1 and task not in timing.started:
             timing.splits[task] = SplitLimits(pieces, shortest)
+
+
+def excuse_days_off(timing: Timing) -> None:
+    """The project's own days off are no pause, even where something else works on them.
+
+    An unbroken task has to fit into one stretch of its calendar, so one that never pauses otherwise is let off.
+    """
+    if timing.project_time is ALWAYS:
+        return
+    outline, strict = timing.outline, []
+    tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.resources.values() if timing.crewed]
+    for number, task in enumerate(tasks):
+        if task.unbroken:
+            if all(
+                one.covers(timing.project_time) for one in (*crews, *(mode.calendar for mode in timing.modes[number]))
+            ):
+                tasks[number] = task.model_copy(update={"unbroken": False})
+                timing.modes[number] = tuple(mode._replace(unbroken=False) for mode in timing.modes[number])
+            else:
+                strict.append(quote(task.id))
+    outline.tasks = replace(outline.tasks, tasks=tuple(tasks))
+    if strict:
+        timing.notes.append(
+            "some work or elapsed time goes on while the project rests, so these unbroken tasks do not span "
+            f"that time either: {listing(strict)}"
+        )

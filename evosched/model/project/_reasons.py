@@ -16,7 +16,7 @@ from evosched.model._schedule import Reason, Schedule
 from evosched.model.project._check import match_tasks, plan_of
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import Arc, Placement, Stretch, stretches_of
-from evosched.model.project._worktime import ALWAYS, FAR
+from evosched.model.project._worktime import FAR
 
 ScheduleT = TypeVar("ScheduleT", bound=Schedule)
 _MOST_HOLDERS = 20
@@ -81,19 +81,9 @@ class _Finder:
     def _sooner(self, task: int) -> Placement:
         """The latest earlier placement that the task's calendar allows. It starts at -1 if there is none."""
         placed = self._plan[task]
-        mode, (start, finish) = placed.mode, placed.pieces[0] if placed.pieces else (placed.start, placed.finish)
-        calendar = mode.calendar
-        if calendar is ALWAYS or start == finish:
-            span = start - 1, finish - 1
-        elif self._network.tasks[task].unbroken:
-            fitting = (end for begin, end in reversed(calendar.within(0, finish - 1)) if end - begin >= finish - start)
-            span = (end - (finish - start), end) if (end := next(fitting, 0)) else (-1, finish)
-        elif done := calendar.worked(start):
-            span = calendar.leave(done - 1), calendar.reach(calendar.worked(finish) - 1)
-        else:
-            span = -1, finish
-        pieces = [span, *placed.pieces[1:]]
-        return Placement(span[0], pieces[-1][1], mode, pieces)
+        first, *rest = placed.pieces or [(placed.start, placed.finish)]
+        pieces = [placed.mode.span_before(*first) or (-1, first[1]), *rest]
+        return Placement(pieces[0][0], pieces[-1][1], placed.mode, pieces)
 
     def _time_reason(self, task: int, sooner: Placement) -> Reason | None:
         """The link or window that rules the sooner start out; or the calendar, if working time passes after that."""

@@ -1,15 +1,14 @@
 """From an instance's entries to its `Timing`."""
 
-from dataclasses import replace
 from typing import Any
 
-from evosched.model._errors import InputError, KeyPath, listing, quote
+from evosched.model._errors import InputError, KeyPath
 from evosched.model._features import OBJECTIVE_DATA, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._limits import MAX_PERIODS, MAX_STRETCHES
 from evosched.model.project._arcs import add_arcs
 from evosched.model.project._entries import Link
 from evosched.model.project._horizon import horizon_of, shorten_horizon, too_long
-from evosched.model.project._modes import ModeBuilder, add_splits
+from evosched.model.project._modes import ModeBuilder, add_splits, excuse_days_off
 from evosched.model.project._outline import Outline
 from evosched.model.project._progress import add_progress
 from evosched.model.project._resources import add_changeovers, add_resources
@@ -58,33 +57,8 @@ def resolve(instance: Any, outline: Outline) -> Timing:
     if shortened:
         end = timing.when(timing.horizon, True)
         timing.notes.append(f"the tasks have so many calendars that only plans that end by {end} are searched")
-    _free_unbroken(timing)
+    excuse_days_off(timing)
     return timing
-
-
-def _free_unbroken(timing: Timing) -> None:
-    """The project's own days off are no pause, even where something else works on them.
-
-    An unbroken task has to fit into one stretch of its calendar, so one that never pauses otherwise is let off.
-    """
-    if timing.project_time is ALWAYS:
-        return
-    outline, strict = timing.outline, []
-    tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.resources.values() if timing.crewed]
-    for number, task in enumerate(tasks):
-        if task.unbroken:
-            if all(
-                one.covers(timing.project_time) for one in (*crews, *(mode.calendar for mode in timing.modes[number]))
-            ):
-                tasks[number] = task.model_copy(update={"unbroken": False})
-            else:
-                strict.append(quote(task.id))
-    outline.tasks = replace(outline.tasks, tasks=tuple(tasks))
-    if strict:
-        timing.notes.append(
-            "some work or elapsed time goes on while the project rests, so these unbroken tasks do not span "
-            f"that time either: {listing(strict)}"
-        )
 
 
 class _Resolver:

@@ -6,7 +6,6 @@ A tick is the coarsest part of the instance's period that holds every length and
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from evosched.model._dates import day_text
@@ -16,75 +15,10 @@ from evosched.model.project._clock import Clock
 from evosched.model.project._entries import Link
 from evosched.model.project._listing import listed
 from evosched.model.project._outline import Outline
+from evosched.model.project._placement import ExecutionMode, Placement, SplitLimits, Stretch, stretches_of, with_demands
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 _PLAIN_TIMES = PLAIN | WORKFORCE | UNCERTAIN | {Feature.BUDGETS, Feature.HELD_RESOURCES, Feature.KEEP_DUE}
-
-
-class PartialDemand(NamedTuple):
-    """An amount that a task holds only from `since` up to `until`, in ticks of its own working time."""
-
-    resource: str
-    amount: int
-    since: int
-    until: int
-
-
-class ExecutionMode(NamedTuple):
-    """One of a task's modes, or the task itself if it has none. Each size of a team is a mode of its own."""
-
-    id: str | None
-    duration: int
-    uses: Mapping[str, int]  # the renewable resources that it holds throughout
-    spends: Mapping[str, int]  # of budgets
-    cost: float  # its own, and that of its resources
-    calendar: WorkTime  # when it and all its resources work
-    partial: tuple[PartialDemand, ...] = ()  # of resources that are not in `uses`; those of one do not overlap
-    team: float | None = None  # how many do its `work`
-    source: int = 0  # its place among the task's `modes` in the file
-
-    @property
-    def peaks(self) -> Mapping[str, int]:
-        """The most that it ever holds of each renewable resource."""
-        return {**self.uses, **{part.resource: part.amount for part in sorted(self.partial)}}
-
-    def load(self, resource: str) -> int:
-        """The amount that it holds of a resource, summed over its ticks."""
-        parts = (part.amount * (part.until - part.since) for part in self.partial if part.resource == resource)
-        return self.uses.get(resource, 0) * self.duration + sum(parts)
-
-
-class SplitLimits(NamedTuple):
-    """A task may run in at most `pieces` pieces, each of at least `shortest` ticks of work."""
-
-    pieces: int
-    shortest: int
-
-
-@dataclass(frozen=True)
-class Placement:
-    """When a task runs, in ticks, and in which mode. `pieces` are the starts and finishes of one that is split."""
-
-    start: int
-    finish: int
-    mode: ExecutionMode
-    pieces: Sequence[tuple[int, int]] = ()
-
-    @property
-    def way(self) -> ExecutionMode:
-        return self.mode
-
-    def __getitem__(self, at: Any) -> Any:
-        return (self.start, self.finish, self.mode)[at]
-
-
-class Stretch(NamedTuple):
-    """Ticks in which a task works without a pause, and holds the same amounts."""
-
-    task: int
-    start: int
-    finish: int
-    uses: Mapping[str, int]
 
 
 class Precedence(NamedTuple):
@@ -203,7 +137,7 @@ class Timing:
         return self.features.keys() <= _PLAIN_TIMES
 
     @property
-    def cashes(self) -> bool:
+    def gains_from_waiting(self) -> bool:
         """Whether some task pays out, and so would rather wait for as long as it may."""
         return self.finish_by is not None and any(task.cash < 0 for task in self.outline.tasks.tasks)
 
@@ -220,7 +154,7 @@ class Timing:
 
     def may_pause(self, task: int, mode: ExecutionMode) -> bool:
         calendars = mode.calendar is not ALWAYS or (self.crewed and Feature.CALENDARS in self.features)
-        return calendars and mode.duration > 0 and not self.outline.tasks.tasks[task].unbroken
+        return calendars and mode.duration > 0 and not mode.unbroken
 
     def may_stretch(self, task: int, mode: ExecutionMode) -> bool:
         """Whether more than the task's duration can pass between its start and its finish."""
@@ -240,7 +174,7 @@ class Timing:
             return stretches_of(task, placed, calendar)
         spans = self.started[task].stretches
         done = placed.mode.duration - sum(finish - start for start, finish in spans)
-        return _with_demands(task, spans, placed.mode, max(done, 0))
+        return with_demands(task, spans, placed.mode, max(done, 0))
 
     def past_use(self, task: int, resource: str) -> int:
         """When a task that has started let go of a resource that it no longer holds. Its setting dates from then."""
@@ -310,23 +244,3 @@ class Timing:
     ) -> dict[str, Any]:
         """The `tasks` and `summaries` of a schedule, from each task's ticks, its mode's number and any pieces."""
         return listed(self, starts, finishes, modes, pieces or {})
-
-
-def stretches_of(task: int, placed: Placement, calendar: WorkTime | None = None) -> list[Stretch]:
-    """All the stretches of a placement, such as a baseline's, whatever the task's progress."""
-    calendar, pieces = calendar or placed.mode.calendar, placed.pieces or [(placed.start, placed.finish)]
-    return _with_demands(task, [span for piece in pieces for span in calendar.within(*piece)], placed.mode, 0)
-
-
-def _with_demands(task: int, spans: Sequence[tuple[int, int]], mode: ExecutionMode, done: int) -> list[Stretch]:
-    """Cut the spans wherever a partial demand begins or ends. `done` is the work that came before them."""
-    if not mode.partial:
-        return [Stretch(task, start, finish, mode.uses) for start, finish in spans]
-    edges, found = sorted({edge for part in mode.partial for edge in (part.since, part.until)}), []
-    for start, finish in spans:
-        shift, end = start - done, done + finish - start
-        for since, until in pairwise([done, *(edge for edge in edges if done < edge < end), end]):
-            held = {part.resource: part.amount for part in mode.partial if part.since <= since < part.until}
-            found.append(Stretch(task, since + shift, until + shift, {**mode.uses, **held}))
-        done = end
-    return found

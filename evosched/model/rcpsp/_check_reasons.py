@@ -79,13 +79,12 @@ class _Trial:
 
     def _sooner(self, task: int) -> Placement | None:
         """The first piece at the last earlier start that its calendar allows."""
-        placed, unbroken = self._plan[task], self._network.tasks[task].unbroken
+        placed = self._plan[task]
         (start, finish), *rest = placed.pieces or [(placed.start, placed.finish)]
         calendar = placed.mode.calendar if finish > start else ALWAYS
         work = calendar.worked(finish) - calendar.worked(start)
         for done in reversed(range(calendar.worked(start))):
-            span = calendar.span(calendar.leave(done), work)
-            if not unbroken or span[1] - span[0] == work:
+            if (span := placed.mode.span(calendar.leave(done), work))[0] < start:
                 return Placement(span[0], rest[-1][1] if rest else span[1], placed.mode, [span, *rest])
         return None
 
