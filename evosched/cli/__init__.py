@@ -12,7 +12,7 @@ from evosched.cli._console import guarded
 
 __all__ = ["main"]
 
-_COMMANDS = ("solve", "run", "verify", "simulate", "generate", "convert", "list", "report", "schema")
+_COMMANDS = ("solve", "run", "verify", "explain", "simulate", "generate", "convert", "list", "report", "schema")
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,7 +34,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
     for name in _COMMANDS:
-        module = import_module(f"{__name__}._{name}")
+        module = import_module(f"{__name__}._{name.replace('-', '_')}")
         app.command(name, **getattr(module, "SETTINGS", {}))(guarded(module.command))
     return app
 

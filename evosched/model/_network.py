@@ -123,6 +123,19 @@ class Network(Generic[TaskT]):
         known = [other if owner == project else f"{owner}:{other}" for owner, other in self.index]
         raise self.error(task, unknown(what, name, known), key)
 
+    def named(self, text: str) -> int:
+        """The task that a user means on the command line: by its id, by `project:id`, or else by its name."""
+        full = [f"{project}:{task}" if project else task for project, task in self.index]
+        ids, names = [task.id for task in self.tasks], [task.name.casefold() for task in self.tasks]
+        for spellings, wanted in ((full, text), (ids, text), (names, text.casefold() or None)):
+            if len(found := [task for task, spelt in enumerate(spellings) if spelt == wanted]) > 1:
+                raise InputError(
+                    f"{quote(text)} may be any of {listing(full[task] for task in found)}; give one of these"
+                )
+            if found:
+                return found[0]
+        raise InputError(unknown("task", text, [*full, *(task.name for task in self.tasks if task.name)]))
+
     def _cycle(self) -> list[int]:
         """The tasks of some cycle, which there must be, with the first again at the end."""
         waiting = self._sorted()[1]

@@ -7,13 +7,9 @@ from evosched.model._errors import listing
 from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, StaffedTask, cost_bound
 from evosched.model.multiskill._staffing import presence
 from evosched.model.rcpsp._check import Booking
-from evosched.reports._project import Layout, task_view
-from evosched.reports._project._chain import Step
-from evosched.reports._project._chart import changeovers, cut_at_gaps
-from evosched.reports._project._findings import unlimited
-from evosched.reports._project._layout import levels_of, use_levels
+from evosched.reports._project import Layout, levels_of, task_view, unlimited, use_levels
 from evosched.reports._timeline import number_text
-from evosched.reports._view import Bar, Chart, Profile, RowTags, Table, View, numbered
+from evosched.reports._view import Profile, Table, View, numbered
 
 Entries = dict[int, StaffedTask]  # in order of time
 Busy = dict[str, float]  # the periods that each worker works from the status date on, if any
@@ -31,46 +27,12 @@ def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
     def staff(entry: StaffedTask) -> str:
         return ", ".join(f"{names[post.worker]} ({post.skill})" for post in entry.staff)
 
-    critical: set[int] = set()
-
-    def waits(layout: Layout, chain: list[Step]) -> list[str]:
-        critical.update(step.task for step in chain)
-        return _scarce_skills(layout, chain)
-
-    found = task_view(layout, details=lambda task: staff(entries[task]), columns={"staff": staff}, waits=waits)
-    if ticks:
-        tasks = found.charts["gantt"]
-        workers = _by_worker(instance, layout, entries, critical)
-        lines = tuple(mark for mark in tasks.marks if mark.row is None)
-        found.charts = {"gantt": workers._replace(marks=lines), "tasks": tasks}
+    found = task_view(layout, details=lambda task: staff(entries[task]), columns={"staff": staff})
     found.tables |= {"assignments": _assignments(layout, entries), "workers": _workloads(instance, layout, busy)}
     found.profiles += _profiles(instance, layout)
     found.figures = {"workers used": f"{len(busy)} of {len(names)}"} if names else {}
     found.findings += [unlimited(layout, "worker"), *_load_findings(instance, layout, busy)]
     return found
-
-
-def _by_worker(instance: MultiskillInstance, layout: Layout, entries: Entries, critical: set[int]) -> Chart:
-    rows = {worker.id: row for row, worker in enumerate(instance.workers)}
-    skills = {skill: number for number, skill in enumerate(instance.skills)}
-    bars: list[Bar] = []
-    for task, entry in entries.items():
-        for post in entry.staff:
-            details = f"gives {post.skill}" + f", in a crew of {len(entry.staff)}" * (len(entry.staff) > 1)
-            start, finish, _ = layout.placed[task]
-            bar = Bar(rows[post.worker], start, finish, layout.title(task), post.skill, "work", details)
-            # While a task pauses, its workers are free for others.
-            bars += [
-                one for one in cut_at_gaps(layout, task, bar._replace(critical=task in critical)) if one.style == "work"
-            ]
-    bars.sort(key=lambda bar: skills.get(bar.group, 0))  # so that a skill has one colour in every plan
-    for worker, row in rows.items():
-        edges = [0, *(time for span in _at_work(layout, worker, layout.end) for time in span), layout.end]
-        gaps = (gap for gap in zip(edges[::2], edges[1::2], strict=True) if layout.timeline.between(*gap))
-        bars += [Bar(row, *gap, layout.names[worker], style="away") for gap in gaps]
-        bars += [bar._replace(row=row) for bar in changeovers(layout, worker)]
-    names = [layout.names[worker] for worker in rows]
-    return Chart("Workers", names, bars, tags=[RowTags([name]) for name in names])
 
 
 def _at_work(layout: Layout, worker: str, end: int) -> list[tuple[int, int]]:
@@ -107,21 +69,6 @@ def _profiles(instance: MultiskillInstance, layout: Layout) -> list[Profile]:
             for begin, end in _at_work(layout, worker.id, 2 * layout.end):
                 changes[skill].update({begin: 1} | ({end: -1} if end < 2 * layout.end else {}))
     return [Profile(skill, holders[skill], use[skill], levels_of(changes[skill])) for skill in changes if skill in use]
-
-
-def _scarce_skills(layout: Layout, chain: list[Step]) -> list[str]:
-    waits = [
-        (one.task, post) for one in chain for post in layout.entries[one.task].staff if post.worker == one.resource
-    ]
-    findings = []
-    for rank, (skill, count) in enumerate(Counter(post.skill for _, post in waits).most_common(2)):
-        task, post = next(wait for wait in waits if wait[1].skill == skill)
-        others = f", and {count - 1:,} more of the chain's tasks wait{'s' * (count == 2)} for that skill" * (count > 1)
-        findings.append(
-            f"The skill that holds the end back {'next' if rank else 'most'} is {skill}: "
-            f"“{layout.mention(task)}” waits for {layout.names[post.worker]}{others}."
-        )
-    return findings
 
 
 def _load_findings(instance: MultiskillInstance, layout: Layout, busy: Busy) -> list[str]:

@@ -5,8 +5,7 @@ from evosched.model.project._bounds import critical_path
 from evosched.model.rcpsp._bounds import resource_bounds
 from evosched.model.rcpsp._instance import ResourceInstance
 from evosched.reports._palette import figure_text
-from evosched.reports._project import Layout, task_view
-from evosched.reports._project._findings import unlimited
+from evosched.reports._project import Layout, task_view, unlimited
 from evosched.reports._timeline import number_text
 from evosched.reports._view import View
 

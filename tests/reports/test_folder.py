@@ -133,7 +133,7 @@ def test_the_findings_name_the_resource_and_the_chain():
     findings = view_of(instance, evosched.model.Schedule.parse({"objectives": {}, "tasks": entries})).findings
     assert findings == [
         "The chain that holds the end back: lift → hoist → fix.",
-        "The resource that holds the end back most is crane: “hoist” waits 4 periods for it.",
+        "The chain waits for crane (once). To see whether more would help, run evosched what-if.",
         "With unlimited resources the plan would take 6 periods, 3 fewer.",
         "Without more crane, no plan can take fewer than 9 periods.",
     ]

@@ -191,6 +191,27 @@ def test_filters_keep_the_summaries_and_say_when_nothing_matches(opened):
     assert tab.locator(".profile:visible .name").all_text_contents() == ["mason"]
 
 
+def test_a_click_gives_a_tasks_reason_and_follows_the_chain_back(opened):
+    tab = opened(*estate(30))
+    tab.fill("#find", "house 30")
+    tab.locator(".item:visible", has_text="gutters").locator(".name").click()
+    assert tab.inner_text("#why").startswith(
+        "“Roof, with its gutters and its skylights (House 30)” starts on 5 Jul 2027"
+    )
+    tab.click("#why button")
+    tab.click("#why button")
+    assert "(House 29)” starts on 25 Jun 2027: it waits for mason, held by “Masonry (House 28)”." in tab.inner_text(
+        "#why"
+    )
+    assert names(tab)[:2] == ["House 29", "Masonry"]  # which the filter would hide
+    tab.fill("#find", "")
+    tab.locator(".item .name[role=button]").last.press("Enter")
+    for _ in range(29):
+        tab.click("#why button")
+    assert tab.inner_text("#why") == "“Masonry (House 2)” started on 4 Mar 2027: it is under way."
+    assert boxes(tab, ".scroll")[0]["top"] < boxes(tab, ".asked")[0]["top"] < boxes(tab, ".loads")[0]["top"]
+
+
 def test_the_loads_stay_under_the_bars_however_the_sheet_is_scrolled(opened):
     tab = opened(*estate(20))
 

@@ -1,6 +1,7 @@
-"""What the reports of `rcpsp`, `multiskill` and `robust` share: the chart, the chain, the slack and the findings."""
+"""What the reports of `rcpsp`, `multiskill` and `robust` share: the charts, the reasons, the slack and the findings."""
 
-from evosched.reports._project._layout import Layout
+from evosched.reports._project._chain import Reasons, unlimited
+from evosched.reports._project._layout import Layout, levels_of, use_levels
 from evosched.reports._project._task_view import attempt_view, task_view
 
-__all__ = ["Layout", "attempt_view", "task_view"]
+__all__ = ["Layout", "Reasons", "attempt_view", "levels_of", "task_view", "unlimited", "use_levels"]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from evosched.model._errors import listing
 from evosched.model.project import Placement, Stretch
 from evosched.model.project._timing import stretches_of
-from evosched.model.project._worktime import FAR
+from evosched.model.project._worktime import FAR, WorkTime
 from evosched.reports._palette import counted, shortened, signed
 from evosched.reports._project._layout import Layout, spare_levels, use_levels
 from evosched.reports._timeline import Sides, number_text
@@ -36,8 +37,13 @@ def original_plan(layout: Layout) -> dict[int, Placement]:
     plan = {}
     for task in layout.timing.baselines:
         placed = layout.timing.baseline_plan.get(task) or _from_start_alone(layout, task)
-        crew = layout.network.tasks[task].baseline_staff or ()
-        plan[task] = layout.staffed(task, placed, [name for name in crew if name in layout.workers])
+        if crew := layout.workers.intersection(layout.network.tasks[task].baseline_staff or ()):
+            calendar = WorkTime.common(
+                [placed.mode.calendar, *(layout.timing.resources[name].calendar for name in crew)]
+            )
+            uses = {**placed.mode.uses, **dict.fromkeys(crew, 1)}
+            placed = replace(placed, mode=placed.mode._replace(uses=uses, calendar=calendar))
+        plan[task] = placed
     return plan
 
 

@@ -1,127 +1,168 @@
-"""What holds the end of a resource-constrained schedule back: the critical chain (Goldratt, Critical Chain)."""
+"""Why tasks start when they do, in words, and the chain of such reasons that holds the end back.
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+That chain runs through links and resources alike: it is the critical chain of Goldratt's book of that name.
+"""
 
-from evosched.model.project._timing import Arc, Stretch
-from evosched.model.rcpsp._check import level_at
+from collections import Counter, defaultdict
+from collections.abc import Collection
+
+from evosched.model._errors import listing
+from evosched.model._schedule import Reason
+from evosched.model.project import with_reasons
+from evosched.model.project._bounds import critical_path
+from evosched.model.project._timing import Arc
+from evosched.model.project._worktime import ALWAYS
 from evosched.reports._project._layout import Layout
+from evosched.reports._timeline import number_text
+
+_NAMED = 3
 
 
-class Step(NamedTuple):
-    """A task of the chain. Its links let it start at `ready`, and its calendar at `able`.
+class Reasons:
+    """The `because` of each task of a valid schedule. They are worked out for a stored one that has none."""
 
-    If it starts later than that, `resource` is what it waited for, and None if nothing kept it.
-    """
-
-    task: int
-    ready: int
-    able: int
-    resource: str | None = None
-
-
-Cause = tuple[Step, int | None]  # and the task that held it back, or None where a chain may begin
-
-
-def critical_chain(layout: Layout, latest: Sequence[tuple[int, int]] = ()) -> list[Step]:
-    """Tasks up to the end, each held back by the one before it: through a link, or through a resource.
-
-    The search goes back from the last task, and turns round where a maximum lag leads in a circle or a task was
-    delayed on purpose. If every way ends so, the first is taken. Of several causes, one with no slack is preferred:
-    `latest` holds each task's span once its slack is used.
-    """
-    causes = _Causes(layout)
-    loose = {task for task, span in enumerate(latest) if span[1] != layout.placed[task].finish}
-
-    def tightest_first(task: int) -> Iterator[Cause]:
-        return iter(sorted(causes.of(task), key=lambda cause: cause[1] in loose)) if loose else causes.of(task)
-
-    last = max(reversed(layout.network.order), key=lambda task: layout.placed[task].finish)
-    path: list[Step] = []
-    stack, seen = [(last, tightest_first(last))], {last}
-    first_found: list[Step] = []
-    while stack:
-        task, remaining = stack[-1]
-        cause = next((cause for cause in remaining if cause[1] not in seen), None)
-        if cause is None:
-            first_found = first_found or [*path, causes.step(task)]
-            del stack[-1], path[-1:]
-        elif cause[1] is None:
-            return [cause[0], *reversed(path)]
-        else:
-            path.append(cause[0])
-            seen.add(cause[1])
-            stack.append((cause[1], tightest_first(cause[1])))
-    return first_found[::-1]
-
-
-class _Causes:
     def __init__(self, layout: Layout) -> None:
-        self._layout, self._timing = layout, layout.timing
+        self._layout, self._timing, entries = layout, layout.timing, layout.entries
+        if not all(entry.because for entry in entries):
+            in_order = layout.schedule.model_copy(update={"tasks": tuple(entries)})
+            entries = list(with_reasons(layout.instance, in_order).tasks)
+        self.because: list[Reason] = [entry.because for entry in entries]
         self._entering: dict[int, list[Arc]] = defaultdict(list)
-        for arc in layout.timing.arcs:
+        for arc in self._timing.arcs:
             self._entering[arc.target].append(arc)
-        self._holders: dict[str, list[Stretch]] = defaultdict(list)
-        for booking in sorted(layout.booked, key=lambda booking: booking.finish):
-            for name in booking.uses:
-                self._holders[name].append(booking)
 
-    def step(self, task: int, skipped: int | None = None) -> Step:
-        ready = max([self._timing.release[task], *(time for time, source in self._links(task) if source != skipped)])
-        return Step(task, ready, self._able(task, ready))
-
-    def of(self, task: int) -> Iterator[Cause]:
-        start = self._layout.placed[task].start
-        if task in self._timing.started:
-            yield Step(task, start, start), None
-            return
-        step, links = self.step(task), sorted(self._links(task), key=lambda link: -link[0])
-        yield from ((step, source) for time, source in links if self._able(task, time) >= start)
-        if self._able(task, self._timing.release[task]) >= start:
-            yield step, None
-        if step.able >= start and links:  # the link that seemed to hold it only follows it
-            step = self.step(task, links[0][1])
-        yield from ((step._replace(resource=name), holder) for holder, name in self._shortages(task))
-
-    def _links(self, task: int) -> Iterator[tuple[int, int]]:
-        """The start that each link allows, and the task at its other end."""
-        placed = self._layout.placed
-        mode = placed[task].mode
+    def ready(self, task: int) -> tuple[int, int | None]:
+        """The tick from which a task's links and window let it start, and the task whose link that is, if any."""
+        placed, found = self._layout.placed, (self._timing.release[task], None)
+        mode, links = placed[task].mode, []
         for arc in self._entering[task]:
             end, source = min(
-                ((placed[source].start, placed[source].finish)[arc.from_finish], source) for source in arc.sources
+                (placed[one].finish if arc.from_finish else placed[one].start, one) for one in arc.sources
             )
             time = arc.earliest(end)
-            yield mode.calendar.ready_for(time, mode.duration) if arc.to_finish else time, source
+            links.append((mode.calendar.ready_for(time, mode.duration) if arc.to_finish else time, source))
+        return max(links) if links and max(links)[0] > found[0] else found
 
-    def _able(self, task: int, ready: int) -> int:
-        mode = self._layout.placed[task].mode
-        return mode.calendar.span(max(ready, 0), mode.duration, self._layout.network.tasks[task].unbroken)[0]
+    def causes(self, task: int) -> list[int]:
+        """The tasks that hold a task back. One that waits out days off is held by the task that it follows."""
+        because = self.because[task]
+        if because.kind == "calendar":
+            return [source] if (source := self.ready(task)[1]) is not None else []
+        return [self._layout.network.find(task, name) for name in because.tasks or filter(None, [because.task])]
 
-    def _shortages(self, task: int) -> list[tuple[int | None, str]]:
-        """What was short just before the task began, and who held it. The worst fit beside the task comes first."""
-        start, mode = self._layout.placed[task].start, self._layout.placed[task].mode
-        clashes, capacities = [], []
-        for name, amount in mode.uses.items():
-            limits, use, holders = self._timing.resources[name], self._layout.use[name], self._holders[name]
-            times = self._just_before(task)
-            time = next((at for at in times if level_at(use, at) + amount > level_at(limits.steps, at)), None)
-            if time is None:
-                continue
-            first, last = (bisect_right(holders, at, key=lambda booking: booking.finish) for at in (time, start))
-            held = [booking for booking in holders[first:last] if booking.start <= time]
-            clashes += [((one.uses[name] + amount) / max(limits.most, 1), one.task, name) for one in held]
-            if level_at(limits.steps, time) < level_at(limits.steps, start):
-                capacities.append(name)
-        return [*(clash[1:] for clash in sorted(clashes, reverse=True)), *((None, name) for name in capacities)]
+    def chain(self, last: int, loose: Collection[int] = ()) -> list[int]:
+        """A task, the one that holds it back, and so on. Of several causes, one that is not `loose` is taken."""
+        found = {last: None}
+        while causes := [cause for cause in self.causes(last) if cause not in found]:
+            last = min(causes, key=lambda cause: cause in loose)
+            found[last] = None
+        return list(found)
 
-    def _just_before(self, task: int) -> range:
-        """The ticks, last first, that the task would need as well if it started the least bit sooner."""
-        start, mode = self._layout.placed[task].start, self._layout.placed[task].mode
-        if not self._layout.network.tasks[task].unbroken or mode.calendar.within(start - 1, start):
-            end = mode.calendar.reach(mode.calendar.worked(start))
-            return range(end - 1, max(end - 2, -1), -1)
-        ends = [end for begin, end in mode.calendar.within(0, start) if end - begin >= mode.duration]
-        return range(ends[-1] - 1, ends[-1] - 1 - mode.duration, -1) if ends else range(0)
+    def sentence(self, task: int) -> str:
+        layout, own = self._layout, self._layout.placed[task]
+        verb = "is" if own.start == own.finish else "started" if task in self._timing.started else "starts"
+        return f"“{layout.mention(task)}” {verb} {layout.timeline.phrase(layout.span(task)[0])}: {self.clause(task)}."
+
+    def clause(self, task: int) -> str:
+        """The reason alone, such as "it waits for crane, held by “Lift”"."""
+        layout, because, causes = self._layout, self.because[task], self.causes(task)
+        named, resource = [f"“{layout.mention(cause)}”" for cause in causes], layout.names.get(because.resource or "")
+        match because.kind:
+            case "link":
+                return self._link(task, causes[0])
+            case "resource" if not causes:
+                return f"there is not enough of {resource} before then"
+            case "resource" if self._changes_over(str(because.resource), causes[0], task):
+                return f"it waits for {resource} to change over from {named[0]}"
+            case "resource":
+                return f"it waits for {resource}, held by {listing(named, _NAMED)}"
+            case "calendar":
+                off = f"{resource} does not work before then" if resource else "its calendar has no room before then"
+                return f"it follows {named[0]}, and {off}" if named else off
+            case "window":
+                fixed = layout.network.tasks[task].start_at is not None
+                return "its start is fixed" if fixed else "it may not start before then"
+            case "progress":
+                return f"it is {layout.state(task)}" if task in self._timing.started else "that is the status date"
+            case "start":
+                return "nothing holds it back"
+        return "it could start sooner, but the plan holds it back on purpose"
+
+    def _link(self, task: int, source: int) -> str:
+        placed, other = self._layout.placed, f"“{self._layout.mention(source)}”"
+
+        def room(arc: Arc) -> int:
+            end = placed[source].finish if arc.from_finish else placed[source].start
+            return (placed[task].finish if arc.to_finish else placed[task].start) - arc.earliest(end)
+
+        arc = min((arc for arc in self._entering[task] if source in arc.sources), key=room)
+        if arc.plain:
+            return f"it follows {other}"
+        own, theirs = ("finish" if at_finish else "start" for at_finish in (arc.to_finish, arc.from_finish))
+        length = self._layout.timeline.length(self._timing.length(abs(arc.lag)))
+        length = length if arc.calendar is self._timing.project_time else length.replace("working ", "")
+        limit = f"until {length} after" if arc.lag > 0 else f"more than {length} before" if arc.lag else "before"
+        return f"it may not {own} {limit} the {theirs} of {other}"
+
+    def _changes_over(self, resource: str, before: int, after: int) -> bool:
+        table, settings = self._timing.resources[resource].changeover, self._timing.settings
+        return bool(table and min(settings[before], settings[after]) >= 0 and table[settings[before]][settings[after]])
+
+
+def chain_findings(layout: Layout, reasons: Reasons, chain: list[int], buffered: bool) -> list[str]:
+    """The chain from its first task to the end, why it does not begin sooner, and where it loses time."""
+    names = listing(map(layout.mention, chain), 16, " → ")
+    if buffered:  # the plan is longer than it need be on purpose
+        found = [f"The chain that holds the end back, with no gap to absorb a delay: {names}."]
+    else:
+        found = [f"The chain that holds the end back: {names}."]
+        found += [reasons.sentence(chain[0])] * (reasons.because[chain[0]].kind != "start")
+    limits_cost_time = _saved_without_limits(layout) > 0
+    return found + (_waits(layout, reasons, chain) if limits_cost_time else []) + _absences(layout, reasons, chain)
+
+
+def _waits(layout: Layout, reasons: Reasons, chain: list[int]) -> list[str]:
+    """What the chain waits for. A wait does not show that more of a resource would help, so none is called scarce."""
+    waiting = {task: name for task in chain if (name := reasons.because[task].resource)}
+    waiting = {task: name for task, name in waiting.items() if reasons.because[task].kind == "resource"}
+    if not waiting:
+        return []
+    counts = Counter(waiting.values()).most_common()
+    parts = (f"{layout.names[name]} ({'once' if count == 1 else f'{count:,} times'})" for name, count in counts)
+    advice = "To see whether more would help, run evosched what-if."
+    return [f"The chain waits for {listing(parts, 5)}. {advice}"]
+
+
+def _absences(layout: Layout, reasons: Reasons, chain: list[int]) -> list[str]:
+    """The time that the chain loses because a task or its resources do not work when the project does."""
+    timeline, losses = layout.timeline, []
+    for task in chain:
+        own, gaps = layout.placed[task], [gap for gap in layout.gaps(task) if not layout.splits(task, gap)]
+        if reasons.because[task].kind == "calendar":
+            gaps.append((min(reasons.ready(task)[0], own.start), own.start))
+        if (lost := sum(timeline.between(*gap) for gap in gaps)) > 0:
+            away = [name for name in own.mode.peaks if layout.timing.resources[name].calendar is not ALWAYS]
+            cause = listing((layout.names[name] for name in away), _NAMED) or "its own calendar"
+            losses.append((lost, f"“{layout.mention(task)}” {number_text(lost)} ({cause})"))
+    if not losses:
+        return []
+    total, parts = sum(lost for lost, _ in losses), (text for _, text in sorted(losses, reverse=True))
+    return [f"Days off and absences cost the chain {timeline.length(total)}: {listing(parts, 4)}."]
+
+
+def _saved_without_limits(layout: Layout) -> float:
+    return round(layout.timeline.periods(layout.end) - critical_path(layout.instance), 6)
+
+
+def unlimited(layout: Layout, kind: str) -> str:
+    """How short the plan would be with enough of every resource or worker, as `kind` calls them."""
+    timeline, timing, path = layout.timeline, layout.timing, critical_path(layout.instance)
+    if (saved := _saved_without_limits(layout)) <= 0:
+        causes = "links and durations" if timing.plain else "links, durations and dates"
+        if any(resource.calendar is not ALWAYS for resource in timing.resources.values()):
+            return f"More {kind}s on the same working days would not help: the {causes} alone take this long."
+        return f"No {kind} holds the end back: the {causes} alone take this long."
+    modes = " and the fastest modes" * any(len(modes) > 1 for modes in timing.modes)
+    ending = f", and end {timeline.at(timeline.tick(path))}" if timeline.calendar else ""
+    length = f"{timeline.length(path)}, {number_text(saved)} fewer"
+    return f"With unlimited {kind}s{modes} the plan would take {length}{ending}."

@@ -1,19 +1,22 @@
 """A project's chart of tasks: its outline, links, pieces, pauses, changeovers, progress, slack and baseline."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 from evosched.model._errors import listing
 from evosched.model.project import Placement
 from evosched.reports._palette import BROKEN, counted, signed
 from evosched.reports._project._baseline import moves, original_sides
+from evosched.reports._project._chain import Reasons
 from evosched.reports._project._dues import dues
 from evosched.reports._project._layout import Layout
+from evosched.reports._project._people import changeovers
 from evosched.reports._timeline import number_text
 from evosched.reports._view import Arrow, Bar, Chart, Mark, RowTags, task_title
+
+_MOST_CAUSES = 3  # of the tasks that hold one back, as many as its reason names
 
 
 @dataclass
@@ -21,11 +24,12 @@ class TaskChart:
     """Builds the chart. The mappings are by task; `latest` and `buffers` hold the ticks at which those bars end."""
 
     layout: Layout
-    critical: set[int]
-    latest: Mapping[int, int]
-    buffers: Mapping[int, int]
-    original: Mapping[int, Placement]
-    details: Callable[[int], str] | None
+    reasons: Reasons | None = None
+    critical: Collection[int] = ()
+    latest: Mapping[int, int] = field(default_factory=dict)
+    buffers: Mapping[int, int] = field(default_factory=dict)
+    original: Mapping[int, Placement] = field(default_factory=dict)
+    details: Callable[[int], str] | None = None
     faults: Mapping[int, list[str]] = field(default_factory=dict)  # what each entry of the outline breaks
 
     def __post_init__(self) -> None:
@@ -48,14 +52,18 @@ class TaskChart:
             [Arrow(rows[link.before], rows[link.after], link.from_finish, link.to_finish) for link in links],
             [depth for _, depth in order] if self._outline.summaries else (),
             self._columns([self._task_of.get(entry, -1) for entry in rows]),
-            [self._tags(self._task_of[entry]) if entry in self._task_of else RowTags() for entry in rows],
+            [self._tags(self._task_of[entry], rows) if entry in self._task_of else RowTags() for entry in rows],
         )
 
-    def _tags(self, task: int) -> RowTags:
+    def _tags(self, task: int, rows: Mapping[int, int]) -> RowTags:
         layout = self.layout
         own = layout.placed[task]
         late = task in self._overdue or own.finish > self.original.get(task, own).finish
-        return RowTags(layout.resources(task), layout.state(task), late)
+        tags = RowTags(layout.resources(task), layout.state(task), late)
+        if self.reasons is None:
+            return tags
+        causes = [rows[self._outline.entry_of[cause]] for cause in self.reasons.causes(task)[:_MOST_CAUSES]]
+        return tags._replace(reason=self.reasons.sentence(task), causes=causes)
 
     @cached_property
     def _overdue(self) -> set[int]:
@@ -97,7 +105,7 @@ class TaskChart:
         if entry in self.faults:
             bar = bar._replace(group=BROKEN, details="; ".join(filter(None, (*self.faults[entry], bar.details))))
         team = layout.placed[task].mode.team
-        pieces = list(cut_at_gaps(layout, task, bar._replace(badge=f"team {number_text(team)}") if team else bar))
+        pieces = list(_cut_at_gaps(layout, task, bar._replace(badge=f"team {number_text(team)}") if team else bar))
         yield from pieces
         if task in layout.timing.started:
             now = max(layout.timing.now, finish * (layout.state(task) == "done"))
@@ -168,7 +176,7 @@ def predecessors(layout: Layout, entry: int) -> list[tuple[int, str]]:
     return list(dict.fromkeys(found))
 
 
-def cut_at_gaps(layout: Layout, task: int, bar: Bar) -> Iterator[Bar]:
+def _cut_at_gaps(layout: Layout, task: int, bar: Bar) -> Iterator[Bar]:
     """A task's bar, cut where the task pauses or is split, with a thin bar across each gap."""
     start = bar.start
     for gap in layout.gaps(task):
@@ -176,28 +184,3 @@ def cut_at_gaps(layout: Layout, task: int, bar: Bar) -> Iterator[Bar]:
         yield Bar(bar.row, *gap, bar.label, bar.group, "split" if layout.splits(task, gap) else "pause")
         start = gap[1]
     yield bar._replace(start=start)
-
-
-def changeovers(layout: Layout, name: str) -> Iterator[Bar]:
-    """A resource's or worker's changeovers, each just before the work that needs it. A bar's row is that task."""
-    timing, project, table = layout.timing, layout.timing.project_time, layout.timing.resources[name].changeover
-    tasks = layout.network.tasks
-    for before, after in pairwise(one for one in layout.held[name] if table and timing.settings[one.task] >= 0):
-        needed = table[timing.settings[before.task]][timing.settings[after.task]]
-        start = max(project.leave(max(project.worked(after.start) - needed, 0)), before.finish)
-        if needed and start < after.start:
-            label = f"{layout.names[name]}: changeover from {tasks[before.task].setting} to {tasks[after.task].setting}"
-            yield Bar(after.task, start, after.start, label, style="changeover")
-
-
-def bookings(layout: Layout, name: str) -> list[Bar]:
-    """What one person or machine does, task by task. There are none for a resource that does two things at once."""
-    bars: list[Bar] = []
-    for task, start, finish, _ in layout.held[name]:
-        if bars and start < bars[-1].finish:
-            return []
-        if bars and bars[-1].row == task and not layout.timeline.between(bars[-1].finish, start):
-            bars[-1] = bars[-1]._replace(finish=finish)
-        else:
-            bars.append(Bar(task, start, finish, layout.title(task)))
-    return [*bars, *changeovers(layout, name)]

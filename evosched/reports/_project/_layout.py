@@ -1,18 +1,16 @@
 """A project's schedule in ticks, with what each task holds and when."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cache, cached_property
+from collections.abc import Iterable
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 from evosched.model import InputError, Schedule, ScheduledTask
-from evosched.model.project import Placement, Stretch
-from evosched.model.project._check import match_tasks, placement_of
+from evosched.model.project import Stretch
+from evosched.model.project._check import match_tasks, plan_of
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import stretches_of
-from evosched.model.project._worktime import ALWAYS, WorkTime
 from evosched.reports._palette import shortened
 from evosched.reports._timeline import Sides, Timeline, number_text
 from evosched.reports._view import task_title
@@ -35,27 +33,9 @@ class Layout:
         self.entries = [matched[task] for task in range(len(matched))]
         self.names = {name: owner.name or name for name, (owner, _) in instance._suppliers.items()}
         self.workers = {worker.id for worker in getattr(instance, "workers", ())}
-        self._common = cache(WorkTime.common)
-        self.placed = list(map(self._placement, range(len(matched))))
+        self.placed = list(plan_of(instance, schedule).values())
         self.end = max(own.finish for own in self.placed)
         self.timeline = Timeline(instance, self.end)
-
-    def _placement(self, task: int) -> Placement:
-        entry = self.entries[task]
-        mode = self.timing.find_mode(task, entry.mode, entry.team)
-        if mode is None:
-            raise self.network.error(task, "the schedule names none of its modes")
-        crew = [post.worker for post in getattr(entry, "staff", ())]
-        return self.staffed(task, placement_of(self.timing, entry, mode), crew)
-
-    def staffed(self, task: int, placed: Placement, crew: Sequence[str]) -> Placement:
-        """The placement with these workers among its resources. It pauses when they are away, unless it has started."""
-        if not crew:
-            return placed
-        mode = placed.mode._replace(uses={**placed.mode.uses, **dict.fromkeys(crew, 1)})
-        calendars = frozenset({mode.calendar, *(self.timing.resources[name].calendar for name in crew)} - {ALWAYS})
-        pauses = calendars and task not in self.timing.started
-        return replace(placed, mode=mode._replace(calendar=self._common(calendars)) if pauses else mode)
 
     def sides(self, number: int) -> Sides | None:
         """Where the schedule has dated the ends of an entry of the outline, which may be a summary."""

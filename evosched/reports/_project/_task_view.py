@@ -6,16 +6,14 @@ from typing import Any
 from evosched.model import Schedule
 from evosched.model.project import Placement, Stretch
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._worktime import ALWAYS
-from evosched.model.rcpsp._check import level_at
 from evosched.reports._project._baseline import gains, moves, original_plan, original_sides
-from evosched.reports._project._chain import Step, critical_chain
-from evosched.reports._project._chart import TaskChart, bookings, predecessors
+from evosched.reports._project._chain import Reasons, chain_findings
+from evosched.reports._project._chart import TaskChart, predecessors
 from evosched.reports._project._dues import dues, missed_dues
-from evosched.reports._project._findings import absences, chain_names, chain_start, scarce_resources
-from evosched.reports._project._layout import Layout, Levels, use_levels
+from evosched.reports._project._layout import Layout, use_levels
+from evosched.reports._project._people import profiles, worker_chart
 from evosched.reports._project._slack import latest_spans
-from evosched.reports._view import Mark, Profile, Table, View, task_table
+from evosched.reports._view import Mark, Table, View, task_table
 
 Columns = Mapping[str, Callable[[Any], Any]]
 
@@ -29,9 +27,8 @@ def task_view(
     marks: Sequence[Mark] = (),
     details: Callable[[int], str] | None = None,
     columns: Columns | None = None,
-    waits: Callable[[Layout, list[Step]], list[str]] = scarce_resources,
 ) -> View:
-    """The chart of tasks, the tables, the resources' profiles, and what holds the end back.
+    """The charts of tasks and workers, the tables, the resources' profiles, and what holds the end back.
 
     Args:
         layout: The schedule.
@@ -41,25 +38,30 @@ def task_view(
         marks: Further lines in the chart.
         details: A further text about a task, by its number.
         columns: Further columns of the schedule, each with its function of the schedule's entry.
-        waits: Says what the tasks of the critical chain wait for.
 
     Returns:
         A view, to which the problem adds its own figures and findings.
     """
-    timing, spans = layout.timing, latest_spans(layout) if buffers is None else []
-    chain = critical_chain(layout, spans)
+    timing, placed, reasons = layout.timing, layout.placed, Reasons(layout)
+    spans = latest_spans(layout) if buffers is None else []
     latest = {task: finish for task, (_, finish) in enumerate(spans) if task not in timing.started}
+    last = max(reversed(layout.network.order), key=lambda task: placed[task].finish)
+    chain = reasons.chain(last, {task for task, finish in latest.items() if finish > placed[task].finish})[::-1]
     original = original_plan(layout)
     gained, overloads = gains(layout, original)
     missed, missed_table = missed_dues(layout)
-    chart = TaskChart(layout, {step.task for step in chain}, latest, buffers or {}, original, details)
-    columns = {**(columns or {}), **_columns(layout, latest, original)}
+    tasks = TaskChart(layout, reasons, set(chain), latest, buffers or {}, original, details).chart(title, marks)
+    charts = {"gantt": tasks}
+    if any(layout.held[worker] for worker in layout.workers):
+        lines = tuple(mark for mark in tasks.marks if mark.row is None)
+        charts = {"gantt": worker_chart(layout, set(chain))._replace(marks=lines), "tasks": tasks}
+    columns = {**(columns or {}), **_columns(layout, reasons, latest, original)}
     tables = {"schedule": task_table(layout.network, layout.schedule, **columns)}
     return View(
-        charts={"gantt": chart.chart(title, marks)},
+        charts=charts,
         tables=tables | ({"summaries": _summaries(layout)} if timing.outline.summaries else {}),
-        profiles=_profiles(layout, layout.use if booked is None else use_levels(booked)),
-        findings=_findings(layout, chain, waits(layout, chain), buffered=buffers is not None),
+        profiles=profiles(layout, layout.use if booked is None else use_levels(booked)),
+        findings=chain_findings(layout, reasons, chain, buffered=buffers is not None),
         outcomes=gained + missed,
         sections=missed_table + overloads,
         timeline=layout.timeline,
@@ -75,22 +77,12 @@ def attempt_view(instance: ProjectInstance, attempt: Schedule, violations: Seque
     for text in violations:  # one that is about a task begins with its label
         for cut in (at for at, letter in enumerate(text) if letter == " " and text[:at] in labels):
             faults.setdefault(labels[text[:cut]], []).append(text[cut + 1 :])
-    chart = TaskChart(layout, set(), {}, {}, {}, None, faults).chart("The closest attempt", ())
+    chart = TaskChart(layout, faults=faults).chart("The closest attempt", ())
     tables = {"schedule": task_table(layout.network, attempt)}
-    return View({"gantt": chart}, tables, _profiles(layout, layout.use), timeline=layout.timeline)
+    return View({"gantt": chart}, tables, profiles(layout, layout.use), timeline=layout.timeline)
 
 
-def _findings(layout: Layout, chain: list[Step], scarce: list[str], buffered: bool) -> list[str]:
-    names = chain_names(layout, chain)
-    if buffered:  # the plan is longer than it need be on purpose
-        scarce = scarce or ["None of that chain's tasks waits for a resource."]
-        first = [f"The chain that holds the end back, with no gap to absorb a delay: {names}."]
-    else:
-        first = [f"The chain that holds the end back: {names}.", *chain_start(layout, chain[0])]
-    return [*first, *scarce, *absences(layout, chain)]
-
-
-def _columns(layout: Layout, latest: Mapping[int, int], original: Mapping[int, Placement]) -> Columns:
+def _columns(layout: Layout, reasons: Reasons, latest: Mapping[int, int], original: Mapping[int, Placement]) -> Columns:
     """The further columns of the task table, of which this project has something to say."""
     timing, tasks, timeline = layout.timing, layout.network.tasks, layout.timeline
     task_of = {entry: task for task, entry in enumerate(timing.outline.entry_of)}
@@ -110,6 +102,7 @@ def _columns(layout: Layout, latest: Mapping[int, int], original: Mapping[int, P
         "original_finish": {task: finish for task, (_, finish) in told.items()},
         "resources": {task: ", ".join(layout.demands(task)) for task in range(len(tasks))},
         "predecessors": {task: _predecessor_ids(layout, entry) for entry, task in task_of.items()},
+        "reason": {task: reasons.clause(task) for task in range(len(tasks))},
     }
     number = {(entry.project, entry.id): task for task, entry in enumerate(layout.entries)}
 
@@ -135,21 +128,3 @@ def _predecessor_ids(layout: Layout, entry: int) -> str:
 def _summaries(layout: Layout) -> Table:
     entries = layout.timing.outline.entries
     return task_table(entries, layout.schedule.model_copy(update={"tasks": layout.schedule.summaries or ()}))
-
-
-def _profiles(layout: Layout, use: Mapping[str, Levels]) -> list[Profile]:
-    names = (name for name, limits in layout.timing.resources.items() if limits.steps and name not in layout.workers)
-    return [_profile(layout, name, use[name]) for name in names]
-
-
-def _profile(layout: Layout, name: str, use: Levels) -> Profile:
-    """A resource's use and its capacity, which is none while it is away."""
-    resource, end = layout.timing.resources[name], 2 * layout.end
-    limits, calendar = list(resource.steps), resource.calendar
-    if calendar is not ALWAYS:
-        edges = {time for stretch in calendar.within(0, end) for time in stretch} - {end}
-        times = sorted({*edges, *(time for time, _ in limits)})
-        limits = [(time, level_at(resource.steps, time) * len(calendar.within(time, time + 1))) for time in times]
-    steps, shown = ([(time, level / resource.scale) for time, level in levels] for levels in (use, limits))
-    bars = bookings(layout, name) if resource.most <= resource.scale else ()
-    return Profile(layout.names[name], resource.most / resource.scale, steps, shown if len(limits) > 1 else (), bars)
