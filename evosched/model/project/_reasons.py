@@ -114,8 +114,9 @@ class _Finder:
                 yield self._plan[task].start if arc.to_finish else earliest, end, source
 
     def _resource_reason(self, task: int, sooner: Placement) -> Reason | None:
-        moved = stretches_of(task, sooner)
-        for name in sooner.mode.peaks:
+        moved, peaks = stretches_of(task, sooner), sooner.mode.peaks
+        # Of several that are short, the one of which the task needs the largest share says the most.
+        for name in sorted(peaks, key=lambda name: self._timing.resources[name].most / peaks[name]):
             load = self._loads[name]
             for start, finish, amount in _further_use(name, self._stretches[task], moved):
                 if (time := load.shortage(start, finish, amount)) is not None:
