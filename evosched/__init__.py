@@ -11,7 +11,18 @@ from typing import TYPE_CHECKING
 from evosched._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from evosched import algorithms, encodings, experiments, formats, model, operators, problems, reports, solving
+    from evosched import (
+        algorithms,
+        encodings,
+        experiments,
+        formats,
+        model,
+        operators,
+        problems,
+        reports,
+        rules,
+        solving,
+    )
     from evosched.formats import read_result
     from evosched.model import InputError, Result, check
     from evosched.solving import read, simulate, solve, verify
@@ -31,6 +42,7 @@ __all__ = [
     "read",
     "read_result",
     "reports",
+    "rules",
     "simulate",
     "solve",
     "solving",
@@ -40,7 +52,7 @@ __all__ = [
 _LAYERS = ("model", "formats", "encodings", "reports", "problems", "operators", "algorithms", "solving", "experiments")
 __getattr__, __dir__ = lazy_exports(
     __name__,
-    {layer: f".{layer}" for layer in _LAYERS}
+    {layer: f".{layer}" for layer in (*_LAYERS, "rules")}
     | dict.fromkeys(("InputError", "Result", "check"), ".model")
     | dict.fromkeys(("read", "simulate", "solve", "verify"), ".solving")
     | {"read_result": ".formats"},

@@ -93,7 +93,7 @@ def deliveries():
     return RcpspInstance.parse({"keep_due": True, "resources": {"van": 1}, "tasks": tasks})
 
 
-@pytest.mark.parametrize("name", [name for name in algorithms_of("rcpsp") if name not in ("zhang", "cp-sat")])
+@pytest.mark.parametrize("name", [name for name in algorithms_of("rcpsp") if name not in ("zhang", "rule", "cp-sat")])
 def test_every_algorithm_puts_due_dates_before_any_cost(name):
     front = 1 not in algorithms_of("rcpsp")[name].objective_counts
     objectives = ["cost", "makespan"] if front else ["cost"]

@@ -62,6 +62,9 @@ class Algorithm(Record):
     ] = None
     options: Annotated[Mapping[str, Any], Field(description="The encoding's options, such as decoder.")] = {}
     stop_at_bound: Annotated[bool, Field(description="End as soon as a schedule is proved optimal.")] = False
+    rate_operators: Annotated[
+        bool, Field(description="Report how often each crossover and mutation improved on its parents."), ADDED
+    ] = False
 
     @model_validator(mode="before")
     @classmethod

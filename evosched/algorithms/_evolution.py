@@ -31,7 +31,8 @@ def evolve(toolkit: Toolkit, population: Population, rng: np.random.Generator, c
     # A count of schedules or generations must repeat from its seed, and a user's code may not bear threads.
     budget, workers = problem.tracker.budget, problem.workers
     timed = budget.schedules is None and budget.generations is None
-    if not (workers > 1 and timed and population.concurrent and problem.threaded and not toolkit.external):
+    alone = toolkit.external or problem.tracker.lineage or not problem.threaded
+    if alone or not (workers > 1 and timed and population.concurrent):
         while True:
             breed(rng)
             problem.tracker.next_generation()

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
-from evosched.algorithms._walk import BEST, STARTS_USED, Rules, Walk, new_walk, take_python_steps, take_steps
+from evosched.algorithms._walk import BEST, CURRENT, STARTS_USED, Rules, Walk, new_walk, take_python_steps, take_steps
 from evosched.core._random import streams
 from evosched.core.compiler import Compiled, bind_kernels
 from evosched.operators._toolkit import Toolkit
@@ -106,7 +106,10 @@ class Walker(_Stepping):
         """With no kernel to name the move, its key is the change in the genome's checksum."""
         before = zlib.crc32(genome.data)
         genome[:] = self._toolkit.mutate(genome[None], self.random_state)[0]
-        return zlib.crc32(genome.data) - before
+        key, lineage = zlib.crc32(genome.data) - before, self.problem.tracker.lineage
+        if lineage and key == 0:  # such a move is not scored, but it counts against its operator
+            lineage.observe(genome[None], self._walk.scores[CURRENT][None])
+        return key
 
     def _score(self, _data: None, genome: np.ndarray) -> tuple[float, float]:
         genomes, scores = self._toolkit.finish(genome[None], self.random_state)

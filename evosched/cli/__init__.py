@@ -12,7 +12,19 @@ from evosched.cli._console import guarded
 
 __all__ = ["main"]
 
-_COMMANDS = ("solve", "run", "verify", "explain", "simulate", "generate", "convert", "list", "report", "schema")
+_COMMANDS = (
+    "solve",
+    "run",
+    "evolve",
+    "verify",
+    "explain",
+    "simulate",
+    "generate",
+    "convert",
+    "list",
+    "report",
+    "schema",
+)
 
 
 def _show_version(wanted: bool) -> None:

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING
 from evosched._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from evosched.experiments._evolve import EvolvedRule, evolve
     from evosched.experiments._run import dry_run, run
     from evosched.experiments.analysis._report import report
     from evosched.solving import UnusedInput, read, simulate, solve
 
-__all__ = ["UnusedInput", "dry_run", "read", "report", "run", "simulate", "solve"]
+__all__ = ["EvolvedRule", "UnusedInput", "dry_run", "evolve", "read", "report", "run", "simulate", "solve"]
 
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {"dry_run": "._run", "run": "._run", "report": ".analysis._report"}
+    | dict.fromkeys(("EvolvedRule", "evolve"), "._evolve")
     | dict.fromkeys(("UnusedInput", "read", "simulate", "solve"), "evosched.solving"),
 )

@@ -17,6 +17,15 @@ RESULT_FORMAT = 1
 Prover = Literal["checker", "propagation", "enumeration", "cp-sat"]
 
 
+class OperatorRate(Record):
+    """Of the scored `children` that an operator had a hand in, so many were better than their parents."""
+
+    role: str
+    operator: str
+    children: int
+    improved: int
+
+
 class Result(Record):
     """The best schedule or the whole Pareto front, and how it was found."""
 
@@ -44,6 +53,7 @@ class Result(Record):
     outcomes: tuple[str, ...] | None = None  # what the options of the run gained, in sentences for the reports
     violations: tuple[str, ...] = ()
     closest: SerializeAsAny[Schedule] | None = None  # the attempt that has those violations
+    operator_rates: tuple[OperatorRate, ...] | None = None
     convergence: tuple[tuple[int, Figure], ...] = ()  # schedules spent, best first objective
     solutions: tuple[SerializeAsAny[Schedule], ...]
 

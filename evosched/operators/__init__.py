@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from evosched._lazy import lazy_exports
 from evosched.operators._base import Crossover, Improvement, Mutation, Operator, Repair, Sampling, Selection, Survival
 from evosched.operators._general import GeneReset, GeneTwoPoint, GeneUniform, Justify, UniformSampling
+from evosched.operators._learning import AdaptiveCrossover, AdaptiveMutation
 from evosched.operators._list_building import LatestFinish, Topological
 from evosched.operators._list_crossovers import OnePoint, Stretch, TwoPoint, UniformCrossover
 from evosched.operators._list_moves import Insert, Jump, Micro
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from evosched.operators._pymoo import for_pymoo
 
 __all__ = [
+    "AdaptiveCrossover",
+    "AdaptiveMutation",
     "Best",
     "Crossover",
     "GeneReset",

@@ -20,6 +20,7 @@ class Operator(Record):
     role: ClassVar[str]
     fits: ClassVar[tuple[str, ...]] = ()  # encodings, their traits, or kinds of segment; none means any
     supports: ClassVar[Set[Feature] | None] = None  # the features of a project that it handles; None: any
+    learns: ClassVar[bool] = False  # a crossover or mutation then gets the keyword `scores`, its parents'
 
     @property
     def label(self) -> str:
@@ -60,6 +61,23 @@ class Operator(Record):
             The reason, or None if it can.
         """
         return None
+
+    def begin(self, problem: SchedulingProblem) -> None:
+        """An operator that `learns` is told of each new run, so that it can forget the last.
+
+        Args:
+            problem: The problem to be searched.
+        """
+
+    def learn(self, problem: SchedulingProblem, children: np.ndarray, parents: np.ndarray, scores: np.ndarray) -> None:
+        """An operator that `learns` is told how its children did, at no charge.
+
+        Args:
+            problem: The problem that is searched.
+            children: Some genomes, as this operator returned them.
+            parents: The scores of each one's better parent.
+            scores: Each one's own, after all further operators and repairs.
+        """
 
     def __call__(self, problem: Any, *arguments: Any) -> np.ndarray:
         raise NotImplementedError

@@ -28,6 +28,7 @@ class External(Operator):
     function: Callable[..., Any]  # of a batch, as ours are
     made_for: tuple[str, ...] | None = None  # its `fits`; None: it is an `Operator`, whose class tells
     stock: bool = False
+    learner: Any = None  # the user's function or object, if it `learns`
 
     @property
     def role(self) -> str:  # type: ignore[override]
@@ -36,6 +37,18 @@ class External(Operator):
     @property
     def label(self) -> str:
         return self.title
+
+    @property
+    def learns(self) -> bool:  # type: ignore[override]
+        return self.learner is not None
+
+    def begin(self, problem: Any) -> None:
+        with self._naming_errors():
+            getattr(self.learner, "begin", lambda _: None)(problem)
+
+    def learn(self, problem: Any, children: np.ndarray, parents: np.ndarray, scores: np.ndarray) -> None:
+        with self._naming_errors():
+            getattr(self.learner, "learn", lambda *_: None)(problem, children, parents, scores)
 
     @property
     def contract(self) -> type[Operator]:
@@ -52,21 +65,21 @@ class External(Operator):
         with self._naming_errors():
             return self.function.refusal(problem) if isinstance(self.function, Operator) else None
 
-    def __call__(self, problem: Any, *arguments: Any) -> np.ndarray:
+    def __call__(self, problem: Any, *arguments: Any, **keywords: Any) -> np.ndarray:
         copies = [argument.copy() if isinstance(argument, np.ndarray) else argument for argument in arguments]
         wanted = arguments[0] if self.part == "sampling" else len(arguments[0])
         counting = problem.tracker.counting_decodes() if hasattr(problem, "tracker") else nullcontext()
         with self._naming_errors(), counting, seeded_globals(int(arguments[-1].integers(2**32))):
-            returned = self.function(problem, *copies)
+            returned = self.function(problem, *copies, **keywords)
         if self.part in CHOOSING:
             return self._rows(returned, wanted, arguments[2])
         try:
             genomes = np.asarray(returned)
         except ValueError:
-            raise self.blame("its rows differ in length") from None
+            raise self.error("its rows differ in length") from None
         fault = "it returned nothing" if returned is None else problem.space.fault(genomes)
         if fault or len(genomes) != wanted:
-            raise self.blame(fault or f"it gave {len(genomes)} genomes, not {wanted}")
+            raise self.error(fault or f"it gave {len(genomes)} genomes, not {wanted}")
         return np.array(genomes, problem.space.dtype, order="C")
 
     def _rows(self, returned: Any, candidates: int, count: int) -> np.ndarray:
@@ -81,7 +94,7 @@ class External(Operator):
             raise InputError(f"the {self.part} {quote(self.title)} must return {wanted}", (self.part,))
         return rows
 
-    def blame(self, fault: str) -> InputError:
+    def error(self, fault: str) -> InputError:
         return InputError(f"the {self.part} {quote(self.title)} returned a broken genome: {fault}", (self.part,))
 
     @contextmanager
@@ -106,10 +119,12 @@ def external_operator(role: str, found: Any, parameters: dict[str, Any], referen
     title = reference or _title(found)
     keywords = {key: value for key, value in parameters.items() if key != "fits"}
     try:
-        if isinstance(found, Operator):
-            function: Any = found
-        else:
-            function = as_batch_function(role, build(found, keywords))
+        built = found if isinstance(found, Operator) else build(found, keywords)
+        learner = built.func if isinstance(built, partial) else built
+        learns = getattr(learner, "learns", False) is True
+        if learns and role not in ("crossover", "mutation"):
+            raise InputError("only a crossover or a mutation learns")
+        function = found if isinstance(found, Operator) else as_batch_function(role, built, learns)
     except InputError as error:
         raise InputError(f"the {role} {quote(title)}: {error.cause}", error.path) from None
     except Exception as error:
@@ -125,6 +140,7 @@ def external_operator(role: str, found: Any, parameters: dict[str, Any], referen
         function=function,
         made_for=None if own_contract else tuple(fits),
         stock=is_stock(found),
+        learner=learner if learns else None,
     )
 
 

@@ -61,8 +61,10 @@ def build(found: Any, keywords: dict[str, Any]) -> Any:
     return built
 
 
-def as_batch_function(role: str, found: Any) -> Callable[..., Any]:
+def as_batch_function(role: str, found: Any, learns: bool = False) -> Callable[..., Any]:
     """Tell by its base class or its arguments how an operator wants to be called."""
+    if learns:
+        return _taking(found, _OUR_ARGUMENTS[role], scores=None)
     if isinstance(found, Operator | Survival):
         _check_pymoo(role, found)
         if role in CHOOSING:
@@ -84,10 +86,14 @@ def as_batch_function(role: str, found: Any) -> Callable[..., Any]:
     if is_stock(found):
         extra = [name for name in required[individuals:] if name not in bounds]
         raise InputError(f"it needs the parameter {extra[0]!r}" if individuals and extra else f"it is not a {role}")
+    return _taking(found, _OUR_ARGUMENTS[role])
+
+
+def _taking(found: Callable[..., Any], arguments: tuple[str, ...], **keywords: Any) -> Callable[..., Any]:
     try:
-        inspect.signature(found).bind(*_OUR_ARGUMENTS[role])
+        inspect.signature(found).bind(*arguments, **keywords)
     except TypeError as error:
-        raise InputError(f"it must take ({', '.join(_OUR_ARGUMENTS[role])}): {error}") from None
+        raise InputError(f"it must take ({', '.join([*arguments, *keywords])}): {error}") from None
     return found
 
 

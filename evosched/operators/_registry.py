@@ -13,6 +13,7 @@ from evosched.model import InputError
 from evosched.model._errors import quote, unknown
 from evosched.operators._base import Operator
 from evosched.operators._external import external_operator
+from evosched.operators._learning import ADAPTIVE
 
 
 @cache
@@ -66,6 +67,11 @@ def _resolve_one(role: str, spec: Any, problem: str) -> Operator:
     if actual != role:
         label = spec.name or spec.__name__ if is_class else spec.label
         raise InputError(f"{quote(label)} is {f'a {actual}, ' if actual else ''}not a {role}")
+    if is_class and issubclass(spec, ADAPTIVE) and "operators" in parameters:
+        try:
+            parameters["operators"] = resolve(role, parameters["operators"], problem=problem)
+        except InputError as error:
+            raise error.under("operators") from None
     ours = spec.__module__.startswith("evosched.")
     fits = {"fits": parameters.pop("fits")} if "fits" in parameters and not ours else {}
     built: Operator = spec.parse(parameters) if is_class else spec.replace(**parameters) if parameters else spec

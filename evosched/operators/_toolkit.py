@@ -1,7 +1,7 @@
 """Operators fitted to one problem: the one path by which every driver calls them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from evosched.model._errors import quote
 from evosched.operators._base import Improvement, Mutation, Operator
 from evosched.operators._external import External
 from evosched.operators._general import UniformSampling
+from evosched.operators._learning import ADAPTIVE, Birth, Lineage
 from evosched.operators._niches import NicheContest, Niches
 from evosched.operators._registry import ROLES, resolve
 from evosched.operators._survival import Contest
@@ -33,6 +34,7 @@ class _Step(NamedTuple):
     operator: Operator
     target: Any  # the problem, its InnerProblem, or a Segment
     genes: slice | None  # None: the whole genome
+    options: Sequence[list["_Step"]] = ()  # the steps of each operator that an adaptive one may choose
 
 
 class Toolkit:
@@ -59,13 +61,14 @@ class Toolkit:
         self._survival = _fit_choice(problem, "survival", survival)
         self.selects, self.survives = bool(self._selection), bool(self._survival)
         self.keeps_apart = self.survives and isinstance(self._survival[0].operator, Niches)  # so copies die out
+        self.learns = any(step.options or step.operator.learns for step in self._crossover + self._mutation)
         self._mended = bool(self._repair) and _restores_order(self._repair[0].operator)
 
     @property
     def operators(self) -> dict[str, list[Operator]]:
         """What serves in each role."""
         steps = self._sampling, self._crossover, self._mutation, self._repair, self._selection, self._survival
-        return {role: [step.operator for step in own] for role, own in zip(ROLES, steps, strict=True)}
+        return {role: [step.operator for step in _flat(own)] for role, own in zip(ROLES, steps, strict=True)}
 
     @property
     def external(self) -> list[External]:
@@ -75,7 +78,7 @@ class Toolkit:
     @property
     def shows_users_whole_genomes(self) -> bool:
         """Whether some user's operator makes or changes whole genomes, and not only a part of them."""
-        steps = self._sampling + self._crossover + self._mutation + self._repair
+        steps = _flat(self._sampling + self._crossover + self._mutation + self._repair)
         return any(step.genes is None and isinstance(step.operator, External) for step in steps)
 
     def rehearse(self, users_too: bool) -> None:
@@ -91,6 +94,7 @@ class Toolkit:
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         self.problem.tracker.start()
+        self._lineage()  # from now on, so that it knows the first parents
         genomes = np.empty(0)
         for step in self._sampling:
             genomes = self._merged(step, genomes, step.operator(step.target, count, rng))
@@ -99,20 +103,40 @@ class Toolkit:
         return genomes
 
     def cross(self, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        children = mothers
-        for step in self._crossover:
-            crossed = step.operator(step.target, _cut(step, children), _cut(step, fathers), rng)
-            children = self._merged(step, children, crossed)
-        return children if self._crossover else mothers.copy()
+        lineage = self._lineage()
+        births = lineage.of_parents(mothers, fathers) if lineage else []
+        children = self._vary(self._crossover, mothers, fathers, births, rng) if self._crossover else mothers.copy()
+        if lineage:
+            lineage.expect(children, births)
+        return children
 
     def mutate(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return self._apply(self._mutation, genomes, rng)
+        lineage = self._lineage()
+        births = lineage.take(genomes) if lineage else []
+        mutants = self._vary(self._mutation, genomes, None, births, rng)
+        if lineage:
+            lineage.expect(mutants, births)
+        return mutants
 
     def repair(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return self._apply(self._repair, genomes, rng)
+        lineage = self._lineage()
+        births = lineage.take(genomes) if lineage else []
+        for step in self._repair:
+            genomes = self._repaired(step, genomes, rng)
+        if lineage:
+            lineage.expect(genomes, births, final=True)
+        return genomes
 
     def finish(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Repair and score a batch that the caller gives up, without the checks that a framework's batch needs."""
+        lineage = self._lineage()
+        births = lineage.take(genomes) if lineage else []
+        genomes, scores = self._scored(genomes, rng)
+        if lineage:
+            lineage.expect(genomes, births, final=True)
+        return genomes, scores
+
+    def _scored(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         score, scores = self.problem.measure, None
         scored = genomes  # as they were when `scores` were paid for
         for step in self._repair:
@@ -120,7 +144,7 @@ class Toolkit:
                 self._note(step)
                 scored, scores = genomes, step.operator.improve(self.problem, genomes, rng)
             else:
-                genomes = self._apply([step], genomes, rng)
+                genomes = self._repaired(step, genomes, rng)
                 if isinstance(getattr(step.operator, "function", step.operator), Improvement):
                     score = self.problem.score  # which finds the scores that the repair has left there
         if scores is None:
@@ -142,7 +166,7 @@ class Toolkit:
 
     def mover(self) -> Compiled | None:
         """The mutation as a kernel, if it is one compiled operator on the whole genome."""
-        if len(self._mutation) != 1 or self._mutation[0].genes is not None:
+        if self._lineage() or len(self._mutation) != 1 or self._mutation[0].genes is not None:
             return None
         operator = self._mutation[0].operator
         self._note(self._mutation[0])
@@ -162,23 +186,53 @@ class Toolkit:
         if (called := self.problem.tracker.called) is not None:
             called.setdefault(step.operator.role, {})[id(step.operator)] = step.operator
 
-    def _apply(self, steps: Sequence[_Step], genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _lineage(self) -> Lineage | None:
+        """This run's, if an operator learns or the run is to report on its operators."""
+        tracker = self.problem.tracker
+        if tracker.lineage is None and (self.learns or tracker.rates_operators):
+            tracker.lineage = Lineage(self.problem)
+        return cast(Lineage | None, tracker.lineage)
+
+    def _vary(
+        self, steps: Sequence[_Step], genomes: np.ndarray, fathers: Any, births: list[Birth], rng: np.random.Generator
+    ) -> np.ndarray:
+        """Cross, or with no `fathers` mutate. Each step is noted in the `births`, if there are any."""
+        lineage = self.problem.tracker.lineage
         for step in steps:
-            spent = self.problem.tracker.spent
-            returned = step.operator(step.target, _cut(step, genomes), rng)
-            before, genomes = genomes, self._merged(step, genomes, returned)
-            if isinstance(step.target, InnerProblem) and step.operator.role == "repair":
-                # It must get just the schedule that it has seen or made, which is that of the inner genome alone.
-                touched = (genomes != before).any(axis=1) | (self.problem.tracker.spent > spent)
-                genomes[touched, step.target.space.size :] = 0
+            operator: Any = step.operator
+            if births:
+                lineage.tally(operator)
+            if step.options:
+                chosen = lineage.choose(operator, [option[0].operator for option in step.options], len(genomes), rng)
+                returned = genomes.copy()
+                for number in np.unique(chosen):
+                    rows = np.flatnonzero(chosen == number)
+                    partners, own = None if fathers is None else fathers[rows], [births[row] for row in rows]
+                    returned[rows] = self._vary(step.options[number], genomes[rows], partners, own, rng)
+            else:
+                parents = [_cut(step, genomes)] if fathers is None else [_cut(step, genomes), _cut(step, fathers)]
+                told = {"scores": lineage.parent_scores(births, by_side=fathers is not None)} if operator.learns else {}
+                returned = operator(step.target, *parents, rng, **told)
+            for birth, child in zip(births, returned.copy(), strict=True) if births else ():
+                birth.operators.append((operator, child))
+            genomes = self._merged(step, genomes, returned)
         return genomes
+
+    def _repaired(self, step: _Step, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        spent = self.problem.tracker.spent
+        repaired = self._merged(step, genomes, step.operator(step.target, _cut(step, genomes), rng))
+        if isinstance(step.target, InnerProblem):
+            # It must get just the schedule that it has seen or made, which is that of the inner genome alone.
+            touched = (repaired != genomes).any(axis=1) | (self.problem.tracker.spent > spent)
+            repaired[touched, step.target.space.size :] = 0
+        return repaired
 
     def _merged(self, step: _Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
         operator = step.operator
         self._note(step)
         unmended = isinstance(operator, External) and (operator.role == "repair" or not self._mended)
         if unmended and isinstance(operator, External) and (disorder := step.target.space.disorder(returned)):
-            raise operator.blame(disorder)
+            raise operator.error(disorder)
         if step.genes is None:
             return returned
         genomes = genomes.copy()
@@ -199,6 +253,10 @@ def _restores_order(operator: Operator) -> bool:
     return isinstance(operator, External) or getattr(operator, "restores_order", False)
 
 
+def _flat(steps: Sequence[_Step]) -> list[_Step]:
+    return [one for step in steps for one in (step, *_flat([one for option in step.options for one in option]))]
+
+
 def _cut(step: _Step, genomes: np.ndarray) -> np.ndarray:
     return genomes if step.genes is None else np.ascontiguousarray(genomes[:, step.genes], step.target.space.dtype)
 
@@ -214,7 +272,9 @@ def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
         if refusal:
             cause = f"the {role} {quote(operator.label)} does not fit the {encoding.name} encoding: {refusal}"
             raise InputError(cause, (role,))
-        if contract.takes_whole(encoding):
+        if isinstance(operator, ADAPTIVE):
+            steps.append(_Step(operator, problem, None, [_fit(problem, role, [one]) for one in operator.operators]))
+        elif contract.takes_whole(encoding):
             steps.append(_Step(operator, target, None if target is problem else slice(target.space.size)))
         elif isinstance(problem.space, Composite):
             segments = [(space, genes) for space, genes in problem.space.segments if space.kind in contract.fits]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from evosched._plugins import explained, installed, plugin
@@ -25,12 +26,13 @@ class Objective:
         """What turns a value into a score, which is always minimised."""
         return -1 if self.maximise else 1
 
-    def value(self, instance: Instance, schedule: Schedule) -> float:
+    def value(self, instance: Instance, schedule: Schedule, rng: Any = None) -> float:
         """The objective's value for a schedule, as it is reported.
 
         Args:
             instance: The instance that the schedule is for.
             schedule: A decoded schedule.
+            rng: The numpy generator for a function whose attribute `noisy` is true.
 
         Returns:
             The value, which is not negated even if it is maximised.
@@ -41,7 +43,8 @@ class Objective:
         if self.function is None:
             return schedule.objectives[self.name]
         title = f"the objective {quote(self.name)}"
-        return finite(title, users_answer(title, self.function, instance, schedule))
+        function = partial(self.function, rng=rng) if getattr(self.function, "noisy", False) else self.function
+        return finite(title, users_answer(title, function, instance, schedule))
 
 
 def users_answer(title: str, function: Callable[[Any, Any], Any], instance: Instance, schedule: Schedule) -> Any:

@@ -89,6 +89,7 @@ class SchedulingProblem(Problem):
         self.space = self.encoding.space
         self.tracker = Tracker()
         self.starts: list[np.ndarray] = []  # genomes of known plans, which the next sampling begins with
+        self.rng = np.random.default_rng(0)  # for noisy objectives; `solve` seeds it
         self._known: dict[bytes, np.ndarray] = {}
         self._lateness_weights: np.ndarray | None = None
         super().__init__(
@@ -172,7 +173,7 @@ class SchedulingProblem(Problem):
     def _judged(self, schedule: Schedule) -> tuple[Schedule, list[str], list[str]]:
         """The schedule with every objective's value, the checker's complaints, and the user's rules that it breaks."""
         shown = with_all_figures(self.kind, self.instance, schedule)
-        values = {objective.name: objective.value(self.instance, shown) for objective in self.objectives}
+        values = {objective.name: objective.value(self.instance, shown, self.rng) for objective in self.objectives}
         schedule = schedule.replace(objectives=values | dict(schedule.objectives))
         excesses = ((rule.name, rule.violation(self.instance, shown)) for rule in self.constraints)
         broken = [f"the constraint {quote(name)} is broken by {excess:g}" for name, excess in excesses if excess]
@@ -304,7 +305,7 @@ class SchedulingProblem(Problem):
         schedule = with_all_figures(self.kind, instance, decoded(self.encoding, genome, draft=True))
         if broken := sum(rule.violation(instance, schedule) for rule in self.constraints):
             standing = max(standing, 0) + broken
-        return [standing, *(objective.sign * objective.value(instance, schedule) for objective in self.objectives)]
+        return [standing, *(one.sign * one.value(instance, schedule, self.rng) for one in self.objectives)]
 
     def _for_pymoo(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """F and G. pymoo has no rank between them, so lateness under `keep_due` is added to F and dwarfs it."""

@@ -49,6 +49,7 @@ class Tracker:
         self._reserved = 0
         self._outer: Tracker | None = None
         self.searching = False  # whether a search or an operator is at work, so that `problem.decode` is counted
+        self.rates_operators = False  # whether the result is to say how often each improved on its parents
         self.called: dict[str, dict[int, Any]] | None = None  # if a mapping: the operators that ran, by role
         self._stop, self._progress = stop, progress
         self.restart(None)
@@ -56,6 +57,7 @@ class Tracker:
     def restart(self, run: object) -> None:
         """Forget all that was spent and found. `run` tells one of a framework's runs from the next."""
         self.run, self._spent = run, 0.0
+        self.lineage: Any = None  # a toolkit sets it, to be told all scores
         self.forget_genomes()
         self.generations = self._idle = 0
         self._thread = get_ident()  # leads the search: it keeps the clock and reports progress
@@ -138,6 +140,8 @@ class Tracker:
         with _RECORDING:
             self._keep(genomes, scores, spent)
         self.charge(spent)
+        if self.lineage:
+            self.lineage.observe(genomes, scores)
         self._idle = 0 if spent else self._idle
         self.check()
 

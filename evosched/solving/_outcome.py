@@ -91,6 +91,7 @@ def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[
             "promise": getattr(solutions[0], "promise", None) if solutions else None,
             "calendar": getattr(problem.instance, "calendar", None),
             "notes": _open_end(problem) + proof.notes,
+            "operator_rates": problem.tracker.lineage and problem.tracker.lineage.rates(),
             "convergence": _convergence(problem, solutions, spent),
             **found._asdict(),
             "solutions": [_explained(problem, schedule) for schedule in solutions],

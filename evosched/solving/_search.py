@@ -78,7 +78,8 @@ def search(
             progress(tracker.seconds / seconds if seconds else tracker.share, best_figure(problem))
 
     tracker = problem.tracker = Tracker(budget, proof.target, stop, watch)
-    tracker.called = {}
+    tracker.called, tracker.rates_operators = {}, chosen.rate_operators
+    problem.rng = np.random.default_rng([seed, 2])
     report_passes = min(problem.encoding.report_passes, (budget.schedules or 2) - 1)
     with suppress(SearchOver), tracker.reserving(report_passes), tracker.counting_decodes():
         if start.genomes:

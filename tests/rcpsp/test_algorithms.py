@@ -12,7 +12,7 @@ from evosched.encodings.rcpsp import ActivityList
 from evosched.model.rcpsp import RcpspInstance
 from tests.support import DATA, needs_data, random_project
 
-NAMES = [name for name in algorithms_of("rcpsp") if name != "cp-sat"]  # which counts no schedules
+NAMES = [name for name in algorithms_of("rcpsp") if name not in ("cp-sat", "rule")]  # these spend no budget
 HARD = random_project(4, tasks=40, longest=10, largest=10)
 
 

@@ -13,7 +13,7 @@ from tests.support import random_project, seeds
 LIST_OPERATORS = [
     operator
     for operator in built_in_operators("rcpsp").values()
-    if operator.suits(ActivityList) and operator.role not in ("selection", "survival")
+    if operator.suits(ActivityList) and operator.name != "adaptive" and operator.role not in ("selection", "survival")
 ]
 
 

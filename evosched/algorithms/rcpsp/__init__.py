@@ -3,8 +3,9 @@
 from evosched.algorithms.exact import CpSat
 from evosched.algorithms.rcpsp._default import Default
 from evosched.algorithms.rcpsp._recipes import RECIPES as RECIPES
+from evosched.algorithms.rcpsp._rule import Rule
 from evosched.algorithms.rcpsp._zhang import Zhang
 
-__all__ = ["Default", "Zhang"]
+__all__ = ["Default", "Rule", "Zhang"]
 
-ALGORITHMS = (Default, Zhang, CpSat)
+ALGORITHMS = (Default, Zhang, Rule, CpSat)
