@@ -8,8 +8,7 @@ from pydantic import Field
 
 from evosched._plugins import CHOOSING, ROLES
 from evosched.algorithms._base import Algorithm, Crossovers, Mutations, Repairs, Samplings, Selections, Survivals
-from evosched.algorithms._evolution import evolve
-from evosched.algorithms._populations import Families, Population
+from evosched.algorithms._evolution import DeterministicCrowding, Population, evolve
 from evosched.model import InputError, Instance
 from evosched.operators import Niches, RankAndCrowding, Tournament
 from evosched.operators._niches import usual_radius
@@ -101,7 +100,7 @@ class Memetic(GeneticDefault):
             return
         toolkit, rng = self.toolkit(problem), np.random.default_rng(seed)
         first = toolkit.finish(toolkit.sample(self.population or self._population_for(problem), rng), rng)
-        evolve(toolkit, Families(problem, *first), rng)
+        evolve(toolkit, DeterministicCrowding(problem, *first), rng)
 
     def _by_survival(self, problem: SchedulingProblem) -> bool:
         return self.replacement == "nearest"

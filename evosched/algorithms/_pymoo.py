@@ -64,7 +64,7 @@ class PymooNSGA3(Selecting):
         from pymoo.algorithms.moo.nsga3 import NSGA3
         from pymoo.operators.selection.tournament import TournamentSelection
 
-        from evosched.algorithms._pymoo_mends import reference_directions, seeded_tournament
+        from evosched.algorithms._pymoo_fixes import reference_directions, seeded_tournament
 
         directions = reference_directions(problem.n_obj, self.population)
         operators = {"selection": TournamentSelection(seeded_tournament)} | self._pymoo_operators(problem)
@@ -84,7 +84,7 @@ class PymooMOEAD(Breeding):
         from pymoo.algorithms.moo.moead import MOEAD
         from pymoo.decomposition.tchebicheff import Tchebicheff
 
-        from evosched.algorithms._pymoo_mends import reference_directions, taking_constraints
+        from evosched.algorithms._pymoo_fixes import reference_directions, taking_constraints
 
         directions, operators = reference_directions(problem.n_obj, self.population), self._pymoo_operators(problem)
         operators["crossover"].n_offsprings = 1  # it would repair a second child and drop it

@@ -16,7 +16,7 @@ from evosched._plugins import CHOOSING, ROLES, explained, import_named
 from evosched.algorithms._genetic import MANY, Genetic, run_pymoo
 from evosched.algorithms._keys import KeySampling, OnKeys
 from evosched.algorithms._pymoo import Keyed
-from evosched.algorithms._pymoo_mends import ForecastEnd, is_a, mend, reference_directions, taking_constraints
+from evosched.algorithms._pymoo_fixes import ForecastEnd, fix_parts, is_a, reference_directions, taking_constraints
 from evosched.model import CheckerError, InputError, Instance
 from evosched.operators._external import seeded_globals
 from evosched.problems import SchedulingProblem
@@ -122,7 +122,7 @@ class PymooClass(Keyed, Genetic):
             algorithm = deepcopy(chosen(**self._keywords(problem), **operators))
         if first and "x0" not in self.model_fields_set:
             algorithm.initialization.sampling = first
-        mend(algorithm)
+        fix_parts(algorithm)
         return algorithm
 
     def _refuse_misfits(self, problem: SchedulingProblem) -> None:

@@ -12,7 +12,7 @@ def compile_operators() -> None:
     problem = RCPSP(RcpspInstance.parse({"tasks": [{"id": name, "duration": 1} for name in "ab"]}))
     toolkit = Toolkit(problem, crossover="stretch", mutation="insert", selection="tournament", survival="niches")
     lists, scores, rng = np.array([[0, 1], [1, 0]], np.int32), np.zeros((2, 2)), np.random.default_rng(0)
-    toolkit.contest().admit((lists, scores), (lists, scores), 2, 0, rng)
+    toolkit.replacement().admit((lists, scores), (lists, scores), 2, 0, rng)
     toolkit.cross(toolkit.mutate(lists, rng), lists, rng)
     toolkit.select(lists, scores, 2, rng)
     problem.sound(lists)

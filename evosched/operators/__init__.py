@@ -10,8 +10,7 @@ from evosched.operators._list_building import LatestFinish, Topological
 from evosched.operators._list_crossovers import OnePoint, Stretch, TwoPoint, UniformCrossover
 from evosched.operators._list_moves import Insert, Jump, Micro
 from evosched.operators._niches import Niches
-from evosched.operators._selection import RandomSelection, Tournament
-from evosched.operators._survival import Best, RankAndCrowding
+from evosched.operators._selection import Best, RandomSelection, RankAndCrowding, Tournament
 
 if TYPE_CHECKING:
     from evosched.operators._deap import for_deap

@@ -10,9 +10,8 @@ from evosched.model import InputError
 from evosched.model._errors import unknown
 from evosched.operators._individuals import Evaluation, Individual, new_fitness, plain_individuals, plain_values
 from evosched.operators._niches import Niches
-from evosched.operators._ranking import rank_and_crowding
 from evosched.operators._registry import resolve_setting
-from evosched.operators._survival import Contest, Scored
+from evosched.operators._selection import Replacement, Scored, rank_and_crowding
 from evosched.operators._toolkit import Toolkit, well_formed
 from evosched.problems import SchedulingProblem
 
@@ -76,7 +75,7 @@ class _Parts:
         self._begin()
 
     def _begin(self) -> None:
-        self._contest: Contest | None = None
+        self._replacement: Replacement | None = None
         self._generation = self._members = 0
 
     def toolbox(self) -> Any:
@@ -126,9 +125,9 @@ class _Parts:
         return [individuals[row] for row in self._toolkit.select(*self._scored(individuals), k, self._rng).tolist()]
 
     def select_survivors(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
-        self._contest = self._contest or self._toolkit.contest()
+        self._replacement = self._replacement or self._toolkit.replacement()
         candidates, members = self._scored(individuals), min(self._members or k, len(individuals))
-        rows = self._contest.survivors(candidates, members, k, self._problem.tracker.share, self._rng)
+        rows = self._replacement.survivors(candidates, members, k, self._problem.tracker.share, self._rng)
         survivors, self._members = [individuals[row] for row in rows.tolist()], len(rows)
         if self._problem.n_obj > 1:  # for `selTournamentDCD`
             for survivor, crowding in zip(survivors, rank_and_crowding(candidates[1][rows])[1].tolist(), strict=True):

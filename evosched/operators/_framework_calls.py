@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from pymoo.core.survival import Survival
 from evosched._plugins import CHOOSING
 from evosched.encodings import Composite, ListSpace
 from evosched.model._errors import InputError, unknown
-from evosched.operators._framework_choices import choose_by_deap, choose_by_pymoo
+from evosched.operators._selection import rank_and_crowding
 
 _PYMOO_BASES = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation, "repair": Repair}
 _PYMOO_BASES |= {"selection": Selection, "survival": Survival}
@@ -69,7 +70,7 @@ def as_batch_function(role: str, found: Any, learns: bool = False) -> Callable[.
         _check_pymoo(role, found)
         if role in CHOOSING:
             return partial(choose_by_pymoo, found)
-        return _tamed(partial(_call_pymoo, role, found), found)
+        return _in_range(partial(_call_pymoo, role, found), found)
     if not callable(found):
         raise InputError(f"it needs a method __call__(self, {', '.join(_OUR_ARGUMENTS[role])})")
     required = [
@@ -82,7 +83,7 @@ def as_batch_function(role: str, found: Any, learns: bool = False) -> Callable[.
     if len(required) - len(bounds) == individuals:
         if role in CHOOSING:
             return partial(choose_by_deap, found)
-        return _tamed(partial(_call_deap, found, bounds), found)
+        return _in_range(partial(_call_deap, found, bounds), found)
     if is_stock(found):
         extra = [name for name in required[individuals:] if name not in bounds]
         raise InputError(f"it needs the parameter {extra[0]!r}" if individuals and extra else f"it is not a {role}")
@@ -108,7 +109,7 @@ def _check_pymoo(role: str, operator: Any) -> None:
         raise InputError(f"it takes {operator.n_parents} parents, and our crossovers take 2")
 
 
-def _tamed(call: Callable[..., Any], found: Any) -> Callable[..., Any]:
+def _in_range(call: Callable[..., Any], found: Any) -> Callable[..., Any]:
     return partial(_call_stock, call) if is_stock(found) else call
 
 
@@ -148,3 +149,30 @@ def _call_deap(function: Callable[..., Any], bounds: list[str], target: Any, *ar
             individuals[0] if returned is None else returned[0] if isinstance(returned, tuple) else returned
         )
     return children
+
+
+def choose_by_pymoo(
+    operator: Any, problem: Any, genomes: np.ndarray, scores: np.ndarray, count: int, rng: np.random.Generator
+) -> Any:
+    """The individuals carry what NSGA-II's tournaments read, and so does a stand-in for the algorithm."""
+    ranks, crowding = rank_and_crowding(scores)
+    values, violations = problem._for_pymoo(scores)
+    pop = Population.new(X=genomes, F=values, G=violations, CV=violations, rank=ranks, crowding=crowding)
+    algorithm = SimpleNamespace(random_state=rng, tournament_type="comp_by_rank_and_crowding")
+    if isinstance(operator, Survival):
+        return operator.do(problem, pop, n_survive=count, return_indices=True, random_state=rng, algorithm=algorithm)
+    pairs = operator.do(problem, pop, -(-count // 2), 2, to_pop=False, random_state=rng, algorithm=algorithm)
+    return np.ravel(pairs)[:count]
+
+
+def choose_by_deap(
+    selector: Callable[..., Any], problem: Any, genomes: np.ndarray, scores: np.ndarray, count: int, _rng: Any
+) -> list[int]:
+    """The individuals have a plain fitness, and the crowding distance that `selTournamentDCD` reads."""
+    from evosched.operators._individuals import plain_individuals
+
+    individuals = plain_individuals(genomes, scores, [objective.sign for objective in problem.objectives])
+    for individual, crowding in zip(individuals, rank_and_crowding(scores)[1].tolist(), strict=True):
+        individual.fitness.crowding_dist = crowding
+    rows = {id(individual): row for row, individual in enumerate(individuals)}
+    return [rows[id(individual)] for individual in selector(individuals, count)]

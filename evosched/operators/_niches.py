@@ -9,7 +9,7 @@ from pydantic import Field
 from evosched.core.compiler import byte_distance, inlined, inner
 from evosched.encodings import Composite, ListSpace, Space
 from evosched.operators._base import Survival
-from evosched.operators._survival import Contest, Scored, one_objective_only
+from evosched.operators._selection import Replacement, Scored, one_objective_only
 from evosched.problems import SchedulingProblem, expected_schedules
 
 _SKETCH = 64  # bytes that stand for a genome when distances are taken
@@ -38,7 +38,7 @@ class Niches(Survival):
     def __call__(
         self, problem: Any, genomes: np.ndarray, scores: np.ndarray, count: int, rng: np.random.Generator
     ) -> np.ndarray:
-        return NicheContest(problem, self).survivors((genomes, scores), count, count, 0, rng)
+        return NicheReplacement(problem, self).survivors((genomes, scores), count, count, 0, rng)
 
 
 def usual_radius(problem: SchedulingProblem) -> float:
@@ -46,7 +46,9 @@ def usual_radius(problem: SchedulingProblem) -> float:
     return 0.085 * math.log10(max(expected_schedules(problem), 1))
 
 
-class NicheContest(Contest):
+class NicheReplacement(Replacement):
+    """Genomes are compared by their sketches, which are 64 bytes each whatever the size of the project."""
+
     children = 0.5
     concurrent = True
 
@@ -59,20 +61,20 @@ class NicheContest(Contest):
     def survivors(
         self, candidates: Scored, members: int, count: int, progress: float, rng: np.random.Generator
     ) -> np.ndarray:
-        """Row numbers take the genomes' place."""
+        """The same competition as in `admit`, with row numbers in place of the genomes."""
         genomes, scores = candidates
         rows = np.arange(len(genomes), dtype=np.int32).reshape(-1, 1)
         everyone = rows, np.array(scores, np.float64, order="C"), _sketched(self._plan, genomes)
         old, new = (Members(*(array[part] for array in everyone)) for part in (slice(members), slice(members, None)))
-        return np.asarray(self._settled(old, new, count, progress).genomes[:, 0])
+        return np.asarray(self._competed(old, new, count, progress).genomes[:, 0])
 
     def admit(self, members: Scored, children: Scored, count: int, progress: float, rng: np.random.Generator) -> Scored:
         old = Members(*members, _sketched(self._plan, members[0]) if self._sketches is None else self._sketches)
         new = Members(*children, _sketched(self._plan, children[0]))
-        genomes, scores, self._sketches = self._settled(old, new, count, progress)
+        genomes, scores, self._sketches = self._competed(old, new, count, progress)
         return genomes, scores
 
-    def _settled(self, members: "Members", children: "Members", count: int, progress: float) -> "Members":
+    def _competed(self, members: "Members", children: "Members", count: int, progress: float) -> "Members":
         niches = self._niches
         if self._rounds == 0:
             wide = members.sketches.astype(np.int64)
@@ -83,7 +85,7 @@ class NicheContest(Contest):
         left = (1 - progress) / (1 - self._began)
         left = max(0, min(left, 1 - self._rounds / (niches.generations or math.inf)))
         wanted = max(min(count, 4), int(count * (niches.last_size + (1 - niches.last_size) * left)))
-        _settle(members, children, self._radius * left, wanted)
+        _compete(members, children, self._radius * left, wanted)
         return Members(*(array[:wanted] for array in members))
 
 
@@ -158,7 +160,7 @@ def _worst(members: Members, count: int) -> int:
 
 
 @inner
-def _settle(members: Members, children: Members, radius: float, wanted: int) -> None:
+def _compete(members: Members, children: Members, radius: float, wanted: int) -> None:
     """Let each child compete, then drop the worst members until `wanted` are left, at the front."""
     count = len(members.genomes)
     worst = _worst(members, count)

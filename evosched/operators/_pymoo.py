@@ -15,8 +15,14 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.variable import get
 
 from evosched.operators._base import Improvement
-from evosched.operators._pymoo_choices import AsSelection, AsSurvival, ToolkitFor
-from evosched.operators._pymoo_individuals import WIDE_BYTES, UniqueGenomes, new_individuals
+from evosched.operators._pymoo_population import (
+    WIDE_BYTES,
+    AsSelection,
+    AsSurvival,
+    ToolkitFor,
+    UniqueGenomes,
+    new_individuals,
+)
 from evosched.operators._registry import resolve_setting
 from evosched.operators._toolkit import Toolkit, well_formed
 

@@ -13,9 +13,9 @@ from evosched.operators._base import Improvement, Mutation, Operator
 from evosched.operators._external import External
 from evosched.operators._general import UniformSampling
 from evosched.operators._learning import ADAPTIVE, Birth, Lineage
-from evosched.operators._niches import NicheContest, Niches
+from evosched.operators._niches import NicheReplacement, Niches
 from evosched.operators._registry import ROLES, resolve
-from evosched.operators._survival import Contest
+from evosched.operators._selection import Replacement
 from evosched.problems import SchedulingProblem
 from evosched.problems._encodings import require_support
 from evosched.problems._problem import InnerProblem
@@ -62,7 +62,7 @@ class Toolkit:
         self.selects, self.survives = bool(self._selection), bool(self._survival)
         self.keeps_apart = self.survives and isinstance(self._survival[0].operator, Niches)  # so copies die out
         self.learns = any(step.options or step.operator.learns for step in self._crossover + self._mutation)
-        self._mended = bool(self._repair) and _restores_order(self._repair[0].operator)
+        self._restores = bool(self._repair) and _restores_order(self._repair[0].operator)
 
     @property
     def operators(self) -> dict[str, list[Operator]]:
@@ -158,11 +158,15 @@ class Toolkit:
         self._note(self._selection[0])
         return self._selection[0].operator(self.problem, genomes, scores, count, rng)
 
-    def contest(self) -> Contest:
+    def replacement(self) -> Replacement:
         """The survival, ready for a new search."""
         survival = self._survival[0].operator
         self._note(self._survival[0])
-        return NicheContest(self.problem, survival) if isinstance(survival, Niches) else Contest(self.problem, survival)
+        return (
+            NicheReplacement(self.problem, survival)
+            if isinstance(survival, Niches)
+            else Replacement(self.problem, survival)
+        )
 
     def mover(self) -> Compiled | None:
         """The mutation as a kernel, if it is one compiled operator on the whole genome."""
@@ -230,8 +234,8 @@ class Toolkit:
     def _merged(self, step: _Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
         operator = step.operator
         self._note(step)
-        unmended = isinstance(operator, External) and (operator.role == "repair" or not self._mended)
-        if unmended and isinstance(operator, External) and (disorder := step.target.space.disorder(returned)):
+        unrepaired = isinstance(operator, External) and (operator.role == "repair" or not self._restores)
+        if unrepaired and isinstance(operator, External) and (disorder := step.target.space.disorder(returned)):
             raise operator.error(disorder)
         if step.genes is None:
             return returned

@@ -43,7 +43,8 @@ class Objective:
         if self.function is None:
             return schedule.objectives[self.name]
         title = f"the objective {quote(self.name)}"
-        function = partial(self.function, rng=rng) if getattr(self.function, "noisy", False) else self.function
+        function: Any = self.function
+        function = partial(function, rng=rng) if getattr(function, "noisy", False) else function
         return finite(title, users_answer(title, function, instance, schedule))
 
 

@@ -94,7 +94,7 @@ def search(
     proof.propagate(tracker)  # here for a search that does not stop at the bound, and so should not pay for it
     if seconds and not tracker.interrupted and not (found.solutions and proof.settles(found.solutions[0])):
         left = max(seconds - took, 0) if budget.seconds else seconds
-        found, more = _hand_over(problem, proof, found, seed, left, took, progress)
+        found, more = _run_provers(problem, proof, found, seed, left, took, progress)
         took += more
     proof.notes += start.notes
     run = {"algorithm": chosen.name, "seed": seed, "seconds": round(took, 4)}
@@ -123,7 +123,7 @@ def _evolution_seconds(problem: SchedulingProblem, seconds: float) -> float:
     return max(share * seconds, min(_usual_seconds(problem), seconds / 2))
 
 
-def _hand_over(
+def _run_provers(
     problem: SchedulingProblem,
     proof: Proof,
     found: Found,

@@ -36,7 +36,7 @@ def stored_start(problem: SchedulingProblem, spec: StartSpec) -> Start:
     stored = spec if isinstance(spec, Result | Schedule) else read_result(spec)
     with naming("start_from" if stored is spec else spec):
         plans = [stored] if isinstance(stored, Schedule) else stored.solutions or filter(None, [stored.closest])
-        faults = [fault for plan in plans for fault in _add(start, problem, plan)]
+        faults = [fault for plan in plans for fault in _add(start, problem, plan.without_reasons())]
         if not (start.genomes or start.feasible or faults):
             raise InputError("holds no schedule to start from")
     if faults and not start.feasible:

@@ -11,7 +11,7 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 import evosched
 from evosched.operators import Best, Niches, RankAndCrowding, Tournament
-from evosched.operators._ranking import rank_and_crowding
+from evosched.operators._selection import rank_and_crowding
 from evosched.problems import RCPSP
 from tests.support import ROOT, random_project, seeds
 

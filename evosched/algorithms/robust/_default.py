@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from evosched.algorithms._evolution import evolve
+from evosched.algorithms._evolution import DeterministicCrowding, Population, evolve
 from evosched.algorithms._memetic import GeneticDefault
-from evosched.algorithms._populations import Families, Population
 from evosched.algorithms.robust._epsilon_constraint import END_GOALS, OnePerEnd, stretched
 from evosched.algorithms.robust._polish import Polisher
 from evosched.algorithms.robust._promise import Promise
@@ -47,7 +46,7 @@ class BufferSearch(GeneticDefault):
         else:
             # For the makespan alone, the search for a short schedule is the whole search, unless more is asked for.
             share = _SHORTENING if self._names_operators or self.population else 1
-            population = Families(problem, *toolkit.finish(_short_plans(problem, size, share, rng), rng))
+            population = DeterministicCrowding(problem, *toolkit.finish(_short_plans(problem, size, share, rng), rng))
         evolve(toolkit, population, rng)
 
     def drafts(self, promise: Promise) -> list[np.ndarray] | None:
@@ -67,7 +66,7 @@ class BufferSearch(GeneticDefault):
         if self.sampling is not None:
             plans = toolkit.sample(size, rng)
         plans[0] = promise.ending(plan, _deadline(problem)).clip(problem.space.lower, problem.space.upper)
-        evolve(toolkit, Families(problem, *toolkit.finish(plans, rng)), rng)
+        evolve(toolkit, DeterministicCrowding(problem, *toolkit.finish(plans, rng)), rng)
 
     def _from_simpler(self, problem: Any, names: list[str], seed: int) -> None:
         """Most of the budget goes to objectives that have a search of their own, and the rest to NSGA-II."""
@@ -89,7 +88,9 @@ class BufferSearch(GeneticDefault):
         plans = _with_ends(problem, plans, timed, "on-time" in names)
         fresh = toolkit.sample(max((self.population or 0) - len(plans), 2), rng)
         scores, (fresh, more) = problem.measure(plans), toolkit.finish(fresh, rng)
-        evolve(toolkit, Families(problem, np.concatenate([plans, fresh]), np.concatenate([scores, more])), rng)
+        evolve(
+            toolkit, DeterministicCrowding(problem, np.concatenate([plans, fresh]), np.concatenate([scores, more])), rng
+        )
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
         names = {objective.name for objective in problem.objectives}
@@ -146,7 +147,7 @@ def _sampled_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -
     if len(late) > size / 2:
         short = Shortener(problem).plans_within(len(late), rng)
         plans[late], scores[late] = toolkit.finish(short[np.arange(len(late)) % len(short)], rng)
-    return Families(problem, plans, scores)
+    return DeterministicCrowding(problem, plans, scores)
 
 
 def _short_plans(problem: SchedulingProblem, size: int, share: float, rng: np.random.Generator) -> np.ndarray:

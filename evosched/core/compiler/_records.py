@@ -69,7 +69,7 @@ class Handle:
                 words.view(np.float64 if isinstance(value, float) else np.int64)[0] = number
         self.address = self._words.ctypes.data
         kinds = (types.literal(value) if isinstance(value, bool) else numba.typeof(value) for value in self._values)
-        self._numba_type_ = HandleType(_title(type(record)), dict(zip(record._fields, kinds, strict=True)))
+        self._numba_type_ = HandleType(_title(record.__class__), dict(zip(record._fields, kinds, strict=True)))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._record, name)

@@ -6,7 +6,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from evosched.encodings import Composite
 from evosched.model._records import Share
 from evosched.operators._base import Sampling
 from evosched.problems import SchedulingProblem
@@ -54,7 +53,7 @@ class RuleSampling(Sampling):
         scheduler, formula, space = _SCHEDULERS[problem.encoding], Formula(self.formula), problem.space
         orders = [scheduler.order(formula, self.scheme, self.noise * (row > 0), rng) for row in range(count)]
         genomes = np.tile(space.lower, (count, 1))
-        for segment, genes in space.segments if isinstance(space, Composite) else [(space, slice(None))]:
+        for segment, genes in getattr(space, "segments", [(space, slice(None))]):
             if segment.kind == "activity-list":
                 genomes[:, genes] = segment.by_priority(np.argsort(orders, axis=1))
             elif segment.kind == "modes":

@@ -22,7 +22,7 @@ def reference_directions(objectives: int, population: int) -> np.ndarray:
     return np.asarray(das_dennis(partitions(objectives, population), objectives), float)
 
 
-def mend(algorithm: Any) -> None:
+def fix_parts(algorithm: Any) -> None:
     """Replace those of a built algorithm's parts that ignore the seed, or fail on a front of equal points."""
     selection = getattr(getattr(algorithm, "mating", None), "selection", None)
     if selection and getattr(getattr(selection, "func_comp", None), "__name__", "") == "comp_by_cv_then_random":
