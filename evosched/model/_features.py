@@ -47,6 +47,7 @@ class Feature(StrEnum):
     WORKERS = "workers with skills"
     SKILL_LEVELS = "skill levels"
     NAMED_STAFF = "named staff"
+    EQUIPMENT = "resources beside workers"
 
     UNCERTAINTY = "uncertain durations"
     RISKS = "shared risks"

@@ -1,12 +1,13 @@
-"""How a `multiskill` schedule is shown: by worker and by task, with what holds the end back and drives the cost."""
+"""How a `multiskill` schedule is shown: by worker and by task, with who is busiest and what drives the cost."""
 
 from collections import Counter
 from typing import Any
 
+from evosched.model import Feature
 from evosched.model._errors import listing
 from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, StaffedTask, cost_bound
 from evosched.model.multiskill._staffing import presence
-from evosched.model.rcpsp._check import Booking
+from evosched.model.project import Stretch
 from evosched.reports._project import Layout, levels_of, task_view, unlimited, use_levels
 from evosched.reports._timeline import number_text
 from evosched.reports._view import Profile, Table, View, numbered
@@ -21,7 +22,7 @@ def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
     names = layout.names
     ticks: Counter[str] = Counter()
     for _, start, finish, crew in layout.booked:
-        ticks.update(dict.fromkeys(crew, max(finish - max(start, layout.timing.now), 0)))
+        ticks.update(dict.fromkeys(layout.workers & crew.keys(), max(finish - max(start, layout.timing.now), 0)))
     busy = {worker: layout.timing.length(count) for worker, count in ticks.items() if count}
 
     def staff(entry: StaffedTask) -> str:
@@ -30,7 +31,7 @@ def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
     found = task_view(layout, details=lambda task: staff(entries[task]), columns={"staff": staff})
     found.tables |= {"assignments": _assignments(layout, entries), "workers": _workloads(instance, layout, busy)}
     found.profiles += _profiles(instance, layout)
-    found.figures = {"workers used": f"{len(busy)} of {len(names)}"} if names else {}
+    found.figures = {"workers used": f"{len(busy)} of {len(instance.workers)}"} if instance.workers else {}
     found.findings += [unlimited(layout, "worker"), *_load_findings(instance, layout, busy)]
     return found
 
@@ -61,7 +62,7 @@ def _workloads(instance: MultiskillInstance, layout: Layout, busy: Busy) -> Tabl
 def _profiles(instance: MultiskillInstance, layout: Layout) -> list[Profile]:
     """How many workers give each skill, against how many have it and are there."""
     given = [Counter(post.skill for post in entry.staff) for entry in layout.entries]
-    use = use_levels(Booking(task, start, finish, given[task]) for task, start, finish, _ in layout.booked)
+    use = use_levels(Stretch(task, start, finish, given[task]) for task, start, finish, _ in layout.booked)
     holders = Counter(skill for worker in instance.workers for skill in worker.skills)
     changes = {skill: Counter({0: 0}) for skill in instance.skills}
     for worker in instance.workers:
@@ -77,15 +78,15 @@ def _load_findings(instance: MultiskillInstance, layout: Layout, busy: Busy) -> 
     names, busiest, timeline = layout.names, max(busy, key=busy.__getitem__), layout.timeline
     share = f"{number_text(busy[busiest])} of {timeline.length(timeline.between(layout.timing.now, layout.end))}"
     findings = [f"The busiest worker is {names[busiest]}, at work for {share}."]
-    if unused := [name for worker, name in names.items() if worker not in busy]:
+    if unused := [names[worker.id] for worker in instance.workers if worker.id not in busy]:
         findings.append(f"The plan does without {listing(unused)}.")
     costs = {worker.id: worker.rate * busy.get(worker.id, 0) for worker in instance.workers}
     if total := sum(costs.values()):
         dearest = max(costs, key=costs.__getitem__)
-        other = sum(own.way.cost for own in layout.placed) + instance.overhead * timeline.periods(layout.end)
+        other = sum(own.mode.cost for own in layout.placed) + instance.overhead * timeline.periods(layout.end)
         whole = "wages" if other else "cost"
         findings.append(f"The largest share of the {whole} is {costs[dearest] / total:.0%}, for {names[dearest]}.")
-        if instance.overhead:  # which a cheaper and slower crew would raise
+        if instance.overhead or Feature.MODES in instance.features:  # the cheapest crews are then not the whole story
             return findings
         extra = round(total + other - cost_bound(instance), 2)
         saving = f"With its cheapest crew on every task the plan would cost {extra:,.10g} less, but may take longer."

@@ -8,7 +8,7 @@ from typing import Any
 from evosched.algorithms.exact._bounds import STEPS_A_SECOND, enumerated_bound, propagated_bound, start_windows
 from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._solve import due_comes_first, solve_exactly
-from evosched.model import InputError, Schedule
+from evosched.model import Feature, InputError, Schedule
 from evosched.model._errors import listing
 from evosched.model._result import Prover
 from evosched.model._verify import same_figure
@@ -89,7 +89,7 @@ class Proof:
         if exact.status == "infeasible" and plan is None:
             raise _impossible(instance, exact.limit, faults)
         found = exact.schedule
-        if found is None or (plan and self._rank(plan) < self._rank(found)):
+        if found is None or (plan and self._rank(plan)[:2] < self._rank(found)[:2]):
             return None
         self._closed = exact.status == "optimal"
         if exact.bound is not None:
@@ -102,10 +102,11 @@ class Proof:
         if self.bound is None or (self._first.sign * (bound - self.bound) > 0 and not same_figure(bound, self.bound)):
             self.bound, self.by = bound, by
 
-    def _rank(self, schedule: Schedule) -> tuple[float, float]:
+    def _rank(self, schedule: Schedule) -> tuple[float, float, int]:
         problem = self._problem
         late = problem.kind.audit(problem.instance, schedule).objectives["tardiness"] if self._due_first else 0
-        return round(late, 6), round(self._first.sign * schedule.objectives[self._first.name], 6)
+        splits = sum(len(task.pieces) - 1 for task in schedule.tasks if task.pieces)
+        return round(late, 6), round(self._first.sign * schedule.objectives[self._first.name], 6), splits
 
     def _steps(self, tracker: Tracker) -> float:
         """Without a time limit they depend on counts alone, so the result follows from the seed."""
@@ -118,7 +119,7 @@ class Proof:
 def _impossible(instance: ProjectInstance, limit: int, faults: list[str]) -> InputError:
     """With calendars, no horizon is known to hold a schedule if there is one."""
     timing = instance._timing
-    whole = "calendars" not in timing.features or (timing.finish_by is not None and limit >= timing.finish_by)
+    whole = Feature.CALENDARS not in timing.features or (timing.finish_by is not None and limit >= timing.finish_by)
     claim = "no schedule exists" if whole else f"no schedule ends by {timing.when(limit, True)}"
     closest = f"; in the closest attempt, {listing(faults, 2, '; ')}" if faults else ""
     return InputError(f"{claim}, as CP-SAT has proved{closest}")

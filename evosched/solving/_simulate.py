@@ -136,7 +136,7 @@ def _way(instance: Any, task: int, placed: Placed, entry: Any) -> ExecutionMode:
     if not (crew := {post.worker for post in getattr(entry, "staff", ())}):
         return placed.way
     numbers = [number for number, worker in enumerate(instance.workers) if worker.id in crew]
-    calendar = placed.way.calendar if task in instance._timing.started else instance._calendar_of(task, numbers)
+    calendar = placed.way.calendar if task in instance._timing.started else instance._calendar_of(placed.mode, numbers)
     return placed.way._replace(uses=dict.fromkeys(sorted(crew), 1), calendar=calendar)
 
 

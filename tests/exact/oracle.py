@@ -1,5 +1,6 @@
 """`default`, the bounds and the refusals, judged by CP-SAT on the seeded projects."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -54,6 +55,46 @@ def exact_front(instance, shortest, seconds=math.inf):
         front = [(makespan, cost), *(point for point in front if point[1] < cost)]
         longest = makespan - 1 / instance._timing.scale
     return front
+
+
+def every_schedule(instance):
+    """The checker's figures for each feasible choice of modes, crews and pieces that ends by `finish_by`."""
+    timing, kind = instance._timing, problem_kind(instance.problem)
+    for choice in itertools.product(*(_choices(instance, task) for task in range(len(timing.modes)))):
+        modes, crews, pieces = zip(*choice, strict=True)
+        starts, finishes = [own[0][0] for own in pieces], [own[-1][1] for own in pieces]
+        entries = timing.entries(starts, finishes, modes, dict(enumerate(pieces)))
+        for entry, crew in zip(entries["tasks"], crews, strict=True) if timing.crewed else ():
+            entry["staff"] = [{"worker": instance.workers[worker].id, "skill": skill} for worker, skill in crew]
+        violations, figures = kind.audit(instance, kind.schedule.parse(entries | {"objectives": {}}))
+        if not violations:
+            yield figures
+
+
+def _choices(instance, task):
+    timing, found = instance._timing, set()
+    for number, mode in enumerate(timing.modes[task]):
+        needs = instance._asked[task][number] if timing.crewed else ()
+        posts = [need for need in needs for _ in range(need.headcount)]
+        for crew in itertools.permutations(range(len(timing.workers)), len(posts)):
+            if all(need.pool >> worker & 1 for worker, need in zip(crew, posts, strict=True)):
+                calendar = instance._calendar_of(mode, crew) if crew else mode.calendar
+                staff = tuple(sorted(zip(crew, (need.skill for need in posts), strict=True)))
+                count = timing.splits[task].pieces if task in timing.splits else 1
+                runs = _runs(calendar, mode.duration, count, 0, timing.finish_by)
+                found |= {
+                    (number, staff, run) for run in ([(timing.started[task][:2],)] if task in timing.started else runs)
+                }
+    return sorted(found)
+
+
+def _runs(calendar, work, count, first, last):
+    """Every way to do so much work in up to `count` pieces between two ticks."""
+    for start in range(first, last + 1):
+        for part in range(1 if count > 1 and work else work, work + 1):
+            if (span := calendar.span(start, part))[1] <= last:
+                rests = _runs(calendar, work - part, count - 1, span[1] + 1, last) if part < work else [()]
+                yield from ((span, *rest) for rest in rests)
 
 
 def _refusal(exact, error):

@@ -10,6 +10,7 @@ FEATURES = (
     *("lags", "max_lags", "windows", "summaries", "changes", "away", "weeks", "progress"),
     *("modes", "budgets", "fractions", "projects", "finish_by", "ties"),
 )
+WORK = ("teams", "parts", "splits", "changeovers")  # drawn only on request, so that each seed keeps its project
 
 
 def document(seed, tasks=None, features=None):
@@ -32,6 +33,7 @@ def document(seed, tasks=None, features=None):
         top["now"] = _progress(rng, entries)
     if "summaries" in used and count > 5:
         _summary(rng, entries)
+    _describe_work(random.Random(f"work {seed}"), used, entries, resources)
     rng.shuffle(entries)
     return top | {"resources": resources} | (_projects(rng, entries) if "projects" in used else {"tasks": entries})
 
@@ -44,7 +46,9 @@ def project(seed, tasks=None, features=None):
 def unchecked(data, kind=RcpspInstance):
     """The instance without the checks that refuse an impossible one, so that CP-SAT can judge those."""
     with mock.patch.object(kind, "model_post_init"):
-        return kind.parse(data)
+        instance = kind.parse(data)
+    vars(instance)["_runnable"] = [list(range(len(modes))) for modes in instance._timing.modes]
+    return instance
 
 
 def _stretch(rng):
@@ -63,7 +67,7 @@ def _resource(rng, used):
     return resource
 
 
-def _way(rng, used, resources):
+def _mode(rng, used, resources):
     halves = "fractions" in used
     duration = rng.choice([0, 1, 1, 2, 2, 3, 3, 4, 5])
     uses = {name: rng.randint(1, resource["capacity"]) for name, resource in resources.items() if rng.random() < 0.6}
@@ -88,9 +92,9 @@ def _link(rng, used, other):
 def _task(rng, used, number, resources):
     task = {"id": f"t{number}", "after": [_link(rng, used, at) for at in range(number) if rng.random() < 0.22]}
     if used & {"modes", "budgets"} and rng.random() < 0.6:
-        task["modes"] = [_way(rng, used, resources) for _ in range(rng.randint(2, 3))]
+        task["modes"] = [_mode(rng, used, resources) for _ in range(rng.randint(2, 3))]
     else:
-        task |= _way(rng, used, resources)
+        task |= _mode(rng, used, resources)
     optional = {
         "due": (0.4, rng.randint(2, 14)),
         "weight": (0.4, rng.randint(2, 4)),
@@ -107,10 +111,40 @@ def _task(rng, used, number, resources):
     return task | {key: value for key, (chance, value) in optional.items() if rng.random() < chance}
 
 
+def changeover(rng):
+    table = {one: {other: rng.randint(0, 3) for other in "xyz" if other != one} for one in "xyz"}
+    return rng.choice([1, 2, table])
+
+
+def _describe_work(rng, used, entries, resources):
+    if "changeovers" in used:
+        resources["crane"] = {"capacity": 1, "changeover": changeover(rng)}
+    for task in (task for task in entries if task["id"] != "phase"):
+        if "splits" in used and rng.random() < 0.6:
+            task["split"] = rng.choice([True, {"pieces": 2}, {"pieces": 2, "shortest": 2}])
+        if "changeovers" in used and rng.random() < 0.8:
+            task["setting"] = rng.choice("xyz")
+        for mode in task.get("modes", [task]):
+            uses, duration = mode["uses"], mode["duration"]
+            if "changeovers" in used and rng.random() < 0.5:
+                uses["crane"] = 1
+            names = [name for name in uses if name != "fuel"]
+            if "teams" in used and names and duration and "started" not in task and rng.random() < 0.6:
+                mode["work"] = 2 * mode.pop("duration") + rng.randint(0, 2)
+                uses[names[0]] = {"min": 1, "max": rng.randint(2, 4)}
+                names, duration = names[1:], mode["work"] // 4
+            for name in names if "parts" in used and duration >= 2 else ():
+                edges = sorted(rng.sample(range(int(duration) + 1), rng.choice([2, 2, 3])))
+                parts = [{"amount": uses[name], "from": edges[0], "until": edges[1]}]
+                uses[name] = rng.choice(
+                    [uses[name], *[parts + [{"amount": 1, "from": at} for at in edges[2:] if at < duration]] * 3]
+                )
+
+
 def _budget(rng, entries):
     least = most = 0
     for task in entries:
-        amounts = [way["uses"].setdefault("fuel", rng.randint(0, 6)) for way in task.get("modes", [task])]
+        amounts = [mode["uses"].setdefault("fuel", rng.randint(0, 6)) for mode in task.get("modes", [task])]
         least, most = least + min(amounts), most + max(amounts)
     return {"budget": max(0, round(least + rng.uniform(-0.05, 0.7) * (most - least))), "rate": rng.randint(0, 2)}
 

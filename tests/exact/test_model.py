@@ -1,16 +1,16 @@
 """The CP-SAT model against what it does not share code with: answers worked by hand, and trying every schedule."""
 
-import itertools
 import math
 import random
 
 import pytest
 
 from evosched.algorithms.exact._solve import solve_exactly
-from evosched.model import InputError, Schedule
+from evosched.model import InputError
 from evosched.model._verify import same_figure
 from evosched.model.rcpsp import KIND, RcpspInstance
-from tests.exact.projects import FEATURES, OBJECTIVES, document, unchecked
+from tests.exact.oracle import every_schedule
+from tests.exact.projects import FEATURES, OBJECTIVES, WORK, document, unchecked
 
 pytest.importorskip("ortools")
 
@@ -23,25 +23,12 @@ def starts(exact):
     return {task.id: task.start for task in exact.schedule.tasks}
 
 
-def every_schedule(instance, limit):
-    """The checker's figures for each feasible choice of starts and modes."""
-    timing, choices = instance._timing, []
-    for task, ways in enumerate(timing.modes):
-        spans = {(*way.calendar.span(at, way.duration), n) for n, way in enumerate(ways) for at in range(limit + 1)}
-        spans = [(*timing.started[task][:2], 0)] if task in timing.started else spans
-        choices.append([span for span in spans if span[1] <= limit])
-    for choice in itertools.product(*choices):
-        schedule = Schedule.parse(timing.entries(*zip(*choice, strict=True)) | {"objectives": {}})
-        violations, figures = KIND.audit(instance, schedule)
-        if not violations:
-            yield figures
-
-
-@pytest.mark.parametrize("seed", range(1, 8))
+@pytest.mark.parametrize("seed", range(1, 20))
 def test_each_objective_is_the_best_of_all_schedules(seed):
     features = [name for at, name in enumerate(FEATURES) if (seed + at) % 3 and name not in ("fractions", "finish_by")]
-    instance = unchecked(document(seed, 3, features) | {"finish_by": 8})
-    figures = list(every_schedule(instance, instance._timing.finish_by))
+    tasks, more = (3, ()) if seed < 8 else (2, WORK)
+    instance = unchecked(document(seed, tasks, [*features, *more]) | {"finish_by": 8})
+    figures = list(every_schedule(instance))
     for name in OBJECTIVES:
         exact = solve_exactly(instance, name)
         best = (max if name == "npv" else min)((one[name] for one in figures), default=None)
@@ -65,7 +52,7 @@ def test_no_claim_is_false_with_fractional_amounts_and_rates(seed):
     ]
     top = {"finish_by": 6, "overhead": rng.choice(prices), "discount": 0.0123}
     instance = unchecked({"resources": resources, "tasks": tasks} | top)
-    figures = list(every_schedule(instance, 6))
+    figures = list(every_schedule(instance))
     for name in OBJECTIVES:
         sign = -1 if name == "npv" else 1
         best = min((sign * one[name] for one in figures), default=None)

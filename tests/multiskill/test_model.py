@@ -120,7 +120,6 @@ def away(since, until=None):
         ([away(1, 5)], {"duration": 2, "finish_by": 5}, "long enough, to finish by 5"),
         ([away(3), away(0, 3)], {"needs": {"a": 2}}, "never there together"),
         ([away(1)], {"duration": 3, "started": 0}, "can never be done"),
-        (["a"], {"modes": []}, "modes in multiskill are not supported"),
     ],
 )
 def test_a_task_that_can_never_have_its_crew_is_refused(workers, task, message):

@@ -1,14 +1,12 @@
 """The search, the bounds and the refusals against CP-SAT, and CP-SAT against trying every schedule."""
 
-import itertools
-
 import pytest
 
 import evosched
 from evosched.algorithms.exact._solve import solve_exactly
-from evosched.model.multiskill import KIND, MultiskillInstance, MultiskillSchedule
+from evosched.model.multiskill import KIND, MultiskillInstance
 from evosched.problems import Multiskill
-from tests.exact.oracle import judge
+from tests.exact.oracle import every_schedule, judge
 from tests.exact.projects import unchecked
 from tests.multiskill import projects
 from tests.multiskill.instances import team
@@ -32,35 +30,11 @@ def test_some_genome_gives_cp_sats_schedule_or_a_better_one(seed):
     assert problem.decode(problem.encoding.encode(exact.schedule)).objectives["makespan"] == exact.bound
 
 
-def every_schedule(instance):
-    """The checker's figures for each feasible choice of starts and crews."""
-    timing, choices = instance._timing, []
-    for task, entry in enumerate(instance.network.tasks):
-        posts = [skill for skill, heads in entry.needs.items() for _ in range(heads) if instance._needs[task]]
-        crews = {
-            tuple(sorted(zip(crew, posts, strict=True)))
-            for crew in itertools.permutations(range(len(instance.workers)), len(posts))
-            if all(skill in instance.workers[worker].skills for worker, skill in zip(crew, posts, strict=True))
-        }
-        own = set()
-        for crew, start in itertools.product(crews, range(timing.finish_by + 1)):
-            span = instance._calendar_of(task, dict(crew)).span(start, timing.modes[task][0].duration)
-            own.add((*(timing.started[task][:2] if task in timing.started else span), crew))
-        choices.append([choice for choice in own if choice[1] <= timing.finish_by])
-    for choice in itertools.product(*choices):
-        starts, finishes, crews = zip(*choice, strict=True)
-        entries = timing.entries(starts, finishes)
-        for entry, crew in zip(entries["tasks"], crews, strict=True):
-            entry["staff"] = [{"worker": instance.workers[worker].id, "skill": skill} for worker, skill in crew]
-        violations, figures = KIND.audit(instance, MultiskillSchedule.parse(entries | {"objectives": {}}))
-        if not violations:
-            yield figures
-
-
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_cp_sat_finds_the_best_of_all_schedules(seed):
     features = ["lags", "max_lags", "away", "changes", "levels", "staff", *["progress"] * (seed % 2)]
-    instance = unchecked(projects.document(seed, 2 + seed % 2, features) | {"finish_by": 8}, MultiskillInstance)
+    tasks, more, end = (2 + seed % 2, (), 8) if seed < 6 else (2, projects.WORK, 6)
+    instance = unchecked(projects.document(seed, tasks, [*features, *more]) | {"finish_by": end}, MultiskillInstance)
     figures = list(every_schedule(instance))
     for name in KIND.goals:
         exact = solve_exactly(instance, name)

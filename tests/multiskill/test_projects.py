@@ -163,9 +163,13 @@ def test_a_task_waits_out_a_change_of_capacity_and_the_checker_holds_it_to_that(
 @pytest.mark.parametrize(
     ("workers", "task", "keys", "cause"),
     [
-        (["a"], {"modes": []}, {}, "modes in multiskill are not supported"),
-        (["a"], {}, {"resources": {"fuel": {"budget": 3}}}, "resources and budgets beside workers are not supported"),
-        ([worker("a", budget=3)], {}, {}, "budgets in multiskill are not supported"),
+        (["a"], {"duration": None, "modes": [{"duration": 1}]}, {}, "gives 'needs' in each of them"),
+        (["a"], {}, {"resources": {"w1": 1}}, "both a worker and a resource"),
+        (["a"], {"uses": {"w1": 1}}, {}, "'w1' is a worker, and 'uses' takes resources"),
+        (["a"], {"needs": {"a": {"max": 2}}}, {}, "a range of team sizes needs 'work'"),
+        (["a"], {"needs": {"a": -1}}, {}, "task '1'.*needs.*0"),
+        (["a"], {"duration": None, "needs": {}, "modes": [A | {"duration": 1, "levels": {"a": 1}}]}, {}, "no mode can"),
+        ([worker("a", budget=3)], {}, {}, "budget"),
         ([worker("a", changes=[{"capacity": 2}])], {}, {}, "capacity must be at most 1"),
         ([worker("a", changes=[{"capacity": 0}])], {}, {}, "cannot be staffed by the workers who are there"),
     ],

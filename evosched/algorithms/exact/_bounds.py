@@ -6,8 +6,10 @@ from collections.abc import Callable
 from evosched.core.bounds._destructive import Destructive
 from evosched.core.bounds._exhaustion import MOST_TASKS, exhausted_bound
 from evosched.core.bounds._relaxation import Demand, resource_demands
-from evosched.model import Instance
+from evosched.model import PLAIN, Feature, Instance
 from evosched.model._result import Prover
+from evosched.model.multiskill import MultiskillInstance
+from evosched.model.multiskill._bounds import worker_pools
 from evosched.model.project._instance import ProjectInstance
 
 STEPS_A_SECOND = 700_000_000  # about
@@ -16,7 +18,10 @@ _ENUMERATION_STEPS = 10_000_000_000
 _WINDOW_STEPS = 2_000_000
 _MOST_TASKS = 2000
 _MOST_TICKS = 200_000
-_NOT_ENUMERATED = {"calendars", "link types and lags", "maximum lags"}
+_ENUMERATED = PLAIN | {
+    *(Feature.MODES, Feature.BUDGETS, Feature.CAPACITY_CHANGES, Feature.WINDOWS, Feature.WORK_UNDER_WAY),
+    *(Feature.LATE, Feature.PRIORITIES, Feature.KEEP_DUE),
+}
 
 
 def propagated_bound(instance: Instance, known: float, found: float, steps: float) -> float:
@@ -64,9 +69,8 @@ def start_windows(instance: ProjectInstance, makespan: float) -> tuple[list[int]
 
 def _enumerable(instance: ProjectInstance) -> bool:
     """Enumeration is true of any project, but pays only where its relaxation is close to the project itself."""
-    timing = instance._timing
-    plain = not timing.crewed and _NOT_ENUMERATED.isdisjoint(timing.features)
-    return plain and len(timing.modes) <= MOST_TASKS and all(len(ways) == 1 for ways in timing.modes)
+    modes = instance._timing.modes
+    return instance.uses_only(_ENUMERATED) and len(modes) <= MOST_TASKS and all(len(own) == 1 for own in modes)
 
 
 def _first_tick(instance: ProjectInstance, periods: float) -> int:
@@ -84,8 +88,5 @@ def _destructive(instance: ProjectInstance, last: int, steps: int) -> Destructiv
 
 
 def _demands(instance: ProjectInstance) -> list[Demand]:
-    if not instance._timing.crewed:
-        return resource_demands(instance)
-    from evosched.model.multiskill._bounds import worker_pools
-
-    return [Demand(pool.uses, [(0, pool.size)]) for pool in worker_pools(instance)]  # type: ignore[arg-type]
+    pools = worker_pools(instance) if isinstance(instance, MultiskillInstance) else []
+    return resource_demands(instance) + [Demand(pool.uses, [(0, pool.size)]) for pool in pools]

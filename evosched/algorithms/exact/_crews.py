@@ -1,64 +1,87 @@
-"""`multiskill` in CP-SAT: who meets each need, when a crew works, and the objectives that count workers.
+"""Workers in CP-SAT: who meets each need, and the objectives that count workers.
 
 Workers who qualify for the same needs at the same rate are interchangeable, so the model decides only how many of each
 kind meet each need. That is exact: intervals that never overlap more than k deep can be shared among k workers. Where
-tasks pause it is not, and each worker is a kind. Hall's pools are redundant constraints, which do most of the pruning.
+tasks pause or are split it is not, and each worker is a kind. Hall's pools are redundant constraints, which do most of
+the pruning.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from evosched.algorithms.exact._objectives import squares, whole_multiplier
 from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._times import Terms, Times
+from evosched.algorithms.exact._work import Holding, Work, keep_changeovers
+from evosched.model import Feature
 from evosched.model.multiskill import MultiskillInstance
 from evosched.model.multiskill._bounds import worker_pools
-from evosched.model.multiskill._instance import Need
-from evosched.model.multiskill._staffing import untaken
+from evosched.model.multiskill._staffing import not_lent
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 _MOST_POOLS = 32
 
 
 class Share(NamedTuple):
-    """The variable for how many workers of a kind meet a need."""
+    """The variable for how many workers of a kind give a skill in one mode, which holds them for `ticks`."""
 
-    need: Need
+    skill: str
     kind: int
+    ticks: int
     headcount: Any
 
 
 class Crews:
-    """A cumulative constraint for each kind of worker."""
+    """A cumulative constraint for each kind of worker. The crews come first, since they decide when tasks pause."""
 
-    def __init__(self, times: Times) -> None:
-        assert isinstance(times.instance, MultiskillInstance)
-        self._times, self._instance, timing = times, times.instance, times.timing
-        self._pauses = "calendars" in timing.features
+    def __init__(self, times: Times, instance: MultiskillInstance) -> None:
+        self._times, self._instance, timing = times, instance, times.timing
+        self._numbers = {worker.id: number for number, worker in enumerate(instance.workers)}
         # Started tasks that name their staff may overlap, so each such worker's stretches are joined.
-        self._settled = {task for task in timing.started if self._instance.network.tasks[task].staff}
-        self._numbers = {worker.id: number for number, worker in enumerate(self._instance.workers)}
+        self._named = {task for task in timing.started if instance.network.tasks[task].staff}
         self._kinds = self._kinds_of_workers()
-        self._shares = [self._add_needs(needs) for needs in self._instance._needs]
+        self._shares = [self._add_needs(task) for task in range(len(timing.modes))]
         self._taken = [self._add_totals(shares) for shares in self._shares]
-        self._working: dict[int, list[tuple[int, int, Any]]] = {}  # stretches, and whether the task's crew is there
-        self._intervals = {task: self._add_work(task) for task in range(len(timing.modes)) if task not in self._settled}
+        self._works: Sequence[Work] = ()
+        self._held: list[tuple[Holding, int]] = []  # each with its mode
+
+    def calendars(self, task: int) -> dict[WorkTime, Any]:
+        """For each calendar of a worker who qualifies, a literal for whether someone who has it joins the task."""
+        by_calendar = defaultdict(list)
+        for kind, taken in self._taken[task].items():
+            if (calendar := self._instance._calendars[self._kinds[kind][0]]) is not ALWAYS:
+                by_calendar[calendar].append(~taken)
+        return {calendar: ~self._times.all_of(spared) for calendar, spared in by_calendar.items()}
+
+    def add_limits(self, works: Sequence[Work]) -> None:
+        """Nobody is on two tasks at once, on one while lent, or on one during a changeover."""
+        times, instance, timing = self._times, self._instance, self._times.timing
+        self._works = [work for work in works if instance._needs[work.task][work.number]]
+        self._held = [(one, work.number) for work in self._works for span in work.pieces for one in work.holdings(span)]
+        for task in timing.started.keys() - self._named:
+            self._held += [(Holding.fixed(times, task, *stretch), 0) for stretch in timing.started[task].stretches]
         for kind, members in enumerate(self._kinds):
-            amounts = {task: taken[kind] for task, taken in enumerate(self._taken) if kind in taken}
-            self._cumulative(amounts, {members[0]: 1}, len(members), self._taken_stretches(members[0]))
-        pools, work = worker_pools(self._instance), self._instance._work
-        pools.sort(key=lambda pool: -sum(map(int.__mul__, work, pool.uses)) / pool.size)
-        for pool in pools[:_MOST_POOLS]:
-            self._cumulative({task: use for task, use in enumerate(pool.uses) if use}, {}, pool.size)
+            own = [(one, self._taken[one.task][kind]) for one, _ in self._held if kind in self._taken[one.task]]
+            limits = timing.workers[instance.workers[members[0]].id]
+            gaps = WorkTime.outside(not_lent(limits).within(0, times.limit)).within(0, times.limit)
+            fixed = [(*stretch, 1) for stretch in _joined([*gaps, *self._named_stretches(members[0])])]
+            times.cumulative([(one.interval, taken) for one, taken in own], fixed, len(members))
+            if limits.changeover:
+                held = [one._replace(present=times.all_of([one.present, taken])) for one, taken in own]
+                for task in self._named_tasks(members[0]):
+                    stretches = timing.started[task].stretches or [(-1, timing.started[task].finish)]
+                    held += [Holding.fixed(times, task, *stretch) for stretch in stretches]
+                keep_changeovers(times, limits.changeover, held)
+        for pool in sorted(worker_pools(instance), key=lambda pool: -sum(pool.work) / pool.size)[:_MOST_POOLS]:
+            uses = [(one.interval, pool.use(instance._needs[one.task][mode])) for one, mode in self._held]
+            times.cumulative([(interval, use) for interval, use in uses if use], [], pool.size)
 
     def terms(self, objective: str) -> Terms:
         """What workers add to an objective."""
         if objective == "cost":
             rates = [self._instance.workers[members[0]].rate / self._times.timing.scale for members in self._kinds]
-            pairs = zip(self._instance._work, self._taken, strict=True)
-            return [(rates[kind] * work, headcount) for work, taken in pairs for kind, headcount in taken.items()]
+            return [(rates[one.kind] * one.ticks, one.headcount) for shares in self._shares for one in shares]
         return self._peak() if objective == "peak" else self._squares() if objective == "leveling" else []
 
     def hints(self, entries: dict[int, Any]) -> list[tuple[Any, int]]:
@@ -66,9 +89,7 @@ class Crews:
         hints = []
         for task, entry in entries.items():
             crew = {self._numbers[post.worker] for post in entry.staff}
-            hints += [
-                (headcount, len(crew.intersection(self._kinds[kind]))) for kind, headcount in self._taken[task].items()
-            ]
+            hints += [(taken, len(crew.intersection(self._kinds[kind]))) for kind, taken in self._taken[task].items()]
         return hints
 
     def complete(self, entries: list[dict[str, Any]], solver: Any) -> None:
@@ -78,29 +99,33 @@ class Crews:
         for task in sorted(range(len(entries)), key=starts.__getitem__):
             idle = {kind: iter(sorted(self._kinds[kind], key=until.__getitem__)) for kind in self._taken[task]}
             staff = entries[task]["staff"] = []
-            for need, kind, headcount in self._shares[task]:
+            for skill, kind, _, headcount in self._shares[task]:
                 for worker in (next(idle[kind]) for _ in range(solver.value(headcount))):
-                    staff.append({"worker": self._instance.workers[worker].id, "skill": need.skill})
+                    staff.append({"worker": self._instance.workers[worker].id, "skill": skill})
                     until[worker] = max(until[worker], solver.value(times.finishes[task].at))
 
     def _kinds_of_workers(self) -> list[list[int]]:
-        pools = list({need.pool for needs in self._instance._needs for need in needs})
-        named = {self._numbers[name] for task in self._settled for name in self._instance.network.tasks[task].staff}
-        named |= {number for number, worker in enumerate(self._instance.workers) if worker.changes}
-        kinds: dict[Any, list[int]] = {}
-        for number, worker in enumerate(self._instance.workers):
-            alike = worker.rate, *(pool >> number & 1 for pool in pools)
-            kinds.setdefault(number if self._pauses or number in named else alike, []).append(number)
+        instance, kinds = self._instance, dict[Any, list[int]]()
+        pools = list({need.pool for modes in instance._needs for needs in modes for need in needs})
+        interrupted = Feature.CALENDARS in instance.features or Feature.SPLITS in instance.features
+        for number, worker in enumerate(instance.workers):
+            special = interrupted or worker.changes or worker.changeover or self._named_tasks(number)
+            kinds.setdefault(number if special else (worker.rate, *(pool >> number & 1 for pool in pools)), []).append(
+                number
+            )
         return list(kinds.values())
 
-    def _add_needs(self, needs: tuple[Need, ...]) -> list[Share]:
-        shares = []
-        for need in needs:
-            able = [kind for kind, members in enumerate(self._kinds) if need.pool >> members[0] & 1]
-            self._times.grow(len(able))
-            own = [Share(need, kind, self._count(min(need.headcount, len(self._kinds[kind])))) for kind in able]
-            self._times.model.add(sum(share.headcount for share in own) == need.headcount)
-            shares += own
+    def _add_needs(self, task: int) -> list[Share]:
+        instance, shares = self._instance, []
+        for needs, ticks, chosen in zip(
+            instance._needs[task], instance._work[task], self._times.modes[task], strict=True
+        ):
+            for skill, _, headcount, pool in needs:
+                able = [kind for kind, members in enumerate(self._kinds) if pool >> members[0] & 1]
+                self._times.grow(len(able))
+                own = [Share(skill, kind, ticks, self._count(min(headcount, len(self._kinds[kind])))) for kind in able]
+                self._times.model.add(sum(share.headcount for share in own) == headcount * chosen)
+                shares += own
         return shares
 
     def _add_totals(self, shares: list[Share]) -> dict[int, Any]:
@@ -108,67 +133,22 @@ class Crews:
         parts, totals = defaultdict(list), {}
         for share in shares:
             parts[share.kind].append(share.headcount)
-        for kind, headcount in parts.items():
-            totals[kind] = headcount[0] if len(headcount) == 1 else self._count(len(self._kinds[kind]))
-            if len(headcount) > 1:
-                self._times.model.add(totals[kind] == sum(headcount))
+        for kind, counts in parts.items():
+            totals[kind] = counts[0] if len(counts) == 1 else self._count(len(self._kinds[kind]))
+            if len(counts) > 1:
+                self._times.model.add(totals[kind] == sum(counts))
         return totals
 
     def _count(self, most: int) -> Any:
         return self._times.model.new_bool_var("") if most == 1 else self._times.instant(0, most).at
 
-    def _add_work(self, task: int) -> list[Any]:
-        """The intervals in which a task holds its crew."""
-        times, model, (way,) = self._times, self._times.model, self._times.timing.modes[task]
-        if fact := times.timing.started.get(task):
-            return [model.new_fixed_size_interval_var(begin, end - begin, "") for begin, end in fact.stretches]
-        low, high = times.starts[task].low, times.finishes[task].high
-        self._working[task] = [(low, high, True)]
-        if not way.duration:
-            return []
-        by_calendar = defaultdict(list)
-        for kind, taken in self._taken[task].items():
-            by_calendar[self._instance._calendars[self._kinds[kind][0]]].append(taken)
-        spared = {one: times.all_of([~it for it in by_calendar[one]]) for one in by_calendar if one is not ALWAYS}
-        for calendar, chosen in ((way.calendar, True), *((one, ~literal) for one, literal in spared.items())):
-            times.keep_ends(task, way.duration, calendar, chosen)
-        if not times.timing.may_pause(task, way):
-            return [times.span(task, way)]
-        edges = {tick for one in (way.calendar, *spared) for stretch in one.within(low, high) for tick in stretch}
-        self._working[task] = [
-            (begin, end, times.all_of([literal for one, literal in spared.items() if not one.within(begin, end)]))
-            for begin, end in pairwise(sorted(edges))
-            if way.calendar.within(begin, end)
-        ]
-        times.grow(len(self._working[task]) * len(self._taken[task]))
-        pieces = [times.piece(task, *stretch) for stretch in self._working[task]]
-        model.add(sum(length for _, length in pieces) == way.duration)
-        model.add(times.finishes[task].at >= times.starts[task].at + way.duration)
-        return [interval for interval, _ in pieces]
+    def _named_tasks(self, worker: int) -> list[int]:
+        name, tasks = self._instance.workers[worker].id, self._instance.network.tasks
+        return [task for task in self._named if name in tasks[task].staff and self._instance._needs[task][0]]
 
-    def _settled_stretches(self, worker: int) -> list[tuple[int, int]]:
-        name, facts = self._instance.workers[worker].id, self._times.timing.started
-        own = (task for task in self._settled if name in self._instance.network.tasks[task].staff)
-        stretches = [stretch for task in own for stretch in facts[task].stretches]
-        return WorkTime([begin for begin, _ in stretches], [end for _, end in stretches]).within(0, self._times.limit)
-
-    def _taken_stretches(self, worker: int) -> list[tuple[int, int]]:
-        """When `changes` hold a worker whom no started task does."""
-        left = untaken(self._times.timing.resources[self._instance.workers[worker].id])
-        gaps = [*left.within(0, self._times.limit), *self._settled_stretches(worker)]
-        return WorkTime.outside(gaps).within(0, self._times.limit)
-
-    def _cumulative(
-        self, of_tasks: dict[int, Any], of_workers: dict[int, int], capacity: Any, taken: Sequence[tuple[int, int]] = ()
-    ) -> None:
-        """With amounts for tasks, for workers while they are on started tasks that name them, and 1 while `taken`."""
-        model = self._times.model
-        held = [(interval, amount) for task, amount in of_tasks.items() for interval in self._intervals.get(task, ())]
-        held += [(model.new_fixed_size_interval_var(begin, end - begin, ""), 1) for begin, end in taken]
-        for worker, amount in of_workers.items():
-            stretches = self._settled_stretches(worker)
-            held += [(model.new_fixed_size_interval_var(begin, end - begin, ""), amount) for begin, end in stretches]
-        model.add_cumulative([interval for interval, _ in held], [amount for _, amount in held], capacity)
+    def _named_stretches(self, worker: int) -> list[tuple[int, int]]:
+        started = self._times.timing.started
+        return _joined(stretch for task in self._named_tasks(worker) for stretch in started[task].stretches)
 
     def _peak(self) -> Terms:
         times, given = self._times, self._instance._peak_weights
@@ -176,25 +156,28 @@ class Crews:
         if factor is None:
             raise TooLarge("the workers' rates have too many digits for CP-SAT's model of 'peak'")
         weights = [round(weight * factor) for weight in given]
-        loads = {task: times.instant(0, sum(weights)).at for task, taken in enumerate(self._taken) if taken}
-        for task, load in loads.items():
-            times.model.add(load == sum(weights[self._kinds[kind][0]] * it for kind, it in self._taken[task].items()))
+        loads = [times.instant(0, sum(weights)).at for _ in self._taken]
+        for load, taken in zip(loads, self._taken, strict=True):
+            times.model.add(load == sum(weights[self._kinds[kind][0]] * count for kind, count in taken.items()))
         peak = times.instant(0, sum(weights)).at
-        self._cumulative(loads, dict(enumerate(weights)), peak)
+        fixed = [(*at, weight) for worker, weight in enumerate(weights) for at in self._named_stretches(worker)]
+        times.cumulative([(one.interval, loads[one.task]) for one, _ in self._held], fixed, peak)
         return [(1 / factor, peak)]
 
     def _squares(self) -> Terms:
-        times, everyone, fixed = self._times, len(self._instance.workers), Counter[int]()
-        headcount = [sum(need.headcount for need in needs) for needs in self._instance._needs]
-        held = [(stretch, 1) for worker in range(everyone) for stretch in self._settled_stretches(worker)]
-        for task in times.timing.started.keys() - self._settled:
-            held += [(stretch, headcount[task]) for stretch in times.timing.started[task].stretches]
-        for stretch, count in held:
-            fixed.update(dict.fromkeys(range(*stretch), count))
-        loads = defaultdict(list)
-        for task, stretches in self._working.items():
-            for begin, end, there in stretches if headcount[task] else ():
-                times.grow(3 * (end - begin))
-                for tick in range(begin, end):
-                    loads[tick].append(headcount[task] * times.meets(task, tick, tick + 1, there))
+        times, everyone, loads = self._times, len(self._instance.workers), defaultdict(list)
+        sizes = [[sum(need.headcount for need in needs) for needs in modes] for modes in self._instance._needs]
+        fixed = [(*stretch, 1) for worker in range(everyone) for stretch in self._named_stretches(worker)]
+        for task in times.timing.started.keys() - self._named:
+            fixed += [(*stretch, sizes[task][0]) for stretch in times.timing.started[task].stretches]
+        for work in self._works:
+            for tick, works in (pair for piece in work.pieces for pair in work.ticks(piece)):
+                loads[tick].append(sizes[work.task][work.number] * works)
         return [(1 / times.timing.scale, square) for square in squares(times, loads, fixed, everyone)]
+
+
+def _joined(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The stretches that cover the same ticks, and do not overlap."""
+    stretches = list(stretches)
+    covered = WorkTime([begin for begin, _ in stretches], [end for _, end in stretches])
+    return list(zip(covered.begins.tolist(), covered.ends.tolist(), strict=True))

@@ -10,9 +10,11 @@ from evosched.algorithms.exact._objectives import Scaled, scaled, shared_terms
 from evosched.algorithms.exact._resources import Resources
 from evosched.algorithms.exact._runs import Runs
 from evosched.algorithms.exact._times import Times, Windows
+from evosched.algorithms.exact._work import Work
 from evosched.model import CheckerError, Schedule
 from evosched.model._errors import listing
 from evosched.model._kinds import problem_kind
+from evosched.model.multiskill import MultiskillInstance
 from evosched.model.project._check import match_tasks, placements
 from evosched.model.project._instance import ProjectInstance
 
@@ -26,23 +28,36 @@ class Model:
     def __init__(self, instance: ProjectInstance, limit: int, windows: Windows | None, runs: Runs) -> None:
         self._instance, self._runs, self._kind = instance, runs, problem_kind(instance.problem)
         self._times = times = Times(instance, limit, windows, runs)
-        self._supplies = Crews(times) if times.timing.crewed else Resources(times)
+        self._crews = Crews(times, instance) if isinstance(instance, MultiskillInstance) else None
+        works = []
+        for task in times.free:
+            calendars = self._crews.calendars(task) if self._crews else {}
+            works += [Work(times, task, number, calendars) for number in range(len(times.modes[task]))]
+        self._resources = Resources(times, works)
+        if self._crews:
+            self._crews.add_limits(works)
         self._model, self._goals = times.model, dict[str, Scaled]()
         starts = [times.starts[task].at for task in times.free]
         self._model.add_decision_strategy(starts, cp_model.CHOOSE_LOWEST_MIN, cp_model.SELECT_MIN_VALUE)
 
     def add_objective(self, name: str) -> None:
-        terms = shared_terms(self._times, name) + self._supplies.terms(name)
+        terms = shared_terms(self._times, name) + self._resources.terms(name)
+        terms += self._crews.terms(name) if self._crews else []
         self._goals[name] = scaled([(self._sign(name) * factor, variable) for factor, variable in terms])
 
     def start_from(self, schedule: Schedule) -> None:
         instance, times = self._instance, self._times
         entries = match_tasks(instance.network, schedule.tasks, [])
-        hints = self._supplies.hints(entries)
+        hints = self._crews.hints(entries) if self._crews else []
         for task, placed in placements(instance, entries, []).items():
             hints.append((times.starts[task].at, placed.start))
-            if len(ways := times.timing.modes[task]) > 1:
-                hints += [(chosen, way is placed.way) for way, chosen in zip(ways, times.modes[task], strict=True)]
+            if len(modes := times.timing.modes[task]) > 1:
+                hints += [(chosen, mode is placed.mode) for mode, chosen in zip(modes, times.modes[task], strict=True)]
+            if task in times.timing.splits:
+                given = placed.pieces or [(placed.start, placed.finish)]
+                spans = [*given, *[(placed.finish,) * 2] * (len(times.pieces[task]) - len(given))]
+                for number, (piece, (begin, end)) in enumerate(zip(times.pieces[task], spans, strict=True)):
+                    hints += [(piece.end.at, end), *[(piece.begin.at, begin)] * (number > 0)]
         self._model.minimize(next(iter(self._goals.values())).total)
         self._runs.hint(self._model, hints)
 
@@ -66,6 +81,14 @@ class Model:
             self._model.add(goal.total <= self._runs.solver.value(goal.total) + slack)
         proved = round(sign * (goal.offset + bound / goal.factor - goal.error), 9)
         return status, proved if math.isfinite(bound) else None
+
+    def join_pieces(self, seconds: float) -> None:
+        """Among equally good plans, find one with the fewest splits. Later runs may have no more."""
+        splits = sum(piece.present for pieces in self._times.pieces for piece in pieces[1:])
+        if self._runs.solver.value(splits):
+            self._model.minimize(splits)
+            self._runs.run(self._model, seconds)
+        self._model.add(splits <= self._runs.solver.value(splits))
 
     def tidy(self, seconds: float) -> None:
         """Among equally good plans: tasks start early, those of higher priority first, and then `late` ones late."""
@@ -91,9 +114,15 @@ class Model:
         """The latest solution, passed by the checker, with the checker's figures."""
         times, solver = self._times, self._runs.solver
         starts, finishes = ([solver.value(time.at) for time in ends] for ends in (times.starts, times.finishes))
-        ways = [[*map(solver.boolean_value, literals)].index(True) for literals in times.modes]
-        entries = times.timing.entries(starts, finishes, ways)
-        self._supplies.complete(entries["tasks"], solver)
+        modes = [[*map(solver.boolean_value, literals)].index(True) for literals in times.modes]
+        used = {
+            task: [one for one in times.pieces[task] if solver.boolean_value(one.present)]
+            for task in times.timing.splits
+        }
+        pieces = {task: [(solver.value(one.begin.at), solver.value(one.end.at)) for one in used[task]] for task in used}
+        entries = times.timing.entries(starts, finishes, modes, pieces)
+        if self._crews:
+            self._crews.complete(entries["tasks"], solver)
         schedule = self._kind.schedule.parse(entries | {"objectives": {}})
         violations, figures = self._kind.audit(self._instance, schedule)
         for name, goal in self._goals.items():

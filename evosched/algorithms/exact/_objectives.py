@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -71,7 +71,7 @@ def shared_terms(times: Times, objective: str) -> Terms:
     if objective == "cost":
         pairs = (pair for pairs in map(zip, timing.modes, times.modes) for pair in pairs)
         overhead = [(instance.overhead * factor, end) for factor, end in shared_terms(times, "makespan")]
-        return [(way.cost, chosen) for way, chosen in pairs] + overhead
+        return [(mode.cost, chosen) for mode, chosen in pairs] + overhead
     if objective == "tardiness":
         late = [times.counted(times.last(due.tasks)) - round(due.time * timing.scale) for due in timing.dues]
         return [(due.weight * tick, _at_least(times, ticks)) for due, ticks in zip(timing.dues, late, strict=True)]
@@ -82,8 +82,13 @@ def shared_terms(times: Times, objective: str) -> Terms:
     return _present_values(times) if objective == "npv" else []
 
 
-def squares(times: Times, loads: Mapping[int, list[Any]], fixed: Counter[int], capacity: int) -> Iterator[Any]:
-    """For each tick, a variable that is at least the square of its `loads` and its `fixed` use."""
+def squares(
+    times: Times, loads: Mapping[int, list[Any]], stretches: Sequence[tuple[int, int, int]], capacity: int
+) -> Iterator[Any]:
+    """For each tick, a variable that is at least the square of its `loads` plus the amounts of the fixed stretches."""
+    fixed = Counter[int]()
+    for begin, end, amount in stretches:
+        fixed.update(dict.fromkeys(range(begin, end), amount))
     for tick in sorted({*loads, *fixed}):
         times.grow(4)
         most = max(capacity, fixed[tick])
@@ -120,10 +125,10 @@ def _present_values(times: Times) -> Terms:
 
 def _finishes(times: Times, task: int) -> list[tuple[int, Any]]:
     """Each tick at which the task may finish, and a literal for whether it does."""
-    if fact := times.timing.started.get(task):
-        return [(fact.finish, 1)]
-    if not times.timing.crewed:
-        return [(one.finish, one.taken) for one in times.placings(task)]
+    if begun := times.timing.started.get(task):
+        return [(begun.finish, 1)]
+    if (placings := times.placings(task)) is not None:
+        return [(placed.finish, taken) for taken, placed in placings]
     finish = times.finishes[task]
     times.grow(finish.high - finish.low)
     ends = [(tick, times.model.new_bool_var("")) for tick in range(finish.low, finish.high + 1)]

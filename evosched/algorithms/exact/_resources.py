@@ -1,28 +1,35 @@
-"""`rcpsp` in CP-SAT: capacities, budgets, and the objectives that count resources."""
+"""Resources in CP-SAT: capacities, budgets, changeovers, and the objectives that count resources."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
 from evosched.algorithms.exact._objectives import squares
 from evosched.algorithms.exact._times import Terms, Times
-from evosched.model.project._timing import ExecutionMode
-from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
+from evosched.algorithms.exact._work import Holding, Work, keep_changeovers
+from evosched.model.project import Placement
+from evosched.model.project._placement import stretches_of
+from evosched.model.project._worktime import FAR, WorkTime
 
 
 class Resources:
     """A cumulative constraint for each renewable resource, and a sum for each budget."""
 
-    def __init__(self, times: Times) -> None:
-        self._times, self._timing, model = times, times.timing, times.model
-        self._held: dict[str, list[tuple[Any, int]]] = {}  # intervals and amounts of the tasks that have not started
-        self._intervals: dict[tuple[Any, ...], list[Any]] = {}
-        for name, supply in self._timing.resources.items():
-            if supply.budget is not None:
-                spent = (way.spends.get(name, 0) * chosen for _, way, chosen in self._choices())
-                model.add(sum(spent) <= supply.budget)
-            if supply.steps:
+    def __init__(self, times: Times, works: Sequence[Work]) -> None:
+        self._times, self._timing, self._works, timing = times, times.timing, works, times.timing
+        self._held: dict[str, list[tuple[Any, Any]]] = {}  # intervals and amounts of the tasks that have not started
+        self._spans: dict[int, Any] = {}
+        self._under_way = [
+            stretch
+            for task, begun in timing.started.items()
+            for stretch in timing.stretches(task, Placement(begun.start, begun.finish, timing.modes[task][0]))
+        ]
+        for name, limits in timing.resources.items():
+            if limits.budget is not None:
+                choices = (pair for pairs in map(zip, timing.modes, times.modes) for pair in pairs)
+                times.model.add(sum(mode.spends.get(name, 0) * chosen for mode, chosen in choices) <= limits.budget)
+            if limits.steps and name not in timing.workers:
                 self._add_capacity(name)
 
     def terms(self, objective: str) -> Terms:
@@ -30,101 +37,79 @@ class Resources:
         parts = {"leveling": self._squares, "peak": self._peak}
         return [term for name in self._held for term in parts[objective](name)] if objective in parts else []
 
-    def hints(self, entries: dict[int, Any]) -> list[tuple[Any, int]]:
-        """Times and modes say all."""
-        return []
-
-    def complete(self, entries: list[dict[str, Any]], solver: Any) -> None:
-        """Times and modes say all."""
-
-    def _choices(self) -> Iterator[tuple[int, ExecutionMode, Any]]:
-        for task, (ways, literals) in enumerate(zip(self._timing.modes, self._times.modes, strict=True)):
-            yield from ((task, way, chosen) for way, chosen in zip(ways, literals, strict=True))
-
-    def _under_way(self, name: str) -> list[tuple[int, int, int]]:
+    def _fixed(self, name: str) -> list[tuple[int, int, int]]:
         """The stretches in which started tasks hold the resource, each with its amount."""
-        amounts = ((fact, self._timing.modes[task][0].uses.get(name)) for task, fact in self._timing.started.items())
-        return [(*stretch, amount) for fact, amount in amounts if amount for stretch in fact.stretches]
+        return [(one.start, one.finish, one.uses[name]) for one in self._under_way if name in one.uses]
 
     def _add_capacity(self, name: str) -> None:
-        users = [one for one in self._choices() if name in one[1].uses and one[0] not in self._timing.started]
-        calendars, limit = {way.calendar for _, way, _ in users}, self._times.limit
-        stretches = [at for one in calendars for at in one.within(0, limit)] + [at[:2] for at in self._under_way(name)]
+        times, timing, users = self._times, self._timing, [work for work in self._works if name in work.mode.peaks]
+        stretches = [at for one in {work.mode.calendar for work in users} for at in one.within(0, times.limit)]
+        stretches += [at[:2] for at in self._fixed(name)]
         busy = WorkTime([begin for begin, _ in stretches], [end for _, end in stretches])  # when any user can work
-        held = self._held[name] = []
-        for task, ways in enumerate(self._timing.modes):
-            if len(ways) > 1 and all(way.calendar is ALWAYS for way in ways):
-                held += self._whole_task(task, name)
-        for task, way, chosen in users:
-            if len(ways := self._timing.modes[task]) == 1 or any(other.calendar is not ALWAYS for other in ways):
-                held += [(interval, way.uses[name]) for interval in self._working(task, way, chosen, busy)]
+        whole = {work.task for work in users if self._is_one_interval(work.task)}
+        self._held[name] = [self._whole_task(task, name) for task in sorted(whole)]
+        holdings = []
+        for work in users if timing.resources[name].changeover else (one for one in users if one.task not in whole):
+            own = [(one, amount) for span, amount in work.demands(name) for one in work.holdings(span, busy)]
+            self._held[name] += [(one.interval, amount) for one, amount in own if work.task not in whole]
+            holdings += [one for one, _ in own]
         lacking = [(*at, amount) for begin, end, amount in self._lacking(name) for at in busy.within(begin, end)]
-        self._cumulative(held, lacking, self._timing.resources[name].most)
+        times.cumulative(self._held[name], lacking, timing.resources[name].most)
+        if table := timing.resources[name].changeover:
+            ahead = [Holding.fixed(times, *one[:3]) for one in self._under_way if name in one.uses]
+            past = {task for task in timing.started if name in timing.modes[task][0].peaks} - {
+                one.task for one in ahead
+            }
+            behind = [Holding.fixed(times, task, -1, timing.past_use(task, name)) for task in sorted(past)]
+            keep_changeovers(times, table, holdings + ahead + behind)
 
-    def _whole_task(self, task: int, name: str) -> list[tuple[Any, Any]]:
+    def _is_one_interval(self, task: int) -> bool:
+        timing, modes = self._timing, self._timing.modes[task]
+        return len(modes) > 1 and not any(timing.may_stretch(task, mode) or mode.partial for mode in modes)
+
+    def _whole_task(self, task: int, name: str) -> tuple[Any, Any]:
         """One interval for all modes, with an amount that varies: it takes room before the mode is settled."""
-        times, ways = self._times, self._timing.modes[task]
-        amounts = [way.uses.get(name, 0) for way in ways]
-        if not any(amounts):
-            return []
-        if (task,) not in self._intervals:
-            length = times.instant(self._timing.shortest(task), max(way.duration for way in ways)).at
-            span = times.model.new_interval_var(times.starts[task].at, length, times.finishes[task].at, "")
-            self._intervals[task,] = [span]
+        times, ((start, finish, length, _),) = self._times, self._times.pieces[task]
+        if task not in self._spans:
+            self._spans[task] = times.model.new_interval_var(start.at, length, finish.at, "")
+        amounts = [mode.uses.get(name, 0) for mode in self._timing.modes[task]]
         amount = times.instant(min(amounts), max(amounts)).at
         times.model.add(amount == sum(one * chosen for one, chosen in zip(amounts, times.modes[task], strict=True)))
-        return [(self._intervals[task,][0], amount)]
-
-    def _working(self, task: int, way: ExecutionMode, chosen: Any, busy: WorkTime) -> list[Any]:
-        """The task's intervals. One may run on through a pause in which no user of the resource works."""
-        times, stretches = self._times, list[tuple[int, int]]()
-        if self._timing.may_pause(task, way):
-            for begin, end in way.calendar.within(times.starts[task].low, times.finishes[task].high):
-                joined = stretches and busy.worked(stretches[-1][1]) == busy.worked(begin)
-                stretches.append((stretches.pop()[0] if joined else begin, end))
-        key = task, way.id, *stretches
-        if key not in self._intervals:
-            pieces = [times.piece(task, *stretch, chosen)[0] for stretch in stretches] if len(stretches) > 1 else []
-            self._intervals[key] = pieces or [times.span(task, way, chosen)]
-        return self._intervals[key]
+        return self._spans[task], amount
 
     def _lacking(self, name: str) -> Iterator[tuple[int, int, int]]:
         """Stretches, and how far below its most the resource is then, work under way included."""
-        supply, changes = self._timing.resources[name], Counter[int]()
-        for (_, before), (tick, capacity) in pairwise([(0, 0), *supply.steps]):
+        limits, changes = self._timing.resources[name], Counter[int]()
+        for (_, before), (tick, capacity) in pairwise([(0, 0), *limits.steps]):
             changes[tick] += capacity - before
-        for begin, end, amount in self._under_way(name):
+        for begin, end, amount in self._fixed(name):
             changes[begin] -= amount
             changes[end] += amount
         ticks = sorted(changes)
-        for (begin, end), free in zip(
-            pairwise([*ticks, FAR]), accumulate(map(changes.__getitem__, ticks)), strict=True
-        ):
-            if free < supply.most:
-                yield begin, end, supply.most - max(free, 0)
-
-    def _cumulative(self, held: list[tuple[Any, Any]], fixed: list[tuple[int, int, int]], capacity: Any) -> None:
-        model = self._times.model
-        held = held + [(model.new_fixed_size_interval_var(at, end - at, ""), amount) for at, end, amount in fixed]
-        model.add_cumulative([interval for interval, _ in held], [amount for _, amount in held], capacity)
+        levels = accumulate(map(changes.__getitem__, ticks))
+        for (begin, end), free in zip(pairwise([*ticks, FAR]), levels, strict=True):
+            if free < limits.most:
+                yield begin, end, limits.most - max(free, 0)
 
     def _peak(self, name: str) -> Terms:
-        supply, fixed = self._timing.resources[name], self._under_way(name)
-        peak = self._times.instant(0, supply.most + sum(amount for *_, amount in fixed)).at
-        self._cumulative(self._held[name], fixed, peak)
-        return [((1 if supply.rate is None else supply.rate) / supply.scale, peak)]
+        limits, fixed = self._timing.resources[name], self._fixed(name)
+        peak = self._times.instant(0, limits.most + sum(amount for *_, amount in fixed)).at
+        self._times.cumulative(self._held[name], fixed, peak)
+        return [((1 if limits.rate is None else limits.rate) / limits.scale, peak)]
 
     def _squares(self, name: str) -> Terms:
-        times, supply = self._times, self._timing.resources[name]
-        loads: dict[int, list[Any]] = defaultdict(list)
-        fixed = Counter[int]()
-        for begin, end, amount in self._under_way(name):
-            fixed.update(dict.fromkeys(range(begin, end), amount))
-        for task in times.free:
-            for taken, way, start, finish in times.placings(task):
-                times.grow(0)
-                for stretch in way.calendar.within(start, finish) if name in way.uses else ():
-                    for tick in range(*stretch):
-                        loads[tick].append(way.uses[name] * taken)
-        factor = 1 / (supply.scale**2 * self._timing.scale)
-        return [(factor, square) for square in squares(times, loads, fixed, supply.most)]
+        times, limits, loads = self._times, self._timing.resources[name], defaultdict(list)
+        for work in (work for work in self._works if name in work.mode.peaks):
+            for tick, load in self._loads(work, name):
+                loads[tick].append(load)
+        factor = 1 / (limits.scale**2 * self._timing.scale)
+        return [(factor, square) for square in squares(times, loads, self._fixed(name), limits.most)]
+
+    def _loads(self, work: Work, name: str) -> Iterator[tuple[int, Any]]:
+        """Ticks, and what a mode adds to the use in each. A literal for each start gives the better relaxation."""
+        if (placings := self._times.placings(work.task)) is None:
+            yield from ((tick, amount * on) for span, amount in work.demands(name) for tick, on in work.ticks(span))
+        for taken, placed in placings or ():
+            self._times.grow(0)
+            for one in stretches_of(work.task, placed) if placed.mode is work.mode else ():
+                yield from ((tick, one.uses[name] * taken) for tick in range(one.start, one.finish) if name in one.uses)

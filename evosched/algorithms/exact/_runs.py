@@ -60,6 +60,8 @@ class Runs:
             return "unknown", -math.inf
         solver = cp_model.CpSolver()
         usual = {"num_workers": self._workers, "random_seed": self._seed, "catch_sigint_signal": False}
+        # The reductions that this turns off have cut off the best plan, in OR-Tools 9.15, and so proved a false bound.
+        usual["keep_all_feasible_solutions_in_presolve"] = True
         if not linear:
             usual |= {"cp_model_probing_level": 0, "symmetry_level": 0, "linearization_level": 0}
             solver.parameters.subsolvers.append("no_lp")

@@ -7,13 +7,20 @@ from typing import NamedTuple
 
 from evosched.algorithms.exact._runs import Runs
 from evosched.encodings._time_goals import DELAYING
-from evosched.model import InputError, Instance, Schedule
+from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Instance, Schedule
 from evosched.model._errors import unknown
 from evosched.model._kinds import problem_kind
 from evosched.model._verify import same_figure
 from evosched.model.project._instance import ProjectInstance
 
 _PROBLEMS = ("rcpsp", "multiskill")
+_SUPPORTED = {
+    *PLAIN,
+    *WORKFORCE,
+    *(Feature.MODES, Feature.BUDGETS, Feature.CALENDARS, Feature.CAPACITY_CHANGES, Feature.UNBROKEN, Feature.EQUIPMENT),
+    *(Feature.LAGS, Feature.MAX_LAGS, Feature.WINDOWS, Feature.WORK_UNDER_WAY, Feature.LATE, Feature.PRIORITIES),
+    *(Feature.KEEP_DUE, Feature.TEAMS, Feature.PARTIAL_DEMANDS, Feature.SPLITS, Feature.CHANGEOVERS),
+}
 _TIDY_SHARE, _TIDY_SECONDS = 0.1, 0.3
 
 
@@ -36,6 +43,7 @@ def exact_instance(instance: Instance, objective: str) -> ProjectInstance:
         raise InputError(f"CP-SAT solves {' and '.join(_PROBLEMS)}, not {instance.problem}")
     if objective not in (goals := problem_kind(instance.problem).goals):
         raise InputError(f"CP-SAT takes only built-in objectives: {unknown('objective', objective, goals)}")
+    instance.require_only(_SUPPORTED, "CP-SAT")
     if find_spec("ortools") is None:
         raise InputError("CP-SAT needs OR-Tools, the extra 'exact': pip install ortools")
     return instance
@@ -73,7 +81,7 @@ def solve_exactly(
         start: A feasible schedule to start from.
         known: A bound on the objective that is proved already.
         windows: Each task's earliest and latest start in ticks, if some best schedule is known to keep them.
-        tidy: Settle ties as `priority` and `late` ask, and start other tasks early, if it improves on `start`.
+        tidy: Settle ties by splits, `priority`, `late` and early starts, if it improves on `start`.
         stopped: Asked many times a second whether to end early.
 
     Returns:
@@ -100,7 +108,9 @@ def solve_exactly(
         status, bound = model.optimise(objective, max(runs.left - spare, 0), known)
     if runs.solver is None:
         return Exact(status, None, None, limit)
-    if tidy and model.values() != begun:
+    if tidy and project._timing.splits:
+        model.join_pieces(max(runs.left, spare) / 2)
+    if tidy and (model.values() != begun or project._timing.splits):
         model.tidy(max(runs.left, spare))
     schedule = model.schedule()
     # CP-SAT's own status is about the rounded objective, so only the checker's figures can meet a bound.
@@ -118,7 +128,7 @@ def _meets(figure: float, bound: float | None) -> bool:
 def _limit(instance: ProjectInstance, objective: str, longest: float | None) -> int:
     """The horizon only estimates how far calendars stretch the work, so they get as much again."""
     timing = instance._timing
-    limits = [timing.horizon * (1 + ("calendars" in timing.features))]
+    limits = [timing.horizon * (1 + (Feature.CALENDARS in timing.features))]
     if objective in DELAYING:
         limits = [instance._delay_limit((objective,))]
     if longest is not None:

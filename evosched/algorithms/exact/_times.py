@@ -1,16 +1,19 @@
-"""The part of the CP-SAT model that all project problems share: starts, modes, pauses, windows and links.
+"""The part of the CP-SAT model that all project problems share: starts, modes, pieces, windows and links.
 
 It follows the links as the file gives them, not the arcs that the decoders use, so each is a check on the other.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from evosched.algorithms.exact._runs import BEYOND_64_BITS, Runs, TooLarge
+from evosched.model import Feature
+from evosched.model.project import Placement
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import ExecutionMode, Precedence
+from evosched.model.project._timing import Precedence
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 _MOST_PARTS = 400_000  # stretches and periods, over all tasks
@@ -27,13 +30,13 @@ class Instant(NamedTuple):
     high: int
 
 
-class Placing(NamedTuple):
-    """One mode at one start, and the literal that says whether the task takes it."""
+class Span(NamedTuple):
+    """Some ticks of a task's `work`, between two times that may have pauses between them. It counts if `present`."""
 
-    taken: Any
-    way: ExecutionMode
-    start: int
-    finish: int
+    begin: Instant
+    end: Instant
+    work: Any
+    present: Any
 
 
 class Times:
@@ -45,14 +48,15 @@ class Times:
         self.model: Any = cp_model.CpModel()
         self.starts: list[Instant] = []
         self.finishes: list[Instant] = []
-        self.modes: list[list[Any]] = []  # a literal for each of a task's ways
+        self.modes: list[list[Any]] = []  # a literal for each of a task's modes
+        self.pieces: list[list[Span]] = []  # as many as a task may be split into
         self.free = [task for task in range(len(self.timing.modes)) if task not in self.timing.started]
         self._known: dict[tuple[Any, ...], Any] = {}
         self._parts = 0
         for task in range(len(self.timing.modes)):
             self._add_task(task, *((windows[0][task], windows[1][task]) if windows else (0, limit)))
-        for bond in self.timing.precedences:
-            self._add_link(bond)
+        for link in self.timing.precedences:
+            self._add_link(link)
         self.end = self.last(range(len(self.starts)))
 
     def instant(self, low: int, high: int) -> Instant:
@@ -92,6 +96,8 @@ class Times:
         """The calendar's working ticks before a time."""
         if calendar is ALWAYS:
             return time.at
+        if time.low == time.high:
+            return calendar.worked(time.low)
         key = "worked", id(time), calendar
         if key not in self._known:
             work = self.instant(calendar.worked(time.low), calendar.worked(time.high)).at
@@ -113,109 +119,92 @@ class Times:
         """A time in ticks of the project's working time, which is what objectives count."""
         return self.worked(self.timing.project_time, time)
 
-    def placings(self, task: int) -> list[Placing]:
-        """Every mode at every start, for objectives that depend on single periods."""
+    def placings(self, task: int) -> list[tuple[Any, Placement]] | None:
+        """Every mode at every start, each with its literal. None if a start and a mode do not settle the finish."""
+        timing, start, finish = self.timing, self.starts[task], self.finishes[task]
+        if task in timing.splits or (timing.crewed and Feature.CALENDARS in timing.features):
+            return None
         if ("placings", task) not in self._known:
-            start, finish, found = self.starts[task], self.finishes[task], []
-            for way, chosen in zip(self.timing.modes[task], self.modes[task], strict=True):
-                self.grow((start.high + 1 - start.low) * max(way.duration, 1))
-                spans = {way.calendar.span(tick, way.duration) for tick in range(start.low, start.high + 1)}
-                own = [Placing(self.model.new_bool_var(""), way, *at) for at in sorted(spans) if at[1] <= finish.high]
-                self.model.add(sum(one.taken for one in own) == chosen)
+            found = []
+            for mode, chosen in zip(timing.modes[task], self.modes[task], strict=True):
+                self.grow((start.high + 1 - start.low) * max(mode.duration, 1))
+                spans = {mode.calendar.span(tick, mode.duration) for tick in range(start.low, start.high + 1)}
+                own = [
+                    (self.model.new_bool_var(""), Placement(*at, mode)) for at in sorted(spans) if at[1] <= finish.high
+                ]
+                self.model.add(sum(taken for taken, _ in own) == chosen)
                 found += own
-            self.model.add(start.at == sum(one.start * one.taken for one in found))
-            self.model.add(finish.at == sum(one.finish * one.taken for one in found))
+            self.model.add(start.at == sum(placed.start * taken for taken, placed in found))
+            self.model.add(finish.at == sum(placed.finish * taken for taken, placed in found))
             self._known["placings", task] = found
         return list(self._known["placings", task])
 
-    def span(self, task: int, way: ExecutionMode, present: Any = True) -> Any:
-        """An interval from the task's start to its finish."""
-        start, finish = self.starts[task], self.finishes[task]
-        if not self.timing.may_pause(task, way):
-            return self.model.new_optional_fixed_size_interval_var(start.at, way.duration, present, "")
-        length = self.instant(way.duration, max(finish.high - start.low, way.duration))
-        return self.model.new_optional_interval_var(start.at, length.at, finish.at, present, "")
-
-    def meets(self, task: int, begin: int, end: int, present: Any) -> Any:
-        """A literal for `present`, and the task's span sharing a tick with this stretch."""
-        return self.all_of(
-            [present, ~self.reached(self.starts[task], end), self.reached(self.finishes[task], begin + 1)]
-        )
-
-    def piece(self, task: int, begin: int, end: int, present: Any) -> tuple[Any, Any]:
-        """The part of the task's span that lies in a stretch: an interval, and its length or else 0."""
-        start, finish, model = self.starts[task], self.finishes[task], self.model
-        self.grow(4)
-        inside, length = self.meets(task, begin, end, present), self.instant(0, end - begin).at
-        first, last = self.instant(begin, max(begin, start.high)), self.instant(min(end, finish.low), end)
-        model.add_max_equality(first.at, [start.at, begin])
-        model.add_min_equality(last.at, [finish.at, end])
-        model.add(length == 0).only_enforce_if(~inside)
-        model.add(length > 0).only_enforce_if(inside)
-        return model.new_optional_interval_var(first.at, length, last.at, inside, ""), length
-
     def all_of(self, literals: Sequence[Any]) -> Any:
-        """A literal that holds just when all of these do."""
-        literals, every = [literal for literal in literals if literal is not True], self.model.new_bool_var("")
+        """A literal that holds just when all of these do. `True` stands for one that always holds."""
+        literals = [literal for literal in literals if literal is not True]
+        if len(literals) < 2:
+            return literals[0] if literals else True
+        every = self.model.new_bool_var("")
         self.model.add_bool_and(literals).only_enforce_if(every)
         self.model.add_bool_or([every, *(~literal for literal in literals)])
         return every
 
-    def keep_ends(self, task: int, duration: int, calendar: WorkTime, chosen: Any) -> None:
-        """If `chosen`, the calendar works in the task's first and last tick, and in all of an unbroken task's."""
-        start, finish = self.starts[task], self.finishes[task]
-        room = duration if self.instance.network.tasks[task].unbroken else 1
-        stretches = [(begin, end) for begin, end in calendar.within(start.low, finish.high) if end - begin >= room]
-        for time, ahead in ((start, 0), (finish, room)) if calendar is not ALWAYS else ():
-            ticks = cp_model.Domain.from_intervals([[begin + ahead, end - room + ahead] for begin, end in stretches])
-            self.model.add_linear_expression_in_domain(time.at, ticks).only_enforce_if(chosen)
-
-    def _keep_calendar(self, task: int, way: ExecutionMode, chosen: Any) -> None:
-        start, finish, model = self.starts[task], self.finishes[task], self.model
-        if self.timing.may_pause(task, way):
-            work = self.worked(way.calendar, finish) - self.worked(way.calendar, start)
-            model.add(work == way.duration).only_enforce_if(chosen)
-            model.add(finish.at >= start.at + way.duration).only_enforce_if(chosen)
-        else:
-            model.add(finish.at == start.at + way.duration).only_enforce_if(chosen)
-        self.keep_ends(task, way.duration, way.calendar, chosen)
+    def cumulative(self, held: list[tuple[Any, Any]], fixed: Sequence[tuple[int, int, int]], capacity: Any) -> None:
+        """Keep a capacity, given intervals with their amounts, and stretches with theirs."""
+        held = held + [(self.model.new_fixed_size_interval_var(at, end - at, ""), amount) for at, end, amount in fixed]
+        self.model.add_cumulative([interval for interval, _ in held], [amount for _, amount in held], capacity)
 
     def _add_task(self, task: int, earliest: int, last_start: int) -> None:
-        timing, ways, model = self.timing, self.timing.modes[task], self.model
+        timing, modes, model = self.timing, self.timing.modes[task], self.model
         earliest, latest = max(earliest, timing.release[task]), min(timing.latest_finish[task], self.limit)
-        shortest, fact = timing.shortest(task), timing.started.get(task)
+        length = shortest = timing.shortest(task)
+        stretches = task not in timing.started and any(timing.may_stretch(task, mode) for mode in modes)
         start = self.instant(earliest, min(last_start, timing.latest_start[task], latest - shortest))
-        rigid = fact is not None or (len(ways) == 1 and not timing.may_pause(task, ways[0]))
+        finish = Instant(start.at + shortest, start.low + shortest, start.high + shortest)
+        if stretches or len(modes) > 1:
+            finish = self.instant(start.low + shortest, latest)
+        chosen = [True] if len(modes) == 1 else [model.new_bool_var("") for _ in modes]
+        if len(modes) > 1:
+            model.add_exactly_one(chosen)
+            length = self.instant(shortest, max(mode.duration for mode in modes)).at
+            model.add(length == sum(mode.duration * taken for mode, taken in zip(modes, chosen, strict=True)))
+        model.add(finish.at - start.at >= length if stretches else finish.at - start.at == length)
         self.starts.append(start)
-        self.finishes.append(
-            Instant(start.at + shortest, start.low + shortest, start.high + shortest)
-            if rigid
-            else self.instant(start.low + shortest, latest)
-        )
-        self.modes.append([True] if len(ways) == 1 else [model.new_bool_var("") for _ in ways])
-        if len(ways) > 1:
-            model.add_exactly_one(self.modes[task])
-            least = sum(way.duration * chosen for way, chosen in zip(ways, self.modes[task], strict=True))
-            length = self.instant(shortest, max(way.duration for way in ways)).at
-            model.add(length == least)
-            pauses, spanned = any(timing.may_pause(task, way) for way in ways), self.finishes[task].at - start.at
-            model.add(spanned >= length if pauses else spanned == length)
-        for way, chosen in zip(ways, self.modes[task], strict=True):
-            if not fact and not timing.crewed:  # a crew decides when its task pauses
-                self._keep_calendar(task, way, chosen)
+        self.finishes.append(finish)
+        self.modes.append(chosen)
+        whole = Span(start, finish, length, True)
+        self.pieces.append(self._split(task, whole) if task in timing.splits else [whole])
 
-    def _add_link(self, bond: Precedence) -> None:
+    def _split(self, task: int, whole: Span) -> list[Span]:
+        """The pieces that a task does not use come last, and sit at its finish."""
+        model, (count, shortest) = self.model, self.timing.splits[task]
+        self.grow(4 * count)
+        longest, low, high = max(mode.duration for mode in self.timing.modes[task]), whole.begin.low, whole.end.high
+        begins = [whole.begin, *(self.instant(low, high) for _ in range(1, count))]
+        ends = [*(self.instant(low, high) for _ in range(1, count)), whole.end]
+        present = [True, *(model.new_bool_var("") for _ in range(1, count))]
+        pieces = list(map(Span, begins, ends, (self.instant(0, longest).at for _ in range(count)), present))
+        model.add(sum(piece.work for piece in pieces) == whole.work)
+        for before, piece in pairwise(pieces):
+            model.add_implication(piece.present, before.present)
+            for rule in (piece.begin.at > before.end.at, piece.work >= shortest, before.work >= shortest):
+                model.add(rule).only_enforce_if(piece.present)
+            for rule in (piece.work == 0, piece.begin.at == before.end.at, piece.end.at == before.end.at):
+                model.add(rule).only_enforce_if(~piece.present)
+        return pieces
+
+    def _add_link(self, link: Precedence) -> None:
         """A link binds only the tasks that have not started."""
-        before, after = (self.timing.outline.members[entry] for entry in (bond.before, bond.after))
+        before, after = (self.timing.outline.members[entry] for entry in (link.before, link.after))
         free = [task for task in after if task not in self.timing.started]
         if not free:
             return
-        origin = self.last(before) if bond.from_finish else self.first(before)
-        target = self.finishes[free[0]] if bond.to_finish else self.first(free)
-        self.model.add(self.worked(bond.calendar, target) >= self.worked(bond.calendar, origin) + bond.lag)
-        if bond.max_lag is not None and len(free) == len(after):
-            calendar = bond.max_calendar
-            self.model.add(self.worked(calendar, target) <= self.worked(calendar, origin) + bond.max_lag)
+        origin = self.last(before) if link.from_finish else self.first(before)
+        target = self.finishes[free[0]] if link.to_finish else self.first(free)
+        self.model.add(self.worked(link.calendar, target) >= self.worked(link.calendar, origin) + link.lag)
+        if link.max_lag is not None and len(free) == len(after):
+            calendar = link.max_calendar
+            self.model.add(self.worked(calendar, target) <= self.worked(calendar, origin) + link.max_lag)
 
     def _extreme(self, times: list[Instant], pick: Any, constrain: Any) -> Instant:
         if len(times) == 1:

@@ -40,14 +40,14 @@ def resource_demands(instance: ProjectInstance) -> list[Demand]:
     return [
         Demand([min(way.uses.get(name, 0) for way in ways) for ways in timing.modes], supply.steps)
         for name, supply in timing.resources.items()
-        if supply.steps
+        if supply.steps and name not in timing.workers
     ]
 
 
 def relaxed(instance: ProjectInstance, demands: Sequence[Demand], ticks: int) -> Relaxation:
-    """For schedules that end within `ticks`. A task that has started or may pause takes nothing."""
+    """For schedules that end within `ticks`. A task that has started, or may pause or be split, takes nothing."""
     timing, duration = instance._timing, np.array(instance.durations, np.int64)
-    pauses = [any(timing.may_pause(task, way) for way in ways) for task, ways in enumerate(timing.modes)]
+    pauses = [any(timing.may_stretch(task, way) for way in ways) for task, ways in enumerate(timing.modes)]
     holds = (duration > 0) & ~np.array(pauses)
     holds[list(timing.started)] = False
     amounts = np.array([demand.amounts for demand in demands], np.int64).reshape(-1, len(duration)) * holds

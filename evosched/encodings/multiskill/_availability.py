@@ -14,7 +14,7 @@ from evosched.core._links import NEVER
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, pack
 from evosched.encodings.multiskill._layout import Layout
-from evosched.model.multiskill._staffing import Absences, untaken
+from evosched.model.multiskill._staffing import Absences, not_lent
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 
@@ -67,10 +67,10 @@ class Availability(NamedTuple):
     def of(cls, layout: Layout) -> "Availability":
         timing, horizon, own = layout.instance._timing, max(layout.instance.horizon, 1), Numbering({ALWAYS: 0})
         calendar = np.array([own[modes[0].calendar] for modes in timing.modes], np.uint32)
-        unbroken = np.array([task.unbroken for task in layout.instance.network.tasks], np.uint8)
+        unbroken = np.array([modes[0].unbroken for modes in timing.modes], np.uint8)
         limits = [timing.resources[layout.instance.workers[worker].id] for worker in layout.order]
         absent = Steps.outside([worker.calendar for worker in limits], horizon)
-        lent = Steps.outside(list(map(untaken, limits)), horizon)
+        lent = Steps.outside(list(map(not_lent, limits)), horizon)
         return cls(Calendars.of(list(own), horizon), calendar, unbroken, absent, lent)
 
     @inlined

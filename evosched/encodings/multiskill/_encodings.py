@@ -53,7 +53,10 @@ class Staffing(ListEncoding):
         refuse_empty_goals(instance, self.objectives)
         if "cost" in objectives and not instance._has_costs:
             raise InputError("the objective 'cost' needs workers with a 'rate', tasks with a 'cost', or an 'overhead'")
-        tasks, posts = len(instance.network), sum(need.headcount for needs in instance._needs for need in needs)
+        tasks, posts = (
+            len(instance.network),
+            sum(need.headcount for _, needs in instance._first_modes for need in needs),
+        )
         self.microseconds = 5 + 0.004 * tasks * (tasks + len(instance.workers) * len(instance.skills)) + 0.1 * posts
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
@@ -111,7 +114,7 @@ class Staffing(ListEncoding):
             preferred=preferred,
             crew=crew,
             times=TimeGoals.of(instance),
-            fixed_cost=instance._fixed_cost,
+            fixed_cost=sum(modes[0].cost for modes in instance._timing.modes),
             overhead=float(instance.overhead),
             earliest=self._earliest,
             ceilings=self._ceilings,
@@ -153,7 +156,7 @@ class StaffedList(Staffing):
     name = "staffed-list"
     traits = ("justifiable",)
     segment_kinds: tuple[str, ...] = ("activity-list", "integer", "delays", "reserves")
-    supports = frozenset(Feature) - {Feature.SPLITS, Feature.CHANGEOVERS}
+    supports = frozenset(Feature) - {Feature.SPLITS, Feature.CHANGEOVERS, Feature.MODES, Feature.EQUIPMENT}
 
     class Options(Encoding.Options):
         decoder: Annotated[Literal["serial", "parallel"], Field(description="The scheduling scheme.")] = "serial"
@@ -269,9 +272,9 @@ def _pool_limits(instance: MultiskillInstance) -> Iterator[Limit]:
 
 def _tasks_at_once(instance: MultiskillInstance) -> float:
     """Roughly, on average: as many as the links and the size of the workforce allow."""
-    pairs = zip(instance._work, instance._needs, strict=True)
+    pairs = instance._first_modes
     work = sum(ticks * need.headcount for ticks, needs in pairs for need in needs)
-    return sum(instance._work) / max(*instance._earliest_finishes, work / max(len(instance.workers), 1), 1)
+    return sum(ticks for ticks, _ in pairs) / max(*instance._earliest_finishes, work / max(len(instance.workers), 1), 1)
 
 
 def _gene_ranges(workers: int) -> tuple[np.ndarray, np.ndarray]:

@@ -37,14 +37,16 @@ class Layout:
         self.instance = instance
         self.order = list(range(len(instance.workers)) if order is None else order)
         self._numbers = {worker: number for number, worker in enumerate(self.order)}
-        by_task = [sorted(needs, key=lambda need: need.pool.bit_count() - need.headcount) for needs in instance._needs]
+        by_task = [
+            sorted(needs, key=lambda need: need.pool.bit_count() - need.headcount) for _, needs in instance._first_modes
+        ]
         self.needs = [need for needs in by_task for need in needs]
         pools = {pool: self.renumbered(pool) for pool in {need.pool for need in self.needs}}
         counts = [len(needs) for needs in by_task]
         self.project = Project.of(instance)
         self.tables = Tables(
             duration=self.project.duration,
-            work=np.array(instance._work, np.int32),
+            work=np.array([work for work, _ in instance._first_modes], np.int32),
             first=np.cumsum([0, *counts]).astype(np.uint32),
             owner=np.repeat(np.arange(len(counts), dtype=np.uint32), counts),
             headcount=np.array([need.headcount for need in self.needs], np.int32),

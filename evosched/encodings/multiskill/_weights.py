@@ -60,7 +60,7 @@ def first_decision(instance: MultiskillInstance) -> Decision:
     has, work = np.zeros((len(instance.workers), len(numbers)), bool), np.zeros(len(numbers))
     for row, worker in zip(has, instance.workers, strict=True):
         row[[numbers[skill] for skill in worker.skills]] = True
-    for duration, needs in zip(instance._work, instance._needs, strict=True):
+    for duration, needs in instance._first_modes:
         for need in needs:
             work[numbers[need.skill]] += duration * need.headcount
     rates = np.array([worker.rate for worker in instance.workers], np.float64)

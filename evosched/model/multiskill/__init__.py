@@ -3,16 +3,17 @@
 from evosched.model._kinds import Goal, ProblemKind
 from evosched.model.multiskill._bounds import cost_bound, leveling_bound, makespan_bound, peak_bound
 from evosched.model.multiskill._check import audit
-from evosched.model.multiskill._entries import Task, Worker
+from evosched.model.multiskill._entries import Mode, MultiskillSchedule, Post, Project, StaffedTask, Task, Worker
 from evosched.model.multiskill._instance import MultiskillInstance
-from evosched.model.multiskill._schedule import MultiskillSchedule, Post, StaffedTask
 from evosched.model.project._bounds import completion_bound
 from evosched.model.project._goals import TIME_GOALS
 
 __all__ = [
+    "Mode",
     "MultiskillInstance",
     "MultiskillSchedule",
     "Post",
+    "Project",
     "StaffedTask",
     "Task",
     "Worker",
@@ -27,7 +28,7 @@ KIND = ProblemKind(
     schedule=MultiskillSchedule,
     goals={
         "makespan": Goal("the last finish", bound=makespan_bound),
-        "cost": Goal("the wages, the tasks' own costs and the overhead", bound=cost_bound),
+        "cost": Goal("the wages, the cost of tasks and resources, and the overhead", bound=cost_bound),
         "peak": Goal("the most workers at once, by rate if they have rates", bound=peak_bound),
         "leveling": Goal("the sum over periods of the squared number of workers at work", bound=leveling_bound),
         **TIME_GOALS,

@@ -4,105 +4,78 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from evosched.model._errors import listing, quote
 from evosched.model._kinds import Audit
-from evosched.model.multiskill._entries import Task, Worker
+from evosched.model.multiskill._entries import MultiskillSchedule, StaffedTask, Task, Worker
 from evosched.model.multiskill._instance import MultiskillInstance
-from evosched.model.multiskill._schedule import MultiskillSchedule, StaffedTask
-from evosched.model.multiskill._staffing import untaken
-from evosched.model.project._check import Placed, check_times, match_tasks, placements
+from evosched.model.multiskill._staffing import not_lent
+from evosched.model.project import ExecutionMode, Stretch
+from evosched.model.project._check import check_times, match_tasks, placements
 from evosched.model.project._goals import shared_objectives
-from evosched.model.project._worktime import WorkTime
-
-
-class Duty(NamedTuple):
-    """A stretch of ticks in which a task holds a worker."""
-
-    start: int
-    finish: int
-    task: int
+from evosched.model.rcpsp._check import audit_resources, check_changeovers
 
 
 def audit(instance: MultiskillInstance, schedule: MultiskillSchedule) -> Audit:
     network, timing = instance.network, instance._timing
     workers = {worker.id: worker for worker in instance.workers}
+    numbers = {name: number for number, name in enumerate(workers)}
     violations: list[str] = []
     matched = match_tasks(network, schedule.tasks, violations)
     placed = placements(instance, matched, violations)
-    crews, calendars = _crews(instance, matched)
+    crews = {task: {post.worker: 1 for post in matched[task].staff if post.worker in workers} for task in placed}
+    calendars = {
+        task: instance._calendar_of(placed[task].mode, map(numbers.__getitem__, crews[task])) for task in crews
+    }
     violations += check_times(instance, schedule, placed, calendars)
     for task, own in placed.items():
-        fact, entry = timing.started.get(task), network.tasks[task]
-        staffed = bool(fact.stretches or (entry.staff and own.way.duration) if fact else own.way.duration)
-        violations += [f"{network.label(task)} {it}" for it in _staff_faults(entry, matched[task], workers, staffed)]
-    by_worker = _duties(instance, placed, crews, calendars)
-    for name, own_duties in zip(workers, by_worker, strict=True):
+        begun, entry = timing.started.get(task), network.tasks[task]
+        staffed = bool(begun.stretches or (entry.staff and own.mode.duration) if begun else own.mode.duration)
+        faults = _staff_faults(entry, own.mode, matched[task], workers, staffed)
+        violations += [f"{network.label(task)} {fault}" for fault in faults]
+    booked = [stretch for task, own in placed.items() for stretch in timing.stretches(task, own, calendars[task])]
+    duties: dict[str, list[Stretch]] = {name: [] for name in workers}
+    for stretch in sorted(booked, key=lambda stretch: (stretch.start, stretch.finish, stretch.task)):
+        for name in crews[stretch.task]:
+            duties[name].append(stretch)
+    for name, own_duties in duties.items():
         violations += [f"worker {quote(name)} {fault}" for fault in _duty_faults(instance, name, own_duties)]
-    objectives = shared_objectives(instance, placed)
-    objectives["cost"] += math.fsum(
-        worker.rate * (duty.finish - duty.start) / timing.scale
-        for worker, own_duties in zip(instance.workers, by_worker, strict=True)
-        for duty in own_duties
-    )
-    return Audit(violations, objectives | _use_of_workers(instance, by_worker))
+    held = [stretch._replace(uses=crews[stretch.task]) for stretch in booked if timing.settings]
+    violations += check_changeovers(instance, held, {task: crews[task] for task in crews if task in timing.started})
+    of_resources, objectives = audit_resources(instance, placed, booked), shared_objectives(instance, placed)
+    wages = (workers[name].rate * (duty.finish - duty.start) for name in workers for duty in duties[name])
+    objectives["cost"] += math.fsum(wages) / timing.scale
+    for name, figure in _use_of_workers(instance, list(duties.values())).items():
+        objectives[name] = figure + of_resources.objectives[name]
+    return Audit(violations + of_resources.violations, objectives)
 
 
-def _crews(
-    instance: MultiskillInstance, matched: Mapping[int, StaffedTask]
-) -> tuple[dict[int, set[int]], dict[int, WorkTime]]:
-    """Each task's workers by number, and when it works with them."""
-    numbers = {worker.id: number for number, worker in enumerate(instance.workers)}
-    crews = {task: {numbers[it.worker] for it in own.staff if it.worker in numbers} for task, own in matched.items()}
-    return crews, {task: instance._calendar_of(task, crew) for task, crew in crews.items()}
-
-
-def _duties(
-    instance: MultiskillInstance,
-    placed: Mapping[int, Placed],
-    crews: Mapping[int, set[int]],
-    calendars: Mapping[int, WorkTime],
-) -> list[list[Duty]]:
-    facts = instance._timing.started
-    found: list[list[Duty]] = [[] for _ in instance.workers]
-    for task, (start, finish, _) in placed.items():
-        stretches = facts[task].stretches if task in facts else calendars[task].within(start, finish)
-        own = [Duty(*stretch, task) for stretch in stretches]
-        for worker in crews[task]:
-            found[worker] += own
-    return list(map(sorted, found))
-
-
-def _duty_faults(instance: MultiskillInstance, name: str, own: Sequence[Duty]) -> Iterator[str]:
-    """Started tasks that name the same worker are facts, and may overlap each other and `changes`."""
+def _duty_faults(instance: MultiskillInstance, name: str, duties: Sequence[Stretch]) -> Iterator[str]:
+    """Started tasks that name the same worker have happened, and so may overlap each other and `changes`."""
     timing, network = instance._timing, instance.network
-    calendar, told = timing.resources[name].calendar, set()
-    running: list[Duty] = []
-    left = untaken(timing.resources[name])
-    for duty in own:
-        start, finish, task = duty
+    calendar, left, told = timing.workers[name].calendar, not_lent(timing.workers[name]), set()
+    named = {duty.task for duty in duties if duty.task in timing.started and network.tasks[duty.task].staff}
+    running: list[Stretch] = []
+    for duty in duties:
+        task, start, finish, _ = duty
         if task in timing.started and calendar.within(start, finish) != [(start, finish)]:
             yield f"is not there for all that remains of {network.label(task)}"
-        if not (task in timing.started and network.tasks[task].staff) and left.within(start, finish) != [
-            (start, finish)
-        ]:
+        if task not in named and left.within(start, finish) != [(start, finish)]:
             yield f"is on {network.label(task)} from time {timing.when(start)}, into a time of capacity 0"
         running = [other for other in running if other.finish > start]
         for other in running:
-            pair = other.task, task
-            if frozenset(pair) not in told and not all(it in timing.started and network.tasks[it].staff for it in pair):
-                told.add(frozenset(pair))
+            if (pair := frozenset((other.task, task))) not in told and not pair <= named:
+                told.add(pair)
                 yield f"is on both {network.label(other.task)} and {network.label(task)} at time {timing.when(start)}"
                 break
         running.append(duty)
 
 
-def _use_of_workers(instance: MultiskillInstance, by_worker: Sequence[Sequence[Duty]]) -> dict[str, float]:
+def _use_of_workers(instance: MultiskillInstance, by_worker: Sequence[Sequence[Stretch]]) -> dict[str, float]:
     changes: dict[int, list[tuple[int, float]]] = {}
     for weight, own in zip(instance._peak_weights, by_worker, strict=True):
         until = 0
-        for start, finish, _ in own:
+        for _, start, finish, _ in own:
             if finish > until:
                 changes.setdefault(max(start, until), []).append((1, weight))
                 changes.setdefault(finish, []).append((-1, -weight))
@@ -115,12 +88,15 @@ def _use_of_workers(instance: MultiskillInstance, by_worker: Sequence[Sequence[D
     return {"leveling": squares / instance._timing.scale, "peak": peak}
 
 
-def _staff_faults(task: Task, entry: StaffedTask, workers: Mapping[str, Worker], staffed: bool) -> list[str]:
+def _staff_faults(
+    task: Task, mode: ExecutionMode, entry: StaffedTask, workers: Mapping[str, Worker], staffed: bool
+) -> list[str]:
     times = Counter(post.worker for post in entry.staff)
     faults = [f"takes worker {quote(name)} {count} times" for name, count in times.items() if count > 1]
     if staffed and task.staff and set(task.staff) != times.keys():
         faults.append(f"must have the staff {listing(map(quote, task.staff))}")
-    held: dict[str, list[int]] = {skill: [] for skill in task.needs}
+    needs = task._headcounts(mode)
+    held: dict[str, list[int]] = {skill: [] for skill in needs}
     for post in entry.staff:
         if post.worker not in workers:
             faults.append(f"takes worker {quote(post.worker)}, who is not in the instance")
@@ -129,8 +105,8 @@ def _staff_faults(task: Task, entry: StaffedTask, workers: Mapping[str, Worker],
         else:
             held.setdefault(post.skill, []).append(workers[post.worker].levels.get(post.skill, 0))
     for skill, levels in held.items():
-        needed = task.needs.get(skill, 0) if staffed else 0
-        wanted = sorted(task.levels.get(skill, (0,)))
+        needed = needs.get(skill, 0) if staffed else 0
+        wanted = sorted(task._entry_of(mode).levels.get(skill, (0,)))
         wanted = wanted * len(levels) if len(wanted) == 1 else wanted
         if len(levels) != needed:
             faults.append(f"has {len(levels)} of {quote(skill)}, but needs {needed}")

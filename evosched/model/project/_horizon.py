@@ -32,9 +32,10 @@ def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
         return int(work * spans[calendar][0]) + spans[calendar][1]
 
     # A worker's calendar may stretch any task. Those of resources are part of each mode's own.
-    workers = [limits.calendar for limits in resources if limits.calendar is not ALWAYS and timing.crewed]
+    workers = [limits.calendar for limits in timing.workers.values() if limits.calendar is not ALWAYS]
     if workers:
-        crew = max(sum(vars(task)["needs"].values()) for task in timing.outline.tasks.tasks)
+        tasks = zip(timing.outline.tasks.tasks, timing.modes, strict=True)
+        crew = max(sum(task._headcounts(mode).values()) for task, modes in tasks for mode in modes)
         workers = [*dict.fromkeys(workers), *_overlaps(patterns, crew)]
     if Feature.CALENDARS in timing.features or Feature.MODES in timing.features:
         work = [

@@ -69,10 +69,13 @@ class ModeBuilder:
     def _team_sizes(self, entry: Any, uses: dict[str, Any]) -> tuple[str, Sequence[float | None]]:
         """The resource with a range, if one has, and the sizes that the team can have."""
         resources = self._timing.resources
-        ranges = [name for name, use in uses.items() if isinstance(use, TeamRange)]
+        needs = vars(entry).get("needs", {})
+        ranges = [name for name, use in (*uses.items(), *needs.items()) if isinstance(use, TeamRange)]
         if len(ranges) > 1:
             cause = f"only one resource can have a range of team sizes, but {listing(map(quote, ranges))} have"
-            raise InputError(cause, ("uses", ranges[1]))
+            raise InputError(cause, ("uses" if ranges[1] in uses else "needs", ranges[1]))
+        if ranges and isinstance(given := needs.get(ranges[0]), TeamRange):
+            return "", range(given.min, max(given.min, min(given.max, len(self._timing.workers))) + 1)
         if ranges:
             name, given = ranges[0], uses[ranges[0]]
             if not resources[name].steps:
@@ -82,8 +85,8 @@ class ModeBuilder:
                 cause = f"{most - given.min + 1:,} team sizes are beyond the limit of {MAX_TEAM_SIZES:,}"
                 raise InputError(cause, ("uses", name))
             return name, range(given.min, most + 1)
-        if heads := sum(vars(entry).get("needs", {}).values()):
-            return "", [heads]
+        if headcount := sum(needs.values()):
+            return "", [headcount]
         amounts = {use for name, use in uses.items() if use and resources[name].steps and not isinstance(use, tuple)}
         if len(amounts) > 1:
             cause = "it is not clear which resource does the 'work'; give that one a range, such as {min: 2, max: 2}"
@@ -196,7 +199,7 @@ def excuse_days_off(timing: Timing) -> None:
     if timing.project_time is ALWAYS:
         return
     outline, strict = timing.outline, []
-    tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.resources.values() if timing.crewed]
+    tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.workers.values()]
     for number, task in enumerate(tasks):
         if task.unbroken:
             if all(

@@ -6,6 +6,7 @@ A tick is the coarsest part of the instance's period that holds every length and
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from evosched.model._dates import day_text
@@ -135,6 +136,11 @@ class Timing:
     def plain(self) -> bool:
         """Whether fixed durations, finish-to-start links and release dates are the only rules of time."""
         return self.features.keys() <= _PLAIN_TIMES
+
+    @cached_property
+    def workers(self) -> dict[str, ResourceLimits]:
+        """Those of the `resources` who are workers, in the file's order."""
+        return {name: limits for name, limits in self.resources.items() if self.owners[name][1][0] == "workers"}
 
     @property
     def gains_from_waiting(self) -> bool:

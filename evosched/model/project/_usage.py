@@ -30,6 +30,8 @@ def features_used(instance: Any, timing: Timing) -> dict[Feature, KeyPath]:
         place = (*timing.outline.tasks.paths[task], "uses" if modes[0].id is None else "modes")
         if any(mode.partial for mode in modes):
             found.setdefault(Feature.PARTIAL_DEMANDS, place)
+        if timing.crewed and any(mode.peaks for mode in modes):
+            found.setdefault(Feature.EQUIPMENT, place)
         if len(modes) > modes[-1].source + 1:
             found.setdefault(Feature.MODES, place)
             found.setdefault(Feature.TEAMS, place)

@@ -117,13 +117,17 @@ def check_budgets(instance: ResourceInstance, placed: Mapping[int, Placement]) -
 
 
 def audit(instance: ResourceInstance, schedule: Schedule) -> Audit:
-    network, timing = instance.network, instance._timing
     violations: list[str] = []
-    placed = placements(instance, match_tasks(network, schedule.tasks, violations), violations)
+    placed = placements(instance, match_tasks(instance.network, schedule.tasks, violations), violations)
     violations += check_times(instance, schedule, placed)
-    booked = bookings(instance, placed)
-    profiles = resource_profiles(instance, booked)
-    violations += [*check_capacities(instance, booked, profiles), *check_budgets(instance, placed)]
+    faults, figures = audit_resources(instance, placed, bookings(instance, placed))
+    return Audit(violations + faults, {**shared_objectives(instance, placed), **figures})
+
+
+def audit_resources(instance: ResourceInstance, placed: Mapping[int, Placement], booked: Sequence[Stretch]) -> Audit:
+    """Check capacities, budgets and changeovers, and work out the objectives that count the resources in use."""
+    timing, profiles = instance._timing, resource_profiles(instance, booked)
+    violations = [*check_capacities(instance, booked, profiles), *check_budgets(instance, placed)]
     past = {task: timing.modes[task][0].peaks for task in timing.started}
     violations += check_changeovers(instance, booked, past)
     leveling = peak = 0.0
@@ -132,4 +136,4 @@ def audit(instance: ResourceInstance, schedule: Schedule) -> Audit:
         squares = sum(use * use * (end - time) for (time, use), (end, _) in pairwise(profile))
         leveling += squares / (limits.scale**2 * timing.scale)
         peak += max((use for _, use in profile), default=0) / limits.scale * (1 if limits.rate is None else limits.rate)
-    return Audit(violations, shared_objectives(instance, placed) | {"leveling": leveling, "peak": peak})
+    return Audit(violations, {"leveling": leveling, "peak": peak})

@@ -16,9 +16,7 @@ def _latest_finish(instance: MultiskillInstance) -> np.ndarray:
 
 
 def _work(instance: MultiskillInstance) -> np.ndarray:
-    return np.array([sum(need.headcount for need in needs) for needs in instance._needs], float) * np.array(
-        instance._work
-    )
+    return np.array([work * sum(need.headcount for need in needs) for work, needs in instance._first_modes], float)
 
 
 _RULES: dict[str, Callable[[MultiskillInstance], Any]] = {
