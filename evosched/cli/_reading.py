@@ -1,5 +1,6 @@
 """The options that say how a file is read, shared by every command that takes one."""
 
+import csv
 import inspect
 import math
 from collections.abc import Callable
@@ -45,6 +46,19 @@ DayFirst = Annotated[
     bool | None, typer.Option("--day-first/--month-first", help="How a table means 01/03/2027, if it does not show.")
 ]
 TextEncoding = Annotated[str | None, typer.Option(metavar="NAME", help="A table's code page, such as cp932.")]
+ThreePoint = Annotated[
+    bool, typer.Option("--three-point", help="Read Duration1 to 3 as optimistic, likely and pessimistic.")
+]
+Pools = Annotated[
+    list[str] | None,
+    typer.Option("--pool", metavar="NAME=A,B", help="Any of these may do the others' tasks. Repeatable."),
+]
+Split = Annotated[bool, typer.Option("--split", help="Let the search interrupt tasks, where the file allows it.")]
+VaryTeams = Annotated[bool, typer.Option("--vary-teams", help="Let the search size teams, where the file allows it.")]
+Together = Annotated[bool, typer.Option("--together", help="Plan all the files and their projects as one.")]
+ResourcesFrom = Annotated[
+    str | None, typer.Option(metavar="FILE", help="With --together: whose limits and calendars hold if they differ.")
+]
 
 
 @dataclass(frozen=True)
@@ -66,6 +80,7 @@ class Reading:
         except InputError as error:
             raise InputError(f"the result's read_options: {error.cause}") from None
         merged = {key: stored[key] | value for key, value in self.options.items() if isinstance(stored.get(key), dict)}
+        merged |= {"together": stored["together"]} if "together" in stored else {}
         return Reading(stored | self.options | merged, self.files)
 
     def read(self, file: str, **changes: Any) -> Any:
@@ -74,13 +89,15 @@ class Reading:
 
         return load(file, self.options | changes).instance
 
-    def write_plan(self, file: str, instance: Any, target: Path, schedule: Any = None) -> None:
-        """Save MS Project XML, which keeps what `file` holds if that is a planner's."""
+    def write_plan(self, file: str, instance: Any, target: Path, schedule: Any = None, part: Any = None) -> None:
+        """Save MS Project XML, which keeps what `file` holds if that is a planner's. `part` is one of a portfolio."""
         from evosched.formats._read import PLANNER_ENDINGS
-        from evosched.formats.planners import write_project_xml
+        from evosched.formats.planners import write_projects
 
-        source = file if Path(file).suffix.lower() in PLANNER_ENDINGS else None
-        write_project_xml(instance, target, schedule, source=source, capacities=self.options.get("capacities"))
+        path, which = (part.source, (part.projects, part.number)) if part else (Path(file), ())
+        from_planner = path.suffix.lower() in PLANNER_ENDINGS and (part or "together" not in self.options)
+        capacities = self.options.get("capacities", {})
+        write_projects(instance, target, schedule, path if from_planner else None, capacities, *which)
 
     def __str__(self) -> str:
         shown = {key: value for key, value in self.options.items() if key != "baseline_starts"}
@@ -127,6 +144,12 @@ def _reading(
     columns: Columns = None,
     day_first: DayFirst = None,
     text_encoding: TextEncoding = None,
+    three_point: ThreePoint = False,
+    pools: Pools = None,
+    split: Split = False,
+    vary_teams: VaryTeams = False,
+    together: Together = False,
+    resources_from: ResourcesFrom = None,
 ) -> Reading:
     calendar, files = _dating.calendar_keys(start_date, week, holidays, days_per_period)
     options: dict[str, Any] = {
@@ -142,6 +165,12 @@ def _reading(
         "columns": _pairs("--column", columns or [], "a heading and its meaning, such as 'Notes=ignore'"),
         "day_first": day_first,
         "text_encoding": text_encoding,
+        "three_point": three_point or None,
+        "pools": _pools(pools or []),
+        "split": split or None,
+        "vary_teams": vary_teams or None,
+        "together": [] if together else None,
+        "resources_from": resources_from,
     }
     if baseline is not None:
         from evosched.solving._overrides import baseline_starts
@@ -163,6 +192,14 @@ def _pairs(flag: str, pairs: list[str], wanted: str) -> dict[str, str]:
             raise InputError(f"{flag} is given twice for {name!r}")
         found[name] = value
     return found
+
+
+def _pools(pairs: list[str]) -> dict[str, list[str]]:
+    """A name that holds a comma stands in double quotes."""
+    named = _pairs("--pool", pairs, "a name and its members, such as 'Engineers=Ann,Ben'")
+    return {
+        name: [one.strip() for one in next(csv.reader([text], skipinitialspace=True))] for name, text in named.items()
+    }
 
 
 def _capacities(pairs: list[str]) -> dict[str, float]:

@@ -56,13 +56,16 @@ def command(
         "start_from": start_from,
     }
     settings = {"use": algorithm} | ({"encoding": encoding} if encoding else {})
-    status = 0
+    if "together" in reading.options:
+        files, reading = files[:1], _reading.Reading(reading.options | {"together": files[1:]}, reading.files)
+    status, owners = 0, dict[str, str]()
     with _console.stop_on_interrupt() as stop:
         for done, (file, folder) in enumerate(zip(files, _folders(files, out), strict=True), 1):
             try:
-                instance, understood, calendar, notes = _read(file, reading)
-                _prepare(folder, inputs, instance)
-                result = _solve(file, instance, settings, search | {"stop": stop})
+                (instance, understood, _, parts), calendar, notes = _read(file, reading)
+                notes += _shared_names(file, instance, owners)
+                _prepare(folder, inputs, instance, parts)
+                result = _solve(file, reading, instance, settings, search | {"stop": stop})
             except evosched.InputError as error:
                 _console.tell(f"error: {error}")
                 _mention_earlier(folder)
@@ -77,7 +80,7 @@ def command(
                 _show(instance, result, json, understood, with_plan=len(files) == 1)
             finally:  # a reader such as `head` may have closed the pipe
                 write_plan = partial(reading.write_plan, file, instance)
-                _save(instance, result, folder, inputs, json, write_plan, client_page)
+                _save(instance, result, folder, inputs, json, _plans(write_plan, parts), client_page)
             status = max(status, 0 if result.feasible else _console.NOT_FOUND)
             if stop.is_set() and files[done:]:
                 _console.tell(f"interrupted; not solved: {listing(files[done:])}")
@@ -88,25 +91,53 @@ def command(
     raise typer.Exit(status)
 
 
-def _read(file: str, reading: _reading.Reading) -> tuple[Any, list[str], Any, list[str]]:
-    """The instance, what was understood, a calendar that it could not take itself, and the notes for the report."""
+def _read(file: str, reading: _reading.Reading) -> tuple[Any, Any, list[str]]:
+    """What `load` gives, a calendar that the instance could not take itself, and the notes for the report."""
     from evosched.formats._document import naming
     from evosched.solving._read import load
 
     with _console.kept_notes() as notes:
-        instance, understood, left = load(file, reading.options)
+        loaded = load(file, reading.options)
         with naming(file):
-            calendar = _dating.report_calendar(left, instance) if left else None
-    return instance, understood, calendar, [note.removeprefix(f"{file}: ") for note in notes]
+            calendar = _dating.report_calendar(loaded.calendar, loaded.instance) if loaded.calendar else None
+    name = " + ".join([file, *reading.options.get("together", ())])
+    return loaded, calendar, [note.removeprefix(f"{name}: ") for note in notes]
 
 
-def _prepare(folder: Path | None, inputs: list[Path], instance: Any) -> None:
+def _shared_names(file: str, instance: Any, owners: dict[str, str]) -> list[str]:
+    """Tell of the resources that an earlier file has too. Benchmark files, which have no dates, all use the same."""
+    from evosched.model._errors import listing
+
+    named = getattr(instance, "calendar", None) or Path(file).suffix.lower() in (
+        ".csv",
+        ".tsv",
+        ".xlsx",
+        ".yaml",
+        ".yml",
+    )
+    names = getattr(instance, "_suppliers", ()) if named else ()
+    shared = [name for name in names if owners.setdefault(name, file) != file]
+    if not shared:
+        return []
+    others = listing(dict.fromkeys(owners[name] for name in shared))
+    note = f"it is planned on its own, though {others} has {listing(shared)} too; if they are the same, add --together"
+    _console.tell(f"note: {file}: {note}")
+    return [note]
+
+
+def _plans(write_plan: Any, parts: Any) -> dict[str, Any]:
+    """What writes each `plan.xml`, by its subfolder. Each file or project of a portfolio has one."""
+    return {part.name * (len(parts) > 1): partial(write_plan, part=part) for part in parts} or {"": write_plan}
+
+
+def _prepare(folder: Path | None, inputs: list[Path], instance: Any, parts: Any) -> None:
     """Find out before the search whether its result can be saved."""
     from evosched.reports._folder import refuse_overwriting
 
     if folder is not None:
         refuse_overwriting(folder, inputs)
-        refuse_overwriting(folder, inputs, [_PLAN] if getattr(instance, "calendar", None) else [])
+        for name in _plans(print, parts) if getattr(instance, "calendar", None) else ():
+            refuse_overwriting(folder / name, inputs, [_PLAN])
         folder.mkdir(parents=True, exist_ok=True)
 
 
@@ -125,13 +156,18 @@ def _dated(result: Any, calendar: Any) -> Any:
         return result
 
 
-def _solve(file: str, instance: Any, algorithm: dict[str, str], search: dict[str, Any]) -> Any:
+def _solve(file: str, reading: Any, instance: Any, algorithm: dict[str, str], search: dict[str, Any]) -> Any:
     from evosched.formats._document import naming
     from evosched.model.project._instance import ProjectInstance
+    from evosched.solving._gains import solve_with_gains
+
+    def solve(one: Any, keywords: dict[str, Any]) -> Any:
+        with _console.progress_bar(one.name) as progress:
+            return evosched.solve(one, algorithm, progress=progress, **keywords)
 
     compiling = _console.compiling_on_two_cores() if isinstance(instance, ProjectInstance) else nullcontext()
-    with naming(file), compiling, _console.progress_bar(instance.name) as progress:
-        return evosched.solve(instance, algorithm, progress=progress, **search)
+    with naming(file), compiling:
+        return solve_with_gains(instance, reading.options, partial(reading.read, file), solve, search)
 
 
 def _replayable(reading: dict[str, Any], instance: Any) -> dict[str, Any]:
@@ -168,7 +204,7 @@ def _save(
     folder: Path | None,
     inputs: list[Path],
     quietly: bool,
-    write_plan: Any,
+    plans: dict[str, Any],
     client_page: bool,
 ) -> None:
     if folder is None:
@@ -177,10 +213,12 @@ def _save(
     if result.feasible and getattr(instance, "calendar", None):
         from evosched.reports._folder import add_to_report
 
-        try:
-            add_to_report(folder, {_PLAN: partial(write_plan, schedule=result.best)})
-            written.append(folder / _PLAN)
-        except evosched.InputError as error:
-            _console.tell(f"note: {_PLAN} is not written: {error}")
+        for name, write_plan in plans.items():
+            try:
+                (folder / name).mkdir(exist_ok=True)
+                add_to_report(folder / name, {_PLAN: partial(write_plan, schedule=result.best)})
+                written.append(folder / name / _PLAN)
+            except evosched.InputError as error:
+                _console.tell(f"note: {Path(name, _PLAN)} is not written: {error}")
     if not quietly:
-        print(f"wrote {folder}: {', '.join(path.name for path in written)}")
+        print(f"wrote {folder}: {', '.join(str(path.relative_to(folder)) for path in written)}")

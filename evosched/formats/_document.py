@@ -1,8 +1,9 @@
 """What every reader produces: plain data in the shape of our YAML, and where each piece stood."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from evosched.model._errors import InputError, KeyPath
@@ -18,6 +19,13 @@ class Hints:
     calendar: Mapping[str, Any] = field(default_factory=dict)
     now: Any = None
     ignore_resources: bool = False
+    # The rest is for planners' files.
+    three_point: bool = False  # read three-point estimates from Duration1 to Duration3
+    split: bool = False  # the search may split tasks, so the file's own splits are closed
+    pools: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    project: int | None = None  # which of the file's projects to read, as one of a portfolio
+    anchors: Collection[str] = ()  # the `Document.anchors` of that portfolio's other projects
+    start_shift: int = 0  # seconds of working time by which a plan that is scheduled from its finish starts later
 
 
 @dataclass
@@ -29,6 +37,15 @@ class Document:
     understood: list[str] = field(default_factory=list)
     computed_dates: bool = False  # a tool computed each `baseline` from the links, so ours are compared with them
     explained: set[str] = field(default_factory=set)  # the ids of tasks whose dates differ for a known cause
+    # The ids of the tasks that the file keeps from a freedom: "split", "teams" or "pool".
+    barred: dict[str, set[str]] = field(default_factory=dict)
+    roles: dict[str, list[str]] = field(default_factory=dict)  # the people for whom a generic resource stands
+    finish: datetime | None = None  # if the project is scheduled from it
+    # For a portfolio: the names of the file's projects, and its resources, whether or not they are used.
+    projects: list[str] = field(default_factory=list)
+    resource_hours: dict[str, Any] = field(default_factory=dict)
+    anchors: dict[str, str] = field(default_factory=dict)  # each task's id, by the name that other projects link to
+    outside_links: list[tuple[str, dict[str, Any]]] = field(default_factory=list)  # a task, and a link from an anchor
 
     def place(self, path: KeyPath) -> str:
         """The place of the value at `path`, or of its nearest owner."""

@@ -76,6 +76,10 @@ def read_document(path: Path, capacities: Mapping[str, float] | None = None, hin
     hints, hinted = hints or Hints(), ending in _HINTED_READERS
     if not module.startswith("tables") and (hints.columns or hints.text_encoding or hints.day_first is not None):
         raise InputError("is no table, so --column, --text-encoding, --day-first and --month-first do not serve it")
+    if hints.three_point and ending not in PLANNER_ENDINGS:
+        raise InputError(
+            "is no planner's file, so --three-point does not serve it; its estimates are read by their names"
+        )
     document = reader(path, capacities or {}, hints) if hinted else reader(path)
     if not isinstance(document.data, dict):
         raise InputError("must be a mapping with keys such as 'problem' and 'tasks'")

@@ -25,7 +25,7 @@ def settled(deadline: Any, certain: Callable[[], ProjectInstance]) -> Any:
     if deadline.strip().lower().endswith(("x", "\N{MULTIPLICATION SIGN}")):
         factor, instance = _factor(deadline), certain()
         timing = instance._timing
-        return timing.length(math.floor(factor * _shortest_makespan(instance) * timing.scale + 1e-6))
+        return timing.length(math.floor(factor * shortest_makespan(instance) * timing.scale + 1e-6))
     if not re.fullmatch(r"\s*\d[\d.:T/ -]*", deadline):
         raise InputError(bad_deadline(deadline), ("deadline",))
     return deadline
@@ -41,7 +41,7 @@ def _factor(text: str) -> float:
     return factor
 
 
-def _shortest_makespan(instance: ProjectInstance) -> float:
+def shortest_makespan(instance: ProjectInstance) -> float:
     """The seed and the count of schedules are fixed, so that a file always gets the same deadline."""
     from evosched.solving._search import search  # only a multiple needs the kernels
 

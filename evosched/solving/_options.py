@@ -27,10 +27,18 @@ class ReadOptions(Record):
     columns: Mapping[str, str] = {}
     day_first: bool | None = None
     text_encoding: str | None = None
+    three_point: bool = False
+    pools: Mapping[str, tuple[str, ...]] = {}
+    split: bool = False
+    vary_teams: bool = False
+    together: tuple[str, ...] | None = None  # the other files
+    resources_from: str | None = None
 
     def model_post_init(self, context: Any) -> None:
         if not isinstance(self.calendar, Calendar | Mapping | None):
             raise InputError("calendar must be a Calendar, or a mapping of some of its keys")
+        if self.resources_from is not None and self.together is None:
+            raise InputError("--resources-from needs --together")
 
     @property
     def calendar_keys(self) -> dict[str, Any]:
@@ -38,7 +46,13 @@ class ReadOptions(Record):
         return self.calendar.model_dump(exclude_unset=True) if whole else dict(self.calendar or {})
 
     @property
+    def project_flags(self) -> list[str]:
+        """The flags that were given, of those that serve only the problems with tasks and resources."""
+        given = {"--ignore-resources": self.ignore_resources, "--baseline": self.baseline_starts, "--pool": self.pools}
+        given |= {"--split": self.split, "--vary-teams": self.vary_teams, "--together": self.together is not None}
+        return [flag for flag, value in given.items() if value]
+
+    @property
     def hints(self) -> Hints:
-        return Hints(
-            self.text_encoding, self.columns, self.day_first, self.calendar_keys, self.now, self.ignore_resources
-        )
+        shared = {name: getattr(self, name) for name in type(self).model_fields if name in Hints.__annotations__}
+        return Hints(**shared | {"calendar": self.calendar_keys})

@@ -1,22 +1,27 @@
 """From a file to an instance, as the problem that the user asks for."""
 
 import warnings
-from collections.abc import Mapping
-from datetime import date
-from os import PathLike
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from os import PathLike, fspath
 from typing import Any, NamedTuple
 
 from evosched.formats._document import Document, naming
-from evosched.formats._read import build_instance, locate, problem_of, read_document
+from evosched.formats._read import build_instance, locate
 from evosched.model import Calendar, InputError, Instance, Result, Schedule
-from evosched.model._kinds import problem_kind
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.robust._documents import as_rcpsp, is_uncertain
-from evosched.solving import _overrides
-from evosched.solving._deadline import settle_deadline
+from evosched.model._dates import day_text
+from evosched.model.rcpsp import RcpspInstance
+from evosched.model.robust._documents import as_rcpsp
+from evosched.solving import _freedoms, _overrides
+from evosched.solving._deadline import settle_deadline, shortest_makespan
 from evosched.solving._options import ReadOptions
 from evosched.solving._overview import overview
+from evosched.solving._portfolio import Part
+from evosched.solving._sources import Source, read_portfolio, read_source
 from evosched.solving._uncertainty import as_robust, assumptions
+
+_MOST_SHIFTS = 5
 
 
 class UnusedInput(UserWarning):
@@ -27,6 +32,7 @@ class Loaded(NamedTuple):
     instance: Instance
     understood: list[str]  # lines for the user, on a file that had to be interpreted
     calendar: dict[str, Any] | None  # the one that was asked for, if the problem has none of its own
+    parts: Sequence[Part] = ()  # of a portfolio
 
 
 def read(
@@ -46,6 +52,12 @@ def read(
     columns: Mapping[str, str] | None = None,
     day_first: bool | None = None,
     text_encoding: str | None = None,
+    three_point: bool = False,
+    pools: Mapping[str, Sequence[str]] | None = None,
+    split: bool = False,
+    vary_teams: bool = False,
+    together: Sequence[str | PathLike[str]] | None = None,
+    resources_from: str | PathLike[str] | None = None,
 ) -> Instance:
     """The instance in a file, or the bundled example of that name. The ending tells the format.
 
@@ -65,6 +77,12 @@ def read(
         columns: For a table: the meaning of each of these headings, such as "after" or "ignore".
         day_first: For a table: whether 01/03/2027 is in March. Unset: as its dates show.
         text_encoding: For a table: its code page, such as "cp932". Unset: as its bytes show.
+        three_point: For a planner's file: take Duration1 to Duration3 as three-point estimates.
+        pools: Named groups of resources, any of which may do a task that is given to one of them.
+        split: Let the search interrupt tasks, where the file allows it.
+        vary_teams: Let the search choose the size of each team, where the file allows it.
+        together: Further files, perhaps none. All the projects in them and in `source` are planned as one.
+        resources_from: The one of those files whose limits and calendars hold where they differ.
 
     Returns:
         The validated instance. Whatever was assumed or passed over is an `UnusedInput` warning.
@@ -72,22 +90,12 @@ def read(
     Raises:
         InputError: The file cannot be read, or holds an impossible project. The error names the place.
     """
-    options = {
-        "problem": problem,
-        "deadline": deadline,
-        "sigma": sigma,
-        "capacities": capacities,
-        "calendar": calendar,
-        "now": now,
-        "finish_by": finish_by,
-        "on_time": on_time,
-        "baseline_starts": baseline_starts if baseline is None else _overrides.baseline_starts(baseline),
-        "ignore_resources": ignore_resources,
-        "columns": columns,
-        "day_first": day_first,
-        "text_encoding": text_encoding,
-    }
-    instance, _, left = load(source, options)
+    options = {name: value for name, value in locals().items() if name in ReadOptions.model_fields}
+    if baseline is not None:
+        options["baseline_starts"] = _overrides.baseline_starts(baseline)
+    if together is not None:
+        options["together"] = list(map(fspath, [together] if isinstance(together, str | PathLike) else together))
+    instance, _, left, _ = load(source, options | {"resources_from": resources_from and fspath(resources_from)})
     if left:
         cause = f"a {instance.problem} instance holds no calendar; `solve` and `with_dates` give its result in dates"
         raise InputError(cause, place=str(source))
@@ -98,26 +106,56 @@ def load(source: str | PathLike[str], given: Mapping[str, Any]) -> Loaded:
     """`read` with its keywords as a mapping, and with what else the command line needs."""
     with naming(source):
         options = ReadOptions.parse(dict(given))
-        document = read_document(locate(source), options.capacities, options.hints)
-        with document.locating():
-            found = problem_of(document.data)
-            found = "robust" if found == "rcpsp" and is_uncertain(document.data) else found
-            kind = problem_kind(options.problem or found)
-        if kind.name != found and {kind.name, found} != {"rcpsp", "robust"}:
-            raise InputError(f"holds a {found} instance, which cannot be read as {kind.name}")
-        left = _overrides.override(document, options, kind)
-        if (options.ignore_resources or options.baseline_starts) and not issubclass(kind.instance, ProjectInstance):
-            raise InputError(f"--ignore-resources and --baseline do not serve {kind.name}")
-        if options.ignore_resources:
-            document.data = _overrides.without_limits(document.data)
-        with document.locating():
-            _recast(document, found, kind.name, options)
-        instance = build_instance(document)
-        if options.baseline_starts is not None:
-            instance = instance.parse(_overrides.with_baseline(instance, options.baseline_starts, document.notes))
+    name, parts = " + ".join(map(str, [source, *(options.together or ())])), list[Part]()
+    if options.together is not None:
+        found, parts = read_portfolio([source, *options.together], options)
+    with naming(name):
+        if options.together is None:
+            found = read_source(locate(source), options, options.capacities, options.hints)
+        instance = _instance(found, options)
+        if found.document.finish and "start" not in options.calendar_keys and isinstance(instance, RcpspInstance):
+            found, instance = _latest_start(source, options, found, instance)
+    document = found.document
     for note in document.notes + instance._doubts():
-        warnings.warn(f"{source}: {note}", UnusedInput, stacklevel=3)
-    return Loaded(instance, [*overview(instance), *document.understood] if document.understood else [], left)
+        warnings.warn(f"{name}: {note}", UnusedInput, stacklevel=3)
+    understood = [*overview(instance), *document.understood] if document.understood else []
+    return Loaded(instance, understood, found.calendar, parts)
+
+
+def _instance(source: Source, options: ReadOptions) -> Instance:
+    document = source.document
+    if options.pools:
+        _freedoms.pool(document, options.pools)
+    if options.ignore_resources:
+        document.data = _overrides.without_limits(document.data)
+    with document.locating():
+        _recast(document, source.found, source.kind.name, options)
+    instance = source.built[1] if source.built and source.built[0] is document.data else build_instance(document)
+    if options.baseline_starts is not None:
+        instance = instance.parse(_overrides.with_baseline(instance, options.baseline_starts, document.notes))
+    return instance
+
+
+def _latest_start(path: Any, options: ReadOptions, source: Source, instance: Any) -> tuple[Source, Instance]:
+    """Move the start of a project that is scheduled from its finish, until a short search just meets that finish."""
+    finish, shift, tried = source.document.finish or datetime.max, 0, []
+    while not instance._timing.started and len(tried) < _MOST_SHIFTS:
+        timing, free = instance._timing, instance.replace(keep_due=False)
+        allowed = timing.project_time.worked(timing.clock.seconds(finish, True) // timing.tick)
+        spare = (allowed - round(shortest_makespan(free) * timing.scale)) * timing.tick
+        tried.append(((min(spare, 0), shift), source, instance))
+        shift += spare
+        if spare == 0 or (len(tried) > 1 and min(spare, 0) == tried[-2][0][0] < 0):  # a constraint holds the end
+            break
+        source = read_source(locate(path), options, options.capacities, replace(options.hints, start_shift=shift))
+        instance = _instance(source, options)
+    if tried:
+        _, source, instance = max(tried, key=lambda one: one[0])
+        source.document.notes.append(
+            f"it is scheduled from its finish, {day_text(finish)}, so it starts as late as a short search found "
+            "that it can; see --start-date"
+        )
+    return source, instance
 
 
 def _recast(document: Document, found: str, wanted: str, options: ReadOptions) -> None:

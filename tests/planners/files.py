@@ -108,6 +108,11 @@ def spans(instance, schedule):
     return found
 
 
+def stored(path):
+    """The start and finish that a file holds for each task."""
+    return {task.id: (task.baseline, task.baseline_finish) for task in evosched.read(path).network.tasks}
+
+
 def assert_kept(instance, schedule, theirs):
     """Elapsed days that we end in an evening may end on the next morning, since nothing works in between."""
     ours, clock = spans(instance, schedule), instance._timing.clock

@@ -65,11 +65,13 @@ def test_without_the_extra_xml_is_still_read(tmp_path, monkeypatch):
     assert cli("convert", saved(tmp_path, GOOD)).exit_code == 0
 
 
-@pytest.mark.parametrize(("fault", "cause"), [("password", "protected by a password"), (None, "needs Java")])
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("password", "protected by a password"), (None, "needs Java"), ("failed", "may be sound")]
+)
 def test_what_the_bridge_reports(tmp_path, monkeypatch, fault, cause):
     def bridge(folder):
         if fault:
-            (folder / "facts.json").write_text(json.dumps({"fault": fault}))
+            (folder / "answer.json").write_text(json.dumps({"fault": fault, "detail": "NullPointerException"}))
 
     monkeypatch.setattr(_open, "_has_extra", lambda: True)
     monkeypatch.setattr(_open, "_run_bridge", bridge)

@@ -21,6 +21,7 @@ from tests.planners.files import (
     resource,
     saved,
     spans,
+    stored,
     task,
 )
 from tests.planners.recalculate import recalculated
@@ -137,7 +138,7 @@ def test_other_formats_give_the_same_plan(converted, ending, prefix):
     assert found == {prefix + name: span for name, span in wanted.items()}
     assert schedule.objectives == {"makespan": 18}
     write_project_xml(instance, converted / "plan.xml", schedule, source=converted / f"cafe.{ending}")
-    back = spans(*levelled(converted / "plan.xml", ignore_resources=True))
+    back = stored(converted / "plan.xml")
     assert sorted(back.values()) == sorted(spans(instance, schedule).values())
 
 

@@ -185,7 +185,7 @@ def test_progress(dates):
         (task(2, 1, Manual=1, Start=march(3)), [], "scheduled manually"),
         (task(2, 1, Start=march(1), Finish=march(4, 17)), [], "planned in one piece: 2"),
         (task(2, 1, LevelingDelay=14400), [], "levelling delays are dropped: 2"),
-        (task(2, 4), [assignment(2, 1, 1)], "held for all of them: 2"),
+        (task(2, 4), [assignment(2, 1, 1, WorkContour=6)], "held at its peak throughout: 2"),
         (task(2, 1), [assignment(2, 7, 1)], "a resource that is not in the file"),
     ],
 )

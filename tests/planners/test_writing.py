@@ -19,6 +19,7 @@ from tests.planners.files import (
     resource,
     saved,
     spans,
+    stored,
     tag,
     task,
 )
@@ -72,13 +73,14 @@ def test_only_what_moved_is_changed(tmp_path):
 
 def test_convert_changes_nothing(tmp_path):
     assert cli("convert", saved(tmp_path, CLASH), tmp_path / "copy.xml").exit_code == 0
-    assert values(tmp_path / "copy.xml") == values(tmp_path / "file.xml")
+    assert values(tmp_path / "copy.xml") == values(tmp_path / "file.xml") | {"CurrencyCode": "USD"}
 
 
 @quietly
 def test_a_plan_that_comes_back_keeps_its_dates_and_can_be_levelled_afresh(tmp_path):
     plan = solved(saved(tmp_path, CLASH))
-    assert spans(*levelled(plan, ignore_resources=True))["3"][0] == march(4)
+    assert stored(plan)["3"][0] == march(4)
+    assert spans(*levelled(plan, ignore_resources=True))["3"][0] == march(1)
     assert spans(*levelled(plan, capacities={"Ann": 2}))["3"][0] == march(1)
     edited = plan.read_text(encoding="utf-8").replace("<ConstraintDate>2027-03-04", "<ConstraintDate>2027-03-08")
     assert spans(*levelled(saved(tmp_path, edited), capacities={"Ann": 2}))["3"][0] == march(8)
@@ -124,7 +126,7 @@ def test_convert_names_what_has_no_place(tmp_path):
     text = "tasks: [{id: a, duration: 1, cash: 5}, {id: b, duration: 1, after: [{task: a, max_lag: 2}]}]"
     outcome = cli("convert", saved(tmp_path, text, "a.yaml"), tmp_path / "a.xml")
     assert "has no dates, so it starts on" in outcome.stderr
-    assert "left out: maximum lags, 'cash'" in outcome.stderr
+    assert "left out: maximum lags, cash flows" in outcome.stderr
     assert evosched.read(tmp_path / "a.xml").calendar.start.weekday() == 0
 
 

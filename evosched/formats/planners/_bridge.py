@@ -1,8 +1,8 @@
-"""A script that has mpxj convert a file to MS Project XML: `python _bridge.py FOLDER`.
+"""A script that has MPXJ convert a file to MS Project XML: `python _bridge.py FOLDER`.
 
 It runs in a process of its own, so that Java's logging, signal handlers and memory stay out of ours, and it imports
-nothing of evosched. It reads `FOLDER/input`, and writes `FOLDER/facts.json` and, unless that holds a "fault",
-`FOLDER/plan.xml`.
+nothing of evosched. It reads `FOLDER/input`, and writes `FOLDER/0.xml`, `FOLDER/1.xml` and so on for the file's
+projects. `FOLDER/answer.json` holds either a "fault", or for each project what that format has no place for.
 """
 
 import json
@@ -18,54 +18,45 @@ _JAVA_OPTIONS = (
 )
 
 
-def start_java() -> None:
-    """Start Java with mpxj on its class path, unless it runs."""
-    import jpype
-    import mpxj  # noqa: F401
-
-    if not jpype.isJVMStarted():
-        jpype.startJVM(*_JAVA_OPTIONS, convertStrings=True)
-
-
 def convert(folder: Path) -> None:
     """Convert the folder's input, and record what became of it."""
+
+    def answer(**values: Any) -> None:
+        (folder / "answer.json").write_text(json.dumps(values))
+
     try:
-        start_java()
+        import jpype
+        import mpxj  # noqa: F401
+
+        jpype.startJVM(*_JAVA_OPTIONS, convertStrings=True)
     except ImportError:
-        facts: dict[str, Any] = {"fault": "no extra"}
+        return answer(fault="no extra")
     except Exception:  # jpype has several ways to say that it finds no Java, or none that it can use
-        facts = {"fault": "no java"}
-    else:
-        facts = _converted(folder)
-    (folder / "facts.json").write_text(json.dumps(facts))
+        return answer(fault="no java")
+    answer(fault="failed", detail="Java stopped")  # this stays if the process dies
+    try:
+        projects = [_written(one, folder / f"{at}.xml") for at, one in enumerate(_projects(folder / "input"))]
+    except Exception as error:
+        return answer(**_fault(error))
+    return answer(projects=projects) if projects else answer(fault="unknown")
 
 
-def _converted(folder: Path) -> dict[str, Any]:
+def _fault(error: Any) -> dict[str, str]:
     from jpype import JClass, JException
 
-    try:
-        projects = _projects(folder / "input")
-        if not projects:
-            return {"fault": "unknown"}
-        project = projects[0]
-        facts = _facts(project)
-        writer = JClass("org.mpxj.mspdi.MSPDIWriter")()
-        writer.write(project, str(folder / "plan.xml"))
-    except JException as error:
-        causes = [error]
-        while causes[-1].getCause() is not None:
-            causes.append(causes[-1].getCause())
-        if any(word in str(cause).lower() for cause in causes for word in ("password", "encrypted")):
-            return {"fault": "password"}
-        if isinstance(causes[-1], JClass("java.lang.OutOfMemoryError")):
-            return {"fault": "memory"}
-        return {"fault": "no java" if isinstance(error, JClass("java.lang.LinkageError")) else "damaged"}
-    others = [other.getProjectProperties() for other in projects[1:] if not other.getTasks().isEmpty()]
-    return facts | {"others": [other.getName() or other.getProjectID() for other in others]}
+    causes = [error]
+    while isinstance(causes[-1], JException) and causes[-1].getCause() is not None:
+        causes.append(causes[-1].getCause())
+    if any(word in str(cause).lower() for cause in causes for word in ("password", "encrypted")):
+        return {"fault": "password"}
+    for fault, kind in (("memory", "java.lang.OutOfMemoryError"), ("no java", "java.lang.LinkageError")):
+        if isinstance(causes[-1], JClass(kind)):
+            return {"fault": fault}
+    return {"fault": "failed", "detail": type(causes[-1]).__name__.rpartition(".")[2]}
 
 
 def _projects(path: Path) -> list[Any]:
-    """The file's projects but for baselines; first the one that was exported."""
+    """The file's projects, without baselines. The one that was exported comes first."""
     from jpype import JClass
 
     proxy = JClass("org.mpxj.reader.UniversalProjectReader")().getProjectReaderProxy(str(path))
@@ -79,23 +70,38 @@ def _projects(path: Path) -> list[Any]:
     finally:
         proxy.close()
     own = [project for project in projects if not project.getProjectProperties().getProjectIsBaseline()] or projects
+    own = [project for project in own if any(not task.getSummary() for task in project.getTasks())] or own
     return sorted(own, key=lambda one: (not one.getProjectProperties().getExportFlag(), -one.getTasks().size()))
 
 
-def _facts(project: Any) -> dict[str, Any]:
-    """What MS Project XML has no place for."""
-    properties = project.getProjectProperties()
-    kind = str(properties.getFileType())
+def _written(project: Any, path: Path) -> dict[str, Any]:
+    """Write a project, and return what is lost. The writer renumbers UIDs, so things go by their row in its output."""
+    from jpype import JClass
+
+    properties, tasks = project.getProjectProperties(), list(project.getTasks())
+    kind, own_rows = str(properties.getFileType()), [task.getID() for task in tasks]
+    primavera = kind in ("XER", "PMXML")
+    writer = JClass("org.mpxj.mspdi.MSPDIWriter")()
+    contoured = (one.getWorkContour() for one in project.getResourceAssignments())
+    writer.setWriteTimephasedData(
+        kind == "MPP" and any(one is not None and not one.isContourFlat() for one in contoured)
+    )
+    writer.write(project, str(path))
+    rows = [(task.getID(), own) for task, own in zip(tasks, own_rows, strict=True) if not task.getExternalTask()]
     return {
         "kind": kind,
+        "name": properties.getProjectID() or properties.getName(),
+        "key": str(properties.getUniqueID()),
         "lag_calendar": properties.getRelationshipLagCalendar().name(),
-        "errors": len(project.getIgnoredErrors()),
-        "activities": [_activity(task) for task in project.getTasks()] if kind in ("XER", "PMXML") else [],
-        "equipment": [int(one.getUniqueID()) for one in project.getResources() if one.getType().name() == "NON_LABOR"],
+        "progress": str(properties.getSchedulingProgressedActivities()),
+        "errors": [str(error.getMessage()) for error in project.getIgnoredErrors()],
+        "rows": [(int(row), int(own)) for row, own in rows if own is not None and row != own and kind == "MPP"],
+        "activities": [_activity(task, properties) for task in tasks] if primavera else [],
+        "resources": [_resource(one) for one in project.getResources()] if primavera else [],
     }
 
 
-def _activity(task: Any) -> dict[str, Any]:
+def _activity(task: Any, properties: Any) -> dict[str, Any]:
     values = {
         "id": task.getActivityID(),
         "type": task.getActivityType() and task.getActivityType().name(),
@@ -105,8 +111,43 @@ def _activity(task: Any) -> dict[str, Any]:
         "second date": task.getSecondaryConstraintDate(),
         "external start": task.getExternalEarlyStart(),
         "expected finish": task.getExpectedFinish(),
+        "resume": task.getResume(),
     }
-    return {"uid": int(task.getUniqueID())} | {key: str(value) for key, value in values.items() if value is not None}
+    return {key: str(value) for key, value in values.items() if value is not None} | {
+        "row": int(task.getID()),
+        "remaining": _seconds(task.getRemainingDuration(), properties),
+        "assignments": [_assignment(one, properties) for one in task.getResourceAssignments()],
+    }
+
+
+def _assignment(assignment: Any, properties: Any) -> dict[str, Any]:
+    resource, role = assignment.getResource(), assignment.getRole()
+    return {
+        "resource": None if resource is None else int(resource.getID()),
+        "role": None if role is None else role.getName(),
+        "units": float(assignment.getRemainingUnits() or assignment.getUnits() or 0) / 100,
+        "cost": float(assignment.getCost() or 0),
+        "done": _seconds(assignment.getActualWork(), properties) or 0,
+        "remaining": _seconds(assignment.getRemainingWork(), properties),
+        "delay": _seconds(assignment.getRemainingDelay() or assignment.getDelay(), properties) or 0,
+    }
+
+
+def _resource(resource: Any) -> dict[str, Any]:
+    roles = [*resource.getRoleAssignments().keySet(), resource.getPrimaryRole()]
+    return {
+        "row": int(resource.getID()),
+        "key": str(resource.getUniqueID()),
+        "type": resource.getType().name(),
+        "roles": sorted({role.getName() for role in roles if role is not None}),
+    }
+
+
+def _seconds(length: Any, properties: Any) -> int | None:
+    from jpype import JClass
+
+    hours = JClass("org.mpxj.TimeUnit").HOURS
+    return None if length is None else round(3600 * length.convertUnits(hours, properties).getDuration())
 
 
 if __name__ == "__main__":

@@ -7,15 +7,15 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._calendars import add_calendar
-from evosched.formats.planners._dialects import show_ids
+from evosched.formats.planners._columns import show_ids
 from evosched.formats.planners._hours import Hours, midnight
-from evosched.formats.planners._rows import FIXED_DURATION, LINK_TYPES, USUAL_PRIORITY, Constraint
+from evosched.formats.planners._rows import LINK_TYPES, USUAL_PRIORITY, Constraint
+from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import add, length_text, part, put
-from evosched.model import InputError
-from evosched.model._schedule import ScheduledTask
-from evosched.model.project._check import Placed
+from evosched.model import InputError, ScheduledTask
+from evosched.model._errors import listing, quote
+from evosched.model.project import Link, Placement
 from evosched.model.project._clock import elapsed_seconds, unit_seconds
-from evosched.model.project._entries import Link
 from evosched.model.project._values import measure_of
 from evosched.model.project._worktime import FAR
 
@@ -24,24 +24,40 @@ _YEARS_AHEAD = 5  # after the plan's end, for which holidays are written
 
 
 class Builder:
-    """From each task's times and mode in `placed`, and its entry in `crews`. `uids` says where each task went."""
+    """Builds `root` from the tasks in `placed`, whose workers are in `crews`. `uids` says where each task went."""
 
-    def __init__(self, instance: Any, placed: Mapping[int, Placed], crews: Mapping[int, ScheduledTask]) -> None:
+    def __init__(self, instance: Any, placed: Mapping[int, Placement], crews: Mapping[int, ScheduledTask]) -> None:
         self._instance, self._timing, self._placed, self._crews = instance, instance._timing, placed, crews
         self._units = unit_seconds(instance.period, instance.calendar)
         end = self._moment(max(one.finish for one in placed.values()), True)
         if end.year + _YEARS_AHEAD >= date.max.year:
             raise InputError("the plan ends too near the year 9999 for its calendars to be written")
         self._days = instance.calendar.start, end.date() + timedelta(366 * _YEARS_AHEAD)
+        self._patterns: dict[object, Hours] = {}
         self._usual = self._hours(None)
         self._start = self._usual.next_work(midnight(instance.calendar.start))
         self._calendars: dict[Hours, int] = {}
         self._resources: dict[str, tuple[int, Hours | None]] = {}
         self.root, self.uids = Element("Project"), dict[int, int]()
+        self._demands: dict[Element, list[Demand]] = {}
+        self._restated: dict[str, None] = {}
+        self._wider: dict[str, Hours] = {}  # the hours in which each resource's tasks may work
+        for task in placed:
+            entry = instance.network.tasks[task]
+            for name in self._held(task) if entry.week or entry.calendar else ():
+                self._wider[name] = self._wider.get(name, self._usual) | self._hours(entry)
         self._add_project()
         for name, (owner, _) in instance._suppliers.items():
             self._add_resource(name, owner)
         self._add_rows()
+
+    def with_demands(self, work: Work) -> Work:
+        """A task's work as it is read from the tree, with the demands that the tree does not hold until it is dated."""
+        return work._replace(demands={entry: self._demands.get(entry, own) for entry, own in work.demands.items()})
+
+    def notes(self) -> list[str]:
+        remark = "MS Project counts a lag in its task's calendar, so these have lags that are right only on these dates"
+        return [f"{remark}: {listing(map(quote, self._restated), 20)}"] * bool(self._restated)
 
     def _add_project(self) -> None:
         root, minutes, week = self.root, round(self._units["day"] / 60), len(self._instance.calendar.week)
@@ -65,8 +81,10 @@ class Builder:
         """The hours that a task or a resource names, or else the project's."""
         calendar = self._instance.calendar
         pattern = self._instance.calendars[owner.calendar] if owner and owner.calendar else calendar
-        pattern = pattern.model_copy(update={"week": owner.week}) if owner and owner.week else pattern
-        return Hours.of(pattern, calendar).between(*self._days)
+        pattern = pattern.model_copy(update={"week": owner.week}) if getattr(owner, "week", None) else pattern
+        if pattern not in self._patterns:
+            self._patterns[pattern] = Hours.of(pattern, calendar).between(*self._days)
+        return self._patterns[pattern]
 
     def _calendar(self, hours: Hours, name: str) -> int:
         if hours not in self._calendars:
@@ -74,12 +92,13 @@ class Builder:
         return self._calendars[hours]
 
     def _add_resource(self, name: str, owner: Any) -> None:
-        supply, uid = self._timing.resources[name], len(self._resources) + 1
-        works = bool(supply.steps) or self._timing.crewed
+        limits, uid = self._timing.resources[name], len(self._resources) + 1
+        works = bool(limits.steps) or limits.budget is None
         entry = add(part(self.root, "Resources"), "Resource", UID=uid, ID=uid, Name=owner.name or name, Type=works)
         put(entry, StandardRate=(owner.rate or 0) * (3600 / self._units["period"] if works else 1.0))
-        hours = self._hours(owner) if owner.week or owner.calendar else self._usual
-        steps = [(self._moment(tick), level / supply.scale) for tick, level in supply.steps] or [(self._start, 1.0)]
+        # With no week of its own it works whenever its task does.
+        hours = self._hours(owner) if owner.week or owner.calendar else self._wider.get(name, self._usual)
+        steps = [(self._moment(tick), level / limits.scale) for tick, level in limits.steps] or [(self._start, 1.0)]
         for absence in owner.away:
             since = self._when(absence.since)
             if absence.until is None:
@@ -100,9 +119,9 @@ class Builder:
         outline, projects = self._timing.outline, self._instance._projects
         under: dict[Any, list[int]] = {}
         for number, parent in enumerate(outline.parents):
-            under.setdefault(("top", outline.entries.project_of[number]) if parent is None else parent, []).append(
-                number
-            )
+            owner = ("top", outline.entries.project_of[number]) if parent is None else parent
+            if outline.members[number][0] in self._placed:
+                under.setdefault(owner, []).append(number)
         for at, project in enumerate(projects or [None]):
             waiting = [(number, 1 + bool(projects)) for number in reversed(under.get(("top", at), ()))]
             if project and waiting:
@@ -123,11 +142,14 @@ class Builder:
             put(row, Manual=False, OutlineLevel=level, Priority=priority, Summary=number not in tasks)
             put(row, Duration=length_text(0), DurationFormat=_DAYS)
             self._add_window(row, entry)
-            for before, link in dict.fromkeys(outline.links(number)) if number is not None else ():
-                self._add_link(row, uids[before], link or Link(task="-"), outline.entries.tasks[before].duration)
             if number in tasks:
                 self.uids[tasks[number]] = uid
-                self._add_work(row, tasks[number], entry)
+            hours = self._add_work(row, tasks[number], entry) if number in tasks else self._usual
+            for before, link in dict.fromkeys(outline.links(number)) if number is not None else ():
+                if before in uids:  # or else it is in another file of a portfolio
+                    link = link or Link(task="-")
+                    lag = self._lag(link, before, hours, entry.id)
+                    add(row, "PredecessorLink", PredecessorUID=uids[before], Type=LINK_TYPES.index(link.type), **lag)
             ids.append((row, entry.id))
         show_ids(self.root, ids, "Task id")
 
@@ -152,48 +174,73 @@ class Builder:
         if measure.unit == "percent":
             seconds, elapsed = self._seconds(whole)
             return seconds * measure.amount / 100, elapsed
-        return elapsed_seconds(measure) if measure.elapsed else measure.amount * self._units[
-            measure.unit
-        ], measure.elapsed
+        if measure.elapsed:
+            return elapsed_seconds(measure), True
+        return measure.amount * self._units[measure.unit], False
 
-    def _add_link(self, row: Element, before: int, link: Link, whole: float | str | None) -> None:
+    def _lag(self, link: Link, before: int, hours: Hours, name: str) -> dict[str, int]:
+        """MS Project counts a lag in its successor's `hours`, so one that counts other hours is restated in those."""
+        outline = self._timing.outline
+        placed = [self._placed[task] for task in outline.members[before]]
+        whole = outline.entries.tasks[before].duration or placed[0].mode.duration / self._timing.scale
         seconds, elapsed = self._seconds(link.lag, whole)
-        lag = {"LinkLag": round(seconds / 6), "LagFormat": _ELAPSED_DAYS if elapsed else _DAYS}
-        add(row, "PredecessorLink", PredecessorUID=before, Type=LINK_TYPES.index(link.type), **lag)
+        counted = self._hours(link) if link.calendar else self._usual
+        if seconds and not elapsed and counted != hours:
+            from_finish = link.type[0] == "F"
+            tick = max(own.finish for own in placed) if from_finish else min(own.start for own in placed)
+            origin = self._moment(tick, from_finish)
+            reached = counted.later(origin, seconds)
+            seconds = hours.work(origin, reached) - hours.work(reached, origin)
+            self._restated[name] = None
+        return {"LinkLag": round(seconds / 6), "LagFormat": _ELAPSED_DAYS if elapsed else _DAYS}
 
-    def _add_work(self, row: Element, task: int, entry: Any) -> None:
-        timing, way = self._timing, self._placed[task].way
-        mode = entry.modes[timing.modes[task].index(way)] if getattr(entry, "modes", ()) else entry
-        seconds, elapsed = self._seconds(mode.duration)
-        seconds = seconds if elapsed else way.duration * timing.tick
-        put(row, Type=0, EffortDriven=False, Duration=length_text(seconds), Milestone=not seconds)
-        put(row, DurationFormat=_ELAPSED_DAYS if elapsed else _DAYS)
-        put(row, FixedCost=100.0 * (entry.cost + (mode is not entry and mode.cost)))
+    def _held(self, task: int) -> dict[str, list[Demand]]:
+        """What a task takes of each resource and worker, in ticks. Of a budget it takes its amount once."""
+        mode, limits, entry = self._placed[task].mode, self._timing.resources, self._instance.network.tasks[task]
         staff = [post.worker for post in getattr(self._crews.get(task), "staff", ())] or getattr(entry, "staff", [])
-        uses = {name: amount for name, amount in getattr(mode, "uses", dict.fromkeys(staff, 1)).items() if amount}
-        if (entry.week or entry.calendar) and not elapsed:
-            hours = self._hours(entry)
-            put(row, CalendarUID=self._calendar(hours, entry.calendar or " ".join(entry.week)))
-            crew = [self._resources[name][1] for name in uses]
-            if any(theirs == self._usual and theirs & hours != hours for theirs in crew):  # they follow the task
-                put(row, Type=FIXED_DURATION, IgnoreResourceCalendar=True)
-        done = self._add_progress(row, task, seconds)
-        for name, amount in uses.items():
-            uid, works = self._resources[name]
-            work = amount * (seconds if works else 3600)
-            assignments = part(self.root, "Assignments")
+        held = {name: [Demand(0, mode.duration, 1)] for name in staff}
+        budgets = {name: amount for name, amount in mode.spends.items() if not limits[name].steps}
+        for name, amount in {**budgets, **mode.uses}.items():
+            held[name] = [Demand(0, mode.duration, amount / limits[name].scale)]
+        for name, amount, since, until in mode.partial:
+            held.setdefault(name, []).append(Demand(since, until, amount / limits[name].scale))
+        return held
+
+    def _add_work(self, row: Element, task: int, entry: Any) -> Hours:
+        """Returns the hours of the task's own calendar, or else the project's."""
+        mode, held, hours = self._placed[task].mode, self._held(task), self._hours(entry)
+        given = entry.modes[mode.source] if getattr(entry, "modes", ()) else entry
+        seconds, elapsed = self._seconds(given.duration)
+        seconds = seconds if elapsed else mode.duration * self._timing.tick
+        put(row, Type=0, EffortDriven=given.work is not None, Duration=length_text(seconds), Milestone=not seconds)
+        put(row, DurationFormat=_ELAPSED_DAYS if elapsed else _DAYS, LevelingCanSplit=False if entry.unbroken else None)
+        put(row, FixedCost=100.0 * (entry.cost + (given is not entry and given.cost)))
+        # With no calendar of its own, MS Project would have it work whenever its resources do.
+        crew = [theirs for name in held if (theirs := self._resources[name][1])]
+        if elapsed:
+            hours = self._usual
+        elif hours != self._usual or any(theirs & hours != theirs for theirs in crew):
+            put(row, CalendarUID=self._calendar(hours, entry.calendar or " ".join(entry.week or ())))
+        done, tick = self._add_progress(row, task, seconds), seconds / (mode.duration or 1)
+        for name, parts in held.items():
+            (uid, works), assignments = self._resources[name], part(self.root, "Assignments")
+            demands = [Demand(round(since * tick), round(until * tick), units) for since, until, units in parts]
+            work = sum((until - since if works else 3600) * units for since, until, units in demands)
             share = add(assignments, "Assignment", UID=len(assignments) + 1, TaskUID=self.uids[task], ResourceUID=uid)
-            put(share, Units=float(amount), Work=length_text(work), ActualWork=length_text(work * done))
-            put(share, PercentWorkComplete=int(100 * done), RemainingWork=length_text(work * (1 - done)))
+            put(share, Units=float(max(one.units for one in demands)), Work=length_text(work))
+            put(share, ActualWork=length_text(work * done), RemainingWork=length_text(work * (1 - done)))
+            put(share, PercentWorkComplete=int(100 * done))
+            self._demands[share] = demands
+        return hours
 
     def _add_progress(self, row: Element, task: int, seconds: float) -> float:
         """Returns the share that is done."""
         timing = self._timing
-        if (fact := timing.started.get(task)) is None:
+        if (begun := timing.started.get(task)) is None:
             return 0
         entry = timing.outline.tasks.tasks[task]
-        start, finish = timing.moments(fact.start, fact.finish, entry.opens)
-        ahead = sum(end - begin for begin, end in fact.stretches) * timing.tick
+        start, finish = timing.moments(begun.start, begun.finish, entry.opens)
+        ahead = sum(end - begin for begin, end in begun.stretches) * timing.tick
         left = 0 if entry.finished is not None else min(ahead, seconds)
         done = 1 - left / seconds if seconds else 1
         put(row, ActualStart=start, ActualFinish=None if left else finish, PercentComplete=int(100 * done))

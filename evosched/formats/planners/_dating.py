@@ -1,39 +1,49 @@
 """A schedule's dates, written into a plan's tree so that they stay when its tool recalculates it."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from functools import reduce
+from itertools import pairwise
+from operator import and_
+from typing import NamedTuple
 
 from evosched.formats.planners._calendars import add_calendar
-from evosched.formats.planners._holds import hold
-from evosched.formats.planners._hours import ELAPSED, Hours
+from evosched.formats.planners._columns import hold
+from evosched.formats.planners._hours import ELAPSED, Hours, midnight
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._recalculation import Recalculation, Span
 from evosched.formats.planners._rows import FIXED_DURATION, Constraint, Row, placing
-from evosched.formats.planners._work import Work, work_of
-from evosched.formats.planners._xml import Fields, drop, length_text, put, update
+from evosched.formats.planners._work import Demand, Work
+from evosched.formats.planners._xml import Fields, add, drop, length_text, put, update
 
-_REMAINING_WORK = "TimephasedData[Type='1']"
 _CONTOURED = 8  # a WorkContour that the timephased data alone describe
 
 
-class Dating:
-    """`spans` has each task's start and finish. Only what they make untrue is changed."""
+class Planned(NamedTuple):
+    """A task's work, and the pieces in which it is done. One that is not split has a single piece."""
 
-    def __init__(self, plan: Plan, spans: Mapping[Row, Span]) -> None:
-        self._plan = plan
-        self._spans = {row: (row.started or start, row.finished or finish) for row, (start, finish) in spans.items()}
+    work: Work
+    pieces: Sequence[Span]
+
+
+class Dating:
+    """Only what the new dates make untrue is changed."""
+
+    def __init__(self, plan: Plan, tasks: Mapping[Row, Planned]) -> None:
+        self._plan, self._tasks = plan, tasks
+        self._spans: dict[Row, Span] = {}
         for row in reversed(plan.rows):
             if row.children:
                 starts, finishes = zip(*map(self._spans.__getitem__, row.children), strict=True)
                 self._spans[row] = min(starts), max(finishes)
-            elif row.elapsed and row.duration and not row.has_begun:  # we skip the night in which nothing works
-                self._spans[row] = spans[row][0], ELAPSED.later(spans[row][0], row.duration)
+                continue
+            work, pieces = tasks[row]
+            start, finish = row.started or pieces[0][0], row.finished or pieces[-1][1]
+            if row.elapsed and work.length and not row.has_begun and len(pieces) == 1:
+                finish = ELAPSED.later(start, work.length)  # our schedule skips the night in which nothing works
+            self._spans[row] = start, finish
         self._tool = Recalculation(plan, self._spans)
         self._calendars: dict[Hours, int] = {}
-        self._assignments: dict[int, list[Fields]] = defaultdict(list)
-        for entry in plan.fields.each("Assignments/Assignment"):
-            self._assignments[entry.code("TaskUID", 0)].append(entry)
 
     def write_dates(self) -> None:
         plan = self._plan
@@ -46,8 +56,7 @@ class Dating:
         starts, finishes = zip(*self._spans.values(), strict=True)
         if plan.top_row is not None:
             self._span_summary(plan.top_row, plan.hours, (min(starts), max(finishes)))
-        put(plan.root, FinishDate=max(finishes))
-        update(plan.root, ScheduleFromStart=True)
+        put(plan.root, FinishDate=plan.finish or max(finishes), StartDate=min(starts) if plan.finish else None)
 
     def hold_dates(self) -> None:
         """Constrain the tasks that their links alone would not put on their dates."""
@@ -66,11 +75,12 @@ class Dating:
             floor = row.constraint_date if row.constraint is Constraint.FINISH_NO_EARLIER_THAN else None
             stays = max(*self._tool.finishes(row, start), floor or start) == finish
             return None if stays else (Constraint.FINISH_NO_EARLIER_THAN, finish)
-        kind = self._tool.constraint_for(row)
+        # In a plan that is scheduled from its finish, no weaker constraint holds in both directions.
+        kind = Constraint.MUST_START_ON if self._plan.finish else self._tool.constraint_for(row)
         if kind is None:
             return None
         if row.constraint_date and row.constraint.limits and not row.fields.text("Deadline"):  # so a miss still shows
-            hours, length = work_of(self._plan, row)
+            hours, length, *_ = self._tasks[row].work
             put(row.fields.element, Deadline=hours.later(row.constraint_date, length * (not row.constraint.on_finish)))
         return kind, start
 
@@ -83,62 +93,80 @@ class Dating:
             update(fields.element, **{name: length_text(seconds) for name, seconds in lengths.items()})
 
     def _move(self, row: Row) -> None:
-        element, (start, finish) = row.fields.element, self._spans[row]
-        work = work_of(self._plan, row)
+        (work, pieces), (start, finish) = self._tasks[row], self._spans[row]
+        moved = (start, finish) != (row.start, row.finish) or work.changed or len(pieces) > 1
         if row.has_begun:
             row.started = start
             row.finished = finish if row.is_done or not work.length else None
-            put(element, ActualStart=start, ActualFinish=row.finished)
-        if not row.finished:
-            work = self._fit(row, work)
-        update(element, LevelingDelay=0)
-        if (start, finish) == (row.start, row.finish):
+            put(row.fields.element, ActualStart=start, ActualFinish=row.finished)
+        update(row.fields.element, LevelingDelay=0)
+        if moved:
+            _put_span(row.fields, (start, finish))
+        if row.finished:
             return
-        _put_span(row.fields, (start, finish))
-        if row.started and not row.finished:
-            left = row.fields.seconds("RemainingDuration") or round(work.length * (1 - row.complete))
-            resume = max(work.hours.later(finish, -left), start)
-            put(element, Stop=min(work.hours.later(start, max(work.length - left, 0)), resume), Resume=resume)
-        lengths = {one.fields.element: one.length for one in row.crew}
-        for entry in self._assignments[row.uid] if not row.finished else ():
-            self._move_assignment(entry, row, Work(work.hours, lengths.get(entry.element, 0)))
+        pieces = pieces if len(pieces) > 1 else [(start, finish)]
+        hours = self._hours_of(row, work, pieces)
+        if work.changed:
+            _put_duration(row, work.length)
+        for entry in row.all_assignments:
+            demands = work.demands.get(entry.element)
+            if row.started and moved and not entry.text("ActualFinish"):
+                _reset(entry, demands if work.changed else None, Finish=finish)
+            elif not row.started:
+                self._place(row, entry, _stretches(demands or [], hours, pieces), hours, moved)
+        self._plan.reread_assignments(row)
+        self._fit(row, hours)
+        if row.started and moved:
+            resume = max(hours.later(finish, -work.remaining), start)
+            stop = min(hours.later(start, max(work.length - work.remaining, 0)), resume)
+            put(row.fields.element, Stop=stop, Resume=resume)
+            for entry in row.all_assignments:
+                update(entry.element, Resume=None if entry.text("ActualFinish") else resume)
 
-    def _move_assignment(self, entry: Fields, row: Row, share: Work) -> None:
-        if entry.text("ActualFinish"):
-            return
-        start, finish = self._spans[row]
-        drop(entry.element, _REMAINING_WORK)
-        update(entry.element, LevelingDelay=0)
-        if entry.code("WorkContour", 0) == _CONTOURED:
-            put(entry.element, WorkContour=0)
-        if row.started:
-            put(entry.element, Finish=finish)
-            update(entry.element, Resume=row.fields.moment("Resume"))
-            return
-        start = min(share.hours.later(start, max(entry.number("Delay"), 0) * 6), finish)  # in tenths of a minute
-        flat = share.length and not entry.code("WorkContour", 0)
-        put(entry.element, Start=start, Finish=min(share.hours.later(start, share.length), finish) if flat else finish)
-        update(entry.element, Stop=start, Resume=start)
+    def _hours_of(self, row: Row, work: Work, pieces: Sequence[Span]) -> Hours:
+        """The calendar by which the schedule has a task work."""
+        own = self._plan.own_hours(row)
+        everyone = reduce(and_, (one.resource.calendar for one in row.crew if one.resource.calendar), own)
+        fitting = [one for one in (work.hours, everyone, own, ELAPSED) if all(_fits(one, *span) for span in pieces)]
+        return next((one for one in fitting if sum(one.work(*span) for span in pieces) == work.length), fitting[0])
 
-    def _fit(self, row: Row, work: Work) -> Work:
+    def _place(
+        self, row: Row, entry: Fields, stretches: list[tuple[datetime, datetime, float]], hours: Hours, moved: bool
+    ) -> None:
+        """Date an assignment. One that is interrupted or uneven gets its work day by day."""
+        (start, finish), work = self._spans[row], self._tasks[row].work
+        begin, end = (stretches[0][0], stretches[-1][1]) if stretches else (start, finish)
+        if len(stretches) > 1 or entry.code("WorkContour", 0):
+            self._tool.lengths[entry.element] = hours.work(start, end)
+        if not moved:
+            return
+        _reset(entry, work.demands.get(entry.element) if work.changed else None, Start=begin, Finish=end)
+        update(entry.element, Stop=begin, Resume=begin)
+        if delay := hours.work(start, begin):
+            put(entry.element, Delay=round(delay / 6))  # in tenths of a minute
+        else:
+            update(entry.element, Delay=0)
+        if len(stretches) > 1:
+            _put_timephased(entry, stretches, hours)
+
+    def _fit(self, row: Row, hours: Hours) -> None:
         """Make the tool work on a task when we do: by a calendar of its own, and failing that by a fixed duration."""
         start, finish = self._spans[row]
         if row.started and max(self._tool.finishes(row, start)) <= finish:
-            return work
-        worked = {hours.work(start, finish) for hours, _ in self._tool.parts(row)}
+            return
+        worked = {own.work(start, finish) for own, _ in self._tool.shares(row)}
         if row.duration is not None and self._tool.finishes(row, start) == {finish} and len(worked) == 1:
-            return work
-        hours = next(one for one in (work.hours, self._plan.own_hours(row), ELAPSED) if _fits(one, start, finish))
+            return
         element, length = row.fields.element, hours.work(start, finish)
         if not row.elapsed and hours != self._plan.own_hours(row) and length:
             row.calendar = hours
             put(element, CalendarUID=self._calendar(hours, row))
-        if length != row.duration:
-            row.duration, left = length, max(length - (row.fields.seconds("ActualDuration") or 0), 0)
-            put(element, Duration=length_text(length), RemainingDuration=length_text(left))
+        if self._tool.finishes(row, start) != {finish} or row.duration is None:
+            _put_duration(row, length)
         if self._tool.finishes(row, start) != {finish}:
             put(element, Type=FIXED_DURATION, EffortDriven=False, IgnoreResourceCalendar=row.calendar is not None)
-        return Work(hours, length)
+        elif row.duration != length and len(self._tasks[row].pieces) == 1 and not self._tool.is_contoured(row):
+            _put_duration(row, length)
 
     def _calendar(self, hours: Hours, row: Row) -> int:
         if hours not in self._calendars:
@@ -156,3 +184,44 @@ def _put_span(task: Fields, span: Span) -> None:
     start, finish = span
     put(task.element, Start=start, Finish=finish)
     update(task.element, ManualStart=start, ManualFinish=finish, EarlyStart=start, EarlyFinish=finish)
+
+
+def _put_duration(row: Row, length: int) -> None:
+    row.duration, left = length, max(length - (row.fields.seconds("ActualDuration") or 0), 0)
+    put(row.fields.element, Duration=length_text(length), RemainingDuration=length_text(left))
+
+
+def _reset(assignment: Fields, demands: list[Demand] | None, **dates: datetime) -> None:
+    """Give an assignment new dates and perhaps new units, and drop what belonged to the old ones."""
+    element = assignment.element
+    drop(element, "TimephasedData[Type='1']")
+    put(element, **dates, Units=float(max(one.units for one in demands)) if demands else None)
+    put(element, WorkContour=0 if assignment.code("WorkContour", 0) == _CONTOURED else None)
+    update(element, LevelingDelay=0)
+
+
+def _stretches(demands: list[Demand], hours: Hours, pieces: Sequence[Span]) -> list[tuple[datetime, datetime, float]]:
+    """When these demands fall, each with its units, if the task works in these pieces."""
+    found, done = [], 0
+    for start, finish in pieces:
+        length = hours.work(start, finish)
+        for since, until, units in demands:
+            begin, end = max(since - done, 0), min(until - done, length)
+            if begin < end:
+                found.append((hours.next_work(hours.later(start, begin)), hours.later(start, end), units))
+        done += length
+    return found
+
+
+def _put_timephased(assignment: Fields, stretches: list[tuple[datetime, datetime, float]], hours: Hours) -> None:
+    """The work of each day, with none in the gaps, which is how MS Project stores a split."""
+    gaps = [(one[1], other[0], 0.0) for one, other in pairwise(stretches) if hours.work(one[1], other[0])]
+    put(assignment.element, WorkContour=_CONTOURED)
+    for begin, end, units in sorted(stretches + gaps):
+        while hours.work(begin, end):
+            begin = hours.next_work(begin)
+            seconds = hours.work(begin, min(end, midnight(begin) + timedelta(1)))
+            period = {"Start": begin, "Finish": hours.later(begin, seconds), "Unit": 2}
+            value = length_text(seconds * units)
+            add(assignment.element, "TimephasedData", Type=1, UID=assignment.text("UID"), **period, Value=value)
+            begin = hours.later(begin, seconds)

@@ -58,6 +58,11 @@ class Hours:
             self._shared[other] = self if both == self else other if both == other else both
         return self._shared[other]
 
+    def __or__(self, other: "Hours") -> "Hours":
+        """When either works."""
+        days = {day: merged([*self.on(day), *other.on(day)]) for day in (*self.days, *other.days)}
+        return Hours(tuple(merged([*one, *two]) for one, two in zip(self.week, other.week, strict=True)), days)
+
     @property
     def never(self) -> bool:
         return not any(self.week) and not any(self.days.values())
@@ -79,12 +84,12 @@ class Hours:
 
     def later(self, start: datetime, seconds: float) -> datetime:
         """The first moment by which so much is worked. For a negative length, the last from which it is."""
-        left, way = abs(seconds), 1 if seconds > 0 else -1
+        left, direction = abs(seconds), 1 if seconds > 0 else -1
         if not left:
             return start
-        for day, begin, end in self._stretches(start, way):
+        for day, begin, end in self._stretches(start, direction):
             if left <= end - begin:
-                return day + timedelta(seconds=begin + left if way > 0 else end - left)
+                return day + timedelta(seconds=begin + left if direction > 0 else end - left)
             left -= end - begin
         raise InputError(f"its calendar has too little working time in the hundred years from {start.date()}")
 
@@ -101,19 +106,19 @@ class Hours:
         return Hours(self.week, {day: shifts for day, shifts in self.days.items() if first <= day <= last})
 
     def _stretches(
-        self, start: datetime, way: int, stop: datetime | None = None
+        self, start: datetime, direction: int, stop: datetime | None = None
     ) -> Iterator[tuple[datetime, int, int]]:
         """Forwards or backwards from a moment: each working stretch, as a midnight and seconds from it."""
         day = midnight(start)
         passed = int((start - day).total_seconds())
         for _ in range(_LONGEST_WALK):
-            low, high = (max(passed, 0), DAY) if way > 0 else (0, min(passed, DAY))
+            low, high = (max(passed, 0), DAY) if direction > 0 else (0, min(passed, DAY))
             if stop is not None and (high := min(int((stop - day).total_seconds()), DAY)) <= 0:
                 return
-            for begin, end in self.on(day.date())[::way]:
+            for begin, end in self.on(day.date())[::direction]:
                 if max(begin, low) < min(end, high):
                     yield day, max(begin, low), min(end, high)
-            day, passed = day + timedelta(way), passed - way * DAY
+            day, passed = day + timedelta(direction), passed - direction * DAY
 
     def as_data(self) -> dict[str, Any]:
         """The keys of a `WorkPattern`."""

@@ -1,4 +1,4 @@
-"""From any planner's file to a tree of MS Project XML. Other formats are converted by mpxj."""
+"""From any planner's file to a tree of MS Project XML. Other formats are converted by MPXJ."""
 
 import json
 import subprocess
@@ -12,11 +12,14 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from evosched.formats._text import read_bytes
-from evosched.formats.planners._dialects import adapt, unlevelled_resources
+from evosched.formats.planners._dialects import repair_gantt, repair_mpx
+from evosched.formats.planners._primavera import PrimaveraFile, PrimaveraRepair
 from evosched.formats.planners._rows import Origin
-from evosched.formats.planners._xml import load
+from evosched.formats.planners._xml import Fields, load, put
 from evosched.model._errors import InputError, quote
 
+_NAMES = {"MPP": "MS Project", "XER": "Primavera XER", "PMXML": "Primavera P6 XML", "GAN": "GanttProject"}
+_PRIMAVERA_ROOTS = ("APIBusinessObjects", "BusinessObjects")
 _INSTEAD = "or save the plan from its own tool as MS Project XML"
 _FAULTS = {
     "no extra": f"this format needs the extra 'planners' and Java: pip install '.[planners]' in a clone, {_INSTEAD}",
@@ -24,17 +27,18 @@ _FAULTS = {
     "password": "is protected by a password; save a copy without one",
     "memory": f"is too large for Java's memory; raise it with JAVA_TOOL_OPTIONS=-Xmx8g, {_INSTEAD}",
     "unknown": "is not a file of a planning tool, or is damaged or cut off",
-    "damaged": f"is damaged or cut off; save it again, {_INSTEAD}",
+    "failed": f"the library MPXJ failed on it ({{detail}}), though the file may be sound; save it again, {_INSTEAD}",
 }
 _MOST_SECONDS = 600
 
 
-def open_tree(path: Path, limited: Collection[str] = ()) -> tuple[Element, Origin]:
+def open_tree(path: Path, limited: Collection[str] = (), number: int = 0) -> tuple[Element, Origin]:
     """Read a planner's file, whose content tells its format.
 
     Args:
         path: The file. It is only read.
         limited: Resources that are to be levelled, whatever the file says.
+        number: Which of the file's projects to read.
 
     Returns:
         A tree of its own, and what the tree cannot hold.
@@ -47,9 +51,25 @@ def open_tree(path: Path, limited: Collection[str] = ()) -> tuple[Element, Origi
     if own is not None and own.tag == "Project" and any(own.find(name) is not None for name in ("Tasks", "Calendars")):
         return own, Origin()
     _refuse_other_content(data, own, path.suffix.lower())
-    converted, facts = _converted(data)
-    root = load(converted)
-    return root, adapt(root, facts | {"unlevelled": unlevelled_resources(data)}, own, limited)
+    is_primavera = data.startswith(b"ERMHDR") or (own is not None and own.tag in _PRIMAVERA_ROOTS)
+    primavera = PrimaveraFile(data, own) if is_primavera else None
+    projects = _converted(primavera.data if primavera else data)
+    converted, extras = projects[number]
+    root, kind = load(converted), extras["kind"]
+    origin = Origin(_NAMES.get(kind, kind), [other["name"] or "" for _, other in projects])
+    for error in extras["errors"]:
+        origin.note("MPXJ could not read some values, so compare the plan with the file", quote(error))
+    if extras["activities"]:
+        PrimaveraRepair(root, extras, primavera or PrimaveraFile(b"", None), origin).run(limited)
+    elif kind == "GAN":
+        repair_gantt(root, own)
+    elif kind == "MPX":
+        repair_mpx(Fields(root))
+    own_rows = dict(extras["rows"])  # MPXJ leaves out external tasks, and closes the gaps
+    for task in Fields(root).each("Tasks/Task"):
+        put(task.element, ID=own_rows.get(task.code("ID", 0)))
+        put(task.element, LevelingCanSplit=None if kind == "MPP" else True)  # the other formats do not say
+    return root, origin
 
 
 def _is_xml(data: bytes) -> bool:
@@ -57,12 +77,12 @@ def _is_xml(data: bytes) -> bool:
 
 
 def _refuse_other_content(data: bytes, root: Element | None, ending: str) -> None:
-    """mpxj would take a text file that is cut off for a smaller plan."""
+    """MPXJ would take a text file that is cut off for a smaller plan."""
     if root is None and ending in (".xml", ".pmxml"):
         raise InputError("is not XML")
     if root is not None:
         has_tasks = root.tag == "project" and root.find("tasks") is not None  # GanttProject's and Planner's
-        if not has_tasks and root.tag not in ("APIBusinessObjects", "BusinessObjects"):
+        if not has_tasks and root.tag not in _PRIMAVERA_ROOTS:
             raise InputError(f"is XML, but no plan from MS Project or Primavera: its root is {quote(root.tag)}")
     text = data.removeprefix(b"\xef\xbb\xbf").rstrip(b"\0\x1a")
     if (text.startswith(b"ERMHDR") and not text.rstrip().endswith(b"%E")) or (
@@ -71,20 +91,21 @@ def _refuse_other_content(data: bytes, root: Element | None, ending: str) -> Non
         raise InputError("is cut off before its end; save it again")
 
 
-@lru_cache(maxsize=1)  # a plan that is read is often written next
-def _converted(data: bytes) -> tuple[bytes, dict[str, Any]]:
+@lru_cache(maxsize=8)  # a file is read again to check its dates, and to write its plan
+def _converted(data: bytes) -> list[tuple[bytes, dict[str, Any]]]:
+    """Each project as MS Project XML, with what the bridge found beside it."""
     if not _has_extra():
         raise InputError(_FAULTS["no extra"])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "input").write_bytes(data)
         _run_bridge(folder)
-        answer = folder / "facts.json"
         # With no answer Java has ended the process, as it does when it cannot start.
-        facts = json.loads(answer.read_text()) if answer.exists() else {"fault": "no java"}
-        if "fault" in facts:
-            raise InputError(_FAULTS[facts["fault"]])
-        return (folder / "plan.xml").read_bytes(), facts
+        path = folder / "answer.json"
+        answer = json.loads(path.read_text()) if path.exists() else {"fault": "no java"}
+        if "fault" in answer:
+            raise InputError(_FAULTS[answer["fault"]].format(**answer))
+        return [((folder / f"{at}.xml").read_bytes(), extras) for at, extras in enumerate(answer["projects"])]
 
 
 def _has_extra() -> bool:

@@ -1,6 +1,7 @@
 """What a tree of MS Project XML holds, as its tool means it."""
 
-from collections import defaultdict
+import re
+from collections.abc import Collection
 from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._calendars import Calendars
@@ -10,29 +11,36 @@ from evosched.formats.planners._rows import (
     LINK_TYPES,
     PERCENT_FORMATS,
     Assignment,
-    Constraint,
     Link,
     Origin,
+    OutsideLink,
     Resource,
     Row,
 )
 from evosched.formats.planners._xml import Fields
-from evosched.model._errors import InputError, listing, quote
+from evosched.model._errors import InputError, quote
 from evosched.model._limits import MAX_NESTING, MAX_TASKS
+
+_FIXED_WORK = 2  # a task's Type
 
 
 class Plan:
-    """`rows` are those that take part, in the file's order. What is left out or approximated is in `notes()`."""
+    """`rows` are those that take part, in the file's order. What is left out or approximated is noted in `origin`."""
 
-    def __init__(self, root: Element, origin: Origin) -> None:
+    def __init__(self, root: Element, origin: Origin, anchors: Collection[str] = ()) -> None:
+        """`anchors` name the tasks of the other projects in a portfolio, which replace their stand-ins here."""
         self.root, self.origin = root, origin
         self.fields = project = Fields(root, "the project")
-        self._remarks: dict[str, dict[str, None]] = defaultdict(dict)
+        self.note, self.explain = origin.note, origin.explain
         self.day = round(60 * project.number("MinutesPerDay", 480, 0)) or 8 * 3600  # the seconds in a day of work
         if not 900 <= self.day <= 86_400:
             raise project.fault("MinutesPerDay", "from 15 to 1440")
         self.top_row: Fields | None = None  # the summary of the whole project
         self.by_uid = self._read_rows()
+        for row in self.by_uid.values() if anchors else ():
+            if row.fields.flag("ExternalTask") and anchor_of(row.fields.text("ExternalTaskProject")) in anchors:
+                row.active = False
+                origin.unplanned.add(row.uid)
         self.rows = self._taking_part()
         if not self.rows:
             raise InputError("holds no tasks" + ", or only inactive ones" * bool(self.by_uid))
@@ -41,26 +49,41 @@ class Plan:
         if start is None:
             raise InputError("has no start date, neither the project's nor a task's")
         self.start = start
+        self.finish = None if project.flag("ScheduleFromStart", True) else project.moment("FinishDate")  # if fixed
         self.first_day = min([start, *starts]).date()
         self.calendars = Calendars(project, self.first_day)
         first = next(iter(self.calendars.entries), None)
         self.hours = self.calendars.named_by(project) or (STANDARD if first is None else self.calendars.hours(first))
         for row in self.rows:
             row.calendar = self.calendars.named_by(row.fields)
+        self.outside_links = {uid: list(links) for uid, links in origin.outside_links.items()}
         for row in self.by_uid.values():
             row.links = [link for entry in row.fields.each("PredecessorLink") if (link := self._link(row, entry))]
         self._read_assignments()
 
-    def note(self, remark: str, name: str) -> None:
-        """Remember that a remark holds for a task or a resource."""
-        self._remarks[remark][name] = None
-
-    def notes(self) -> list[str]:
-        return self.origin.notes + [f"{remark}: {listing(names, 20)}" for remark, names in self._remarks.items()]
-
     def own_hours(self, row: Row) -> Hours:
         """When a task would work if it had no resources."""
         return ELAPSED if row.elapsed else row.calendar or self.hours
+
+    def lag_hours(self, before: Row, after: Row) -> Hours:
+        """The hours in which the lag between two tasks counts."""
+        rule = self.origin.lag_calendar
+        if rule not in ("PREDECESSOR", "SUCCESSOR"):
+            return ELAPSED if rule == "TWENTY_FOUR_HOUR" else self.hours
+        row = before if rule == "PREDECESSOR" else after
+        uid = self.origin.own_calendars.get(row.uid, -1)
+        return self.calendars.hours(uid) if uid in self.calendars.entries else row.calendar or self.hours
+
+    def may_split(self, row: Row) -> bool:
+        """Whether the file lets levelling interrupt a task."""
+        return row.fields.flag("LevelingCanSplit", True) and not (row.resumed or row.elapsed or row.manual)
+
+    def is_effort_driven(self, row: Row) -> bool:
+        """Whether the file lets a task keep its work, and not its duration, when its team changes."""
+        if self.origin.primavera:
+            return row.uid in self.origin.effort_driven and not row.resumed
+        kind = row.fields.code("Type", 0)
+        return not row.manual and (kind == _FIXED_WORK or (kind == 0 and row.fields.flag("EffortDriven", True)))
 
     def _read_rows(self) -> dict[int, Row]:
         entries = self.fields.each("Tasks/Task")
@@ -94,28 +117,28 @@ class Plan:
     def _taking_part(self) -> list[Row]:
         """Inactive rows do not, nor a summary that has nothing else."""
         parents = {row.parent for row in self.by_uid.values()}
-        for row in reversed(self.by_uid.values()):
+        for row in self.by_uid.values():
             if not row.active and row.uid not in self.origin.unplanned and row not in parents:
                 self.note("inactive tasks are left out", row.id)
+        for row in reversed(self.by_uid.values()):
             row.active = bool(row.children) if row in parents else row.active
             if row.active and row.parent:
                 row.parent.children.append(row)
-        for remark, names in self._remarks.items():
-            self._remarks[remark] = dict.fromkeys(reversed(names))
         return [row for row in self.by_uid.values() if row.active]
 
     def _link(self, row: Row, entry: Fields) -> Link | None:
         before = self.by_uid.get(entry.code("PredecessorUID", -(2**31)))
-        if before is None:
-            if row.active:
-                self.note("these have a predecessor that is not in the file, so they are not advanced", row.id)
-                self.origin.constraints.setdefault(row.uid, []).append((Constraint.START_NO_EARLIER_THAN, row.start))
-            return None
+        if entry.flag("CrossProject") and not (before and before.fields.flag("ExternalTask")):
+            before = None  # its UID is one of the other file's
         form, amount = entry.code("LagFormat", 7) % 32, entry.number("LinkLag")
-        percent = form in PERCENT_FORMATS
-        lag = amount * (before.duration or 0) / 100 if percent else amount * 6  # in tenths of a minute
-        elapsed = form in ELAPSED_FORMATS or (percent and before.elapsed)
-        return Link(before, LINK_TYPES[entry.code("Type", 1, range(4))], round(lag), elapsed)
+        kind, percent = LINK_TYPES[entry.code("Type", 1, range(4))], form in PERCENT_FORMATS
+        lag = round(amount * ((before and before.duration) or 0) / 100 if percent else amount * 6)  # tenths of a minute
+        elapsed = form in ELAPSED_FORMATS or bool(percent and before and before.elapsed)
+        if before is None or (before.fields.flag("ExternalTask") and not before.active):
+            name = before.fields.text("ExternalTaskProject") if before else entry.text("CrossProjectName")
+            link = OutsideLink("" if percent and not before else anchor_of(name), kind, lag, elapsed)
+            self.outside_links.setdefault(row.uid, []).append(link)
+        return before and Link(before, kind, lag, elapsed)
 
     def _read_assignments(self) -> None:
         self.resources: dict[int, Resource] = {}
@@ -130,10 +153,34 @@ class Plan:
                 self.resources[uid] = Resource(entry, name, works, self.calendars, self.hours)
         for entry in self.fields.each("Assignments/Assignment"):
             entry.place = f"assignment {quote(entry.text('UID'))}"
-            row, uid = self.by_uid.get(entry.code("TaskUID", 0)), entry.code("ResourceUID", -1)
-            if row and uid in self.resources:
-                units, work = entry.number("Units", 1, 0), entry.seconds("Work")
-                work = round(units * (row.duration or 0)) if work is None else work
-                row.assignments.append(Assignment(entry, self.resources[uid], units * (units > 1e-6), work))
-            elif row and uid > 0:
-                self.note("these are assigned a resource that is not in the file, which limits nothing", row.id)
+            if row := self.by_uid.get(entry.code("TaskUID", 0)):
+                self.assign(row, entry)
+        # Many exports mark every resource as not to be levelled, which then says nothing.
+        used = {one.resource for row in self.rows for one in row.crew}
+        if any(resource.fields.flag("CanLevel", True) for resource in used):
+            for resource in self.resources.values():
+                resource.levelled = resource.fields.flag("CanLevel", True)
+
+    def assign(self, row: Row, entry: Fields) -> None:
+        """Read one of a task's assignments."""
+        row.all_assignments.append(entry)
+        uid = entry.code("ResourceUID", -1)
+        if uid in self.resources:
+            units, work = entry.number("Units", 1, 0), entry.seconds("Work")
+            overtime = entry.seconds("OvertimeWork") or 0
+            work = round(units * (row.duration or 0)) if work is None else max(work - overtime, 0)
+            row.assignments.append(Assignment(entry, self.resources[uid], units * (units > 1e-6), work))
+        elif uid > 0:
+            self.note("these are assigned a resource that is not in the file, which limits nothing", row.id)
+
+    def reread_assignments(self, row: Row) -> None:
+        """Bring a task's assignments up to date with the tree."""
+        entries, row.all_assignments, row.assignments = row.all_assignments, [], []
+        for entry in entries:
+            self.assign(row, entry)
+
+
+def anchor_of(path: str) -> str:
+    r"""MS Project names another file's task as `C:\plans\site.mpp\3`. Neither the folder nor the ending counts."""
+    file, row = ["", "", *re.split(r"[\\/]", path)][-2:]
+    return f"{(file.rpartition('.')[0] or file).casefold()}/{row}"

@@ -2,30 +2,38 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from xml.etree.ElementTree import Element
 
-from evosched.formats.planners._hours import ELAPSED
+from evosched.formats.planners._hours import ELAPSED, Hours
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import FIXED_DURATION, Constraint, Row
-from evosched.formats.planners._work import Work
 
 Span = tuple[datetime, datetime]
 
 
 class Recalculation:
-    """MS Project and mpxj differ in corners. There each answer holds both readings, and the writer settles it."""
+    """MS Project and MPXJ differ in some corners. There an answer holds both readings, and the writer settles it."""
 
     def __init__(self, plan: Plan, spans: Mapping[Row, Span]) -> None:
         self._plan, self._spans = plan, spans
+        self.lengths: dict[Element, int] = {}  # from a task's start to the end of each assignment that is not flat
 
-    def parts(self, row: Row) -> list[Work]:
-        """Each resource works off its share by its own calendar, unless the task's duration is fixed."""
-        crew = row.crew if row.fields.code("Type", 0) != FIXED_DURATION else []
-        own = row.calendar if row.fields.flag("IgnoreResourceCalendar") else None
-        shares = [Work(own or row.hours_of(one), one.length) for one in crew]
-        return shares or [Work(self._plan.own_hours(row), row.duration or 0)]
+    def is_contoured(self, row: Row) -> bool:
+        return any(entry.element in self.lengths for entry in row.all_assignments)
+
+    def shares(self, row: Row) -> list[tuple[Hours, int]]:
+        """The hours and the length of each resource's share of a task, or else of the task if its duration is fixed."""
+        own, shares = row.calendar if row.fields.flag("IgnoreResourceCalendar") else None, []
+        for one in row.crew:
+            flat = one.length + (0 if row.has_begun else max(round(one.fields.number("Delay") * 6), 0))
+            shares.append((own or row.hours_of(one), self.lengths.get(one.fields.element, flat)))
+        if shares and row.fields.code("Type", 0) != FIXED_DURATION:
+            return shares
+        unassigned = [self.lengths.get(entry.element, 0) for entry in row.all_assignments if not shares]
+        return [(self._plan.own_hours(row), max([row.duration or 0, *unassigned]))]
 
     def finishes(self, row: Row, start: datetime) -> set[datetime]:
-        by_work = max(hours.later(start, length) for hours, length in self.parts(row))
+        by_work = max(hours.later(start, length) for hours, length in self.shares(row))
         return {by_work, ELAPSED.later(start, row.duration or 0) if row.elapsed else by_work}
 
     def constraint_for(self, row: Row) -> Constraint | None:
@@ -46,7 +54,7 @@ class Recalculation:
             stays = end == moment
         elif kind.limits:
             stays = early == late == start and end <= moment
-        else:  # with no link, mpxj goes to the date even if that is before the project's start
+        else:  # with no link, MPXJ goes to the date even if that is before the project's start
             stays = may_wait and (end == moment or (bool(linked) and early == start and end > moment))
         return None if stays else Constraint.START_NO_EARLIER_THAN if may_wait else Constraint.MUST_START_ON
 
@@ -61,12 +69,12 @@ class Recalculation:
                 yield {lagged, hours.next_work(lagged)} if link.lag < 0 and not row.duration else {lagged}
 
     def _start_for(self, row: Row, finish: datetime) -> datetime:
-        return min(hours.later(finish, -length) for hours, length in self.parts(row))
+        return min(hours.later(finish, -length) for hours, length in self.shares(row))
 
     def _next_work(self, row: Row, moment: datetime) -> datetime:
-        """A milestone may stand where work ends. mpxj starts even elapsed time only when work does."""
+        """A milestone may stand where work ends. MPXJ starts even elapsed time only when work does."""
         usual = row.calendar or self._plan.hours
-        calendars = [usual if hours is ELAPSED and row.elapsed else hours for hours, _ in self.parts(row)]
+        calendars = [usual if hours is ELAPSED and row.elapsed else hours for hours, _ in self.shares(row)]
         if row.fields.flag("Milestone") and any(hours.ends_work(moment) for hours in calendars):
             return moment
         return min((hours.next_work(moment) for hours in calendars if not hours.never), default=moment)

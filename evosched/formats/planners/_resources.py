@@ -1,14 +1,15 @@
 """The resources of a plan, and what each task takes of them."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from evosched.formats.planners._hours import midnight
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import Resource, Row
-from evosched.formats.planners._work import Work
+from evosched.formats.planners._work import Demand, Work, summed
 from evosched.model._errors import InputError, unknown
 
 _NO_END = date(2049, 12, 1)  # MS Project writes the last day that it knows for "for good"
@@ -21,20 +22,31 @@ class Period(NamedTuple):
 
 
 class Limits:
-    """The limits of the resources that tasks use. `capacities` replace the file's own, for all time."""
+    """The limits of the resources that tasks use, or that are in `offered`. `capacities` replace the file's own."""
 
-    def __init__(self, plan: Plan, works: Mapping[Row, Work], capacities: Mapping[str, float]) -> None:
+    def __init__(
+        self, plan: Plan, works: Mapping[Row, Work], capacities: Mapping[str, float], offered: Collection[Resource]
+    ) -> None:
         self._plan, self._works = plan, works
+        self.over_assigned: dict[str, None] = {}
         known = {resource.name: resource for resource in plan.resources.values() if resource.works}
         for name in capacities:
             if name not in known:
                 raise InputError(f"a capacity is given for an {unknown('resource', name, known)}")
-        used = {one.resource for row in works for one in row.crew}
-        self.periods = {
-            resource: [Period(datetime.min, None, capacities[name])] if name in capacities else self._periods(resource)
-            for name, resource in known.items()
-            if resource in used or name in capacities
-        }
+        totals: dict[Resource, float] = defaultdict(float)
+        for row, work in works.items():
+            for one in row.crew:
+                totals[one.resource] += max((part.units for part in work.demands[one.fields.element]), default=0)
+        self.periods: dict[Resource, list[Period]] = {}
+        for name, resource in known.items():
+            if name in capacities:
+                self.periods[resource] = [Period(datetime.min, None, capacities[name])]
+            elif resource in totals and (not resource.levelled or resource.fields.code("UID", 0) in plan.origin.roles):
+                self.periods[resource] = [Period(datetime.min, None, max(math.ceil(totals[resource]), 1))]
+                if not resource.levelled:
+                    plan.note("the file says not to level these, so they limit nothing unless --capacity does", name)
+            elif resource in totals or resource in offered:
+                self.periods[resource] = self._periods(resource)
 
     def entry(self, resource: Resource) -> dict[str, Any]:
         """A resource's `capacity`, `changes` and `rate`. One that leaves for good stays: see `last_day`."""
@@ -52,31 +64,34 @@ class Limits:
             self._plan.note("these resources have several rates, and cost their standard rate", resource.name)
         return keys | ({"changes": changes} if changes else {}) | ({"rate": rate} if rate else {})
 
-    def uses(self, row: Row) -> tuple[dict[str, float], float]:
-        """A task's amounts, and its cost beyond its resources' rates for these."""
-        plan, length = self._plan, self._works[row].length
-        wanted: dict[Resource, float] = {}
+    def uses(self, row: Row) -> tuple[dict[str, list[Demand]], float]:
+        """What a task takes of each resource, and its cost beyond their rates for that."""
+        work = self._works[row]
+        wanted: dict[Resource, list[Demand]] = defaultdict(list)
         cost = row.fields.number("FixedCost") / 100  # money is in hundredths, but for rates
         for one in row.assignments:
-            rate, per_use = one.resource.fields.number("StandardRate"), one.resource.fields.number("CostPerUse") / 100
+            prices, demands = one.resource.fields, work.demands.get(one.fields.element)
+            rate, per_use = prices.number("StandardRate"), prices.number("CostPerUse") / 100
             if not one.resource.works:
                 cost += one.fields.number("Cost") / 100 or rate * one.units + per_use
-            elif length and one.units:
-                # A task of fixed duration keeps its units when its work grows.
-                units = one.work / length if one.length > length + 60 and not row.has_begun else one.units
-                wanted[one.resource] = wanted.get(one.resource, 0) + units
-                cost += per_use * one.units
-                if one.length < 0.99 * length and not row.finished:
-                    plan.note("a resource that works for only part of these is held for all of them", row.id)
-        uses = {}
-        for resource, units in wanted.items():
-            amount, most = math.floor(units * 1e4 + 1e-6) / 1e4, self._most(resource, row.start or plan.start)
-            if amount > most and not row.has_begun:
-                plan.note("these take more of a resource than its limit, so they have it to themselves", row.id)
-                cost += (amount - most) * resource.fields.number("StandardRate") * length / 3600
-                amount = most or amount
-            uses[resource.name] = amount
-        return uses, cost
+            elif work.length and one.units:
+                wanted[one.resource] += demands or []
+                cost += per_use * one.units + (0 if demands else rate * one.work / 3600)
+                cost += prices.number("OvertimeRate") * (one.fields.seconds("OvertimeWork") or 0) / 3600
+        uses: dict[str, list[Demand]] = defaultdict(list)
+        for resource, demands in wanted.items():
+            most = self._most(resource, row.start or self._plan.start)
+            for since, until, units in summed(demands):
+                amount = math.floor(units * 1e4 + 1e-6) / 1e4
+                if amount > most > 0 and not row.has_begun:
+                    self._plan.note(
+                        "these take more of a resource than its limit, so they have it to themselves", row.id
+                    )
+                    self.over_assigned[resource.name] = None
+                    cost += (amount - most) * resource.fields.number("StandardRate") * (until - since) / 3600
+                    amount = most
+                uses[resource.name].append(Demand(since, until, amount))
+        return {name: summed(demands) for name, demands in uses.items()}, cost
 
     def last_day(self, row: Row) -> datetime | None:
         """When the first of a task's resources leaves for good."""

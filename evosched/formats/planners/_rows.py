@@ -11,10 +11,11 @@ from typing import NamedTuple
 from evosched.formats.planners._calendars import Calendars
 from evosched.formats.planners._hours import Hours
 from evosched.formats.planners._xml import Fields
-from evosched.model._errors import InputError
+from evosched.model._errors import InputError, listing
 
 LINK_TYPES = ("FF", "FS", "SF", "SS")  # by their codes
 FIXED_DURATION = 1  # a task's Type
+UNASSIGNED = -65535  # the ResourceUID of an assignment to nobody
 USUAL_PRIORITY = 500
 ELAPSED_FORMATS, PERCENT_FORMATS = (4, 6, 8, 10, 12, 20), (19, 20)  # an estimate's format is 32 more
 
@@ -44,17 +45,48 @@ class Constraint(IntEnum):
         return "FINISH" in self.name
 
 
+class OutsideLink(NamedTuple):
+    """A link from a task of another project, which `before` names as that project's `Origin.anchors` do."""
+
+    before: str
+    type: str
+    lag: int  # in seconds
+    elapsed: bool = False
+
+
 @dataclass
 class Origin:
     """The tool that a tree was converted from, and what its file says that MS Project XML cannot. Keys are UIDs."""
 
     name: str = "MS Project XML"
+    projects: list[str] = field(default_factory=list)  # the names of all that the file holds
     primavera: bool = False
     ids: dict[int, str] = field(default_factory=dict)
     constraints: dict[int, list[tuple[Constraint, datetime | None]]] = field(default_factory=dict)  # further ones
     unplanned: set[int] = field(default_factory=set)  # rows that are left out, and already noted
     lag_calendar: str = "SUCCESSOR"
-    notes: list[str] = field(default_factory=list)
+    own_calendars: dict[int, int] = field(default_factory=dict)  # in which lags count, whoever does the work
+    out_of_sequence: str = ""  # Primavera's rule for work that began before its predecessors ended
+    resumes: dict[int, datetime] = field(default_factory=dict)  # of suspended work
+    effort_driven: set[int] = field(default_factory=set)
+    roles: dict[int, list[int]] = field(default_factory=dict)  # the resources for which a generic one stands
+    anchors: dict[str, str] = field(default_factory=dict)  # each task's id, by the name that other projects use
+    outside_links: dict[int, list[OutsideLink]] = field(default_factory=dict)
+    explained: set[str] = field(default_factory=set)  # the ids of tasks whose stored dates we knowingly leave
+    _remarks: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    def note(self, remark: str, name: str = "") -> None:
+        """Remember that a remark holds for a task or a resource, or for the whole file."""
+        self._remarks.setdefault(remark, {})[name] = None
+
+    def explain(self, remark: str, task: str) -> None:
+        """Note why a task's dates may differ from the stored ones."""
+        self.note(remark, task)
+        self.explained.add(task)
+
+    def notes(self) -> list[str]:
+        """Each remark in one line, with those that it holds for."""
+        return [text if "" in names else f"{text}: {listing(names, 20)}" for text, names in self._remarks.items()]
 
 
 class Link(NamedTuple):
@@ -68,7 +100,7 @@ class Assignment(NamedTuple):
     fields: Fields
     resource: "Resource"
     units: float
-    work: int
+    work: int  # in seconds, without overtime
 
     @property
     def length(self) -> int:
@@ -82,6 +114,7 @@ class Resource:
     works: bool  # materials and costs do not, and limit nothing
     calendars: Calendars
     usual: Hours
+    levelled: bool = True
 
     @cached_property
     def calendar(self) -> Hours | None:
@@ -91,6 +124,10 @@ class Resource:
     @property
     def hours(self) -> Hours:
         return self.calendar or self.usual
+
+    def is_off_in(self, hours: Hours) -> bool:
+        """Whether its own calendar leaves out some of these hours."""
+        return self.calendar is not None and hours & self.calendar != hours
 
 
 class Row:
@@ -106,11 +143,13 @@ class Row:
         self.constraint = Constraint(fields.code("ConstraintType", 0, range(8)))
         self.constraint_date = fields.moment("ConstraintDate")
         self.manual, self.active = fields.flag("Manual"), fields.flag("Active", True)
+        self.resumed = False  # whether it stands only for what is left of an activity that has begun
         self.calendar: Hours | None = None
         self.parent: Row | None = None
         self.children: list[Row] = []
         self.links: list[Link] = []
         self.assignments: list[Assignment] = []
+        self.all_assignments: list[Fields] = []  # those to no resource too
 
     @property
     def has_begun(self) -> bool:

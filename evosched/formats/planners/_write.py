@@ -1,7 +1,8 @@
 """An instance, and perhaps its schedule, to a file of MS Project XML."""
 
+import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, datetime, timedelta
 from os import PathLike
 from pathlib import Path
@@ -11,24 +12,32 @@ from evosched._files import write_atomically
 from evosched.formats._document import naming
 from evosched.formats.planners._build import Builder
 from evosched.formats.planners._calendars import add_calendar, set_hours
-from evosched.formats.planners._dating import Dating
-from evosched.formats.planners._holds import release_holds
+from evosched.formats.planners._columns import mark_splits, release_holds, release_splits
+from evosched.formats.planners._dating import Dating, Planned
 from evosched.formats.planners._hours import Hours, midnight
 from evosched.formats.planners._open import open_tree
-from evosched.formats.planners._plan import Plan
+from evosched.formats.planners._plan import Plan, anchor_of
+from evosched.formats.planners._read import read_planner_file
 from evosched.formats.planners._recalculation import Span
-from evosched.formats.planners._rows import Origin
-from evosched.formats.planners._xml import drop, length_text, put, serialised
-from evosched.model import InputError, Instance, Schedule
+from evosched.formats.planners._rows import UNASSIGNED, Origin, Row, placing
+from evosched.formats.planners._work import Demand, Work, work_of
+from evosched.formats.planners._xml import Fields, add, drop, length_text, part, put, serialised
+from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask
 from evosched.model._dates import day_text
-from evosched.model._errors import listing
-from evosched.model._schedule import ScheduledTask
-from evosched.model.project._check import Placed, match_tasks, placements
+from evosched.model._errors import listing, quote
+from evosched.model.project import Placement
+from evosched.model.project._check import match_tasks, placements
 from evosched.model.project._instance import ProjectInstance
+from evosched.model.rcpsp import RcpspInstance
 
-_LOST_FEATURES = ("modes", "maximum lags", "budgets")
-_LOST_KEYS = ("needs", "sigma", "optimistic", "pessimistic", "unbroken", "weight", "cash", "baseline")
-_LOST_TOP_KEYS = ("finish_by", "deadline", "overhead", "discount")
+# The features that `Builder` writes. The user is told of any other.
+_WRITTEN = {
+    *(Feature.CALENDARS, Feature.CAPACITY_CHANGES, Feature.LAGS, Feature.WINDOWS, Feature.WORK_UNDER_WAY, Feature.LATE),
+    *(Feature.PRIORITIES, Feature.KEEP_DUE, Feature.PARTIAL_DEMANDS, Feature.SUMMARIES, Feature.PROJECTS),
+    *(Feature.RELEASES, Feature.STATUS_DATE, Feature.FRACTIONAL_TIMES, Feature.FRACTIONAL_AMOUNTS, Feature.EFFORT),
+    *(Feature.DUE_DATES, Feature.COSTS, Feature.NAMED_STAFF),
+}
+_LONGEST_CALENDAR_NAME = 51
 
 
 def write_project_xml(
@@ -53,38 +62,62 @@ def write_project_xml(
         InputError: `path` is `source`; or the instance is of another problem; or the schedule or `source` does not
             have the instance's tasks.
     """
-    target = Path(path)
+    write_projects(instance, Path(path), schedule, None if source is None else Path(source), capacities or {})
+
+
+def write_projects(
+    instance: Instance,
+    path: Path,
+    schedule: Schedule | None,
+    source: Path | None,
+    capacities: Mapping[str, float],
+    projects: Collection[str] = (),
+    number: int = 0,
+) -> None:
+    """`write_project_xml` for only some `projects` of a portfolio. `number` is that of the project within `source`."""
     if not isinstance(instance, ProjectInstance):
         raise InputError(f"a {instance.problem} instance cannot be written as MS Project XML", place=str(path))
-    if source is not None and target.exists() and target.samefile(source):
+    if source is not None and path.exists() and path.samefile(source):
         raise InputError("is the input, which is never overwritten; choose another name", place=str(path))
     instance, faults = _dated(instance, path), list[str]()
     matched = match_tasks(instance.network, schedule.tasks, faults) if schedule else {}
     placed = placements(instance, matched, faults) if schedule else _earliest(instance)
     if faults:
         raise InputError(f"the schedule is not of this instance: {faults[0]}", place=str(path))
-    tasks = instance.network.tasks
+    placed = {
+        task: own for task, own in placed.items() if not projects or instance.network.project_id(task) in projects
+    }
     with naming(source or path):
         if source is None:
             builder = Builder(instance, placed, matched)
             plan = Plan(builder.root, Origin())
             rows = {task: plan.by_uid[uid] for task, uid in builder.uids.items()}
+            works = {task: builder.with_demands(work_of(plan, row, {})) for task, row in rows.items()}
         else:
-            plan = _reopened(instance, Path(source), capacities or {}, afresh=schedule is not None)
-            by_id = {row.id: row for row in plan.rows if not row.children}
-            if by_id.keys() != {task.id for task in tasks}:
-                raise InputError("no longer has the tasks that were read from it")
-            rows = {number: by_id[task.id] for number, task in enumerate(tasks)}
-        if schedule or source is None:
-            spans = {rows[at]: _span(instance, at, one, matched.get(at)) for at, one in placed.items()}
-            dating = Dating(plan, spans)
+            ids = {instance.network.tasks[task].id: task for task in placed}
+            plan = _reopened(instance, open_tree(source, capacities, number), capacities, ids, bool(schedule))
+            rows = {ids[row.id]: row for row in plan.rows if not row.children}
+            rejoined = release_splits(plan.root) if schedule else set()
+            works = {}
+            for task, row in rows.items():
+                entry = instance.network.tasks[task]
+                with placing(row):
+                    work = work_of(plan, row, capacities, row.uid in rejoined or entry.split is not None)
+                    works[task] = _staffed(plan, row, work, entry, placed[task], instance._timing.tick)
+        if schedule or source is None or any(work.changed for work in works.values()):
+            pieces = {task: _pieces(instance, task, placed[task], matched.get(task)) for task in rows}
+            dating = Dating(plan, {row: Planned(works[task], pieces[task]) for task, row in rows.items()})
             dating.write_dates()
             if schedule:
                 dating.hold_dates()
+                mark_splits(plan.root, [row for task, row in rows.items() if len(pieces[task]) > 1])
         _complete(plan, instance)
-    if not schedule and source is None and (lost := _lost(instance)):
-        warnings.warn(f"{path}: MS Project XML has no place for these, so they are left out: {lost}", stacklevel=2)
-    write_atomically(target, serialised(plan.root))
+    notes = _clean_names(plan) if source is None or plan.origin.name not in ("MS Project", Origin.name) else []
+    write_atomically(path, serialised(plan.root))
+    if not schedule and source is None:
+        notes += [*builder.notes(), *_losses(instance, path, {task: row.id for task, row in rows.items()})]
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=3)
 
 
 def _dated(instance: ProjectInstance, path: object) -> ProjectInstance:
@@ -97,55 +130,102 @@ def _dated(instance: ProjectInstance, path: object) -> ProjectInstance:
     return instance.parse(instance.to_dict() | {"calendar": {"start": monday}})
 
 
-def _earliest(instance: ProjectInstance) -> dict[int, Placed]:
-    """The dates that links alone give, in the shortest modes."""
-    times = zip(instance._earliest.start, instance._earliest.finish, instance._timing.modes, strict=True)
-    return {
-        task: Placed(start, finish, min(ways, key=lambda way: way.duration))
-        for task, (start, finish, ways) in enumerate(times)
-    }
+def _earliest(instance: ProjectInstance) -> dict[int, Placement]:
+    """The dates that links alone give, in the baseline's modes or else in those that end first."""
+    timing, placed = instance._timing, {}
+    for task, (start, finish) in enumerate(zip(instance._earliest.start, instance._earliest.finish, strict=True)):
+        mode, *others = timing.modes[task]
+        if others:
+            told = timing.baseline_plan.get(task)
+            mode = (
+                told.mode
+                if told
+                else min(timing.modes[task], key=lambda one: one.calendar.span(start, one.duration)[1])
+            )
+        if others or task in timing.splits:
+            start, finish = mode.calendar.span(
+                max(start, mode.calendar.ready_for(finish, mode.duration)), mode.duration
+            )
+        placed[task] = Placement(start, finish, mode)
+    return placed
 
 
-def _span(instance: ProjectInstance, task: int, placed: Placed, entry: ScheduledTask | None) -> Span:
+def _pieces(instance: ProjectInstance, task: int, placed: Placement, entry: ScheduledTask | None) -> list[Span]:
     """A milestone between two working days is on the side that the schedule says."""
-    opens = instance.network.tasks[task].opens
+    timing, span, opens = instance._timing, (placed.start, placed.finish), instance.network.tasks[task].opens
     if entry and entry.finish_date and placed.start == placed.finish:
-        opens = any(getattr(entry, key) != value for key, value in instance._timing.dates(*placed[:2]).items())
-    return instance._timing.moments(placed.start, placed.finish, opens)
+        opens = any(getattr(entry, key) != value for key, value in timing.dates(*span).items())
+    return [timing.moments(*piece, opens) for piece in placed.pieces or [span]]
 
 
-def _reopened(instance: Any, source: Path, capacities: Mapping[str, float], afresh: bool) -> Plan:
+def _staffed(plan: Plan, row: Row, work: Work, entry: Any, placed: Placement, tick: int) -> Work:
+    """A task's work, once its assignments have the people and the size of team that the schedule chose."""
+    if entry.modes:
+        before = list(dict.fromkeys(one.resource for one in row.crew))
+        uids = {resource.name: uid for uid, resource in plan.resources.items()}
+        chosen = dict(zip(before, entry.modes[placed.mode.source].uses, strict=False))
+        if handed := [one for one in row.crew if chosen[one.resource] != one.resource.name]:
+            for one in handed:
+                put(one.fields.element, ResourceUID=uids[chosen[one.resource]])
+                for name in ("Cost", "RemainingCost"):  # the tool works them out from the new rate
+                    drop(one.fields.element, name)
+            plan.reread_assignments(row)
+            work = work._replace(hours=work_of(plan, row, {}).hours, changed=True)
+    total = sum(own[0].units for own in work.demands.values() if own)
+    if (team := placed.mode.team) and total and team != total:
+        length, busy = placed.mode.duration * tick, round(work.length * total / team)
+        demands = {at: [Demand(0, busy, own[0].units * team / total)] for at, own in work.demands.items()}
+        work = Work(work.hours, length, length, demands, changed=True)
+    return work
+
+
+def _reopened(
+    instance: Any, tree: tuple[Any, Origin], capacities: Mapping[str, float], ids: Collection[str], afresh: bool
+) -> Plan:
     """The source, with the limits, the first day and the calendar that the user gave beside it."""
-    root, origin = open_tree(source, capacities)
+    (root, origin), calendar = tree, instance.calendar
     if afresh:
         release_holds(root)
-    plan, calendar = Plan(root, origin), instance.calendar
+    external = [one for one in Fields(root).each("Tasks/Task[ExternalTask='1']") if one.text("ID") not in ids]
+    replaced = [anchor_of(one.text("ExternalTaskProject")) for one in external]  # by the tasks of a portfolio
+    plan = Plan(root, origin, replaced)
+    if {row.id for row in plan.rows if not row.children} != set(ids):
+        raise InputError("no longer has the tasks that were read from it")
     for resource in plan.resources.values():
         if resource.name in capacities:
             for name in ("AvailabilityPeriods", "AvailableFrom", "AvailableTo"):
                 drop(resource.fields.element, name)
-            put(resource.fields.element, MaxUnits=float(capacities[resource.name]))
+            put(
+                resource.fields.element,
+                MaxUnits=float(capacities[resource.name]),
+                CanLevel=not resource.levelled or None,
+            )
+    if instance._projects:  # the portfolio's calendar need not be this project's
+        return plan
     hours = Hours.of(calendar, calendar)
     if calendar.start > plan.start.date() or calendar.start < plan.first_day:
         put(root, StartDate=hours.next_work(midnight(calendar.start)))
-        plan = Plan(root, origin)
+        plan = Plan(root, origin, replaced)
     if hours != plan.hours.between(calendar.start, date.max):
         own = plan.calendars.entries.get(plan.fields.code("CalendarUID", -1))
         hours = hours.between(calendar.start, date(2149, 12, 31))
         set_hours(own.element, hours) if own else put(root, CalendarUID=add_calendar(root, "Project", hours))
-        plan = Plan(root, origin)
+        plan = Plan(root, origin, replaced)
     return plan
 
 
 def _complete(plan: Plan, instance: ProjectInstance) -> None:
-    """Add the status date, and the values without which mpxj does not recalculate."""
+    """Add the status date, and the values without which MS Project does not open the file or MPXJ recalculate it."""
     timing = instance._timing
     if instance.now is not None or timing.started:
         now = instance.now if isinstance(instance.now, datetime) else timing.moments(timing.now, timing.now + 1)[0]
         put(plan.root, StatusDate=now)
+    put(plan.root, CurrencyCode=None if plan.fields.text("CurrencyCode") else "USD")
+    last_uid = max((entry.code("UID", 0) for entry in plan.fields.each("Assignments/Assignment")), default=0)
     for row in plan.rows:
         for one in row.crew:
             put(one.fields.element, Work=None if one.fields.text("Work") else length_text(one.work))
+        _join_assignments(plan, row)
         parts = [(row.fields, "Duration"), *((one.fields, "Work") for one in row.assignments)]
         for fields, name in parts if not row.children else ():
             if fields.text(f"Actual{name}") and fields.text(f"Remaining{name}"):
@@ -160,13 +240,66 @@ def _complete(plan: Plan, instance: ProjectInstance) -> None:
                 put(fields.element, **{f"Remaining{name}": length_text(max(whole - done, 0))})
         if not row.fields.text("ConstraintType"):
             put(row.fields.element, ConstraintType=0)
+        if row.has_begun and not row.children and not row.all_assignments:  # MS Project keeps progress only there
+            last_uid, text = last_uid + 1, row.fields.text
+            entry = add(part(plan.root, "Assignments"), "Assignment", UID=last_uid, TaskUID=row.uid, Units=1)
+            put(entry, ResourceUID=UNASSIGNED, PercentWorkComplete=100 if row.is_done else round(100 * row.complete))
+            put(entry, **{name: text(name) or None for name in ("Start", "Finish", "ActualStart", "ActualFinish")})
+            put(entry, **{f"{name}Work": text(f"{name}Duration") or None for name in ("", "Actual", "Remaining")})
 
 
-def _lost(instance: ProjectInstance) -> str:
-    timing, top = instance._timing, instance.model_dump(include=set(_LOST_TOP_KEYS), exclude_defaults=True)
-    entries = timing.outline.entries.tasks
-    keys = {key for entry in entries for key in entry.model_dump(include=set(_LOST_KEYS), exclude_defaults=True)}
-    lost = [feature for feature in _LOST_FEATURES if feature in timing.features]
-    lost += ["the calendars of links"] * any(getattr(link, "calendar", None) for one in entries for link in one.after)
+def _join_assignments(plan: Plan, row: Row) -> None:
+    """Primavera can assign a resource to a task twice, but MS Project only once."""
+    first: dict[object, Fields] = {}
+    for one in row.assignments if plan.origin.primavera else ():
+        kept, entry = first.setdefault(one.resource, one.fields), one.fields
+        if kept is not entry:
+            for name in ("Work", "RegularWork", "ActualWork", "RemainingWork"):
+                put(kept.element, **{name: length_text((kept.seconds(name) or 0) + (entry.seconds(name) or 0))})
+            put(kept.element, **{name: kept.number(name) + entry.number(name) for name in ("Units", "Cost")})
+            for name, extreme in (("Start", min), ("Finish", max)):
+                put(
+                    kept.element, **{name: extreme(filter(None, (kept.moment(name), entry.moment(name))), default=None)}
+                )
+            part(plan.root, "Assignments").remove(entry.element)
+
+
+def _clean_names(plan: Plan) -> list[str]:
+    """MS Project refuses a resource whose name holds a list separator or a bracket, and a calendar with a long one."""
+    renamed, taken = [], {resource.fields.text("Name") for resource in plan.resources.values()}
+    for resource in plan.resources.values():
+        name = resource.fields.text("Name")
+        clean = " ".join(re.sub("[,;]", " ", name).translate(str.maketrans("[]", "()")).split())[:240]
+        if re.search(r"[,;\[\]]", name) or len(name) > 255:
+            clean = f"{clean} ({resource.fields.text('UID')})" if clean in taken or not clean else clean
+            put(resource.fields.element, Name=clean)
+            taken.add(clean)
+            renamed.append(f"{quote(name)} is {quote(clean)}")
+    for calendar in plan.fields.each("Calendars/Calendar"):
+        if len(name := calendar.text("Name")) > _LONGEST_CALENDAR_NAME:
+            put(calendar.element, Name=f"{name[: _LONGEST_CALENDAR_NAME - 10]} ({calendar.text('UID')})")
+    return [f"MS Project does not take every name, so {listing(renamed, 5)}"] * bool(renamed)
+
+
+def _losses(instance: ProjectInstance, path: Path, ids: Mapping[int, str]) -> list[str]:
+    """What the file has no place for, and the tasks to which its links and calendars give other dates than ours do."""
+    lost = [str(feature) for feature in instance.features if feature not in _WRITTEN]
+    lost += [f"'{key}'" for key in ("finish_by", "due", "overhead") if getattr(instance, key)]
+    entries = instance._timing.outline.entries.tasks
     lost += ["'late' beside a date"] * any(one.late and (one.release or one.start_at is not None) for one in entries)
-    return listing([*lost, *(f"'{key}'" for key in (*sorted(keys), *top))], 20)
+    notes = [f"MS Project XML has no place for these, so they are left out: {listing(lost, 20)}"] * bool(lost)
+    try:
+        back = RcpspInstance.parse(read_planner_file(path).data)
+    except InputError as error:
+        return [*notes, f"what is left cannot be planned: {error.cause}"]
+
+    def spans(project: ProjectInstance) -> list[Span]:
+        placed = _earliest(project).values()
+        return [project._timing.moments(own.start, own.finish) for own in placed]
+
+    ours, theirs = spans(instance), dict(zip((task.id for task in back.network.tasks), spans(back), strict=True))
+    tasks = instance.network.tasks
+    moved = [
+        quote(tasks[task].id) for task, name in ids.items() if ours[task] != theirs[name] and instance.durations[task]
+    ]
+    return notes + [f"MS Project's rules give these other dates than ours do: {listing(moved, 20)}"] * bool(moved)

@@ -24,7 +24,8 @@ _ORDER = {
     owner: {name: place for place, name in enumerate(names.split())}
     for owner, names in {
         "Project": """SaveVersion BuildNumber UID Name GUID Title Subject Category Company Manager Author CreationDate
-            Revision LastSaved ScheduleFromStart StartDate FinishDate FYStartDate CurrencySymbolPosition CalendarUID
+            Revision LastSaved ScheduleFromStart StartDate FinishDate FYStartDate CriticalSlackLimit CurrencyDigits
+            CurrencySymbol CurrencyCode CurrencySymbolPosition CalendarUID
             DefaultStartTime DefaultFinishTime MinutesPerDay MinutesPerWeek DaysPerMonth DurationFormat WorkFormat
             EditableActualCosts HonorConstraints AutoAddNewResourcesAndTasks StatusDate CurrentDate NewTasksAreManual
             AdminProject OutlineCodes WBSMasks ExtendedAttributes Calendars Tasks Resources Assignments""",
@@ -177,7 +178,7 @@ def add(parent: Element, name: str, **values: Any) -> Element:
     """A new child in its place, with a child of its own for each value that is not None."""
     child, order = Element(name), _ORDER.get(parent.tag)
     place = len(parent)
-    while order and place and order.get(parent[place - 1].tag, math.inf) > order[name]:
+    while order and place and order.get(parent[place - 1].tag, math.inf) > order.get(name, math.inf):
         place -= 1
     parent.insert(place, child)
     put(child, **values)

@@ -118,6 +118,7 @@ class _Resolver:
             raise entries.error(after, error.cause, "after", at, *error.path) from None
         ends = link.type[0] == "F", link.type[1] == "F"
         longest = None if link.max_lag is None else most
-        precedence = Precedence(before, after, *ends, least, longest, calendar if least else ALWAYS, max_calendar)
+        counts = least or (link.type == "SF" and link.calendar)  # then the evening before is as good as the morning
+        precedence = Precedence(before, after, *ends, least, longest, calendar if counts else ALWAYS, max_calendar)
         timing.links[precedence] = link, path
         return precedence

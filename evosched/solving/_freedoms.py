@@ -1,0 +1,184 @@
+"""The freedoms that a user can give the search, written into a document: splits, team sizes and pools of people.
+
+The document need not be valid. Whatever is malformed is left as it is, for the model to name.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice, product
+from typing import Any
+
+from evosched.formats._document import Document
+from evosched.model import InputError
+from evosched.model._errors import listing, quote, unknown
+from evosched.model.project._values import length, measure_of, quantity
+from evosched.model.robust._documents import Data, with_tasks
+
+_MOST_MODES = 1000  # of one task
+_MODE_KEYS = ("duration", "work", "uses")
+
+
+def allow_splits(document: Document) -> None:
+    """Let the search interrupt each task that takes a resource, unless the file forbids it."""
+    barred = document.barred.get("split", ())
+    tasks = [task for _, task in _free_tasks(document) if any(map(task.get, ("uses", "modes", "needs")))]
+    for task in tasks:
+        if task.get("id") not in barred and task.get("split") is None:
+            task["split"] = True
+    if kept := [task["id"] for task in tasks if task.get("id") in barred]:
+        document.notes.append(f"the file does not let levelling split these: {listing(kept, 20)}")
+
+
+def vary_teams(document: Document) -> None:
+    """Let the search size the team of each task that is done by whole units of a single resource."""
+    barred, kept, varied = document.barred.get("teams", ()), [], False
+    for _, task in _free_tasks(document):
+        uses = task.get("uses") if isinstance(task.get("uses"), dict) else {}
+        limits = {name: _limit(document.data, name) for name in uses if name not in document.roles}
+        if max(limits.values(), default=0) < 2 or any(isinstance(use, dict) and "max" in use for use in uses.values()):
+            continue
+        (name, use), *others = uses.items()
+        team, work = _number(use), task.get("work")
+        if work is None and team:
+            work = _times(task.get("duration"), team)
+        if others or task.get("id") in barred or not (work and team and team == int(team) <= limits[name]):
+            kept.append(task.get("id"))
+            continue
+        task.pop("duration", None)
+        task |= {"work": work, "uses": {name: {"min": 1, "max": int(limits[name])}}, "baseline_team": team}
+        varied = True
+    if kept:
+        why = "have a fixed duration, several resources, or a resource for only part of its time"
+        document.notes.append(f"--vary-teams leaves the teams of these, which {why}: {listing(kept, 20)}")
+    elif not varied:
+        document.notes.append("--vary-teams finds no task whose resource has a limit of 2 or more")
+
+
+def fill_roles(document: Document) -> None:
+    """Give each task that takes a role a mode for each choice among the people who have that role."""
+    _offer(document, document.roles, ())
+    resources = {name: one for name, one in document.data["resources"].items() if name not in document.roles}
+    held = {name for _, task in _tasks(document.data) for name in task.get("uses", ()) if name in document.roles}
+    document.data["resources"] = resources | {name: document.data["resources"][name] for name in sorted(held)}
+
+
+def pool(document: Document, pools: Mapping[str, Sequence[str]]) -> None:
+    """Give each task that has not started a mode for each person in the pools of those it is given to."""
+    known = document.data["resources"] if isinstance(document.data.get("resources"), dict) else {}
+    stand_ins: dict[str, Sequence[str]] = {}
+    for name, members in pools.items():
+        if isinstance(members, str) or len(set(members)) < max(len(members), 2):
+            raise InputError(f"--pool {quote(name)} must name two or more resources, each once")
+        for member in members:
+            if member not in known:
+                raise InputError(f"--pool {quote(name)} has an {unknown('resource', member, map(str, known))}")
+            if member in stand_ins:
+                raise InputError(f"--pool {quote(name)} has {quote(member)}, who is in another pool too")
+            stand_ins[member] = members
+    if not _offer(document, stand_ins, document.barred.get("pool", ())):
+        document.notes.append("--pool finds no task that has not started and that someone else could take")
+
+
+def _offer(document: Document, stand_ins: Mapping[str, Sequence[str]], barred: Collection[str]) -> bool:
+    """Replace the tasks' demands on these resources by modes. Returns whether any task got a choice."""
+    offered, too_small = False, {}
+
+    def can_take(person: str, name: str, use: Any) -> bool:
+        fits = person == name or _largest(use) <= _limit(document.data, person) + 1e-9
+        too_small.update({} if fits else {person: None})
+        return fits
+
+    for project, task in _free_tasks(document):
+        own = task.get("modes") or [{key: task[key] for key in _MODE_KEYS if key in task}]
+        valid = isinstance(own, list) and all(
+            isinstance(one, dict) and isinstance(one.get("uses", {}), dict) for one in own
+        )
+        if not valid or {task.get("id"), f"{project}:{task.get('id')}"} & set(barred):
+            continue
+        if not any(name in stand_ins for one in own for name in one.get("uses", ())):
+            continue
+        modes, told = [], task.pop("baseline_mode", None) if "modes" in task else None
+        for number, mode in enumerate(own, 1):
+            prefix = f"{mode.get('id') or number}" if "modes" in task else ""
+            for people, uses in _choices(mode.get("uses", {}), stand_ins, can_take, task):
+                modes.append(mode | {"id": ": ".join(filter(None, (prefix, " + ".join(people)))), "uses": uses})
+                if list(uses) == list(mode.get("uses", {})) and prefix == str(told or ""):
+                    task["baseline_mode"] = modes[-1]["id"]
+        if not modes:
+            raise InputError(f"task {quote(task.get('id'))}: its roles take more people than have them")
+        offered |= len(modes) > len(own)
+        for key in _MODE_KEYS:
+            task.pop(key, None)
+        task["modes"] = modes
+    if too_small:
+        document.notes.append(f"these get no task that takes more than their limit: {listing(too_small, 20)}")
+    return offered
+
+
+def _choices(
+    uses: Data, stand_ins: Mapping[str, Sequence[str]], can_take: Callable[[str, str, Any], bool], task: Data
+) -> Iterator[tuple[list[str], Data]]:
+    """Each way to fill the posts with different people, and the `uses` that it gives. The original comes first."""
+    options = [
+        sorted((one for one in stand_ins.get(name, [name]) if can_take(one, name, use)), key=lambda one: one != name)
+        or list(stand_ins[name])  # the model then says who lacks what
+        for name, use in uses.items()
+    ]
+    seen: set[frozenset[tuple[str, str]]] = set()
+    for count, people in enumerate(islice(product(*options), 100 * _MOST_MODES), 1):
+        chosen = dict(zip(people, uses.values(), strict=True))
+        key = frozenset((person, repr(use)) for person, use in chosen.items())
+        if len(seen) == _MOST_MODES or count == 100 * _MOST_MODES:
+            cause = f"its people can be chosen in more than {_MOST_MODES:,} ways, which is the limit; use smaller pools"
+            raise InputError(f"task {quote(task.get('id'))}: {cause}")
+        if len(chosen) == len(uses) and key not in seen:
+            seen.add(key)
+            yield [person for person, name in zip(people, uses, strict=True) if name in stand_ins], chosen
+
+
+def _tasks(data: Data) -> Iterator[tuple[Any, Data]]:
+    """Each task beside the id of its project."""
+    projects = data.get("projects") if isinstance(data.get("projects"), list) else []
+    for owner in (owner for owner in (data, *projects) if isinstance(owner, dict)):
+        tasks = owner.get("tasks") if isinstance(owner.get("tasks"), list) else []
+        yield from ((owner.get("id"), task) for task in tasks if isinstance(task, dict))
+
+
+def _free_tasks(document: Document) -> list[tuple[Any, Data]]:
+    """The tasks that have not started, in a copy of the data that may be changed."""
+    document.data = with_tasks(document.data, dict)
+    return [
+        (project, task)
+        for project, task in _tasks(document.data)
+        if task.get("started") is None and task.get("finished") is None and not _number(task.get("percent"))
+    ]
+
+
+def _number(value: Any) -> float:
+    with suppress(ValueError):
+        return quantity(value.removesuffix("%") if isinstance(value, str) else value)
+    return 0
+
+
+def _largest(use: Any) -> float:
+    if isinstance(use, list | tuple):
+        return max(map(_largest, use), default=0)
+    return _number(use.get("amount", use.get("min", 1)) if isinstance(use, dict) else use)
+
+
+def _limit(data: Data, name: str) -> float:
+    """The most that there ever is of a resource."""
+    given = data["resources"].get(name) if isinstance(data.get("resources"), dict) else None
+    if not isinstance(given, dict):
+        return _number(given)
+    changes = given.get("changes") if isinstance(given.get("changes"), list) else [given.get("changes")]
+    return max(_number(one.get("capacity")) for one in (given, *changes) if isinstance(one, dict))
+
+
+def _times(duration: Any, factor: float) -> float | str | None:
+    """A length of working time, so many times over."""
+    with suppress(ValueError):
+        amount, unit, elapsed = measure_of(length(duration))
+        if amount and not elapsed:
+            return amount * factor if unit == "period" else f"{amount * factor:.12g} {unit}s"
+    return None

@@ -1,0 +1,273 @@
+"""Several files, or the projects in one, as a single document in which resources of one name are the same."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from evosched.formats._document import Document
+from evosched.formats.planners import Hours
+from evosched.model import Calendar, InputError, WorkPattern
+from evosched.model._errors import listing, quote
+from evosched.model.project._clock import Clock, unit_seconds
+from evosched.model.project._values import measure_of
+from evosched.model.robust._documents import Data
+
+_LENGTHS = (
+    "duration",
+    "work",
+    "remaining",
+    "lag",
+    "max_lag",
+    "shortest",
+    "sigma",
+    "optimistic",
+    "likely",
+    "pessimistic",
+)
+_STARTS = ("release", "start_at", "started", "baseline", "now", "from")
+_FINISHES = ("finish_by", "due", "finished", "baseline_finish", "until")
+_LIMITS = ("capacity", "changes", "budget")
+_FLAGS = {"now": "--status-date", "deadline": "--deadline", "on_time": "--on-time"}
+_MERGED = {"name", "problem", "format", "period", "calendar", "calendars", "resources", "workers", "tasks", "projects"}
+_MERGED |= {"due", "finish_by", "keep_due", "over_assigned"}
+
+
+@dataclass
+class Part:
+    """A file, or one project of a planner's file that holds several. Its document is valid, and in normal form."""
+
+    source: Path
+    number: int  # of the project within the file
+    name: str
+    document: Document
+
+    @property
+    def projects(self) -> list[str]:
+        """Its ids in the portfolio."""
+        return [project["id"] for project in self.document.data.get("projects", ())] or [self.name]
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        keys = self.document.data.get("calendar")
+        return Calendar.parse(keys) if keys else None
+
+    @cached_property
+    def hours(self) -> Hours | None:
+        return self.calendar and Hours.of(self.calendar, self.calendar)
+
+    @cached_property
+    def units(self) -> dict[str, float]:
+        return unit_seconds(self.document.data.get("period", "day"), self.calendar)
+
+
+def merged(parts: Sequence[Part], resources_from: Path | None, unlimited: bool) -> Document:
+    """Join the parts. Lengths and times are given in the periods of the first.
+
+    Args:
+        parts: The files or projects.
+        resources_from: The file whose limits and calendars hold where the parts differ.
+        unlimited: Whether the limits will be lifted, so that they need not agree.
+
+    Returns:
+        The portfolio's document.
+
+    Raises:
+        InputError: The parts disagree on a resource or a setting. The message names the flag that settles it.
+    """
+    first, starts = parts[0], [part.calendar.start for part in parts if part.calendar]
+    if 0 < len(starts) < len(parts):
+        undated = next(part for part in parts if not part.calendar)
+        raise InputError(f"{undated.source} has no dates, but other files have; give --start-date")
+    document = Document({key: first.document.data[key] for key in ("period", "calendar") if key in first.document.data})
+    data, days = document.data, (max(starts, default=date.min), date.max)
+    if starts:
+        data["calendar"] = data["calendar"] | {"start": min(starts)}
+    anchors = {key: f"{part.name}:{task}" for part in parts for key, task in part.document.anchors.items()}
+    restated = [_Restatement(part, first, min(starts, default=None), anchors).data() for part in parts]
+    data["name"] = " + ".join(part.name for part in parts)
+    data["problem"] = next((one["problem"] for one in restated if one["problem"] != "rcpsp"), "rcpsp")
+    data["calendars"] = {name: pattern for one in restated for name, pattern in one["calendars"].items()}
+    data["projects"] = [project for one in restated for project in one["projects"]]
+    data["keep_due"] = any(one.get("keep_due") for one in restated)
+    data["over_assigned"] = sorted({name for one in restated for name in one.get("over_assigned", ())})
+    for key in ("resources", "workers"):
+        given: dict[str, list[tuple[Part, Data]]] = {}
+        for part, one in zip(parts, restated, strict=True):
+            for name, entry in one[key].items():
+                given.setdefault(name, []).append((part, entry))
+        shared = {
+            name: next((entry for part, entry in entries if part.source == resources_from), None)
+            or _shared(name, entries, () if unlimited else _LIMITS, days, document.notes)
+            for name, entries in given.items()
+        }
+        data |= {key: shared if key == "resources" else list(shared.values())} if shared else {}
+    for key in sorted({key for one in restated for key in one} - _MERGED):
+        values = [(part, one[key]) for part, one in zip(parts, restated, strict=True) if key in one]
+        data[key] = _agreed(key, values)
+        if key == "now" and len(values) < len(parts):
+            document.notes.append(f"the status date of {values[0][0].source} holds for all the files")
+    for part in parts:
+        document.notes += [f"{part.name}: {note}" for note in part.document.notes]
+        document.understood += [f"{part.name}: {line}" for line in part.document.understood or [f"from {part.source}"]]
+    document.barred["pool"] = {f"{part.name}:{task}" for part in parts for task in part.document.barred.get("pool", ())}
+    return document
+
+
+def _agreed(key: str, values: list[tuple[Part, Any]]) -> Any:
+    (part, value), *others = values
+    if key == "risks":
+        raise InputError(f"--together does not support shared risks, which {part.source} has")
+    for other, theirs in others:
+        if theirs != value:
+            advice = f"settle it with {_FLAGS[key]}" if key in _FLAGS else "make them the same"
+            raise InputError(f"{quote(key)} is {value} in {part.source}, but {theirs} in {other.source}; {advice}")
+    return value
+
+
+def _shared(
+    name: str, entries: list[tuple[Part, Data]], limits: Sequence[str], days: tuple[date, date], notes: list[str]
+) -> Data:
+    """The one resource or worker for which these entries stand."""
+    (part, entry), *others = entries
+
+    def working_time(owner: Part, keys: Data) -> tuple[Any, Any]:
+        """Its hours, if they are not just its project's, and its absences."""
+        hours = owner.document.resource_hours.get(name)
+        own = hours and owner.hours and hours.between(*days) != owner.hours.between(*days)
+        return hours.between(*days) if own else None, keys.get("away")
+
+    for other, theirs in others:
+        where, advice = f"in {part.source} and in {other.source}", "--resources-from FILE, to take those of one file"
+        if any(entry.get(key) != theirs.get(key) for key in limits):
+            amounts = listing(
+                dict.fromkeys(one.get("capacity", one.get("budget")) for one in (entry, theirs)), 2, " and "
+            )
+            flag = quote(f"{name}=N")
+            raise InputError(
+                f"{quote(name)} has different limits {where} ({amounts}); give --capacity {flag}, or {advice}"
+            )
+        if working_time(part, entry) != working_time(other, theirs):
+            raise InputError(f"{quote(name)} has different calendars {where}; give {advice}")
+        if differing := sorted(
+            key for key in {*entry, *theirs} - {"calendar", "week", *_LIMITS} if entry.get(key) != theirs.get(key)
+        ):
+            notes.append(f"{quote(name)} differs in {listing(map(quote, differing))} {where}, and the first holds")
+    calendars = [{"calendar": one["calendar"]} for _, one in entries if "calendar" in one]
+    return (calendars[0] if calendars else {}) | entry
+
+
+class _Restatement:
+    """A part's data in the periods and the calendar of the portfolio, which are those of its `first` part."""
+
+    def __init__(self, part: Part, first: Part, start: date | None, anchors: dict[str, str]) -> None:
+        self._part, self._first, self._anchors = part, first, anchors
+        self._periods = part.units["period"] / first.units["period"]  # of the portfolio's in one of the part's
+        self._clock = part.calendar and Clock(part.calendar, (), ())
+        self._release = part.calendar.start if part.calendar and part.calendar.start != start else None
+        same = part.hours == first.hours or (
+            part.calendar
+            and first.calendar
+            and first.hours
+            and part.calendar.start >= first.calendar.start
+            and part.hours == first.hours.between(part.calendar.start, date.max)
+        )
+        self._calendar = None if same else part.name  # the name of its own project calendar
+
+    def data(self) -> Data:
+        part, data = self._part, self._part.document.data
+        whole = self._timed({key: value for key, value in data.items() if key not in ("calendar", "tasks", "projects")})
+        patterns = {f"{part.name}: {name}": keys for name, keys in data.get("calendars", {}).items()}
+        if part.calendar and part.hours and self._calendar:
+            patterns = {
+                name: Hours.of(WorkPattern.parse(keys), part.calendar).as_data() for name, keys in patterns.items()
+            }
+            patterns[self._calendar] = part.hours.as_data()
+        ends = {key: whole[key] for key in ("due", "finish_by") if key in whole}
+        if "due" in ends and len(data.get("projects", ())) > 1:
+            raise InputError(f"--together does not support one 'due' for several projects, which {part.source} has")
+        projects = []
+        for project in data.get("projects") or [{"id": part.name, "tasks": data["tasks"]}]:
+            keys = ({"release": self._release} if self._release else {}) | ends | self._timed(project)
+            projects.append(keys | {"tasks": [self._task(task, project["tasks"]) for task in project["tasks"]]})
+        resources = {name: self._resource(name, one) for name, one in data.get("resources", {}).items()}
+        workers = {one["id"]: self._resource(one["id"], one) for one in data.get("workers", ())}
+        overhead = {"overhead": data["overhead"] / self._periods} if "overhead" in data else {}
+        return (
+            whole | overhead | {"calendars": patterns, "projects": projects, "resources": resources, "workers": workers}
+        )
+
+    @cached_property
+    def _outside(self) -> dict[str, list[Data]]:
+        found: dict[str, list[Data]] = {}
+        for task, link in self._part.document.outside_links:
+            found.setdefault(task, []).append(link | {"task": self._anchors.get(link["task"], link["task"])})
+        return found
+
+    @cached_property
+    def _summaries(self) -> set[tuple[int, str]]:
+        data = self._part.document.data
+        groups = [project["tasks"] for project in data.get("projects", ())] or [data["tasks"]]
+        return {(id(tasks), task.get("parent")) for tasks in groups for task in tasks}
+
+    def _task(self, task: Data, siblings: list[Data]) -> Data:
+        links = [one if isinstance(one, dict) else {"task": one} for one in task.get("after", ())]
+        links = [self._work(link) for link in (*links, *self._outside.get(task["id"], ()))]
+        entry = self._timed(self._work(task))
+        entry["after"] = [self._named(link, bool(link.get("lag") or "max_lag" in link)) for link in links]
+        entry |= {"modes": [self._work(mode) for mode in task["modes"]]} if "modes" in task else {}
+        entry |= {"split": self._work(task["split"])} if isinstance(task.get("split"), dict) else {}
+        if "baseline_pieces" in task:
+            entry["baseline_pieces"] = [[self._time(a), self._time(b, True)] for a, b in task["baseline_pieces"]]
+        return self._named(entry, (id(siblings), task["id"]) not in self._summaries)
+
+    def _resource(self, name: str, given: Any) -> Data:
+        entry, part = dict(given) if isinstance(given, dict) else {"capacity": given}, self._part
+        entry |= {
+            key: [self._timed({"from": 0} | one) for one in entry[key]] for key in ("away", "changes") if key in entry
+        }
+        if "changeover" in entry:
+            entry["changeover"] = self._length(entry["changeover"])
+        if "rate" in entry and "budget" not in entry:
+            entry["rate"] /= self._periods
+        if part.calendar and name not in part.document.resource_hours:
+            named = part.document.data["calendars"][entry["calendar"]] if "calendar" in entry else None
+            pattern = WorkPattern.parse(named) if named is not None else part.calendar
+            pattern = pattern.replace(week=entry["week"]) if "week" in entry else pattern
+            part.document.resource_hours[name] = Hours.of(pattern, part.calendar)
+        return self._named(entry, "week" in entry)
+
+    def _named(self, entry: Data, follows_project: bool) -> Data:
+        """An entry with the portfolio's name for its calendar."""
+        if "calendar" in entry:
+            return entry | {"calendar": f"{self._part.name}: {entry['calendar']}"}
+        return entry | {"calendar": self._calendar} if self._calendar and follows_project else entry
+
+    def _work(self, entry: Data) -> Data:
+        entry = entry | {key: self._length(entry[key]) for key in _LENGTHS if entry.get(key)}
+        for name, use in entry.get("uses", {}).items():
+            if isinstance(use, list | tuple):
+                parts = [one | {key: self._length(one[key]) for key in ("from", "until") if key in one} for one in use]
+                entry["uses"] = entry["uses"] | {name: parts}
+        return entry
+
+    def _length(self, length: Any) -> Any:
+        if isinstance(length, dict):
+            return {key: self._length(value) for key, value in length.items()}
+        amount, unit, elapsed = measure_of(length)
+        if elapsed or self._part.units.get(unit) == self._first.units.get(unit):
+            return length
+        return f"{amount * self._part.units[unit] / 60:.12g} minutes"
+
+    def _timed(self, entry: Data) -> Data:
+        return entry | {key: self._time(entry[key], key in _FINISHES) for key in _STARTS + _FINISHES if key in entry}
+
+    def _time(self, time: Any, finish: bool = False) -> Any:
+        """A number of periods is counted from the part's own start, by its own calendar."""
+        if not isinstance(time, int | float):
+            return time
+        if self._clock and (self._release or self._calendar):
+            return self._clock.moment(round(time * self._part.units["period"]), finish)
+        return time * self._periods
