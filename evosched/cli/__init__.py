@@ -18,6 +18,8 @@ _COMMANDS = (
     "evolve",
     "verify",
     "explain",
+    "what-if",
+    "compare",
     "simulate",
     "generate",
     "convert",

@@ -33,7 +33,7 @@ Capacities = Annotated[
 StatusDate = Annotated[str | None, typer.Option(metavar="WHEN", help="Work that has not started starts from then on.")]
 FinishBy = Annotated[str | None, typer.Option(metavar="WHEN", help="A date or time by which the project must end.")]
 Baseline = Annotated[
-    Path | None, typer.Option(metavar="RESULT.json", help="The plan that people were told, for 'deviation'.")
+    Path | None, typer.Option(metavar="FILE", help="The plan that people were told: a result, or a planner's file.")
 ]
 IgnoreResources = Annotated[
     bool, typer.Option("--ignore-resources", help="Lift all capacities, for the plain critical-path dates.")
@@ -173,7 +173,7 @@ def _reading(
         "resources_from": resources_from,
     }
     if baseline is not None:
-        from evosched.solving._overrides import baseline_starts
+        from evosched.solving._baseline import baseline_starts
 
         options["baseline_starts"] = baseline_starts(baseline)
         files.append(baseline)

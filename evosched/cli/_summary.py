@@ -72,19 +72,19 @@ def _outcome(result: Result, view: View) -> str:
     return text + (f"; work ends {day}" if (day := last_day(result.best)) else "")
 
 
-def aligned(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
+def aligned(columns: Sequence[str], rows: Sequence[Sequence[Any]], longest: int = 60) -> list[str]:
     """A table's lines, with numbers to the right and without its empty columns."""
     padded = []
     for title, *cells in zip(columns, *rows, strict=True):
         if any(cell not in ("", None) for cell in cells):
             numeric = all(isinstance(cell, int | float) for cell in cells if cell not in ("", None))
-            texts = [title, *map(_text, cells)]
+            texts = [title, *(_text(cell, longest) for cell in cells)]
             gaps = [" " * (max(map(cell_len, texts)) - cell_len(text)) for text in texts]
             padded.append([gap + text if numeric else text + gap for text, gap in zip(texts, gaps, strict=True)])
     return ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, longest: int = 60) -> str:
     if isinstance(cell, int | float):
         return f"{cell:g}" if abs(cell) < 1000 and cell == round(cell, 3) else number(cell)
-    return shortened(str(cell or ""), 60)
+    return shortened(str(cell or ""), longest)

@@ -1,15 +1,10 @@
 """What the user says beside a file, written into its document."""
 
-from collections.abc import Iterable
 from contextlib import suppress
-from datetime import time
-from os import PathLike
 from typing import Any
 
-from evosched.formats._document import Document, naming
-from evosched.formats._read import read_result
-from evosched.model import Calendar, InputError, Piece, Result, Schedule, ScheduledTask
-from evosched.model._errors import listing, quote
+from evosched.formats._document import Document
+from evosched.model import Calendar, InputError
 from evosched.model._kinds import ProblemKind
 from evosched.model.project._values import quantity
 from evosched.model.robust._documents import Data, with_tasks
@@ -87,60 +82,3 @@ def _largest(use: Any) -> float:
     if isinstance(use, list | tuple):
         return sum(map(_largest, use))
     return quantity(use.get("max", use.get("amount")) if isinstance(use, dict) else use)
-
-
-def baseline_starts(baseline: str | PathLike[str] | Result | Schedule | list[Any]) -> list[Any]:
-    """For each task its project, id, start and other `baseline_` keys, as a result's `read_options` store them."""
-    if isinstance(baseline, list):
-        return baseline
-    plan = baseline if isinstance(baseline, Result | Schedule) else read_result(baseline)
-    if isinstance(plan, Result):
-        with naming(baseline if plan is not baseline else "the baseline"):
-            if not plan.feasible:
-                raise InputError("holds no schedule")
-        plan = plan.best
-    return [_baseline_row(task) for task in plan.tasks]
-
-
-def _baseline_row(task: ScheduledTask) -> list[Any]:
-    start, finish = _as_typed(task)
-    keys = {
-        "baseline_finish": finish,
-        "baseline_mode": task.mode,
-        "baseline_team": task.team,
-        "baseline_staff": [post.worker for post in getattr(task, "staff", ())] or None,
-        "baseline_pieces": [_as_typed(piece) for piece in task.pieces or ()] or None,
-    }
-    return [task.project, task.id, start, {key: value for key, value in keys.items() if value is not None}]
-
-
-def _as_typed(span: ScheduledTask | Piece) -> list[Any]:
-    """A start and a finish as a file gives them. A date alone cannot place a milestone, so that keeps its periods."""
-    if not span.start_date or (span.start == span.finish and span.start_time == span.finish_time):
-        return [span.start, span.finish]
-    finish_time = "" if span.finish_time in (None, time()) else span.finish_time
-    return [f"{span.start_date} {span.start_time or ''}".strip(), f"{span.finish_date} {finish_time}".strip()]
-
-
-def with_baseline(instance: Any, rows: Iterable[Any], notes: list[str]) -> Data:
-    """The instance's document, with the `baseline` keys of each task. Rows of older results hold only a start."""
-    told = {(project, task): {"baseline": start} | dict(*others) for project, task, start, *others in rows}
-    network, data = instance.network, instance.to_dict()
-    if instance.calendar is None and any(isinstance(keys["baseline"], str) for keys in told.values()):
-        raise InputError("the baseline is in dates, so give --start-date")
-    new = []
-    for number, path in enumerate(network.paths):
-        entry: Any = data
-        for step in path:
-            entry = entry[step]
-        for key in [key for key in entry if key.startswith("baseline")]:
-            del entry[key]
-        entry |= told.pop((network.project_id(number), entry["id"]), {})
-        new += [quote(entry["id"])] * ("baseline" not in entry)
-    if len(new) == len(network):
-        raise InputError("the baseline has none of these tasks")
-    if new:
-        notes.append(f"not in the baseline, and so free to move: {listing(new)}")
-    if told:
-        notes.append(f"in the baseline only: {listing(quote(task) for _, task in told)}")
-    return data

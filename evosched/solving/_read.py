@@ -13,7 +13,7 @@ from evosched.model import Calendar, InputError, Instance, Result, Schedule
 from evosched.model._dates import day_text
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust._documents import as_rcpsp
-from evosched.solving import _freedoms, _overrides
+from evosched.solving import _baseline, _freedoms, _overrides
 from evosched.solving._deadline import settle_deadline, shortest_makespan
 from evosched.solving._options import ReadOptions
 from evosched.solving._overview import overview
@@ -92,7 +92,7 @@ def read(
     """
     options = {name: value for name, value in locals().items() if name in ReadOptions.model_fields}
     if baseline is not None:
-        options["baseline_starts"] = _overrides.baseline_starts(baseline)
+        options["baseline_starts"] = _baseline.baseline_starts(baseline)
     if together is not None:
         options["together"] = list(map(fspath, [together] if isinstance(together, str | PathLike) else together))
     instance, _, left, _ = load(source, options | {"resources_from": resources_from and fspath(resources_from)})
@@ -132,7 +132,7 @@ def _instance(source: Source, options: ReadOptions) -> Instance:
         _recast(document, source.found, source.kind.name, options)
     instance = source.built[1] if source.built and source.built[0] is document.data else build_instance(document)
     if options.baseline_starts is not None:
-        instance = instance.parse(_overrides.with_baseline(instance, options.baseline_starts, document.notes))
+        instance = instance.parse(_baseline.with_baseline(instance, options.baseline_starts, document.notes))
     return instance
 
 

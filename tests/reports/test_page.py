@@ -212,6 +212,21 @@ def test_a_click_gives_a_tasks_reason_and_follows_the_chain_back(opened):
     assert boxes(tab, ".scroll")[0]["top"] < boxes(tab, ".asked")[0]["top"] < boxes(tab, ".loads")[0]["top"]
 
 
+def test_scenarios_stand_side_by_side_and_a_row_picks_its_chart(opened, tmp_path):
+    changes = ("--try", "longer Excavate=3", "--try", "capacity builders=+2")
+    options = ("--start-date", "2027-03-01", "--schedules", 100, "--seed", 1, "--out", tmp_path)
+    assert cli("what-if", "house", *changes, *options).exit_code == 0
+    tab = opened((tmp_path / "what-if.html").read_text("utf-8"))
+    assert tab.locator("table").first.locator("td:first-child").all_text_contents()[1:] == [changes[3], changes[1]]
+    tab.click("tr[data-plan='2']")
+    tab.check("#moved")
+    assert (tab.inner_text("#chosen"), "Excavate" in names(tab), "Set out the site" in names(tab)) == (
+        changes[1],
+        True,
+        False,
+    )
+
+
 def test_the_loads_stay_under_the_bars_however_the_sheet_is_scrolled(opened):
     tab = opened(*estate(20))
 

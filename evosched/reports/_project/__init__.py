@@ -1,7 +1,5 @@
 """What the reports of `rcpsp`, `multiskill` and `robust` share: the charts, the reasons, the slack and the findings."""
 
 from evosched.reports._project._chain import Reasons, unlimited
-from evosched.reports._project._layout import Layout, levels_of, use_levels
+from evosched.reports._project._layout import Layout, levels_of, spare_levels, use_levels
 from evosched.reports._project._task_view import attempt_view, task_view
-
-__all__ = ["Layout", "Reasons", "attempt_view", "levels_of", "task_view", "unlimited", "use_levels"]

@@ -37,7 +37,7 @@ def original_plan(layout: Layout) -> dict[int, Placement]:
     plan = {}
     for task in layout.timing.baselines:
         placed = layout.timing.baseline_plan.get(task) or _from_start_alone(layout, task)
-        if crew := layout.workers.intersection(layout.network.tasks[task].baseline_staff or ()):
+        if crew := layout.workers & (layout.network.tasks[task].baseline_staff or ()):
             calendar = WorkTime.common(
                 [placed.mode.calendar, *(layout.timing.resources[name].calendar for name in crew)]
             )

@@ -32,7 +32,7 @@ class Layout:
             raise InputError(f"the schedule is not one of this instance: {faults[0]}")
         self.entries = [matched[task] for task in range(len(matched))]
         self.names = {name: owner.name or name for name, (owner, _) in instance._suppliers.items()}
-        self.workers = {worker.id for worker in getattr(instance, "workers", ())}
+        self.workers = self.timing.workers.keys()
         self.placed = list(plan_of(instance, schedule).values())
         self.end = max(own.finish for own in self.placed)
         self.timeline = Timeline(instance, self.end)

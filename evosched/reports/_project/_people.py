@@ -32,7 +32,7 @@ def profiles(layout: Layout, use: Mapping[str, Levels]) -> list[Profile]:
 
 def worker_chart(layout: Layout, critical: Collection[int]) -> Chart:
     """Each worker's tasks, coloured by the skill given, with their changeovers and absences."""
-    workers, bars = [name for name in layout.names if name in layout.workers], []
+    workers, bars = list(layout.workers), []
     for row, worker in enumerate(workers):
         for bar in _bookings(layout, worker):
             crew = layout.entries[bar.row].staff

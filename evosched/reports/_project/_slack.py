@@ -76,7 +76,7 @@ def _slid(
             continue
         last_start, last = FAR if own.pieces else limits[0], _before_changeovers(layout, task, spans, limits[1])
         calendar, start = own.mode.calendar, own.pieces[-1][0] if own.pieces else own.start
-        if layout.network.tasks[task].unbroken and last > own.finish:
+        if own.mode.unbroken and last > own.finish:
             last = calendar.within(start, last)[0][1]
         begun, ended = calendar.worked(start), calendar.worked(own.finish)
         shift = min(calendar.worked(last) - ended, calendar.worked(min(last_start, last) + 1) - 1 - begun)

@@ -1,0 +1,199 @@
+"""Changed copies of an instance: with one more of a resource, or with the changes that a user names."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from copy import deepcopy
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from evosched.model import InputError, Instance, Schedule
+from evosched.model._errors import quote, unknown
+from evosched.model.project._clock import elapsed_seconds, unit_seconds
+from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._values import measure_of, quantity
+from evosched.reports._project import Layout, spare_levels
+from evosched.solving._baseline import baseline_starts, entry_at, with_baseline
+
+Data = dict[str, Any]
+_EXAMPLES = (
+    "'capacity crane=2', 'longer roof=3 days', 'release windows=2027-04-05' or 'leave Ann=2027-03-08..2027-03-12'"
+)
+
+
+class Scenario(NamedTuple):
+    """`build` makes the changed instance, and `keys` say what was changed, for the JSON output."""
+
+    name: str
+    build: Callable[[], Instance]
+    keys: Mapping[str, Any]
+    rate: float | None = None  # of an added unit, for each period
+
+
+def one_more(instance: Instance, plan: Schedule) -> list[Scenario]:
+    """One more unit of each resource, and one more worker of each profile, that can keep a task of the plan waiting."""
+    if isinstance(instance, ProjectInstance):
+        return list(_one_more(instance, Layout(instance, plan)))
+    offered = _own_hook(instance, "one_more")(instance, plan)
+    return [Scenario(name, lambda changed=changed: changed, keys) for name, changed, keys in offered]  # type: ignore[misc]
+
+
+def _own_hook(instance: Instance, name: str) -> Any:
+    """The function by which a problem that is no project of tasks and resources changes its instances."""
+    if instance.problem != "staffing":
+        raise InputError(f"what-if does not serve {instance.problem}")
+    return getattr(import_module("evosched.model.staffing"), name)
+
+
+def _one_more(instance: ProjectInstance, layout: Layout) -> Iterator[Scenario]:
+    data, timing, profiles = instance.to_dict(), layout.timing, set()
+    waiting = [modes for task, modes in enumerate(timing.modes) if task not in timing.started]
+    for name, (owner, path) in instance._suppliers.items():
+        if name in layout.workers:
+            twin = {
+                key: value
+                for key, value in entry_at(data, path).items()
+                if key not in ("id", "name", "away", "changes")
+            }
+            if not layout.held[name] or repr(twin) in profiles:
+                continue
+            profiles.add(repr(twin))
+            twin |= {"id": f"another {name}", "name": f"another {layout.names[name]}"}
+            changed, title, capacity = (
+                data | {"workers": [*data["workers"], twin]},
+                f"one more like {layout.names[name]}",
+                2,
+            )
+        else:
+            limits = timing.resources[name]
+            largest = max((mode.peaks.get(name, 0) for modes in waiting for mode in modes), default=0)
+            spare = spare_levels(limits.steps, layout.use[name])
+            if not largest or all(level >= largest for time, level in spare if time < layout.end):
+                continue
+            changed, title = data | {"resources": deepcopy(data["resources"])}, f"one more of {layout.names[name]}"
+            _set_capacity(instance, changed, name, "+1")
+            capacity = changed["resources"][name]["capacity"]
+        keys = {"resource": name, "capacity": capacity}
+        yield Scenario(title, lambda changed=changed: instance.parse(changed), keys, owner.rate)  # type: ignore[misc]
+
+
+def named_scenario(instance: Instance, text: str, plan: Schedule | None = None) -> Scenario:
+    """The scenario that `--try` describes. Any `plan` is its baseline, so that tasks move only if they must."""
+    changed = instance
+    try:
+        for change in filter(str.strip, text.split(";")) if text.strip("; ") else [text]:
+            changed = _changed(changed, change.strip())
+    except (InputError, ValueError) as error:
+        raise InputError(getattr(error, "cause", str(error)), place=f"--try {quote(text)}") from None
+    if plan and isinstance(changed, ProjectInstance):
+        changed = changed.parse(with_baseline(changed, baseline_starts(plan), []))
+    return Scenario(text, lambda: changed, {"try": text})
+
+
+def _changed(instance: Instance, change: str) -> Instance:
+    found = re.fullmatch(r"(\S+)\s+(.*\S)\s*=\s*([^=]+)", change, re.DOTALL)
+    if not found:
+        raise InputError(f"a change reads like {_EXAMPLES}")
+    kind, name, value = found[1].lower(), found[2], found[3]
+    if kind not in _CHANGES:
+        raise InputError(unknown("change", kind, _CHANGES))
+    if not isinstance(instance, ProjectInstance):
+        with_leave = _own_hook(instance, "with_leave")
+        if kind != "leave":
+            raise InputError(f"a {instance.problem} plan takes only 'leave' as a change")
+        return with_leave(instance, name, *_period(value).values())  # type: ignore[no-any-return]
+    data = instance.to_dict()
+    _CHANGES[kind](instance, data, name, value)
+    return instance.parse(data)
+
+
+def _period(text: str) -> dict[str, str]:
+    first, dots, last = (part.strip() for part in text.partition(".."))
+    return {"from": first, "until": last if dots else first}
+
+
+def _resource(instance: ProjectInstance, data: Data, name: str) -> Data:
+    """The entry of the resource or worker with this id or name, as a mapping that can be edited."""
+    owners = instance._suppliers
+    found = (
+        [name]
+        if name in owners
+        else [key for key, (one, _) in owners.items() if one.name.casefold() == name.casefold()]
+    )
+    if len(found) != 1:
+        known = [*owners, *(owner.name for owner, _ in owners.values() if owner.name)]
+        raise InputError(
+            f"{quote(name)} names several resources; give an id" if found else unknown("resource", name, known)
+        )
+    *above, last = owners[found[0]][1]
+    entries = entry_at(data, above)
+    if not isinstance(entries[last], dict):
+        entries[last] = {"capacity": entries[last]}
+    return entries[last]  # type: ignore[no-any-return]
+
+
+def _set_capacity(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
+    """`value` is an amount or a percentage, with a sign if it is a change, and perhaps "during FIRST..LAST"."""
+    entry, (text, _, period) = _resource(instance, data, name), map(str.strip, value.partition("during"))
+    if "capacity" not in entry:
+        raise InputError(f"{quote(name)} has no capacity, since it is a worker or a budget")
+    sign = {"+": 1, "-": -1}.get(text[:1], 0)
+    amount = quantity(text[abs(sign) :].removesuffix("%"))
+    amount, changes = amount / 100 if text.endswith("%") else amount, entry.get("changes", [])
+    if sign and period and changes:
+        raise InputError(f"the capacity of {quote(name)} already varies, so give the new amount without a sign")
+    level = round(entry["capacity"] + sign * amount, 9) if sign else amount
+    if period:
+        entry["changes"] = [*changes, _period(period) | {"capacity": level}]
+        return
+    entry["capacity"] = level
+    for change in changes if sign else ():
+        change["capacity"] = change["capacity"] and max(change["capacity"] + sign * amount, 0)
+
+
+def _add_leave(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
+    entry = _resource(instance, data, name)
+    entry["away"] = [*entry.get("away", ()), _period(value)]
+
+
+def _set_release(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
+    outline = instance._timing.outline
+    number = outline.entries.named(name)
+    if all(task in instance._timing.started for task in outline.members[number]):
+        raise InputError(f"{quote(name)} has already started")
+    entry_at(data, outline.entries.paths[number])["release"] = value
+
+
+def _lengthen(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
+    """Add to the duration of each of a task's modes, or to its work, or to what remains of it."""
+    timing, number = instance._timing, instance._timing.outline.entries.named(name)
+    entry, task = entry_at(data, timing.outline.entries.paths[number]), timing.outline.members[number][0]
+    if number in timing.outline.summaries:
+        raise InputError(f"{quote(name)} is a summary; name one of its tasks")
+    if "finished" in entry or entry.get("percent") == 100:
+        raise InputError(f"{quote(name)} is finished")
+    if task in timing.started:
+        ahead = sum(finish - start for start, finish in timing.started[task].stretches)
+        entry["remaining"] = _added(instance, entry.get("remaining", timing.length(ahead)), value)
+        entry.pop("percent", None)
+        return
+    for mode in entry.get("modes") or [entry]:
+        keys = [key for key in ("duration", "work", "optimistic", "likely", "pessimistic") if key in mode]
+        mode |= {key: _added(instance, mode[key], value) for key in keys}
+
+
+def _added(instance: ProjectInstance, length: float | str, more: str) -> float | str:
+    """The sum of two lengths, in the unit of the first."""
+    first, second = measure_of(length), measure_of(more if more[-1].isalpha() else quantity(more))
+    seconds = unit_seconds(instance.period, instance.calendar)
+    if first.elapsed:
+        unit = instance.period if second.unit == "period" else second.unit
+        ratio = elapsed_seconds(second._replace(amount=1, unit=unit)) / elapsed_seconds(first._replace(amount=1))
+    elif second.elapsed:
+        raise InputError(f"the task's length is working time, so {quote(more)} cannot be added to it")
+    else:
+        ratio = seconds[second.unit] / seconds[first.unit]
+    total = round(first.amount + second.amount * ratio, 9)
+    return total if first.unit == "period" else f"{total:f} {'e' * first.elapsed}{first.unit}s"
+
+
+_CHANGES = {"capacity": _set_capacity, "longer": _lengthen, "release": _set_release, "leave": _add_leave}
