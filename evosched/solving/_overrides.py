@@ -10,6 +10,7 @@ from evosched.model.project._values import quantity
 from evosched.model.robust._documents import Data, with_tasks
 from evosched.solving._options import ReadOptions
 
+_TEAM = "(any workers)"
 _FLAGS = {"now": "--status-date", "finish_by": "--finish-by", "on_time": "--on-time"}
 
 
@@ -49,13 +50,22 @@ def without_limits(data: Data) -> Data:
     """
     totals: dict[str, float] = {}
 
-    def count(task: Data) -> Data:
-        for mode in [task, *(task["modes"] if isinstance(task.get("modes"), list) else ())]:
-            uses = mode.get("uses") if isinstance(mode, dict) else None
-            for name, amount in uses.items() if isinstance(uses, dict) else ():
-                with suppress(ValueError):
-                    totals[name] = totals.get(name, 0) + _largest(amount)
-        return {key: value for key, value in task.items() if key not in ("needs", "levels", "staff", "setting")}
+    def freed(entry: Any) -> Any:
+        """A task or a mode. The crew that does its `work` still sets its pace, so it stays, as a resource."""
+        if not isinstance(entry, dict):
+            return entry
+        uses, needs = (given if isinstance(given := entry.get(key), dict) else {} for key in ("uses", "needs"))
+        entry = {key: value for key, value in entry.items() if key not in ("needs", "levels", "staff", "setting")}
+        with suppress(ValueError):
+            if needs and entry.get("work") is not None and not any(map(_is_range, uses.values())):
+                size = sum(map(_largest, needs.values()))
+                uses = entry["uses"] = uses | {
+                    _TEAM: next(filter(_is_range, needs.values()), {"min": size, "max": size})
+                }
+        for name, amount in uses.items():
+            with suppress(ValueError):
+                totals[name] = totals.get(name, 0) + _largest(amount)
+        return entry | ({"modes": list(map(freed, entry["modes"]))} if isinstance(entry.get("modes"), list) else {})
 
     def widened(name: str, limit: Any) -> Any:
         if isinstance(limit, dict):
@@ -68,13 +78,17 @@ def without_limits(data: Data) -> Data:
             return max(quantity(limit), round(totals.get(name, 0), 9))
         return limit
 
-    data = with_tasks(data, count)
-    resources = data.get("resources")
-    return data | (
-        {"resources": {name: widened(name, one) for name, one in resources.items()}}
-        if isinstance(resources, dict)
-        else {}
-    )
+    data = with_tasks(data, freed)
+    if isinstance(resources := data.get("resources") or {}, dict) and (resources or _TEAM in totals):
+        resources = resources | ({_TEAM: 0} if _TEAM in totals else {})
+        data["resources"] = {name: widened(name, limit) for name, limit in resources.items()}
+    if isinstance(workers := data.get("workers"), list):
+        data["workers"] = [one | {"changeover": None} if isinstance(one, dict) else one for one in workers]
+    return data
+
+
+def _is_range(use: Any) -> bool:
+    return isinstance(use, dict) and "max" in use
 
 
 def _largest(use: Any) -> float:

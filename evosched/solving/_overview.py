@@ -13,8 +13,8 @@ def overview(instance: Instance) -> list[str]:
     if not isinstance(instance, ProjectInstance):
         return []
     timing = instance._timing
-    kinds = Counter("SF"[bond.from_finish] + "SF"[bond.to_finish] for bond in timing.precedences)
-    lags = sum(bool(bond.lag) for bond in timing.precedences)
+    kinds = Counter("SF"[link.from_finish] + "SF"[link.to_finish] for link in timing.precedences)
+    lags = sum(bool(link.lag) for link in timing.precedences)
     kinds_text = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
     parts = [_count(len(timing.modes), "task") + f" ({len(timing.started):,} started or done)" * bool(timing.started)]
     parts += [_count(len(timing.outline.summaries), "summary", "summaries")] * bool(timing.outline.summaries)
@@ -22,13 +22,14 @@ def overview(instance: Instance) -> list[str]:
         _count(len(timing.precedences), "link")
         + f" ({kinds_text}{f'; {lags:,} with a lag' * bool(lags)})" * bool(kinds)
     ]
-    limits = [
-        f"{name} {supply.most / supply.scale:g}" if supply.steps and not timing.crewed else name
-        for name, supply in timing.resources.items()
+    workers = list(timing.workers)
+    resources = [
+        f"{name} {limits.most / limits.scale:g}" if limits.steps else name
+        for name, limits in timing.resources.items()
+        if name not in timing.workers
     ]
-    parts += [
-        _count(len(limits), "worker" if timing.crewed else "resource") + f" ({listing(limits, 5)})" * bool(limits)
-    ]
+    for noun, names, shown in (("worker", workers, timing.crewed), ("resource", resources, resources or not workers)):
+        parts += [_count(len(names), noun) + f" ({listing(names, 5)})" * bool(names)] * bool(shown)
     return [f"read {', '.join(parts)}", f"time: {instance.period}s, {_calendar(instance.calendar)}"]
 
 
@@ -40,8 +41,8 @@ def _calendar(calendar: Calendar | None) -> str:
     if calendar is None:
         return "with no dates"
     week = [day[:3] for day in DAYS if day[:3] in calendar.week]
-    unbroken = len(week) > 2 and "".join(week) in "".join(day[:3] for day in DAYS)
-    parts = [f"{week[0]}-{week[-1]}" if unbroken else " ".join(week)]
+    in_a_row = len(week) > 2 and "".join(week) in "".join(day[:3] for day in DAYS)
+    parts = [f"{week[0]}-{week[-1]}" if in_a_row else " ".join(week)]
     parts += [_count(len(calendar.holidays), "holiday")] * bool(calendar.holidays)
     parts += [f"the holidays of {region}" for region in calendar.regions or ()]
     return f"from {day_text(calendar.start)}, {', '.join(parts)}"

@@ -104,21 +104,21 @@ def document(rng):
 
     def demand():
         parts = some(0.3, crane=1) | some(0.3, inspector={"amount": 1, "from": 1})
+        needs = some(0.7 * crewed, needs={"rig": 1})
         if rng.random() < 0.2:
             return {"work": 6, "uses": parts | {"crew": {"min": 1, "max": 3}}}
-        return {"duration": rng.randint(2, 4), "uses": parts | some(0.6, crew=rng.choice([0.5, 1, 2]))}
+        return {"duration": rng.randint(2, 4), "uses": parts | some(0.6, crew=rng.choice([0.5, 1, 2]))} | needs
 
     def link(other):
         kinds = some(0.3, type=rng.choice(["SS", "FF", "SF"]), lag=rng.choice([-1, 1, 2]))
         return {"task": other} | kinds | some(0.08, max_lag=rng.randint(2, 8))
 
     def task(number):
-        keys = {"duration": rng.randint(0, 4), "needs": some(0.7, rig=1)} if crewed else demand()
-        keys = keys if crewed else rng.choice([keys, keys, keys, {"modes": [keys, demand()]}, {"duration": 0}])
+        keys = rng.choice([demand(), demand(), demand(), {"modes": [demand(), demand()]}, {"duration": 0}])
         keys |= {"id": number, "after": [link(other) for other in range(number) if rng.random() < 0.2]}
         keys["after"] += [link("s")] * (number > 2 and rng.random() < 0.15)
         keys |= some(0.15, release=rng.randint(1, 9), unbroken=True) | some(0.03, start_at=rng.randint(9, 14))
-        keys |= {} if crewed else some(0.3, split=True) | some(0.6, setting=rng.choice("nse"))
+        keys |= some(0.3, split=True) | some(0.6, setting=rng.choice("nse"))
         keys |= some(0.08, week="Mon-Sun") if dated else {}
         begun = number == 0 and "duration" in keys and rng.random() < 0.3
         progress = {"started": 0} | rng.choice([{"finished": 1}, {"remaining": 2}]) if begun else {}
@@ -127,12 +127,14 @@ def document(rng):
     def absence():
         return some(0.4, away={"from": (first := rng.randint(0, 8)), "until": first + rng.randint(1, 3)})
 
-    crewed, dated = rng.random() < 0.2, rng.random() < 0.5
+    crewed, dated = rng.random() < 0.3, rng.random() < 0.5
     top = {"problem": "multiskill" if crewed else "rcpsp", "tasks": [{"id": "s"}, *map(task, range(8))]}
     top["tasks"][0] |= some(0.3, after=[link(0)])
     top |= some(0.3, now=rng.randint(1, 2)) | ({"calendar": {"start": "2027-03-01"}} if dated else {})
     if crewed:
-        return top | {"workers": [{"id": name, "skills": "rig"} | absence() for name in ("ann", "ben")]}
+        top["workers"] = [
+            {"id": name, "skills": "rig"} | absence() | some(0.5, changeover=1) for name in ("ann", "ben")
+        ]
     crane = {"capacity": 1, "changeover": rng.choice([1, {"n": {"s": 3}, "e": {"n": 1}}])}
     crew = {"capacity": 3} | some(0.4, changes={"from": 3, "until": 6, "capacity": 1})
     return top | {"resources": {"crew": crew, "crane": crane | absence(), "inspector": {"capacity": 1} | absence()}}
@@ -156,7 +158,7 @@ def random_plan(instance, rng):
     timing, rows = instance._timing, {}
     for task in sorted(instance.network.order, key=lambda task: task not in timing.started):
         mode = timing.modes[task][number := rng.randrange(len(timing.modes[task]))]
-        needs = mode.duration and getattr(instance.network.tasks[task], "needs", None)
+        needs = mode.duration and timing.crewed and instance.network.tasks[task]._headcounts(mode)
         begun = timing.started.get(task)
         crew = (
             [{"worker": rng.choice(["ann", "ben"]), "skill": "rig"}] if needs and (not begun or begun.stretches) else []

@@ -4,6 +4,7 @@ import pytest
 
 import evosched
 from evosched.model import Feature, InputError, Schedule
+from evosched.model._kinds import problem_kind
 from evosched.model.project import Demand, PartialDemand, Placement, Split, TeamRange
 from evosched.model.rcpsp import RcpspInstance, Task, makespan_bound
 from tests.project.helpers import FILES, MARCH, project
@@ -15,7 +16,8 @@ CRANE = "resources: {crane: {capacity: 1, changeover: {north: {south: 2}}}}"
 def faults(instance, **tasks):
     """Each task is a start, a finish and perhaps a dict of further keys."""
     rows = [{"id": name, "start": at[0], "finish": at[1], **dict(*at[2:])} for name, at in tasks.items()]
-    return " | ".join(evosched.check(instance, Schedule.parse({"objectives": {}, "tasks": rows})))
+    schedule = problem_kind(instance.problem).schedule.parse({"objectives": {}, "tasks": rows})
+    return " | ".join(evosched.check(instance, schedule))
 
 
 def split(*spans):
@@ -194,3 +196,15 @@ def test_bad_input_names_its_line_and_cause(top, task, line, cause):
         project(f"id: a, {task}", top=top)
     assert cause in caught.value.cause
     assert f"line {line}" in caught.value.place
+
+
+def test_without_limits_every_key_keeps_its_pace():
+    instance = project(
+        "id: a, work: 6, needs: {rig: {min: 1, max: 3}}, setting: north",
+        "id: b, modes: [{work: 6, needs: {rig: 2}, uses: {crane: {amount: 1, from: 1}}}]",
+        "id: c, work: 8, uses: {crane: {max: 4}}, needs: {rig: 1}, setting: south",
+        top=f"{CRANE}\nworkers: [{{id: ann, skills: rig, changeover: 1}}]",
+        ignore_resources=True,
+    )
+    assert instance.durations == (2, 3, 2)
+    assert faults(instance, a=(0, 2, {"team": 3}), b=(0, 3, {"mode": 1}), c=(0, 2, {"team": 4})) == ""

@@ -132,18 +132,20 @@ class _Finder:
         table, worked = timing.resources[name].changeover, timing.project_time.worked
         if not table or (setting := timing.settings[task]) < 0:
             return None
-        longest = max(row[setting] for row in table)
+        longest = max(*table[setting], *(row[setting] for row in table))
         done = [other for other in timing.started if name in self._plan[other].mode.peaks]
-        past = [(0, timing.past_use(other, name), other) for other in done if not self._holds(other, name)]
+        past = [(-1, timing.past_use(other, name), other) for other in done if not self._holds(other, name)]
         for own in (stretch for stretch in moved if name in stretch.uses):
-            first = bisect_left(load.finishes, timing.project_time.reach(worked(own.start) - longest))
-            recent = [(one.start, one.finish, one.task) for one in load.held[first:] if one.start < own.finish]
-            for _, finish, other in reversed(past + recent):
-                if (theirs := timing.settings[other]) >= 0 and (
-                    worked(own.start) - worked(finish) < table[theirs][setting]
-                    if table[theirs][setting]
-                    else table[setting][theirs] and own.start < finish
-                ):
+            begin, end = worked(own.start), worked(own.finish)
+            first = bisect_left(load.finishes, timing.project_time.reach(begin - longest))
+            last = timing.project_time.leave(end + longest)
+            near = [(one.start, one.finish, one.task) for one in load.held[first:] if one.start <= last]
+            for start, finish, other in reversed(past + near):
+                theirs = timing.settings[other]
+                if theirs < 0 or not (table[theirs][setting] or table[setting][theirs]):
+                    continue
+                follows = finish <= own.start and begin - worked(finish) >= table[theirs][setting]
+                if not (follows or (own.finish <= start and worked(start) - end >= table[setting][theirs])):
                     return other
         return None
 
