@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.core._links import NEVER
-from evosched.core.compiler import ALL, WINDOW, inlined
+from evosched.core.compiler import WINDOW, inlined, routine
 from evosched.model.project._worktime import WorkTime
 
 MIRROR, LINE = 3, 4  # in horizons: the instant that stands for time 0 in a backward pass, and the whole line
@@ -23,9 +23,10 @@ class Calendars(NamedTuple):
     begin: np.ndarray
     end: np.ndarray
     before: np.ndarray  # the work before each stretch
+    bits: np.ndarray  # by calendar and half window: a bit for each working tick, if `of` was asked for them
 
     @classmethod
-    def of(cls, calendars: Sequence[WorkTime], horizon: int) -> "Calendars":
+    def of(cls, calendars: Sequence[WorkTime], horizon: int, with_bits: bool = False) -> "Calendars":
         lines, mirror = [], MIRROR * horizon
         for calendar in calendars:
             begins, ends = (
@@ -38,7 +39,9 @@ class Calendars(NamedTuple):
             lines.append(WorkTime(begins, ends))
         columns = zip(*((line.begins, line.ends, line.before[:-1]) for line in lines), strict=True)
         first = np.cumsum([0, *(len(line.begins) for line in lines)]).astype(np.uint32)
-        return cls(first, *(np.concatenate(column).astype(np.int32) for column in columns))
+        ticks = (LINE * horizon // WINDOW + 3) * WINDOW * with_bits
+        bits = np.array([_working_bits(line, ticks) for line in lines])
+        return cls(first, *(np.concatenate(column).astype(np.int32) for column in columns), bits)
 
     @inlined
     def stretch_at(self, calendar: int, time: int) -> int:
@@ -46,14 +49,10 @@ class Calendars(NamedTuple):
         return int(_count_to(self.end, self.first[calendar], self.first[calendar + 1], time))
 
     @inlined
-    def working(self, stretch: np.uint64, base: int) -> np.uint64:
-        """A bit for each of the 64 ticks from `base` that lies in a stretch from this one on, which ends after it."""
-        bits, stop = np.uint64(0), 0
-        while stop < WINDOW and self.begin[stretch] < base + WINDOW:
-            stop = min(self.end[stretch] - base, WINDOW)
-            bits |= (ALL >> np.uint64(WINDOW - stop)) & (ALL << np.uint64(max(self.begin[stretch] - base, 0)))
-            stretch += np.uint64(1)
-        return bits
+    def working(self, calendar: int, base: int) -> np.uint64:
+        """A bit for each of the 64 ticks from `base`, a multiple of 32, in which the calendar works."""
+        row, word = np.uint64(calendar), np.uint64(base >> 5)
+        return np.uint64(self.bits[row, word]) | np.uint64(self.bits[row, word + np.uint64(1)]) << np.uint64(32)
 
     @inlined
     def worked(self, calendar: int, time: int) -> int:
@@ -68,10 +67,21 @@ class Calendars(NamedTuple):
         stretch = np.uint32(_count_to(self.before, self.first[calendar], self.first[calendar + 1], work - 1) - 1)
         return int(self.begin[stretch] + work - self.before[stretch])
 
+    @routine
+    def later_by(self, calendar: int, time: int, work: int) -> int:
+        """The first time by which so much more is worked than by `time`."""
+        return int(self.reach(calendar, self.worked(calendar, time) + work))
+
     @inlined
     def ready_for(self, calendar: int, finish: int, duration: int) -> int:
         """The time before which work cannot start if it is to end no earlier than `finish`."""
-        return int(self.reach(calendar, self.worked(calendar, finish - 1) + 1 - duration)) if duration else finish
+        return int(self.later_by(calendar, finish - 1, 1 - duration)) if duration else finish
+
+
+def _working_bits(calendar: WorkTime, ticks: int) -> np.ndarray:
+    edges = np.column_stack([calendar.begins, calendar.ends]).ravel().clip(max=ticks)
+    working = np.repeat(np.arange(len(edges)) % 2 == 1, np.diff(edges, prepend=0))
+    return np.packbits(working, bitorder="little").view("<u4")
 
 
 @inlined

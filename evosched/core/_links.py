@@ -33,6 +33,26 @@ class Graph(NamedTuple):
         return cls(Links.of(network.predecessors), Links.of(network.successors))
 
 
+class Ordering(NamedTuple):
+    """A network's links in an order in which one sweep passes a value on to all successors, direct or not."""
+
+    order: np.ndarray  # of the tasks, topological; the second row backwards
+    source: np.ndarray
+    target: np.ndarray
+
+    @classmethod
+    def of(cls, network: Network[Any]) -> "Ordering":
+        links = [(source, task) for task in network.order for source in network.predecessors[task]]
+        source, target = np.array(links, np.uint32).reshape(-1, 2).T.copy()
+        return cls(np.array([network.order, network.order[::-1]], np.int32), source, target)
+
+    @inlined
+    def pass_on(self, keys: np.ndarray) -> None:
+        """Raise each key to its predecessors'. A stable sort of `order[0]` by the keys then keeps every link."""
+        for link in range(len(self.source)):
+            keys[self.target[link]] = max(keys[self.target[link]], keys[self.source[link]])
+
+
 def in_blocks(first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Stretch each task's entries to whole blocks. Returns the new `first`, and each old entry's new place."""
     counts = np.diff(first).astype(np.int64)

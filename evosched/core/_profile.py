@@ -19,7 +19,7 @@ from evosched.core.compiler import (
 )
 
 # Windows begin at multiples of half their width: a load that matches an earlier store need not wait for it.
-_HALF = WINDOW // 2
+HALF = WINDOW // 2
 _LANES = (np.uint8, np.uint16, np.uint32, np.int64)
 
 
@@ -70,15 +70,20 @@ class Profile(NamedTuple):
     @inlined
     def place(self, task: int, ready: int, duration: int) -> int:
         """For the serial scheme: book the task's first fit from `ready` on, and return its finish."""
-        if np.uint32(duration - 1) >= _HALF:
+        if np.uint32(duration - 1) >= HALF:
             start = self.first_fit(task, duration, ready, NEVER)
             self.book(task, start, start + duration)
         else:  # book in the window that was just read
             base, skip = self._short_fit(task, duration, ready, NEVER)
-            self._change_window(task, base, skip, duration, False)
-            start = self.begin[task] = base + skip
-            self.stop[task] = start + duration
+            self.book_in_window(task, base, skip, duration)
+            start = base + skip
         return int(start + duration)
+
+    @inlined
+    def book_in_window(self, task: int, base: int, skip: int, duration: int) -> None:
+        """`book`, for periods that all lie in the window at `base`."""
+        self._change_window(task, base, skip, duration, False)
+        self.begin[task], self.stop[task] = base + skip, base + skip + duration
 
     @inlined
     def open_decision(self, time: int) -> None:
@@ -99,7 +104,7 @@ class Profile(NamedTuple):
     @inlined
     def first_fit(self, task: int, duration: int, start: int, last: int) -> int:
         """The first start from `start` on at which the task fits; or, if that is after `last`, any time after it."""
-        if np.uint32(duration - 1) >= _HALF:
+        if np.uint32(duration - 1) >= HALF:
             while start <= last:
                 later = self.blocked_until(task, start, start + duration)
                 if later == 0:
@@ -111,10 +116,10 @@ class Profile(NamedTuple):
 
     @inlined
     def _short_fit(self, task: int, duration: int, start: int, last: int) -> tuple[int, int]:
-        base = start & -_HALF
+        base = start & -HALF
         starts = _run_starts(self._fitting(task, base), duration) & (ALL << np.uint64(start - base))
-        while starts == 0 and (last == NEVER or base + _HALF <= last):
-            base += _HALF
+        while starts == 0 and (last == NEVER or base + HALF <= last):
+            base += HALF
             starts = _run_starts(self._fitting(task, base), duration)
         return base, trailing_zeros(starts)
 
@@ -184,7 +189,7 @@ class Profile(NamedTuple):
     def change(self, task: int, begin: int, stop: int, undo: bool) -> None:
         """Take the demands from these periods, or give them back, and leave `begin` and `stop` to the caller."""
         while begin < stop:
-            skip = begin & (_HALF - 1)
+            skip = begin & (HALF - 1)
             length = min(stop - begin, WINDOW - skip)
             self._change_window(task, begin - skip, skip, length, undo)
             begin += length

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core._links import Graph, Links
+from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Timing
-from evosched.model.project._worktime import FAR
+
+_PLAIN_TIMES = PLAIN | WORKFORCE | UNCERTAIN | {Feature.MODES, Feature.TEAMS, Feature.BUDGETS, Feature.HELD_RESOURCES}
 
 
 class Project(NamedTuple):
@@ -51,17 +52,6 @@ class Demands(NamedTuple):
         )
 
 
-def is_dated(timing: Timing) -> bool:
-    """Whether it matters when a schedule takes place, and not only how its tasks lie to each other."""
-    return bool(timing.started) or not {"calendars", "changes of capacity"}.isdisjoint(timing.features)
-
-
-def needs_lags(instance: ProjectInstance) -> bool:
-    """Whether the instance has rules of time beyond finish-to-start links and release dates."""
-    timing = instance._timing
-    if not timing.features:
-        return instance.keep_due and bool(timing.dues)
-    windows = min(*timing.latest_start, *timing.latest_finish) < FAR
-    preferences = any(timing.late) or len(set(timing.priority)) > 1 or (instance.keep_due and bool(timing.dues))
-    plain = all(arc.plain and len(arc.sources) == 1 for arc in timing.arcs)
-    return is_dated(timing) or windows or preferences or not plain
+def has_plain_times(instance: ProjectInstance) -> bool:
+    """Whether finish-to-start links and release dates are all its rules of time, so that no `Lags` are needed."""
+    return instance.uses_only(_PLAIN_TIMES)

@@ -7,7 +7,7 @@ import numpy as np
 
 from evosched.core._lags import UNPLACED, lags_of
 from evosched.core._links import NEVER, Predecessors
-from evosched.core._project import Project, is_dated
+from evosched.core._project import Project
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inlined, routine
 from evosched.model._network import Network
@@ -25,7 +25,7 @@ class SerialScheme(NamedTuple):
     - `ready_for(task, finish, duration)`, the time before which it cannot start if it is not to end before `finish`;
     - `unplace(task)`, for the task placed last among those that remain.
 
-    A backward pass is the same pass in mirrored time.
+    A backward pass is the same pass on the mirrored project.
     """
 
     duration: np.ndarray
@@ -39,8 +39,10 @@ class SerialScheme(NamedTuple):
     general: bool = False
     lags: Any = None
     start: Any = None
-    lingering: int = 0  # the number of tasks that are to be as late as they can
-    late: Any = None  # for such a task the time that it should not pass, and else -1
+    arranged: Any = None  # two rows: a key for each task, and a list
+    due: Any = None  # each task's earliest due date
+    late_tasks: int = 0  # the number of tasks that are to be as late as they can
+    late: Any = None  # whether each task is
     project: Any = None  # each task's
     saved: Any = None
     budgeted: bool = False  # whether the resources can be overspent
@@ -63,28 +65,32 @@ class SerialScheme(NamedTuple):
         duration: np.ndarray,
         times: np.ndarray | None = None,
         implied: tuple[Network[Any], Sequence[Arc]] | None = None,
-        lingering: Sequence[bool] | None = None,
+        late: Sequence[bool] | None = None,
     ) -> "SerialScheme":
         """For all rules of time. `times` takes n + 1 finishes, then n + 1 starts.
 
-        `implied` has stronger arcs, and `lingering` marks the tasks to make late if those are not all that ask for it.
+        `implied` has stronger arcs, and `late` marks the tasks to make late if those are not all that ask for it.
         """
         timing, size = instance._timing, len(duration)
         times = np.zeros(2 * size + 2, np.int32) if times is None else times
         network, arcs = implied or (instance.network, timing.arcs)
-        lags, *directions = lags_of(timing, network, arcs, instance._delay_limit(), is_dated(timing), times)
-        lingering = timing.late if lingering is None else lingering
-        late, project = (
-            np.where(lingering, NEVER, -1).astype(np.int32),
-            np.array(instance.network.project_of, np.uint32),
-        )
-        for due in timing.dues if any(lingering) else ():
-            tick = min(timing.project_time.leave(round(due.time * timing.scale)), NEVER)
-            late[list(due.tasks)] = late[list(due.tasks)].clip(max=tick)
-        scratch = times[: size + 1], np.zeros(size, np.int32), sort_scratch(size)
-        scheme = cls(duration, directions[0], directions[1], resources, *scratch, general=True, lags=lags, guarded=1)
-        return scheme._replace(
-            start=times[size + 1 :], lingering=sum(lingering), late=late, project=project, saved=times.copy()
+        lags, forward, backward = lags_of(timing, network, arcs, instance._delay_limit(), times)
+        late, due = timing.late if late is None else late, np.full(size, NEVER, np.int32)
+        for one in timing.dues:
+            tick = min(timing.project_time.leave(round(one.time * timing.scale)), NEVER)
+            due[list(one.tasks)] = due[list(one.tasks)].clip(max=tick)
+        return cls(
+            *(duration, forward, backward, resources, times[: size + 1], np.zeros(size, np.int32), sort_scratch(size)),
+            general=True,
+            lags=lags,
+            start=times[size + 1 :],
+            arranged=np.zeros((2, size), np.int32),
+            due=due,
+            late_tasks=sum(late),
+            late=np.array(late, np.uint8),
+            project=np.array(instance.network.project_of, np.uint32),
+            saved=times.copy(),
+            guarded=1,
         )
 
     @inlined
@@ -94,45 +100,79 @@ class SerialScheme(NamedTuple):
 
     @routine
     def run(self, order: np.ndarray, backward: bool) -> int:
-        """One pass. Fills `finish`, and under general rules `start`. Returns the last finish."""
-        direction, size, position, makespan = self.backward if backward else self.forward, len(self.duration), 0, 0
+        """One pass. Fills `finish`, and under general rules `start`. Returns the last finish.
+
+        A list that goes against too many arcs is put in their order first. So only a cycle of arcs can stay broken.
+        """
+        self._place_all(order, backward, True)
+        if self.general and self.lags.gave_up():
+            for position in range(len(self.duration)):
+                self.arranged[0, order[position]] = -position if backward else position
+            self._arrange(backward, self.arranged[1])
+            self._place_all(self.arranged[1], backward, False)
+        makespan = 0
+        for task in range(len(self.duration)):
+            makespan = max(makespan, self.finish[task])
+        return makespan
+
+    @routine
+    def _place_all(self, order: np.ndarray, backward: bool, may_give_up: bool) -> None:
+        direction, size, position = self.backward if backward else self.forward, len(self.duration), 0
         self.resources.clear()
         if self.general:
-            self.lags.begin(direction)
+            last = self.lags.mirror if backward else self.lags.horizon
+            reviews = len(direction.returning.lag) + len(direction.groups.lag)
+            self.lags.begin(direction, last + 1, may_give_up)
         while position < size:
             task = np.uint32(order[np.uint32(position)])
             if self.general:
                 ready = self.lags.ready_time(direction, self.resources, task, self.duration[task])
-                ready = min(ready, max(self.lags.horizon, self.lags.mirror * backward) + 1)
             else:
                 ready = direction.ready_time(self.finish, task)
             self.finish[task] = self.resources.place(task, ready, self.duration[task])
+            position += 1
             if self.general:
                 self.start[task] = self.resources.start_of(task)
-                position = self._go_on(direction, order, position, backward)
-            else:
-                position += 1
-        for other in range(size):
-            makespan = max(makespan, self.finish[other])
-        return makespan
+                resume = self.lags.review(direction, task, position - 1, last + 1) if reviews else position
+                if resume < position:
+                    position = self._unschedule(order, resume, position)
+
+    @routine
+    def _unschedule(self, order: np.ndarray, resume: int, position: int) -> int:
+        """Take back the list's tasks from `resume` up to `position`. Returns where the pass goes on."""
+        if self.lags.gave_up():
+            return len(self.duration)
+        for behind in range(position - 1, resume - 1, -1):
+            task = np.uint32(order[np.uint32(behind)])
+            self.resources.unplace(task)
+            self.start[task] = self.finish[task] = UNPLACED
+        return resume
 
     @inlined
     def violation(self, backward: bool) -> int:
         """The ticks by which the last pass breaks links and windows."""
-        return (
-            int(self.lags.violation(self.backward if backward else self.forward, not backward)) if self.general else 0
-        )
+        if self.general:
+            return int(self.lags.violation(self.backward if backward else self.forward, not backward))
+        return 0
 
     @inlined
     def anchor(self, end: int) -> int:
         """Prepare a backward pass in which no task ends after `end`. Returns the mirror: t is seen at mirror - t."""
         if not self.general:
             return end
-        lags, mirror = self.lags, self.lags.mirror or end
+        lags = self.lags
         for task in range(len(self.duration)):
-            self.backward.release[task] = mirror - min(end, lags.latest[task])
-            self.backward.earliest[task] = mirror - lags.latest[task + lags.starts]
-        return int(mirror)
+            self.backward.release[task] = lags.mirror - min(end, lags.latest[task])
+            self.backward.earliest[task] = lags.mirror - lags.latest[task + lags.starts]
+        return int(lags.mirror)
+
+    @inlined
+    def keep_due_dates(self, scheduled: bool) -> None:
+        """After `anchor`: no task ends after its due date, or if it is `scheduled` and late, later than it does."""
+        if self.general:
+            for task in range(len(self.duration)):
+                limit = max(self.due[task], self.finish[task] if scheduled else 0)
+                self.backward.release[task] = max(self.backward.release[task], self.lags.mirror - limit)
 
     @inlined
     def justify(self, order: np.ndarray, finish: np.ndarray, backward: bool, out: np.ndarray) -> int:
@@ -148,16 +188,31 @@ class SerialScheme(NamedTuple):
     def reverse(self, order: np.ndarray, finish: np.ndarray, backward: bool, out: np.ndarray) -> None:
         """The list that `justify` would take."""
         if self.general:  # tasks that start together may be linked, whatever the last list said
-            sort_by_time(self.lags.order[0 if backward else 1], finish, True, self.sorting, out)
+            sort_by_time(self.lags.ordering.order[0 if backward else 1], finish, True, self.sorting, out)
         else:
             sort_by_time(order, finish, True, self.sorting, out)
+
+    @inlined
+    def list_by_finish(self, order: np.ndarray, out: np.ndarray) -> None:
+        """After a forward pass: the activity list that is nearest to the order of the finishes."""
+        if self.general:
+            copy_into(self.finish[:-1], self.arranged[0])
+            self._arrange(False, out)
+        else:
+            sort_by_time(order, self.finish, False, self.sorting, out)
+
+    @routine
+    def _arrange(self, backward: bool, out: np.ndarray) -> None:
+        """List the tasks by the keys in `arranged`, but each after its predecessors; or the reverse of that."""
+        self.lags.ordering.pass_on(self.arranged[0])
+        sort_by_time(self.lags.ordering.order[0], self.arranged[0], backward, self.sorting, out)
 
     @inlined
     def delay_late_tasks(self, order: np.ndarray, makespan: int) -> int:
         """After a forward pass, move the late tasks as late as they can go while all others stay."""
         if not self.general:
             return makespan
-        if self.lingering and self.violation(False) == 0 and not self._moved_late(makespan):
+        if self.late_tasks and self.violation(False) == 0 and not self._moved_late(makespan):
             self.run(order, False)
         return makespan
 
@@ -165,32 +220,27 @@ class SerialScheme(NamedTuple):
     def _moved_late(self, end: int) -> bool:
         lags, size, mirror = self.lags, len(self.duration), self.anchor(end)
         copy_into(lags.times, self.saved)
+        self.keep_due_dates(True)
         ends = self.order  # of the projects, which a late task does not move either
+        project_ends(self.project, self.finish, ends)
         for task in range(size):
-            ends[task] = 0
-        for task in range(size):
-            ends[self.project[task]] = max(ends[self.project[task]], self.finish[task])
-        for task in range(size):
-            limit = max(min(self.late[task], ends[self.project[task]]), self.finish[task])
+            limit = ends[self.project[task]] if self.late[task] else self.finish[task]
             self.backward.release[task] = max(self.backward.release[task], mirror - limit)
-            self.finish[task] += (end + 1) * (self.late[task] < 0)  # those that stay are placed first
+            self.finish[task] += (end + 1) * (self.late[task] == 0)  # those that stay are placed first
         self.justify(self.order, self.finish, True, self.order)
         kept = self.violation(True) == 0
         for task in range(size):
             self.start[task], self.finish[task] = mirror - self.finish[task], mirror - self.start[task]
             start, finish = self.saved[task + lags.starts], self.saved[task]
             kept &= self.start[task] >= start and self.finish[task] >= finish
-            kept &= self.late[task] >= 0 or (self.start[task] == start and self.finish[task] == finish)
+            kept &= self.late[task] != 0 or (self.start[task] == start and self.finish[task] == finish)
         return bool(kept and self.violation(False) == 0)
 
-    @inlined
-    def _go_on(self, direction: Any, order: np.ndarray, position: int, backward: bool) -> int:
-        """The next position to place: the one that follows, or an earlier one once those behind it are unscheduled."""
-        resume = self.lags.review(direction, order[position], position)
-        if resume == len(self.duration) and not backward:
-            resume = self.lags.review_groups(resume)
-        for behind in range(position, resume - 1, -1):
-            task = np.uint32(order[np.uint32(behind)])
-            self.resources.unplace(task)
-            self.start[task] = self.finish[task] = UNPLACED
-        return int(resume)
+
+@inlined
+def project_ends(project: np.ndarray, finish: np.ndarray, ends: np.ndarray) -> None:
+    """Fill `ends` with the last finish of each project. `project` is each task's."""
+    for number in range(len(ends)):
+        ends[number] = 0
+    for task in range(len(project)):
+        ends[project[task]] = max(ends[project[task]], finish[task])

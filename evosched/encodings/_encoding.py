@@ -88,6 +88,18 @@ class Encoding:
             rows.append([violations, *(sign * figures[name] for name, sign in signs.items())])
         return np.array(rows, float).reshape(len(genomes), 1 + len(signs))
 
+    def passes(self, genomes: np.ndarray, drafted: bool) -> np.ndarray | None:
+        """How many schedules `measure` builds for each genome, if that may be more than one.
+
+        Args:
+            genomes: Sound genomes, one in each row.
+            drafted: Whether `draft` follows. Its passes then count too, where they do not repeat those of `measure`.
+
+        Returns:
+            A count for each genome, or None for one each.
+        """
+        return None
+
     def decode(self, genome: np.ndarray) -> Schedule:
         """Build a genome's schedule.
 

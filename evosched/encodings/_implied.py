@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature
 from evosched.model._errors import InputError, quote
 from evosched.model._network import Network
 from evosched.model.project._instance import ProjectInstance
@@ -14,6 +15,13 @@ from evosched.model.project._worktime import ALWAYS
 
 _MOST_TASKS = 600  # the closure takes time that grows with their cube
 _NO_PATH = -(2**29)
+_FIXED_LENGTHS = (
+    {Feature.LAGS, Feature.MAX_LAGS, Feature.WINDOWS, Feature.CAPACITY_CHANGES, Feature.BUDGETS, Feature.HELD_RESOURCES}
+    | {Feature.LATE, Feature.PRIORITIES, Feature.KEEP_DUE, Feature.PARTIAL_DEMANDS, Feature.CHANGEOVERS}
+    | PLAIN
+    | WORKFORCE
+    | UNCERTAIN
+)
 
 
 class Limit(NamedTuple):
@@ -33,7 +41,7 @@ def implied_order(
     If neither can, the project is impossible, and that is an `InputError`. `limits` replaces the resources.
     """
     timing, size = instance._timing, len(instance.network)
-    fixed = not {"modes", "calendars", "work under way"} & timing.features.keys()
+    fixed = instance.uses_only(_FIXED_LENGTHS)
     simple = all(len(arc.sources) == 1 and arc.calendar is ALWAYS for arc in timing.arcs)
     ordered = instance.network.predecessors
     if (
@@ -106,6 +114,6 @@ def _no_order(
 
 def _resources(instance: ProjectInstance) -> Iterator[Limit]:
     timing = instance._timing
-    for name, supply in timing.resources.items():
-        if supply.steps and not timing.crewed:
-            yield Limit(quote(name), supply.most, [ways[0].uses.get(name, 0) for ways in timing.modes])
+    for name, limits in timing.resources.items():
+        if limits.steps and not timing.crewed:
+            yield Limit(quote(name), limits.most, [modes[0].uses.get(name, 0) for modes in timing.modes])

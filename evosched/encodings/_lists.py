@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evosched.core._lags import acyclic_links
 from evosched.core._links import Graph, Links
 from evosched.core._random import random_below, streams
 from evosched.core.compiler import inlined, inner, kernel
@@ -28,10 +29,15 @@ class ListSpace(Space):
         self.earliest_start = np.array(network.heads(durations))
         self._baseline: list[float] | None = None
 
-    def follow(self, instance: ProjectInstance) -> None:
+    @property
+    def has_cycles(self) -> bool:
+        """Whether minimum and maximum lags tie some tasks into a cycle structure."""
+        return len(set(self.cycle.tolist())) < self.size
+
+    def follow(self, instance: ProjectInstance, _owners: Sequence[int] | None = None) -> None:
         """Take note of the instance's baseline, if it has one."""
         if told := instance._timing.baselines:
-            self._baseline = [told.get(task, 0) for task in range(self.size)]
+            self._baseline = [told.get(task, 0) for task in _owners or range(self.size)]
 
     def with_baseline(self, keys: np.ndarray) -> np.ndarray:
         """Let the first row of keys give the baseline's order, so that a plan that was levelled does not get longer."""
@@ -74,14 +80,7 @@ def project_lists(instance: ProjectInstance, network: Network[Any] | None = None
     """The lists of a project with lags and windows, which its earliest and latest times then follow."""
     lists = ListSpace(network or instance.network, instance.durations)
     lists.earliest_start, lists.latest_finish = np.array(instance._earliest_starts), _latest_finishes(instance)
-    pairs = {(source, arc.target) for arc in instance._timing.arcs for source in arc.sources}
-    if any(source not in instance.network.predecessors[target] for source, target in pairs):
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
-        pairs |= {(source, task) for task, sources in enumerate(lists.network.predecessors) for source in sources}
-        graph = coo_array(([1] * len(pairs), tuple(zip(*pairs, strict=True))), (lists.size,) * 2)
-        lists.cycle = connected_components(graph, connection="strong")[1]
+    lists.cycle = acyclic_links(lists.network, instance._timing.arcs)[1]
     return lists
 
 

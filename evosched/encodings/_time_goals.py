@@ -47,8 +47,7 @@ class TimeGoals(NamedTuple):
     def of(cls, instance: ProjectInstance) -> "TimeGoals":
         timing, tasks, dues = instance._timing, instance.network.tasks, instance._timing.dues
         mixed, keeps_due = timing.project_time is not ALWAYS, instance.keep_due and bool(dues)
-        levels, rank = np.unique(timing.priority, return_inverse=True)
-        urgency = (rank > 0) * min(_PRIORITY_RANGE ** (1 / max(len(levels) - 2, 1)), 100.0) ** rank
+        urgency = urgency_of(timing.priority)
         lightest = min((due.weight for due in dues if due.weight), default=1)
         return cls(
             scale=float(timing.scale),
@@ -65,7 +64,7 @@ class TimeGoals(NamedTuple):
             decay=-math.log1p(instance.discount),
             baseline=np.array([timing.baselines.get(task, 0) for task in range(len(tasks))], float),
             baseline_weight=np.array([task.weight * (at in timing.baselines) for at, task in enumerate(tasks)], float),
-            ranks=len(levels) - 1,
+            ranks=int(urgency.any()),
             urgency=urgency * TIE / max(urgency.sum() * timing.horizon, 1),
             keeps_due=int(keeps_due),
             least_tardiness=float(tardiness_bound(instance)) if keeps_due else 0.0,
@@ -157,6 +156,12 @@ class TimeGoals(NamedTuple):
 def rounded(total: float) -> float:
     """Equal sums stay equal, whatever the order of their terms."""
     return float(np.rint(total * 1e7) / 1e7) if abs(total) < 1e8 else total
+
+
+def urgency_of(priorities: Sequence[float]) -> np.ndarray:
+    """What a tick of waiting counts for each task: nothing at the lowest priority, and far more with each level."""
+    levels, rank = np.unique(priorities, return_inverse=True)
+    return np.asarray((rank > 0) * min(_PRIORITY_RANGE ** (1 / max(len(levels) - 2, 1)), 100.0) ** rank)
 
 
 def tasks_to_delay(instance: ProjectInstance, objectives: Sequence[str]) -> list[bool]:

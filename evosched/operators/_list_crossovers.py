@@ -51,7 +51,7 @@ class Stretch(Crossover):
 
     The ways: the two-point crossover; the father's stretch as it stands, with the tasks before and after it in
     the mother's order; and the mother's list, with the tasks of her stretch in the father's order.
-    The tasks of the stretch take the father's modes and delays, if the genome has any.
+    The tasks of the stretch take the father's modes, pieces and delays, if the genome has any.
     """
 
     name = "stretch"
@@ -70,17 +70,22 @@ class Stretch(Crossover):
         self, problem: Any, mothers: np.ndarray, fathers: np.ndarray, rng: np.random.Generator, *choice: Any
     ) -> np.ndarray:
         segments = getattr(problem.space, "segments", [(problem.space, None)])
-        size, linked = segments[0][0].size, sum(space.kind in ("modes", "delays") for space, _ in segments)
+        size = segments[0][0].size
+        linked = tuple(
+            (genes.start, getattr(space, "first_task", 0), space.size)
+            for space, genes in segments
+            if space.kind in ("modes", "pieces", "delays")
+        )
         lengths, children = (round(share * size) for share in (self.shortest, self.longest)), mothers.copy()
         _stretch(_rule(size, linked, *lengths, *choice, get_ident()), mothers, fathers, children, streams(rng))
         return children
 
 
 class StretchRule(NamedTuple):
-    """A genome is a list of `size` tasks, then `linked` segments with a gene for each task, then any other genes."""
+    """A genome is a list of `size` tasks, then segments with a gene for each task, then any other genes."""
 
     size: int
-    linked: int
+    linked: np.ndarray  # for each such segment: its first gene, the task of that gene, and its size
     shortest: int
     longest: int
     ways: np.ndarray  # one is drawn for each child
@@ -107,7 +112,7 @@ class StretchRule(NamedTuple):
 @lru_cache(maxsize=64)
 def _rule(
     size: int,
-    linked: int,
+    linked: tuple[tuple[int, int, int], ...],
     shortest: int,
     longest: int,
     ways: tuple[int, ...],
@@ -116,8 +121,8 @@ def _rule(
     thread: int,
 ) -> StretchRule:
     """One for each thread, since it holds scratch."""
-    rule = StretchRule(size, linked, shortest, longest, np.array(ways), tries, checkpoints, np.empty(size, np.int8))
-    return by_address(rule)
+    segments, placed = np.array(linked, np.int64).reshape(-1, 3), np.empty(size, np.int8)
+    return by_address(StretchRule(size, segments, shortest, longest, np.array(ways), tries, checkpoints, placed))
 
 
 @inlined
@@ -170,10 +175,12 @@ def _stretch(
             _reorder(father, mother, child, end, size, placed)
         else:
             _reorder(mother, father, child, begin, end, placed)
-        for segment in range(1, rule.linked + 1):
+        for segment in range(len(rule.linked)):
             for position in range(begin, end):
-                gene = np.uint64(segment * size + child[np.uint64(position)])
-                child[gene] = father[gene]
+                place = child[np.uint64(position)] - rule.linked[segment, 1]
+                if 0 <= place < rule.linked[segment, 2]:
+                    gene = np.uint64(rule.linked[segment, 0] + place)
+                    child[gene] = father[gene]
 
 
 @inlined

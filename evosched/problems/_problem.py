@@ -241,7 +241,14 @@ class SchedulingProblem(Problem):
         Returns:
             A row of scores for each genome.
         """
-        return self.spend(genomes, lambda rows: (measured(self.encoding, genomes[rows]), rows.stop - rows.start))
+        passes = self.encoding.passes(genomes, not self.plain)
+        if passes is None:
+            return self.spend(genomes, lambda rows: (measured(self.encoding, genomes[rows]), rows.stop - rows.start))
+        paid = genomes[: np.searchsorted(passes.cumsum(), self.tracker.left, "right")]
+        scores = self.spend(paid, lambda rows: (measured(self.encoding, genomes[rows]), int(passes[rows].sum())))
+        if len(paid) < len(genomes):
+            raise SearchOver
+        return scores
 
     def spend(self, genomes: np.ndarray, work: Work, passes: float = 1) -> np.ndarray:
         """Do `work` on a batch within the budget, a chunk at a time and on all workers.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from threading import Event, Lock, get_ident
 from typing import Annotated, Any
 
@@ -46,7 +46,7 @@ class Tracker:
     ) -> None:
         self.budget = budget or Budget()
         self.target = target  # the score of the first objective at which to stop
-        self._reserved = 0
+        self._reserved, self._reach = 0, 1.0
         self._outer: Tracker | None = None
         self.searching = False  # whether a search or an operator is at work, so that `problem.decode` is counted
         self.rates_operators = False  # whether the result is to say how often each improved on its parents
@@ -91,6 +91,21 @@ class Tracker:
             self._reserved -= schedules
 
     @contextmanager
+    def ending_at(self, share: float) -> Iterator[None]:
+        """A stage of the search, for which so much of the budget is all that there is. `SearchOver` ends the stage."""
+        self._reach = share
+        try:
+            with suppress(SearchOver):
+                yield
+        finally:
+            self._reach = 1.0
+
+    def prefer(self, genomes: np.ndarray, scores: np.ndarray) -> None:
+        """Keep this one genome as the best. It is no worse than the one that was, and wins a tie with it."""
+        self._keep(genomes, scores, 0)
+        self.archive.genomes, self.archive.scores = genomes.copy(), scores.copy()
+
+    @contextmanager
     def counting_decodes(self) -> Iterator[None]:
         """Within this, `problem.decode` is a part of the search and not of its report."""
         before, self.searching = self.searching, True
@@ -124,11 +139,15 @@ class Tracker:
         """How much of the budget is gone, from 0 to 1."""
         budget = self.budget
         pairs = ((self.spent, budget.schedules), (self.seconds, budget.seconds), (self.generations, budget.generations))
-        return min(1.0, max((used / limit for used, limit in pairs if limit), default=0.0))
+        return min(1.0, max((used / limit for used, limit in pairs if limit), default=0.0) / self._reach)
 
     @property
     def interrupted(self) -> bool:
         return self._stop is not None and self._stop.is_set()
+
+    @property
+    def has_time(self) -> bool:
+        return not self.interrupted and self.seconds < (self.budget.seconds or math.inf) * self._reach
 
     def affordable(self, rows: int, passes: float = 1) -> int:
         """How many of `rows` genomes the budget still covers, at `passes` schedules each."""
@@ -174,7 +193,7 @@ class Tracker:
         """Raise `SearchOver` if the search must end. Time alone never ends one that has scored nothing."""
         if self._progress and get_ident() == self._thread:
             self._progress(self)
-        late = self.interrupted or self.seconds >= (self.budget.seconds or math.inf)
+        late = not self.has_time or self.spent >= (self.budget.schedules or math.inf) * self._reach
         solved = any(value <= self.target for _, value in self.convergence[-1:])
         solved = solved and not excess_lateness(self.archive.standing)
         if self.left < 1 or solved or (late and len(self.archive.scores)):

@@ -122,7 +122,7 @@ def test_a_front_is_sorted_and_undominated(name):
         ({"use": "pymoo.ga", "populaton": 9}, None, "did you mean 'population'"),
         ({"use": "pymoo.ga", "mutation": "gene-reset"}, None, "does not fit the activity-list encoding"),
         ({"use": "pymoo.ga", "decoder": "parallel", "repair": "justify"}, None, "needs the serial decoder"),
-        ({"encoding": "two-way-list"}, "leveling", "makespan alone"),
+        ({"encoding": "two-way-list"}, "leveling", "cannot delay a task"),
         ("tabu", "makespan,leveling", "takes one objective"),
         ("pymoo.nsga2", "makespan", "two objectives or more"),
         ("default", "make-span", "did you mean 'makespan'"),

@@ -94,7 +94,8 @@ def test_turn_counts_every_pass():
     problem = RCPSP(evosched.read("house"), encoding="two-way-list")
     genomes = problem.space.random(40, np.random.default_rng(1))
     makespans = problem.encoding.measure(genomes)[:, 1]
-    better_half = int((makespans <= np.sort(makespans)[19]).sum())
+    earlier = [makespans[max(row - 32, 0) : row] for row in range(40)]
+    better_half = sum((others < own).sum() <= len(others) / 2 for own, others in zip(makespans, earlier, strict=True))
     assert problem.encoding.turn(genomes.copy(), 0.5, 0)[1] == 40 + better_half
     # A record costs a forward list one more pass, and a backward list none.
     assert [problem.encoding.turn(np.append(genomes[0, :-1], way)[None].astype("i4"), 1, 999)[1] for way in (0, 1)] == [

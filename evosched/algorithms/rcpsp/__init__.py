@@ -1,8 +1,7 @@
 """Algorithms for `rcpsp`."""
 
 from evosched.algorithms.exact import CpSat
-from evosched.algorithms.rcpsp._default import Default
-from evosched.algorithms.rcpsp._recipes import RECIPES as RECIPES
+from evosched.algorithms.rcpsp._default import RECIPES, Default
 from evosched.algorithms.rcpsp._rule import Rule
 from evosched.algorithms.rcpsp._zhang import Zhang
 

@@ -1,44 +1,125 @@
-"""`default` for `rcpsp`."""
+"""`default` for `rcpsp`, and each encoding's usual operators."""
 
+import math
+from contextlib import suppress
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
+from evosched.algorithms._base import Recipe
 from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
-from evosched.core._project import needs_lags
-from evosched.encodings.rcpsp import TwoWayList
-from evosched.model import Instance
+from evosched.algorithms._ties import TieBreaks
+from evosched.encodings._pieces import without_splits
+from evosched.encodings.rcpsp import ActivityList, DelayedList, ModeList, TwoWayList
+from evosched.model import Feature, Instance
 from evosched.model._kinds import problem_kind
-from evosched.problems import SchedulingProblem, expected_schedules
+from evosched.model.project import DELAYING
+from evosched.problems import Budget, SchedulingProblem, SearchOver, expected_schedules
 from evosched.problems._objectives import resolve_objectives
+from evosched.problems._user_functions import figures_read
 
 _CHECKPOINTS = 25
+_SIMPLER_SHARE, _FEWEST_SCHEDULES = 0.25, 20
+_FEW_TASKS = 40  # up to here, parallel schedules are no better a start
 
 
 class Default(Memetic):
     """A GA with justification whose niches shrink over the budget. NSGA-II for several objectives.
 
-    Unless an encoding is named, it takes `two-way-list` for the makespan, and a user's operators get its lists.
+    Unless another encoding is named, it takes `two-way-list` for one objective that gains nothing from a delay, and a
+    user's operators get its lists.
     """
 
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
 
     def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
-        names = [objective.name for objective in resolve_objectives(problem_kind(instance.problem), objectives)]
-        if self.encoding is not None or self.options or names != ["makespan"] or needs_lags(instance):  # type: ignore[arg-type]
+        options = {name: value for name, value in self.options.items() if (name, value) != ("decoder", "serial")}
+        kind = problem_kind(instance.problem)
+        chosen = resolve_objectives(kind, objectives)
+        figures = [chosen[0].name, *figures_read(kind, [chosen[0].function])]
+        usual = self.encoding in (None, TwoWayList.name, TwoWayList) and options.keys() <= {"checkpoints"}
+        if not usual or len(chosen) > 1 or not DELAYING.isdisjoint(figures):
             return super().problem(instance, objectives, workers)
-        modes = "modes" in instance._timing.features  # type: ignore[attr-defined]
-        problem = _two_way(instance, objectives, workers, 0 if modes else _CHECKPOINTS)  # modes change the work
-        if self.toolkit(problem).shows_users_whole_genomes:  # such an operator expects no genes of pace
-            problem = _two_way(instance, objectives, workers, 0)
-            self.toolkit(problem)
+
+        def two_way(checkpoints: int) -> SchedulingProblem:
+            settings = {"checkpoints": checkpoints} | options
+            problem = SchedulingProblem(instance, objectives, encoding=TwoWayList, workers=workers, **settings)
+            problem.shows_inner = self.encoding is None
+            return problem
+
+        # The genes of pace need each task's work to be fixed, and a user's operator for whole genomes expects none.
+        varies = {Feature.MODES, Feature.SPLITS} & instance.features.keys()  # type: ignore[attr-defined]
+        problem = two_way(0 if varies else _CHECKPOINTS)
+        if self.toolkit(problem).shows_users_whole_genomes:
+            self.toolkit(problem := two_way(0))
         return problem
+
+    def search(self, problem: SchedulingProblem, seed: int) -> None:
+        """Perhaps a short search of a simpler problem first, and at the end a search among equally good plans."""
+        instance: Any = problem.instance
+        names, tracker = [objective.name for objective in problem.objectives], problem.tracker
+        listed = type(problem.encoding) in (TwoWayList, ActivityList, ModeList, DelayedList)
+        if not listed or self.options.get("decoder") == "parallel":
+            return super().search(problem, seed)
+        if self.sampling is None and problem.plain:
+            if problem.n_obj > 1 and "makespan" in names:
+                _start_from_simpler(problem, instance, "makespan", seed)
+            elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
+                _start_from_simpler(problem, without_splits(instance), names[0], seed)
+        ties = TieBreaks(problem)
+        if problem.n_obj > 1 or not ties.share:
+            return super().search(problem, seed)
+        with tracker.ending_at(1 - ties.share):
+            super().search(problem, seed)
+        ties.improve(self.toolkit(problem), np.random.default_rng([seed, 1]))
 
     def _population_for(self, problem: SchedulingProblem) -> int:
         return int(min(max(1.6 * expected_schedules(problem) ** 0.45, 8), 1000, 8 + 20 * problem.space.size))
 
 
-def _two_way(instance: Instance, objectives: Any, workers: int, checkpoints: int) -> SchedulingProblem:
-    problem = SchedulingProblem(instance, objectives, encoding=TwoWayList, workers=workers, checkpoints=checkpoints)
-    problem.shows_inner = True
-    return problem
+def _start_from_simpler(problem: SchedulingProblem, instance: Instance, objective: str, seed: int) -> None:
+    """Spend a share of the budget on an instance whose plans are plans of this one, and begin with its best."""
+    tracker, budget = problem.tracker, problem.tracker.budget
+    schedules = budget.schedules and int(_SIMPLER_SHARE * tracker.left)
+    if budget.generations or (budget.schedules and schedules < _FEWEST_SCHEDULES) or not budget.limited:
+        return
+    tracker.start()
+    simpler = Default().problem(instance, objective, problem.workers)
+    share = Budget(schedules=schedules, seconds=budget.seconds and _SIMPLER_SHARE * budget.seconds)
+    simpler.tracker = tracker.nested(
+        share, -math.inf if simpler.bound is None else simpler.objectives[0].sign * simpler.bound
+    )
+    simpler.tracker.called = None
+    with suppress(SearchOver):
+        Default().search(simpler, seed)
+    if simpler.tracker.archive.feasible:
+        tracker.charge(simpler.encoding.report_passes)
+        problem.starts.append(problem.encoding.encode(simpler.encoding.decode(simpler.tracker.archive.genomes[0])))
+        problem.measure(np.array(problem.starts[-1:]))
+
+
+def list_recipe(problem: SchedulingProblem) -> Recipe:
+    """The usual operators of an encoding that begins with a list, for the genes that the instance gives it."""
+    name, layout = problem.encoding.name, problem.encoding.layout  # type: ignore[attr-defined]
+    sampling, mutation = ["either-end" if name == "two-way-list" else "latest-finish"], ["insert"]
+    mending, improving = [], {"two-way-list": ["turn"], "delayed-list": []}.get(name, ["justify"])
+    paced = getattr(problem.encoding.options, "checkpoints", 0) > 1
+    if paced and not (layout.modes or layout.pieces) and layout.lists.size > _FEW_TASKS:
+        sampling = ["non-delay"]
+    if layout.lists.has_cycles:
+        sampling, mutation = ["whole-cycles"], [*mutation, "move-cycle"]
+    if layout.modes:
+        sampling, mutation, mending = [*sampling, "priced-modes"], [*mutation, "mode-change"], ["keep-budgets"]
+        improving = improving and ["improve-modes"]
+    if layout.pieces:
+        mutation += ["recut"]
+    if layout.delays:
+        mutation += ["delay", "reserve"]
+    return Recipe(sampling, "dense-stretch" if paced else "stretch", mutation, mending + improving, move_repair=mending)
+
+
+RECIPES = {
+    "random-key": Recipe("uniform", "gene-uniform", {"use": "gene-reset", "count": 2}, "justify"),
+    **dict.fromkeys(("activity-list", "two-way-list", "mode-list", "delayed-list"), list_recipe),
+}

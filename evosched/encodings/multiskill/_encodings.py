@@ -10,7 +10,7 @@ from pydantic import Field
 
 from evosched.core._calendars import MIRROR
 from evosched.core._parallel import ParallelScheme, next_decision
-from evosched.core._project import needs_lags
+from evosched.core._project import has_plain_times
 from evosched.core._serial import SerialScheme
 from evosched.core.compiler import Compiled, by_address
 from evosched.encodings._decoding import ListEncoding, goal_numbers
@@ -170,7 +170,7 @@ class StaffedList(Staffing):
         if not self._is_serial:
             self._require_parallel()
         self.layout = Layout(instance, lightest_first(instance, self._rule) if self._is_serial else None)
-        self.constrained = needs_lags(instance) or delaying
+        self.constrained = not has_plain_times(instance) or delaying
         self._implied = implied_order(instance, _pool_limits(instance)) if self.constrained else None
         if self.constrained:
             self.lists = project_lists(instance, self._implied[0] if self._implied else None)

@@ -1,143 +1,168 @@
 """What a genome must hold for an instance and its objectives, and the decoder that reads it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from evosched.core._activities import Activities, renewables
 from evosched.core._parallel import ParallelScheme, parallel_finishes
-from evosched.core._profile import pass_microseconds
-from evosched.core._project import Demands, Project, is_dated, needs_lags
+from evosched.core._profile import Profile, pass_microseconds
+from evosched.core._project import Demands, Project, has_plain_times
 from evosched.core._serial import SerialScheme
 from evosched.core.compiler import by_address
 from evosched.encodings._decoding import goal_numbers
 from evosched.encodings._delays import DelaySpace
 from evosched.encodings._implied import implied_order
 from evosched.encodings._lists import ListSpace, project_lists
+from evosched.encodings._pieces import Pieces, PieceSpace
 from evosched.encodings._space import Space
 from evosched.encodings._time_goals import DELAYING, GOALS, TimeGoals, tasks_to_delay
 from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._modes import ModeChoice, ModeSpace
-from evosched.encodings.rcpsp._pace import Pace
 from evosched.encodings.rcpsp._usage import ReserveSpace, Usage
-from evosched.model import InputError, Schedule
+from evosched.model import PLAIN, Feature, InputError, Schedule
+from evosched.model.project import Placement
 from evosched.model.project._goals import refuse_empty_goals
 from evosched.model.rcpsp._instance import ResourceInstance
 
+_SERIAL_DOES = "the serial decoder, which every algorithm has unless it is told otherwise, does"
+
 
 class Layout:
-    """`segments` are a list, then modes if the instance has any, then delays and reserves if they are wanted."""
+    """`segments` are a list, then any modes and pieces, then delays and reserves if they are wanted.
+
+    `project` is the instance as the list sees it, in which each piece of a split task is a task.
+    """
 
     def __init__(self, instance: ResourceInstance, objectives: Sequence[str], delays: bool, parallel: bool) -> None:
         self.instance, self.objectives, timing = instance, tuple(objectives), instance._timing
         refuse_empty_goals(instance, self.objectives)
-        self.modes = ModeSpace(instance, objectives) if "modes" in timing.features else None
-        self.delays = DelaySpace(instance, self.objectives) if delays and DELAYING & {*objectives} else None
-        self.general, self._parallel = needs_lags(instance) or self.delays is not None, parallel
-        if parallel and (self.general or self.modes):
-            advice = "the serial decoder, which every algorithm has unless it is told otherwise, does"
-            instance._refuse(timing.features.keys() - _EASY_FEATURES, "the parallel decoder", advice)
-            if self.general:
-                raise InputError(f"the parallel decoder cannot delay a task on purpose or keep due dates; {advice}")
-        self._ways = self.modes.ways if self.modes else [(task, ways[0]) for task, ways in enumerate(timing.modes)]
-        self._uses = bool({"leveling", "peak"} & {*objectives})
+        delays = delays and not DELAYING.isdisjoint(objectives)
+        if parallel:
+            instance.require_only(PLAIN | {Feature.BUDGETS}, "the parallel decoder", _SERIAL_DOES)
+            if delays:
+                raise InputError(f"the parallel decoder cannot delay a task on purpose; {_SERIAL_DOES}")
+        self.general, self._parallel = delays or not has_plain_times(instance), parallel
+        self.modes = ModeSpace(instance, objectives) if Feature.MODES in instance.features else None
+        self.pieces = PieceSpace(instance, delays) if timing.splits else None
+        self.project = project = self.pieces.project if self.pieces else instance
+        self.delays = DelaySpace(project, self.objectives) if delays else None
         self.implied = implied_order(instance) if self.general else None
-        self.lists = (
-            project_lists(instance, self.implied and self.implied[0])
-            if self.general
-            else ListSpace(instance.network, instance.durations)
-        )
-        self.lists.follow(instance)
-        self._project = Project.of(instance)
+        if self.general:
+            self.lists = project_lists(project, self.implied and self.implied[0])
+        else:
+            self.lists = ListSpace(instance.network, instance.durations)
+        self.lists.follow(project, self.pieces and self.pieces.owner)
+        # The lines of the profile: each task's useful modes, and the same again for each of its later pieces.
+        useful = self.modes.modes if self.modes else [[0]] * len(timing.modes)
+        owners = self.pieces.owner if self.pieces else range(len(useful))
+        self._lines = [(entry, timing.modes[task][at]) for entry, task in enumerate(owners) for at in useful[task]]
+        self._arrays, self._measures_use = Project.of(project), bool({"leveling", "peak"} & {*objectives})
         most = {name: timing.resources[name].most for name in renewables(timing)}
-        self.segments: list[Space] = [self.lists, *(space for space in (self.modes, self.delays) if space)]
-        if self.delays and self._uses and most:
+        self._demands = Demands.of([modes[0].peaks for modes in project._timing.modes], most)
+        self.segments: list[Space] = [self.lists, *filter(None, (self.modes, self.pieces, self.delays))]
+        if delays and self._measures_use and most:
             self.segments.append(ReserveSpace(self._new_activities().profile.capacity))
-        demands = Demands.of([ways[0].uses for ways in timing.modes], most)
-        self.microseconds = pass_microseconds(demands, self._project.duration, self._project.predecessors.first)
-        self.microseconds *= 1 + self.general + is_dated(timing) + bool(self.modes) + 6 * self.retries
+        self.microseconds = pass_microseconds(self._demands, self._arrays.duration, self._arrays.predecessors.first)
+        self.microseconds *= 1 + 0.5 * self.general + bool(self.modes) + 6 * self.lists.has_cycles
         self.parallel_microseconds = 0.001 * self.lists.size**2
         self.microseconds += self.parallel_microseconds * parallel
-
-    @property
-    def retries(self) -> bool:
-        """Whether some arc may lead to a task that a list has placed before."""
-        ordered = self.lists.network.predecessors
-        return self.general and any(arc.sources[0] not in ordered[arc.target] for arc in self.instance._timing.arcs)
 
     @property
     def budgeted(self) -> bool:
         return self.modes is not None and len(self.modes.table.budget) > 0
 
-    def new_decoder(self, genes: int, checkpoints: int = 0) -> Decoder:
-        instance, names, activities = self.instance, set(self.objectives), self._new_activities()
-        if self.delays and self._uses:
+    def new_decoder(self, genes: int) -> Decoder:
+        names, activities = set(self.objectives), self._new_activities()
+        if self.delays and self._measures_use:
             activities = activities._replace(profile=activities.profile._replace(need=activities.profile.amount.copy()))
+        scheme = self._new_scheme(activities)
         return by_address(
             Decoder(
-                scheme=self._new_scheme(activities),
+                scheme=scheme,
                 goals=goal_numbers(GOALS, self.objectives),
                 spare=np.zeros(genes, np.int32),
-                times=TimeGoals.of(instance),
+                times=TimeGoals.of(self.project),
                 beyond_makespan=names != {"makespan"},
                 has_modes=self.modes is not None,
                 improving=np.zeros(1),
-                delays=self.delays is not None,
-                earliest=self.delays.earliest if self.delays else self._project.release,
-                usage=Usage.of(instance._timing, activities) if self._uses else None,
-                uses=self._uses,
+                has_pieces=self.pieces is not None,
+                pieces=self.pieces and Pieces.of(self.pieces, self._lines, scheme),
+                has_delays=self.delays is not None,
+                earliest=self.delays.earliest if self.delays else self._arrays.release,
+                has_usage=self._measures_use,
+                usage=Usage.of(self.instance._timing, activities) if self._measures_use else None,
                 weighs_projects=int("weighted-completion" in names),
-                fixed_cost=0.0 if self.modes else math.fsum(way.cost for _, way in self._ways),
-                overhead=float(instance.overhead),
-                pace=Pace.of(instance._timing, checkpoints),
+                fixed_cost=math.fsum(modes[0].cost for modes in self.instance._timing.modes),
+                overhead=float(self.instance.overhead),
             )
         )
 
     def schedule(self, decoder: Decoder, figures: dict[str, float]) -> Schedule:
         """The forward schedule that the decoder holds."""
         scheme, timing, modes = decoder.scheme, self.instance._timing, []
-        finishes = scheme.finish[:-1]
-        starts = scheme.start[:-1] if self.general else finishes - scheme.duration
+        starts = (scheme.start[:-1] if self.general else scheme.finish[:-1] - scheme.duration).tolist()
+        finishes, tasks = scheme.finish[:-1].tolist(), len(timing.modes)
         if self.modes:
-            genes = scheme.resources.activities.way - self.modes.table.first[:-1]
+            genes = scheme.resources.activities.mode[:tasks] - self.modes.table.first[:-1]
             modes = [useful[gene] for useful, gene in zip(self.modes.modes, genes.tolist(), strict=True)]
-        figures = figures | {"makespan": timing.periods(int(finishes.max()))}
-        return Schedule.parse({"objectives": figures} | timing.entries(starts.tolist(), finishes.tolist(), modes))
+        pieces = self.pieces.spans(starts, finishes) if self.pieces else {}
+        for task, spans in pieces.items():
+            finishes[task] = spans[-1][1]
+        entries = timing.entries(starts[:tasks], finishes[:tasks], modes, pieces)
+        return Schedule.parse({"objectives": figures | {"makespan": timing.periods(max(finishes))}} | entries)
+
+    def genome_of(self, plan: Mapping[int, Placement], genes: int) -> np.ndarray:
+        """A forward genome with the plan's order, modes, pieces and delays."""
+        timing, tasks = self.instance._timing, len(plan)
+        starts, work = np.zeros((2, self.lists.size), np.int64)
+        for task, placed in plan.items():
+            entries = self.pieces.entries.get(task, [task]) if self.pieces else [task]
+            spans = [*(placed.pieces or [(placed.start, placed.finish)]), *[(placed.finish,) * 2] * len(entries)]
+            for entry, (start, finish) in zip(entries, spans, strict=False):
+                starts[entry] = start
+                work[entry] = placed.mode.calendar.worked(finish) - placed.mode.calendar.worked(start)
+        parts = [self.lists.by_priority((starts + (work > 0) / 2)[None])[0]]
+        if self.modes:
+            parts.append(self.modes.genes_for([timing.modes[task].index(plan[task].mode) for task in range(tasks)]))
+        parts += [work[tasks:]] * bool(self.pieces)
+        if self.delays:
+            parts.append((starts - self.delays.earliest).clip(0, self.delays.upper))
+        genome = np.concatenate(parts).astype(np.int32)
+        return np.pad(genome, (0, genes - len(genome)))
 
     def non_delay(self, lists: np.ndarray, backward: bool) -> np.ndarray:
-        """For plain links: each list in the order of its parallel schedule, which is one decode."""
-        project, step = self._project, -1 if backward else 1
+        """Each list in the order of its parallel schedule, which is one decode.
+
+        That schedule takes every link of the list as finish-to-start, and knows no calendar. It only gives an order.
+        """
+        project, step = self._arrays, -1 if backward else 1
         if backward:
             project = Project(project.duration, 0 * project.release, project.successors, project.predecessors)
-        scheme, finishes = ParallelScheme.of(project, self._new_activities().profile, True), np.empty_like(lists)
+        profile = Profile.of(self._demands, int(project.duration.sum() + project.release.max()))
+        scheme, finishes = ParallelScheme.of(project, profile, True), np.empty_like(lists)
         parallel_finishes(by_address(scheme), np.ascontiguousarray(lists[:, ::step]), finishes)
         starts = finishes - project.duration
         return self.lists.by_priority_backwards(-starts) if backward else self.lists.by_priority(starts)
 
     def _new_activities(self) -> Activities:
-        return Activities.of(self.instance._timing, self._ways, self._uses)
+        return Activities.of(self.project._timing, self._lines, self._measures_use, self.general)
 
     def _new_scheme(self, activities: Activities) -> Any:
-        project = self._project._replace(duration=self._project.duration.copy())
+        arrays, timing = self._arrays._replace(duration=self._arrays.duration.copy()), self.project._timing
         resources: Any = activities if self.general else activities.profile
         if self.modes:
-            table = self.modes.table
-            state = np.zeros(1), np.zeros(1, np.int64), np.zeros(1, np.uint64)
-            # A mode's length decides how early a link into the task's finish lets it start.
-            improves = not any(arc.to_finish or not arc.from_finish for arc in self.instance._timing.arcs)
-            prices = np.zeros(len(table.cost))
-            rules = int(improves), int(self.modes.priced)
-            resources = ModeChoice(activities, table, project.duration, table.budget.copy(), prices, *state, *rules)
+            # A mode's length decides how early a link into the task's finish lets it start, and its pieces' lengths.
+            improves = not self.pieces and all(arc.from_finish and not arc.to_finish for arc in timing.arcs)
+            resources = ModeChoice.of(self.modes, activities, arrays.duration, improves)
         if self._parallel:
-            return ParallelScheme.of(project, resources, True)
+            return ParallelScheme.of(arrays, resources, True)
         if self.general:
-            late = tasks_to_delay(self.instance, self.objectives)
-            scheme = SerialScheme.with_lags(self.instance, resources, project.duration, None, self.implied, late)
+            arcs = (self.project.network, timing.arcs + self.pieces.ties) if self.pieces else self.implied
+            late = tasks_to_delay(self.project, self.objectives)
+            scheme = SerialScheme.with_lags(self.project, resources, arrays.duration, None, arcs, late)
         else:
-            scheme = SerialScheme.of(project, resources)
+            scheme = SerialScheme.of(arrays, resources)
         return scheme._replace(budgeted=self.modes is not None, guarded=1)
-
-
-_EASY_FEATURES = {"summaries", "fractions of a period", "fractional amounts", "budgets"}

@@ -11,6 +11,7 @@ from evosched.core._random import random_share
 from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
+from evosched.model import Feature
 from evosched.model.project._goals import DELAYING, OBJECTIVES
 from evosched.model.project._timing import ExecutionMode
 from evosched.model.rcpsp._instance import ResourceInstance
@@ -19,30 +20,32 @@ from evosched.model.rcpsp._instance import ResourceInstance
 def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[list[int]]:
     """Each task's modes, without those that cannot run or are dominated (Sprecher, Hartmann and Drexl)."""
     timing, kept = instance._timing, instance._runnable
-    if "modes" not in timing.features:
+    if Feature.MODES not in instance.features:
         return kept
-    budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
-    # A shorter mode is no help to a task whose finish must wait.
-    free = set(range(len(kept))) - {arc.target for arc in timing.arcs if arc.to_finish}
+    budgets = {name: limits.budget for name, limits in timing.resources.items() if limits.budget is not None}
+    # A shorter mode is no help to a task whose finish must wait, and may not be long enough to split.
+    free = set(range(len(kept))) - {arc.target for arc in timing.arcs if arc.to_finish} - timing.splits.keys()
     regular = set(objectives) <= OBJECTIVES.keys() - DELAYING and not any(timing.late)
     while True:
         spends = {
             name: [
-                [ways[at].spends.get(name, 0) for at in modes] for ways, modes in zip(timing.modes, kept, strict=True)
+                [options[at].spends.get(name, 0) for at in modes]
+                for options, modes in zip(timing.modes, kept, strict=True)
             ]
             for name in budgets
         }
         spare = {name: budgets[name] - sum(map(min, spends[name])) for name in budgets}
         tight = [name for name in budgets if sum(map(max, spends[name])) > budgets[name]]
         reduced = []
-        for task, (ways, modes) in enumerate(zip(timing.modes, kept, strict=True)):
+        for task, (options, modes) in enumerate(zip(timing.modes, kept, strict=True)):
             room = {name: spare[name] + min(spends[name][task]) for name in budgets}
             able = [
-                at for at in modes if all(amount <= room[name] for name, amount in ways[at].spends.items())
+                at for at in modes if all(amount <= room[name] for name, amount in options[at].spends.items())
             ] or modes
             for at in reversed(able.copy()) if regular and task in free else ():
                 if any(
-                    other != at and _dominates(ways[other], ways[at], tight, "cost" in objectives) for other in able
+                    other != at and _dominates(options[other], options[at], tight, "cost" in objectives)
+                    for other in able
                 ):
                     able = [other for other in able if other != at]
             reduced.append(able)
@@ -56,19 +59,20 @@ def _dominates(one: ExecutionMode, other: ExecutionMode, budgets: Sequence[str],
         one.duration <= other.duration
         and one.calendar is other.calendar
         and (one.cost <= other.cost or not priced)
-        and all(amount <= other.uses.get(name, 0) for name, amount in one.uses.items())
+        and not other.partial  # a shorter task would hold those resources at other times
+        and all(amount <= other.uses.get(name, 0) for name, amount in one.peaks.items())
         and all(one.spends.get(name, 0) <= other.spends.get(name, 0) for name in budgets)
     )
 
 
 class ModeTable(NamedTuple):
-    """A way is one mode of one task. Task t has the ways `first[t]` to `first[t + 1]`."""
+    """A row for each mode of each task. Task t has the rows `first[t]` to `first[t + 1]`."""
 
     first: np.ndarray
     duration: np.ndarray
     cost: np.ndarray
-    work: np.ndarray  # by way and renewable resource: amount x duration / capacity
-    spend: np.ndarray  # by way and budget
+    work: np.ndarray  # by mode and renewable resource: amount x duration / capacity
+    spend: np.ndarray  # by mode and budget
     budget: np.ndarray
     unit: np.ndarray  # makes the budgets alike: one over the usual difference between a task's modes
 
@@ -81,26 +85,24 @@ class ModeSpace(Space):
     def __init__(self, instance: ResourceInstance, objectives: Sequence[str]) -> None:
         timing, self.modes = instance._timing, useful_modes(instance, objectives)
         super().__init__(0, [len(modes) - 1 for modes in self.modes])
-        self.ways = [(task, timing.modes[task][mode]) for task, modes in enumerate(self.modes) for mode in modes]
-        budgets = {name: supply.budget for name, supply in timing.resources.items() if supply.budget is not None}
+        rows = [(task, timing.modes[task][mode]) for task, modes in enumerate(self.modes) for mode in modes]
+        budgets = {name: limits.budget for name, limits in timing.resources.items() if limits.budget is not None}
         most = {name: max(timing.resources[name].most, 1) for name in renewables(timing)}
         first = np.cumsum([0, *map(len, self.modes)])
-        spend = np.array([[way.spends.get(name, 0) for name in budgets] for _, way in self.ways], np.int64)
+        spend = np.array([[mode.spends.get(name, 0) for name in budgets] for _, mode in rows], np.int64)
         spread = np.maximum.reduceat(spend, first[:-1]) - np.minimum.reduceat(spend, first[:-1])
-        durations = [timing.shortest(task) if task in timing.started else way.duration for task, way in self.ways]
+        durations = [timing.shortest(task) if task in timing.started else mode.duration for task, mode in rows]
         self.table = ModeTable(
             first=first,
             duration=np.array(durations, np.int32),
-            cost=np.array([way.cost for _, way in self.ways], float),
-            work=np.array(
-                [[way.uses.get(name, 0) * way.duration / most[name] for name in most] for _, way in self.ways], float
-            ),
+            cost=np.array([mode.cost for _, mode in rows], float),
+            work=np.array([[mode.load(name) / most[name] for name in most] for _, mode in rows], float),
             spend=spend,
             budget=np.array([*budgets.values()], np.int64),
             unit=1 / np.maximum(spread.mean(axis=0), 1e-9 + (spread.max(axis=0) == 0)),
         )
-        known = zip(self.modes, instance._affordable or [0] * self.size, timing.modes, strict=True)
-        self.affordable = np.array([_as_thrifty(modes, mode, ways) for modes, mode, ways in known], np.int32)
+        self._options = timing.modes
+        self.affordable = self.genes_for(instance._affordable or [0] * self.size)
         self.priced = "cost" in objectives
         self.at_once = sum(instance.durations) / max(*instance._earliest_finishes, 1) or 1.0
 
@@ -111,24 +113,30 @@ class ModeSpace(Space):
         return mode_prices(table.first, table.duration / self.at_once, table.work, table.spend, table.budget)
 
     @cached_property
-    def toll(self) -> np.ndarray:
-        """For each way, about how many ticks its work and spending cost the other tasks."""
+    def delay_to_others(self) -> np.ndarray:
+        """For each mode, about how many ticks its work and spending cost the other tasks."""
         burden, spent = self.prices
         work = burden[0] - BLENDS[0] * self.table.duration / self.at_once
         return np.asarray((work + spent[2]) * self.at_once**0.5)
+
+    def genes_for(self, modes: Sequence[int]) -> np.ndarray:
+        """The genes for a mode of each task. One that is not useful gives way to the most alike that is."""
+        return np.array(list(map(_most_alike, self.modes, modes, self._options)), np.int32)
 
     def distances(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Another mode counts for as much as a move by a quarter of the list."""
         return super().distances(first, second) * max(self.size // 4, 1)
 
 
-def _as_thrifty(modes: list[int], mode: int, ways: Sequence[ExecutionMode]) -> int:
-    """The gene for a mode, or if that was removed, for the one that spends least beyond it."""
+def _most_alike(useful: list[int], wanted: int, options: Sequence[ExecutionMode]) -> int:
+    """The gene for a mode; or else for one that dominates it, or for the one that spends least beyond it."""
 
-    def beyond(other: int) -> int:
-        return sum(max(amount - ways[mode].spends.get(name, 0), 0) for name, amount in ways[other].spends.items())
+    def unlikeness(number: int) -> tuple[bool, int, bool]:
+        one, other = options[number], options[wanted]
+        beyond = sum(max(amount - other.spends.get(name, 0), 0) for name, amount in one.spends.items())
+        return number != wanted, beyond, not _dominates(one, other, (), False)
 
-    return modes.index(mode if mode in modes else min(modes, key=beyond))
+    return useful.index(min(useful, key=unlikeness))
 
 
 class ModeChoice(NamedTuple):
@@ -138,30 +146,42 @@ class ModeChoice(NamedTuple):
     table: ModeTable
     duration: np.ndarray  # the scheme's
     left: np.ndarray  # of each budget
-    price: np.ndarray  # each way's, in ticks: what it takes from the other tasks
+    price: np.ndarray  # each mode's, in ticks: what it takes from the other tasks
     rate: np.ndarray
     tried: np.ndarray  # one cell: the further modes tried
     stream: np.ndarray
     improves: int
     priced: int  # whether no mode may be swapped for a dearer one
 
+    @classmethod
+    def of(cls, space: ModeSpace, activities: Activities, duration: np.ndarray, improves: bool) -> "ModeChoice":
+        table, state = space.table, (np.zeros(1), np.zeros(1, np.int64), np.zeros(1, np.uint64))
+        left, price = table.budget.copy(), np.zeros(len(table.cost))
+        return cls(activities, table, duration, left, price, *state, int(improves), int(space.priced))
+
     @inlined
     def read(self, genes: np.ndarray) -> None:
         self.rate[0] = 0
-        for task in range(len(self.duration)):
-            way = self.activities.way[task] = self.table.first[task] + genes[task]
-            self.duration[task] = self.table.duration[np.uint64(way)]
+        for task in range(len(self.table.first) - 1):
+            mode = self.activities.mode[task] = self.table.first[task] + genes[task]
+            self.duration[task] = self.table.duration[np.uint64(mode)]
         for budget in range(len(self.left)):
             left = self.table.budget[budget]
-            for way in self.activities.way:
-                left -= self.table.spend[way, budget]
+            for mode in self.activities.mode[: len(self.table.first) - 1]:
+                left -= self.table.spend[mode, budget]
             self.left[budget] = left
 
     @inlined
     def write(self, genes: np.ndarray) -> None:
-        self.rate[0] = 0
-        for task in range(len(self.duration)):
-            genes[task] = self.activities.way[task] - self.table.first[task]
+        for task in range(len(self.table.first) - 1):
+            genes[task] = self.activities.mode[task] - self.table.first[task]
+
+    @inlined
+    def cost(self) -> float:
+        total = 0.0
+        for mode in self.activities.mode[: len(self.table.first) - 1]:
+            total += self.table.cost[mode]
+        return total
 
     @inlined
     def excess(self) -> float:
@@ -194,18 +214,18 @@ class ModeChoice(NamedTuple):
 
     @inlined
     def _choose(self, task: int, ready: int) -> None:
-        table, own = self.table, self.activities.way[task] + 0  # signed, as the other ways are
+        table, own = self.table, self.activities.mode[task] + 0  # signed, as the other modes are
         best, least = own, -1.0
-        for way in range(table.first[task], table.first[task + 1]):
-            allowed = way != own and not (self.priced and table.cost[way] > table.cost[own])
+        for mode in range(table.first[task], table.first[task + 1]):
+            allowed = mode != own and not (self.priced and table.cost[mode] > table.cost[own])
             for budget in range(len(self.left)):
-                allowed &= table.spend[way, budget] - table.spend[own, budget] <= max(self.left[budget], 0)
+                allowed &= table.spend[mode, budget] - table.spend[own, budget] <= max(self.left[budget], 0)
             if allowed and least < 0:
                 least = self.activities.first_span(own, ready, table.duration[own])[1] + self.price[own]
-            if allowed and ready + table.duration[way] + self.price[way] < least:
+            if allowed and ready + table.duration[mode] + self.price[mode] < least:
                 self.tried[0] += 1
-                worth = self.activities.first_span(way, ready, table.duration[way])[1] + self.price[way]
-                best, least = (way, worth) if worth < least else (best, least)
+                worth = self.activities.first_span(mode, ready, table.duration[mode])[1] + self.price[mode]
+                best, least = (mode, worth) if worth < least else (best, least)
         for budget in range(len(self.left)):
             self.left[budget] -= table.spend[best, budget] - table.spend[own, budget]
-        self.activities.way[task], self.duration[task] = best, table.duration[best]
+        self.activities.mode[task], self.duration[task] = best, table.duration[best]

@@ -25,7 +25,7 @@ class Usage(NamedTuple):
     @classmethod
     def of(cls, timing: Timing, activities: Activities) -> "Usage":
         profile, names, horizon = activities.profile, renewables(timing), max(timing.horizon, 1)
-        supplies = [timing.resources[name] for name in names]
+        resources = [timing.resources[name] for name in names]
         ceiling = np.zeros((len(names), profile.stride * activities.dated), np.int64)
         for row, name in enumerate(names if activities.dated else ()):
             ceiling[row], under_way = (
@@ -34,17 +34,17 @@ class Usage(NamedTuple):
             )
             ceiling[row, :horizon] += under_way
             ceiling[row, 2 * horizon : MIRROR * horizon] += under_way[::-1]
-        squares = np.array([1 / (supply.scale**2 * timing.scale) for supply in supplies], float)
-        peaks = np.array([(1 if supply.rate is None else supply.rate) / supply.scale for supply in supplies], float)
-        return cls(profile, activities.dated, ceiling, squares, peaks, np.zeros(2))
+        squares = np.array([1 / (limits.scale**2 * timing.scale) for limits in resources], float)
+        peaks = np.array([(1 if limits.rate is None else limits.rate) / limits.scale for limits in resources], float)
+        return cls(profile, int(activities.dated), ceiling, squares, peaks, np.zeros(2))
 
     @routine
     def measure(self) -> None:
         """Only the ticks from the first booking to the last are read, so a late release costs nothing."""
         profile, first, last = self.profile, self.profile.stride, 0
-        for way in range(len(profile.stop)):
-            if profile.stop[way] > profile.begin[way]:
-                first, last = min(first, profile.begin[way]), max(last, profile.stop[way])
+        for line in range(len(profile.stop)):
+            if profile.stop[line] > profile.begin[line]:
+                first, last = min(first, profile.begin[line]), max(last, profile.stop[line])
         self.figures[0] = self.figures[1] = 0
         for row in range(len(profile.capacity)):
             cells, squares, peak = profile.free[row * profile.stride :], 0.0, 0

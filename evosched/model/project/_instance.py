@@ -1,8 +1,9 @@
 """The project that `rcpsp`, `multiskill` and `robust` share: tasks, links and time. Each adds its resources."""
 
 from collections.abc import Collection, Mapping, Set
+from copy import copy
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field
 
@@ -124,6 +125,14 @@ class ProjectInstance(Instance):
     def model_post_init(self, context: Any) -> None:
         super().model_post_init(context)
         _ = self.network, self._timing.plain or self._earliest  # computing them is what finds the faults
+
+    def _with_timing(self, timing: Timing) -> Self:
+        """The instance as a search sees it when its tasks are these, such as the pieces of split tasks."""
+        other = copy(self)
+        for name in vars(self).keys() - type(self).model_fields.keys():
+            del vars(other)[name]
+        vars(other)["_timing"] = timing
+        return other
 
     def _delay_limit(self, objectives: Collection[str] = ()) -> int:
         """The tick by which a plan must end, even if it gains from delay: `finish_by`, or else the horizon.

@@ -2,6 +2,7 @@
 
 from evosched.operators._delays import Delay, Reserve
 from evosched.operators._list_cycles import MoveCycle, WholeCycles
+from evosched.operators._pieces import Recut
 from evosched.operators.rcpsp._modes import ImproveModes, KeepBudgets, ModeChange, ModeUniform, PricedModes
 from evosched.operators.rcpsp._rule import RuleSampling
 from evosched.operators.rcpsp._two_way import DenseStretch, EitherEnd, NonDelay, Turn
@@ -17,6 +18,7 @@ __all__ = [
     "MoveCycle",
     "NonDelay",
     "PricedModes",
+    "Recut",
     "Reserve",
     "RuleSampling",
     "Turn",

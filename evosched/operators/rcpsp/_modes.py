@@ -1,6 +1,7 @@
 """Operators for the mode of each task."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from evosched.core.compiler import inlined, inner
 from evosched.encodings.rcpsp._modes import ModeTable
 from evosched.model._records import Share
 from evosched.operators._base import Crossover, Improvement, Mutation, Repair, Sampling
-from evosched.operators.rcpsp._two_way import record_of
+from evosched.operators.rcpsp._two_way import turn_batch
 from evosched.problems import SchedulingProblem
 
 _FITS = ("modes",)
@@ -85,38 +86,39 @@ class KeepBudgets(Repair):
 class ImproveModes(Improvement):
     """Justification in which a task may take the mode that ends first, as in Lova and others' forward-backward pass.
 
-    On a two-way list it is `turn` with that choice. Each further mode that is tried counts as 1/n of a schedule.
+    On a two-other list it is `turn` with that choice. Each further mode that is tried counts as 1/n of a schedule.
     """
 
     name = "improve-modes"
-    fits = ("mode-list", "two-way-list")
+    fits = ("mode-list", "two-other-list")
     rate: Annotated[Share, Field(description="The chance that a task tries its other modes.")] = 0.5
-    share: Annotated[float, Field(gt=0, le=1, description="The share of two-way lists that is justified.")] = 0.5
+    share: Annotated[float, Field(gt=0, le=1, description="The share of two-other lists that is justified.")] = 0.5
 
     def refusal(self, problem: SchedulingProblem) -> str | None:
         encoding: Any = problem.encoding
-        if encoding.name == "two-way-list" and not problem.plain:
-            return "it serves the objective makespan alone"
         return None if encoding.layout.modes else "no task has modes"
 
     def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding: Any = problem.encoding
         space = encoding.layout.modes
-        draws, price = streams(rng, len(genomes)), space.toll * 2 * rng.random()
+        draws, price = streams(rng, len(genomes)), space.delay_to_others * 2 * rng.random()
 
-        def work(rows: slice) -> tuple[np.ndarray, float]:
+        def with_choice(rows: slice, justify: Callable[[], tuple[np.ndarray, int]]) -> tuple[np.ndarray, float]:
             decoder = encoding._scratch
             choice = decoder.scheme.resources
             choice.stream[0], choice.tried[0] = draws[rows.start], 0
             choice.price[:], decoder.improving[0] = price, self.rate
-            if encoding.name == "two-way-list":
-                scores, passes = encoding.turn(genomes[rows], self.share, record_of(problem))
-            else:
-                scores, passes = encoding.justify(genomes[rows]), 3 * len(genomes[rows])
+            scores, passes = justify()
             decoder.improving[0] = 0
             return scores, passes + choice.tried[0] / space.size
 
-        return problem.spend(genomes, work, 3 + math.ceil(space.upper.mean()))
+        def work(rows: slice) -> tuple[np.ndarray, float]:
+            return with_choice(rows, lambda: (encoding.justify(genomes[rows]), 3 * len(genomes[rows])))
+
+        most = 3 + math.ceil(space.upper.mean())
+        if encoding.name == "two-other-list":
+            return turn_batch(problem, genomes, self.share, with_choice, most)
+        return problem.spend(genomes, work, most)
 
 
 @inner
@@ -144,12 +146,12 @@ def _keep_budgets(
             best, mode, least, found = task, np.int64(affordable[task]), np.inf, 0
             for _look in range(tasks):
                 own = table.first[task] + genes[task]
-                for way in range(table.first[task], table.first[task + 1]):
-                    saved = excess - _excess_after(table, left, own, way)
+                for other in range(table.first[task], table.first[task + 1]):
+                    saved = excess - _excess_after(table, left, own, other)
                     if saved > 1e-12:
-                        found, loss = found + 1, (burden[way] - burden[own]) / saved * (0.5 + random_share(stream))
+                        found, loss = found + 1, (burden[other] - burden[own]) / saved * (0.5 + random_share(stream))
                         if loss < least:
-                            best, mode, least = task, way - table.first[task], loss
+                            best, mode, least = task, other - table.first[task], loss
                 if found >= _CANDIDATES:
                     break
                 task = (task + 1) % tasks
@@ -161,8 +163,8 @@ def _keep_budgets(
 
 
 @inlined
-def _excess_after(table: ModeTable, left: np.ndarray, own: int, way: int) -> float:
+def _excess_after(table: ModeTable, left: np.ndarray, own: int, other: int) -> float:
     total = 0.0
     for budget in range(len(left)):
-        total += max(table.spend[way, budget] - table.spend[own, budget] - left[budget], 0) * table.unit[budget]
+        total += max(table.spend[other, budget] - table.spend[own, budget] - left[budget], 0) * table.unit[budget]
     return total

@@ -1,15 +1,19 @@
 """Operators for two-way lists, after Debels and Vanhoucke's left- and right-justified populations."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from evosched.model import Feature
 from evosched.operators._base import Improvement, Sampling
 from evosched.operators._list_crossovers import AS_IT_STANDS, REORDERED, Stretch
 from evosched.problems import SchedulingProblem
 
+_RANKED_FROM = 0.9
 _WAYS = (AS_IT_STANDS, REORDERED, REORDERED, REORDERED)
 
 
@@ -26,7 +30,7 @@ class EitherEnd(Sampling):
         genomes = np.zeros((count, problem.space.size), np.int32)
         genomes[::2, : lists.size] = lists.by_priority(lists.with_baseline(lists.latest_finish + blur[::2]))
         genomes[1::2, : lists.size] = lists.by_priority_backwards(lists.earliest_start + blur[1::2])
-        genomes[1::2, -1] = 1
+        genomes[1::2, -1] = min(problem.space.upper[-1], 1)
         return genomes
 
 
@@ -39,7 +43,8 @@ class NonDelay(EitherEnd):
     name = "non-delay"
 
     def refusal(self, problem: SchedulingProblem) -> str | None:
-        return "it cannot choose modes" if problem.encoding.layout.modes else None  # type: ignore[attr-defined]
+        layout = problem.encoding.layout  # type: ignore[attr-defined]
+        return "it cannot choose modes or pieces" if layout.modes or layout.pieces else None
 
     def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
         genomes, layout, tracker = super().__call__(problem, count, rng), problem.encoding.layout, problem.tracker
@@ -72,23 +77,43 @@ class DenseStretch(Stretch):
 class Turn(Improvement):
     """Decode each list in its own direction, and justify the better ones once in the other.
 
-    A score is the justified makespan, which the new list's own decoding meets or beats.
+    A score is the justified makespan, which the new list's own decoding meets or beats unless dates matter. For
+    another objective, or under a user's rule, the schedule is pushed back to the left and the scores are exact.
     """
 
     name = "turn"
     fits = ("two-way-list",)
     share: Annotated[float, Field(gt=0, le=1, description="The share of a batch that is justified.")] = 0.5
 
-    def refusal(self, problem: SchedulingProblem) -> str | None:
-        return None if problem.plain else "it serves the objective makespan alone"
-
     def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        encoding: Any = problem.encoding
-        return problem.spend(genomes, lambda rows: encoding.turn(genomes[rows], self.share, record_of(problem)), 3)
+        return turn_batch(problem, genomes, self.share, lambda rows, turn: turn(), 3)
 
 
-def record_of(problem: SchedulingProblem) -> float:
-    """The shortest makespan so far. A toolbox may serve several of DEAP's runs, and then that is not known."""
+def turn_batch(
+    problem: Any, genomes: np.ndarray, share: float, work: Callable[[slice, Callable[[], Any]], Any], passes: float
+) -> np.ndarray:
+    """Turn two-way lists in place and pay for it. `work` gets some rows, and the call that turns them."""
+    # A user's function is shown the forward list of each schedule, and then a backward list goes on as one.
+    # Priorities need exact scores too, but only once the makespan has had most of the budget.
+    ranked = problem.tracker.share > _RANKED_FROM or not problem.tracker.budget.limited
+    exact = not problem.plain or (ranked and Feature.PRIORITIES in problem.instance.features)
+    onward = genomes.copy() if exact else None
+
+    def turn(rows: slice) -> Any:
+        standing, record = _record_of(problem)
+        return problem.encoding.turn(genomes[rows], share, record, standing, None if onward is None else onward[rows])
+
+    scores = problem.spend(genomes, lambda rows: work(rows, partial(turn, rows)), passes)
+    if onward is not None and problem.n_obj == 1:
+        best = min(*map(tuple, scores), _record_of(problem))
+        rows = (onward[:, -1] > 0) & (scores != best).any(axis=1)
+        genomes[rows] = onward[rows]
+    return np.asarray(scores)
+
+
+def _record_of(problem: SchedulingProblem) -> tuple[float, float]:
+    """The best scores so far. A toolbox may serve several of DEAP's runs, and then those are not known."""
     tracker = problem.tracker
-    known = tracker.archive.feasible and (tracker.budget.limited or tracker.run)
-    return float(tracker.archive.scores[0, 1]) if known else math.inf
+    scores = tracker.archive.scores
+    known = len(scores) and (tracker.budget.limited or tracker.run)
+    return (float(scores[0, 0]), float(scores[0, 1])) if known else (math.inf, math.inf)

@@ -1,0 +1,85 @@
+"""Which of several equally good plans wins, and the local search with which `default` finds it."""
+
+from typing import Any
+
+import numpy as np
+
+from evosched.encodings._time_goals import urgency_of
+from evosched.operators._toolkit import Toolkit
+
+_CHOICES = ("activity-list", "modes", "pieces", "delays", "reserves")
+_NEIGHBOURS = 8  # of the plan in hand, tried at a time
+_PATIENCE = 40  # neighbours for each gene of choice that may fail in a row
+_SHARE_FOR_PRIORITIES, _SHARE_FOR_OTHERS = 0.04, 0.15  # of the budget
+
+
+class TieBreaks:
+    """In this order: urgent tasks first, the fewest splits, the fewest handovers, and the nearest to the baseline.
+
+    `share` is how much of a budget they deserve, and 0 if the instance has none of them.
+    """
+
+    def __init__(self, problem: Any) -> None:
+        self._problem, layout = problem, problem.encoding.layout
+        timing, tasks = layout.project._timing, problem.instance.network.tasks
+        self._urgency = urgency_of(timing.priority)
+        self._dated = np.array(list(timing.baselines), int)
+        self._baseline = np.array(
+            [timing.project_time.leave(round(at * timing.scale)) for at in timing.baselines.values()]
+        )
+        self._tasks, self._kept = len(tasks), np.zeros((0, 2), int)
+        if layout.modes:  # by task, the genes of the modes in which it stays with those who had it
+            told = [(task, one.baseline_mode, one.baseline_team) for task, one in enumerate(tasks)]
+            genes = [
+                (layout.lists.size + task, gene)
+                for task, name, team in told
+                for gene, mode in enumerate(timing.modes[task][at] for at in layout.modes.modes[task])
+                if (name or team) and name in (None, mode.id) and team in (None, mode.team)
+            ]
+            self._kept = np.array(genes, int).reshape(-1, 2)
+        others = layout.pieces or len(self._kept) or len(self._dated)
+        self.share = _SHARE_FOR_OTHERS if others else _SHARE_FOR_PRIORITIES * self._urgency.any()
+
+    def ranks(self, genomes: np.ndarray) -> np.ndarray:
+        """For each forward list, its scores and then its tie-breaks. Each costs a schedule."""
+        scores, starts, finishes = self._problem.encoding._timed(genomes)
+        self._problem.tracker.charge(len(genomes))
+        splits = (finishes > starts)[:, self._tasks :].sum(axis=1)
+        kept = (genomes[:, self._kept[:, 0]] == self._kept[:, 1]).sum(axis=1)
+        moved = np.abs(starts[:, self._dated] - self._baseline).sum(axis=1)
+        return np.column_stack([scores, (starts @ self._urgency).round(3), splits, -kept, moved])
+
+    def improve(self, toolkit: Toolkit, rng: np.random.Generator) -> None:
+        """Move from the best plan so far to any neighbour that is no worse, until that stops paying."""
+        problem, tracker = self._problem, self._problem.tracker
+        if not tracker.archive.feasible or tracker.left < 3 + _NEIGHBOURS:
+            return
+        genome, scores = tracker.archive.genomes[:1].copy(), tracker.archive.scores[:1]
+        tracker.charge(problem.encoding._make_forward(genome))
+        rank, failures = self.ranks(genome)[0].tolist(), 0
+        while failures < _PATIENCE * problem.space.size and tracker.left > _NEIGHBOURS and tracker.has_time:
+            neighbours = _one_segment_changed(toolkit, genome, rng)
+            ranks = self.ranks(neighbours).tolist()
+            best = min(range(_NEIGHBOURS), key=ranks.__getitem__)
+            failures = 0 if ranks[best] < rank else failures + _NEIGHBOURS
+            if ranks[best] <= rank:
+                found = self._scores_of(neighbours[best : best + 1], ranks[best])
+                if problem.plain or found.tolist() <= scores.tolist():
+                    genome, rank, scores = neighbours[best : best + 1], ranks[best], found
+        tracker.prefer(genome, scores)
+
+    def _scores_of(self, genome: np.ndarray, rank: list[float]) -> np.ndarray:
+        """A user's own objective and rules have the last word."""
+        if self._problem.plain:
+            return np.array([rank[:2]])
+        return np.array([self._problem._users_scores(genome[0], rank[0])])
+
+
+def _one_segment_changed(toolkit: Toolkit, genome: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Mutants, of which most differ in one kind of gene alone, since few changes leave a good plan as good."""
+    mutants = toolkit.mutate(np.repeat(genome, _NEIGHBOURS, axis=0), rng)
+    segments = [genes for space, genes in getattr(toolkit.problem.space, "segments", ()) if space.kind in _CHOICES]
+    for mutant in mutants[2:] if len(segments) > 1 else ():
+        for other in rng.permutation(len(segments))[1:]:
+            mutant[segments[other]] = genome[0, segments[other]]
+    return mutants
