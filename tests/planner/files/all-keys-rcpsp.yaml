@@ -44,6 +44,6 @@ tasks:
   - {id: wire, work: 80h, uses: {crew: {min: 1, max: 3}}, baseline: 2, baseline_finish: 7, baseline_team: 2}
   - {id: write, duration: 6, split: {pieces: 2, shortest: 2}, baseline: 0, baseline_finish: 8, baseline_pieces: [[0, 3], [5, 8]]}
   - {id: read, duration: 3, split: true, uses: {crane: 1, hoist: 1}, setting: north}
-  - {id: check, duration: 5, uses: {inspector: [{amount: 1, until: 4h}, {amount: 0.5, from: 3}]}}
+  - {id: check, setting: south, duration: 5, uses: {inspector: [{amount: 1, until: 4h}, {amount: 0.5, from: 3}]}}
   - {id: haul, modes: [{id: van, work: 4, uses: {crew: {min: 2, max: 3}}}], baseline: 2027-03-08, baseline_finish: 2027-03-09, baseline_mode: van}
   - {id: permit, duration: 4, percent: 25}
