@@ -15,6 +15,7 @@ __all__ = ["main"]
 _COMMANDS = (
     "solve",
     "run",
+    "tune",
     "evolve",
     "verify",
     "explain",

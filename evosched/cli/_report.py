@@ -27,7 +27,7 @@ def show(report: Any, style: str, with_tests: bool = False) -> None:
 
     text = _console.printable(tables_as(report.tables + report.tests * with_tests, style))
     if style == "text":
-        text = f"\n{text}\nwrote {report.folder}: summary.csv, runs.csv, report.html, tables.md, tables.tex\n"
+        text = f"\n{text}\nwrote {report.folder}: summary.csv, runs.csv, report.html, tables.md, tables.tex, figures/\n"
     print(text, end="", flush=True)
     for error, runs in list(report.errors.items())[:_MOST_ERRORS]:
         _console.tell(f"error: {runs[0]}{f' and {len(runs) - 1:,} more' * (len(runs) > 1)}: {error}")

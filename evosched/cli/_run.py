@@ -9,16 +9,20 @@ import evosched
 from evosched.cli import _console
 from evosched.cli._report import show
 
+ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG.yaml", help="An experiment file.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: out/ and the file's name.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Runs at a time. Default: one a core.")]
+Data = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the instances are. Default: beside the file.")]
+Quick = Annotated[bool, typer.Option("--quick", help="Apply the file's `quick` block.")]
+
 
 def command(
-    config: Annotated[Path, typer.Argument(metavar="CONFIG.yaml", help="An experiment file.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: out/ and the file's name.")] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Runs at a time. Default: one a core.")] = None,
+    config: ConfigFile,
+    out: Out = None,
+    workers: Workers = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to a Dask cluster.")] = None,
-    data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where the instances are. Default: beside the file.")
-    ] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Apply the file's `quick` block.")] = False,
+    data: Data = None,
+    quick: Quick = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check everything and count the runs.")] = False,
 ) -> None:
     """Run an experiment, or resume it, and write its report.

@@ -1,7 +1,7 @@
 """Many runs: plan them, do those that are not stored yet, and report."""
 
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
@@ -15,8 +15,7 @@ from evosched.experiments.analysis._report import Report, report
 from evosched.experiments.file._code import activate
 from evosched.experiments.file._plan import Plan, plan
 from evosched.experiments.running._cluster import connected, run_on_cluster
-from evosched.experiments.running._job import Finished, Job
-from evosched.experiments.running._local import run_locally
+from evosched.experiments.running._workers import Pool
 from evosched.model import InputError
 from evosched.model._records import Record
 from evosched.solving._search import available_cores
@@ -60,7 +59,7 @@ def dry_run(
         planned = plan(Path(config), None if data is None else Path(data), quick, thorough=True)
     finally:
         activate({})
-    store = _store_for(config, out, quick)
+    store = store_for(config, out, quick)
     store.check_owner(planned.study)
     return _tally(planned, store)._replace(stored=store.recoverable(planned.study))
 
@@ -94,17 +93,18 @@ def run(
     Raises:
         InputError: The file, an instance or an argument is bad, or `out` is taken. Nothing has run.
     """
-    _Request.parse({"workers": workers})
     if scheduler is not None and workers is not None:
         raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
-    store, stop = _store_for(config, out, quick), stop or Event()
+    store, stop = store_for(config, out, quick), stop or Event()
     with ExitStack() as stack:
         stack.callback(activate, {})
         planned = plan(Path(config), None if data is None else Path(data), quick)
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        pool = stack.enter_context(local_pool(planned, workers))
         stack.enter_context(store.claimed(planned.study, planned.instances))
-        tally, jobs = _tally(planned, store), _jobs(planned, store)
-        results = _locally(planned, jobs, workers, stop) if client is None else run_on_cluster(jobs, client, stop)
+        tally = _tally(planned, store)
+        jobs = (planned.job(one) for one in planned.study.runs() if not store.finished(one))
+        results = pool.run(jobs, stop) if client is None else run_on_cluster(jobs, client, stop)
         if progress:
             progress(0, tally)
         for done, finished in enumerate(stack.enter_context(closing(results)), 1):
@@ -114,7 +114,7 @@ def run(
         return report(store.folder)
 
 
-def _store_for(config: Location, out: Location | None, quick: bool) -> Store:
+def store_for(config: Location, out: Location | None, quick: bool) -> Store:
     return Store(Path("out", Path(config).stem + "-quick" * quick) if out is None else Path(out))
 
 
@@ -125,16 +125,9 @@ def _tally(planned: Plan, store: Store) -> Tally:
     return Tally(store.folder, len(study.cases), algorithms, len(study.seeds), study.size, stored)
 
 
-def _jobs(planned: Plan, store: Store) -> Iterator[Job]:
-    for one in planned.study.runs():
-        if not store.finished(one):
-            yield Job(
-                one, planned.instances[one.case.digest], planned.written[one.variant.fingerprint], planned.modules
-            )
-
-
-def _locally(planned: Plan, jobs: Iterator[Job], workers: int | None, stop: Event) -> Generator[Finished, None, None]:
+def local_pool(planned: Plan, workers: int | None) -> Pool:
+    _Request.parse({"workers": workers})
     cores = available_cores()
     if (workers or 0) > cores and any("seconds" in variant.budget for variant in planned.study.variants):
         warnings.warn(f"{workers} workers share {cores} cores, so a second buys less search", stacklevel=3)
-    return run_locally(jobs, workers or cores, stop)
+    return Pool(workers or cores)

@@ -137,7 +137,8 @@ STATISTICS = {
     ),
     "rank": Statistic(
         "mean rank",
-        "The mean over instances of the rank by fewest unsolved runs, then by mean value or hypervolume; 1 is best.",
+        "The mean over instances of the rank among a row's algorithms: by fewest unsolved runs, then by mean value or "
+        "hypervolume. 1 is best.",
         lambda cells: mean(cell.rank for cell in cells),
     ),
     "hypervolume": Statistic(

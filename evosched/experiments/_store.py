@@ -17,7 +17,8 @@ from evosched.model._errors import quote
 
 _MANIFEST = "experiment.json"
 _STATUSES = ("optimal", "feasible", "not_found", "failed")
-_OUTPUTS = ("runs", "superseded", "instances", "summary.csv", "runs.csv", "report.html", "tables.md", "tables.tex")
+_FOLDERS = ("runs", "superseded", "instances", "figures")
+_OUTPUTS = (*_FOLDERS, "summary.csv", "runs.csv", "report.html", "tables.md", "tables.tex")
 
 
 class Store:
@@ -57,6 +58,17 @@ class Store:
     def claimed(self, study: Study, instances: dict[str, bytes]) -> Iterator[None]:
         """Hold the folder for this study, with only its own results under `runs`."""
         self.check_owner(study)
+        with self.locked():
+            self.check_owner(study)
+            write_atomically(self.folder / _MANIFEST, study.model_dump_json() + "\n")
+            for case in study.cases:
+                if not (path := self.folder / "instances" / case.file_name).exists():
+                    write_atomically(path, zlib.decompress(instances[case.digest]))
+            self._sort_out(study)
+            yield
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
         self.folder.mkdir(parents=True, exist_ok=True)
         with (self.folder / ".lock").open("w") as lock:
             try:
@@ -65,12 +77,6 @@ class Store:
                 raise InputError("another `evosched run` is writing here", place=str(self.folder)) from None
             except OSError:
                 warnings.warn(f"{self.folder} cannot be locked, so start no second run in it", stacklevel=3)
-            self.check_owner(study)
-            write_atomically(self.folder / _MANIFEST, study.model_dump_json() + "\n")
-            for case in study.cases:
-                if not (path := self.folder / "instances" / case.file_name).exists():
-                    write_atomically(path, zlib.decompress(instances[case.digest]))
-            self._sort_out(study)
             yield
 
     def load(self, run: Run) -> dict[str, Any] | None:

@@ -68,6 +68,7 @@ class Tracker:
         """Forget what was found, but not what it cost."""
         self.archive = Archive()
         self.convergence: list[tuple[int, float]] = []
+        self.fronts: list[tuple[int, np.ndarray]] = []  # the archive's scores, whenever a quarter more is spent
 
     @property
     def spent(self) -> float:
@@ -167,6 +168,13 @@ class Tracker:
     def _keep(self, genomes: np.ndarray, scores: np.ndarray, spent: float) -> None:
         standing = self.archive.standing
         row = self.archive.add(genomes, scores) if len(scores) else None
+        total = math.ceil(self.spent + spent)
+        if (
+            self.archive.scores.shape[1] > 2
+            and self.archive.feasible
+            and all(total > 1.25 * at for at, _ in self.fronts[-1:])
+        ):
+            self.fronts.append((total, self.archive.scores))
         if row is not None and scores[row, 0] <= 0:
             if scores[row, 0] < standing:  # under `keep_due`, the figures of later plans no longer count
                 self.convergence = []

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 import yaml
 
-from evosched.experiments.running._job import perform
+from evosched.experiments.running._workers import perform
 from tests.support import cli
 
 
@@ -47,10 +47,14 @@ def lab(tmp_path):
 @pytest.fixture
 def no_page(monkeypatch):
     """Drawing takes longer than these tests' runs. `test_report` and `test_configs` draw."""
-    monkeypatch.setattr("evosched.reports.study._page.page_html", lambda page: "")
+    monkeypatch.setattr(
+        "evosched.reports.study._page.write_page", lambda page, folder: (folder / "report.html").touch()
+    )
 
 
 @pytest.fixture
 def in_process(monkeypatch):
     """For tests that are not about processes, each of which would load the kernels anew."""
-    monkeypatch.setattr("evosched.experiments._run.run_locally", lambda jobs, *_: (perform(job) for job in jobs))
+    monkeypatch.setattr(
+        "evosched.experiments.running._workers.Pool.run", lambda _, jobs, stop: (perform(job) for job in jobs)
+    )

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evosched import InputError
+from evosched.experiments.file._cases import read_reference
 from evosched.experiments.file._grid import grid_points
 from evosched.experiments.file._plan import plan
-from evosched.experiments.file._reference import read_reference
 from evosched.formats import examples
 
 pytestmark = pytest.mark.usefixtures("no_page")

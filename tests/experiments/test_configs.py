@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 import evosched
+from evosched.experiments.file._cases import read_reference
 from evosched.experiments.file._plan import plan
-from evosched.experiments.file._reference import read_reference
 from tests.support import DATA, ROOT, cli, needs_data
 
 CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))
@@ -31,12 +31,18 @@ def validator():
 
 @each_config
 @pytest.mark.usefixtures("in_process")
-def test_a_config_runs_at_its_quick_size(config, tmp_path):
-    report = evosched.experiments.run(config, tmp_path, quick=True, workers=1)
+def test_a_config_runs_at_its_quick_size(config, tmp_path, request):
+    if not (drawn := config.stem in ("quickstart", "fronts-bridge", "nsga2-staffing", "he-table6")):
+        request.getfixturevalue("no_page")  # the others would draw the same charts
+    if "tune" in yaml.safe_load(config.read_text()):
+        pytest.importorskip("optuna")
+        report = evosched.experiments.tune(config, tmp_path, quick=True, workers=1).report
+    else:
+        report = evosched.experiments.run(config, tmp_path, quick=True, workers=1)
     assert (report.errors, report.missing) == ({}, 0)
-    assert report.infeasible < report.runs == len(list((tmp_path / "runs").iterdir()))
+    assert report.infeasible < report.runs == len(list((report.folder / "runs").iterdir()))
     assert all(table.rows for table in report.tables)
-    assert "<img" in (tmp_path / "report.html").read_text("utf-8")
+    assert ("<img" in (report.folder / "report.html").read_text("utf-8")) == drawn
 
 
 @each_config
@@ -67,7 +73,8 @@ def test_zhangs_configs_find_their_instances_and_optima(name, runs):
 
 
 def test_the_manuals_experiment_file(lab, validator):
-    (text,) = blocks("experiments.md", "yaml")
+    text, tuning = blocks("experiments.md", "yaml")
+    validator.validate(yaml.safe_load(tuning))
     lab.write("study.yaml", text)
     validator.validate(yaml.safe_load(text))
     assert evosched.experiments.dry_run(lab.config, lab.out).runs == 5 * 5 * 3

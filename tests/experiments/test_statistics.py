@@ -9,9 +9,18 @@ from hypothesis import given, settings
 from scipy import stats
 
 from evosched.experiments._statistics import Cell, Outcome
-from evosched.experiments.analysis._outcomes import Entry, _Read, _with_indicators
-from evosched.experiments.analysis._significance import friedman, holm, ranks, wilcoxon_pairs
-from evosched.experiments.analysis._tables import significance_tables, table
+from evosched.experiments.analysis._charts import attained
+from evosched.experiments.analysis._outcomes import Entry, Trace, with_indicators
+from evosched.experiments.analysis._significance import (
+    critical_difference,
+    fewest_differences,
+    friedman,
+    holm,
+    ranks,
+    vargha_delaney,
+    wilcoxon_pairs,
+)
+from evosched.experiments.analysis._tables import overview, significance_tables, table
 from evosched.experiments.file._config import TableSpec
 from evosched.experiments.file._study import Case, Variant
 from tests.support import seeds
@@ -103,7 +112,7 @@ def test_equal_gaps_stay_tied_above_a_hundred():
         for number, pair in enumerate(sums)
         for name, total in zip("ab", pair, strict=True)
     ]
-    assert significance_tables(entries)[1].rows == [["a", "b", 6, 1, 1, "0.0625", "0.0625", "neither"]]
+    assert significance_tables(entries)[1].rows[0][:8] == ["a", "b", 6, 1, 1, "0.0625", "0.0625", "neither"]
 
 
 def exact_runs(rng, instances, unsolved=0.0):
@@ -151,7 +160,7 @@ def test_ranks_and_tests_equal_scipys_on_exact_fractions(seed):
         assert (pair.wins, pair.ties, pair.losses) == (sum(gaps < 0), sum(gaps == 0), sum(gaps > 0))
         gaps = gaps[gaps != 0]
         assert pair.p == pytest.approx(stats.wilcoxon(gaps).pvalue if len(gaps) > 1 else 1)
-        assert pair.first_ahead == (np.sign(gaps) @ stats.rankdata(abs(gaps)) < 0)
+        assert (pair.rank_biserial > 0) == (np.sign(gaps) @ stats.rankdata(abs(gaps)) < 0)
 
 
 @given(seeds)
@@ -199,9 +208,57 @@ def test_all_ties_are_no_evidence():
 
 def test_fronts_share_one_scale():
     def read(*points):
-        return _Read(Outcome(1, "feasible" if points else "not_found"), np.array(points, float) if points else None)
+        return Trace(Outcome(1, "feasible" if points else "not_found"), np.array(points, float) if points else None)
 
-    (ends, unsolved), (middle,) = _with_indicators([[read((10, 300), (20, 100)), read()], [read((15, 200))]])
+    traces = {"a": [read((10, 300), (20, 100)), read()], "b": [read((15, 200))]}
+    (ends, unsolved), (middle,) = with_indicators(traces).values()
     assert (ends.outcome.hypervolume, ends.outcome.igd_plus) == pytest.approx((0.21, 0.5 / 3))
     assert (middle.outcome.hypervolume, middle.outcome.igd_plus) == pytest.approx((0.36, 1 / 3))
     assert (unsolved.outcome.hypervolume, unsolved.outcome.igd_plus) == (0, None)
+
+
+def test_one_instance_has_one_mean_rank():
+    entries = [entry("p", "a", cell(1, 1, 9)), entry("p", "b", cell(2, 2, 2))]
+    assert "rank" not in overview(entries).show
+    assert significance_tables(entries)[0].rows == [("a", pytest.approx(4 / 3)), ("b", pytest.approx(5 / 3))]
+
+
+@pytest.mark.parametrize(
+    ("count", "verdict", "friedman_says"), [(2, "too few to tell", "too few"), (7, "c", "with c first")]
+)
+def test_a_test_names_its_winner_or_says_that_it_never_could(count, verdict, friedman_says):
+    entries = [
+        entry(f"j{at}", name, cell(at + loss))
+        for at in range(count)
+        for name, loss in zip("abc", (9, 5, 1), strict=True)
+    ]
+    ranking, pairs = significance_tables(entries)
+    assert (pairs.rows[-1][7:], friedman_says in ranking.note) == ([verdict, -1, 0], True)
+    assert ("ever to be significant; they need 7" in pairs.note, "mean x on each instance" in pairs.note) == (
+        count == 2,
+        True,
+    )
+
+
+def test_effect_sizes_and_thresholds_against_scipy_and_demsars_table():
+    rng = np.random.default_rng(1)
+    first, second = rng.integers(5, size=9), rng.integers(5, size=14)
+    assert vargha_delaney(cell(*first), cell(*second)) == pytest.approx(
+        stats.mannwhitneyu(second, first).statistic / (9 * 14)
+    )
+    assert vargha_delaney(cell(1, sign=-1), cell("failed", 1, sign=-1)) == 0.75
+    assert critical_difference(4, 14) == pytest.approx(2.569 * (4 * 5 / (6 * 14)) ** 0.5, abs=1e-3)
+    for pairs in (1, 3, 6, 45):
+        least = [stats.wilcoxon(np.arange(1, fewest_differences(pairs) + more)).pvalue * pairs for more in (0, 1)]
+        assert least[1] < 0.05 <= least[0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_attainment_surfaces_against_counting(seed):
+    rng = np.random.default_rng(seed)
+    fronts = [rng.integers(8, size=(3, 2)).astype(float) for _ in range(seed + 1)]
+    for count in range(1, seed + 3):
+        corners = attained(fronts, count)
+        for point in np.ndindex(8, 8):
+            reached = sum((front <= point).all(axis=1).any() for front in fronts)
+            assert (corners <= point).all(axis=1).any() == (reached >= count)

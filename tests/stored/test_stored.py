@@ -9,7 +9,7 @@ import yaml
 
 import evosched
 from evosched.experiments.file._config import Config
-from evosched.experiments.file._variants import variants_of
+from evosched.experiments.file._plan import variants_of
 from tests.stored.surface import surface
 
 HERE = Path(__file__).parent

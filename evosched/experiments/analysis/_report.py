@@ -8,19 +8,20 @@ from typing import Any, NamedTuple
 from evosched._files import write_atomically
 from evosched.experiments._statistics import STATISTICS, Outcome
 from evosched.experiments._store import Store
-from evosched.experiments.analysis._outcomes import Entry, Outcomes, read_outcomes
-from evosched.experiments.analysis._tables import compared, overview, significance_tables, table
+from evosched.experiments.analysis._charts import Charts
+from evosched.experiments.analysis._outcomes import Entry, Outcomes
+from evosched.experiments.analysis._tables import compared, operator_tables, overview, significance_tables, table
 from evosched.experiments.file._study import Study
 from evosched.reports._folder import write_csv
 from evosched.reports.study import Table, tables_as
-from evosched.reports.study._content import Boxes, Page
+from evosched.reports.study._content import Page
 
 
 class Report(NamedTuple):
     """What an experiment's folder holds."""
 
     folder: Path
-    tables: list[Table]  # those that the config asks for, or else the overview
+    tables: list[Table]  # those that the config asks for, or else the overview; then any on operators
     tests: list[Table]
     runs: int
     failed: int
@@ -30,7 +31,7 @@ class Report(NamedTuple):
 
 
 def report(folder: str | PathLike[str]) -> Report:
-    """Rebuild `summary.csv`, `runs.csv`, `report.html`, `tables.md` and `tables.tex` from the stored results.
+    """Rebuild `report.html`, its `figures`, the tables and the CSV files from the stored results.
 
     Args:
         folder: An experiment's folder. Its runs need not be finished.
@@ -42,17 +43,19 @@ def report(folder: str | PathLike[str]) -> Report:
     Raises:
         InputError: The folder holds no experiment, or a damaged result.
     """
-    from evosched.reports.study._page import page_html
+    from evosched.reports.study._page import write_page
 
     store = Store(Path(folder))
     study = store.study()
-    outcomes = read_outcomes(study, store)
+    outcomes, charts = Outcomes(), Charts(study)
+    for case, traces in outcomes.read(study, store):
+        charts.add(case, traces)
     entries = compared(outcomes.entries)
     _write_summary(store.folder / "summary.csv", entries)
     _write_runs(store.folder / "runs.csv", entries)
     usual = overview(entries)
     specs = list(study.tables or [usual])
-    tables, tests = [table(spec, entries) for spec in specs], significance_tables(entries)
+    tables, tests = [table(spec, entries) for spec in specs] + operator_tables(outcomes), significance_tables(entries)
     exported = [*tables, *([table(usual, entries)] if study.tables else []), *tests]
     for name, style in (("tables.md", "markdown"), ("tables.tex", "latex")):
         write_atomically(store.folder / name, tables_as(exported, style))
@@ -62,8 +65,8 @@ def report(folder: str | PathLike[str]) -> Report:
     )
     details = [table(usual.replace(title="Each instance", by=("instance",)), entries)] if len(study.cases) > 1 else []
     used = {name for spec in (*specs, usual) for name in spec.show}
-    page = _page(study, found, outcomes, entries, used)._replace(tables=exported, details=details)
-    write_atomically(store.folder / "report.html", page_html(page))
+    page = _page(study, found, outcomes, used)._replace(tables=exported, details=details, charts=charts.finish(entries))
+    write_page(page, store.folder)
     return found
 
 
@@ -106,7 +109,7 @@ def _plain(figure: Any) -> Any:
     return int(figure) if figure.is_integer() else float(f"{figure:.12g}")
 
 
-def _page(study: Study, found: Report, outcomes: Outcomes, entries: list[Entry], used: set[str]) -> Page:
+def _page(study: Study, found: Report, outcomes: Outcomes, used: set[str]) -> Page:
     objectives = {name: most for variant in study.variants for name, most in variant.objectives.items()}
     labels = list(dict.fromkeys(variant.label for variant in study.variants))
     counts = {"instances": len(study.cases), "algorithms": len(labels), "seeds": len(study.seeds), "runs": found.runs}
@@ -119,9 +122,6 @@ def _page(study: Study, found: Report, outcomes: Outcomes, entries: list[Entry],
         unsolved=unsolved,
         errors=found.errors,
         algorithms=labels,
-        boxes=_boxes(entries, len(study.cases) == 1),
-        curves=outcomes.curves,
-        fronts=outcomes.fronts,
         glossary={one.heading: one.summary for name, one in STATISTICS.items() if name in used},
         settings={
             variant.label: variant.settings | {"budget": variant.budget or "its own"} for variant in study.variants
@@ -129,17 +129,3 @@ def _page(study: Study, found: Report, outcomes: Outcomes, entries: list[Entry],
         versions=dict(outcomes.versions),
         config=study.config_text,
     )
-
-
-def _boxes(entries: list[Entry], one_instance: bool) -> Boxes:
-    """Figures that can be pooled over instances: hypervolume, or the gap to the best."""
-    objectives = list(entries[0].variant.objectives)
-    figures: dict[str, list[float]] = {}
-    for entry in entries:
-        cell = entry.cell
-        if len(objectives) > 1:
-            own = [outcome.hypervolume for outcome in cell.outcomes]
-        else:
-            own = [value if one_instance else cell.gap(value, cell.best) for value in cell.values]
-        figures.setdefault(entry.variant.label, []).extend(figure for figure in own if figure is not None)
-    return Boxes("hypervolume" if len(objectives) > 1 else objectives[0] if one_instance else "gap to best %", figures)

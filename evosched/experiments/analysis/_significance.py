@@ -1,13 +1,15 @@
 """Ranks and tests, after Demšar, "Statistical Comparisons of Classifiers over Multiple Data Sets"."""
 
+import math
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import scipy  # which loads `stats` on first use: one algorithm alone needs no test
 
-from evosched.experiments._statistics import Cell, mean
+from evosched.experiments._statistics import Cell, Outcome, mean
 
+LEVEL = 0.05
 _NOISE = 1e-12  # as a share of the largest value in a mean
 
 
@@ -19,7 +21,7 @@ class Pair(NamedTuple):
     losses: int
     p: float
     holm: float
-    first_ahead: bool  # by the sum of signed ranks
+    rank_biserial: float  # from -1 to 1, and above 0 if the first is ahead by the sum of signed ranks
 
 
 class Standing(NamedTuple):
@@ -49,6 +51,10 @@ def ranks(cells: list[Cell]) -> list[float]:
     return [(len(places) + 1 + sum(other.beats(own) - own.beats(other) for other in places)) / 2 for own in places]
 
 
+def mean_ranks(blocks: list[list[Cell]]) -> list[float]:
+    return [mean(column) or 0 for column in zip(*map(ranks, blocks), strict=True)]
+
+
 def friedman(blocks: list[list[Cell]]) -> tuple[float, float]:
     """The statistic and its p-value. Each block holds three algorithms or more."""
     ranked = np.array([ranks(block) for block in blocks])
@@ -56,6 +62,10 @@ def friedman(blocks: list[list[Cell]]) -> tuple[float, float]:
         return 0.0, 1.0
     found = scipy.stats.friedmanchisquare(*ranked.T)
     return float(found.statistic), float(found.pvalue)
+
+
+def friedman_p(statistic: float, algorithms: int) -> float:
+    return float(scipy.stats.chi2.sf(statistic, algorithms - 1))
 
 
 def wilcoxon_pairs(blocks: list[list[Cell]]) -> list[Pair]:
@@ -68,8 +78,35 @@ def wilcoxon_pairs(blocks: list[list[Cell]]) -> list[Pair]:
         greater = _signed_ranks(more, np.full(len(more), _NOISE))
         signed = np.concatenate([lesser, greater + np.sign(greater) * len(lesser)])
         counts = int((signed < 0).sum()), len(blocks) - len(signed), int((signed > 0).sum())
-        pairs.append(Pair(first, second, *counts, _signed_rank_p(signed), 1.0, bool(signed.sum() < 0)))
+        effect = float(-signed.sum() / np.abs(signed).sum()) if len(signed) else 0.0
+        pairs.append(Pair(first, second, *counts, _signed_rank_p(signed), 1.0, effect))
     return [pair._replace(holm=p) for pair, p in zip(pairs, holm([pair.p for pair in pairs]), strict=True)]
+
+
+def fewest_differences(pairs: int) -> int:
+    """How many observations must differ, all one way, for one of so many Wilcoxon tests to be significant."""
+    return math.floor(math.log2(2 * pairs / LEVEL)) + 1
+
+
+def vargha_delaney(first: Cell, second: Cell) -> float:
+    """A12: the chance that a run of the first beats one of the second, with a tie counting half."""
+    own, other = (
+        np.sort([_loss(cell, run) for run in cell.outcomes if run.status != "missing"]) for cell in (first, second)
+    )
+    beaten = (len(other) - np.searchsorted(other, own, side) for side in ("left", "right"))  # type: ignore[call-overload]
+    return float(np.mean(list(beaten)) / len(other))
+
+
+def _loss(cell: Cell, run: Outcome) -> float:
+    if run.value is None:
+        return math.inf
+    return float(f"{cell.sign * run.value if run.hypervolume is None else -run.hypervolume:.12g}")
+
+
+def critical_difference(algorithms: int, observations: int) -> float:
+    """The least difference of two mean ranks that Nemenyi's test finds significant."""
+    quantile = scipy.stats.studentized_range.ppf(1 - LEVEL, algorithms, np.inf) / math.sqrt(2)
+    return float(quantile * math.sqrt(algorithms * (algorithms + 1) / (6 * observations)))
 
 
 def holm(p_values: list[float]) -> list[float]:

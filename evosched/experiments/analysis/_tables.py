@@ -1,12 +1,20 @@
 """From outcomes to tables: grouped, compared and tested."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from evosched.experiments._statistics import STATISTICS, Cell, mean
-from evosched.experiments.analysis._fairness import fairness_note
-from evosched.experiments.analysis._outcomes import Entry
-from evosched.experiments.analysis._significance import friedman, ranks, wilcoxon_pairs
+from evosched.experiments.analysis._outcomes import UNCHARGED, Entry, Outcomes
+from evosched.experiments.analysis._significance import (
+    LEVEL,
+    fewest_differences,
+    friedman,
+    friedman_p,
+    mean_ranks,
+    ranks,
+    vargha_delaney,
+    wilcoxon_pairs,
+)
 from evosched.experiments.file._config import TableSpec
 from evosched.experiments.file._grid import labelled
 from evosched.reports.study import Table
@@ -14,7 +22,6 @@ from evosched.reports.study import Table
 _UNSOLVED = ("failed", "infeasible", "missing")
 _MOST_COLUMNS = 12  # of figures, with the algorithms side by side
 _MOST_TESTED = 30  # algorithms
-_LEVEL = 0.05
 
 
 def compared(entries: Iterable[Entry]) -> list[Entry]:
@@ -38,7 +45,7 @@ def overview(entries: list[Entry]) -> TableSpec:
     else:
         names = ["best", "mean", "worst", "std"] if len(cells[0].outcomes) > 1 else ["mean"]
         names += ["share-best", "gap-to-best"] * several + ["gap-to-reference", "gap-to-bound"]
-    names += ["rank"] * several + ["seconds"]
+    names += ["rank"] * (several and len({entry.case.label for entry in entries}) > 1) + ["seconds"]
     return TableSpec(title="Overview", show=("runs", *(n for n in names if STATISTICS[n].compute(cells) is not None)))
 
 
@@ -72,43 +79,112 @@ def table(spec: TableSpec, entries: list[Entry]) -> Table:
     )
 
 
+def operator_tables(outcomes: Outcomes) -> list[Table]:
+    """How often each operator improved on its parents, where the runs counted that."""
+    rows = [
+        [*key, count, outcomes.improved[key], 100 * outcomes.improved[key] / count if count else None]
+        for key, count in outcomes.children.items()
+    ]
+    columns = ["algorithm", "role", "operator", "children", "improved", "improved %"]
+    note = (
+        "Over all runs: the children that each operator had a hand in, and those that were better than their parents."
+    )
+    return [Table("Operators", columns, rows, 3, digits=2, note=note)] if rows else []
+
+
+class Observations(NamedTuple):
+    """What the tests compare: a block for each instance, or with one instance for each seed."""
+
+    labels: list[str]
+    blocks: list[list[Cell]]  # a cell for each algorithm
+    unit: str
+    instances: list[list[Cell]]
+
+
+def observations(entries: list[Entry]) -> Observations:
+    labels = list(dict.fromkeys(entry.variant.label for entry in entries))
+    every = [[entry.cell for entry in own] for own in _grouped(entries, lambda entry: entry.case.label).values()]
+    blocks, unit = every, "instances"
+    if len(every) == 1:
+        seeds = range(len(every[0][0].outcomes))
+        blocks, unit = [[cell._replace(outcomes=[cell.outcomes[seed]]) for cell in every[0]] for seed in seeds], "seeds"
+    blocks, every = (
+        [row for row in rows if len(row) == len(labels) and all(map(_begun, row))] for rows in (blocks, every)
+    )
+    return Observations(labels, blocks, unit, every)
+
+
 def significance_tables(entries: list[Entry]) -> list[Table]:
     """Friedman's and Wilcoxon's tests over the instances; with one instance, over its seeds."""
-    labels = list(dict.fromkeys(entry.variant.label for entry in entries))
-    blocks = [[entry.cell for entry in own] for own in _grouped(entries, lambda entry: entry.case.label).values()]
-    unit = "instances"
-    if len(blocks) == 1:
-        seeds = range(len(blocks[0][0].outcomes))
-        blocks = [[cell._replace(outcomes=[cell.outcomes[seed]]) for cell in blocks[0]] for seed in seeds]
-        unit = "seeds"
-    blocks = [block for block in blocks if len(block) == len(labels) and all(map(_begun, block))]
-    if len(blocks) < 2 or len(labels) < 2:
+    seen, objectives = observations(entries), list(entries[0].variant.objectives)
+    if not seen.blocks or len(seen.labels) < 2:
         return []
-    over = f"over {len(blocks):,} {unit}"
-    note = "Friedman's test needs three algorithms."
-    if len(labels) > 2:
-        note = "Friedman's test: chi-square {:.2f}, p = {:.3g}.".format(*friedman(blocks))
-    means = [mean(column) or 0 for column in zip(*map(ranks, blocks), strict=True)]
-    rows = sorted(zip(labels, means, strict=True), key=lambda row: row[1])
-    pairs = [_pair_table(labels, blocks, over)] if len(labels) <= _MOST_TESTED else []
+    measure = "hypervolume" if len(objectives) > 1 else objectives[0]
+    measure = f"mean {measure} on each instance" if seen.unit == "instances" else f"{measure} with each seed"
+    over = f"over {len(seen.blocks):,} {seen.unit[: -1 if len(seen.blocks) == 1 else None]}"
+    rows = sorted(zip(seen.labels, mean_ranks(seen.blocks), strict=True), key=lambda row: row[1])
+    note = f"The algorithms are ranked by their {measure}; 1 is best. {_friedman_verdict(seen, rows)}"
+    pairs = [_pair_table(seen, over, measure)] if len(seen.labels) <= _MOST_TESTED else []
     note += "" if pairs else f" Pairs are tested for up to {_MOST_TESTED} algorithms."
-    tables = [Table(f"Mean ranks {over}", ["algorithm", "mean rank"], rows, note=note), *pairs]
+    tables = [Table(f"Mean ranks {over}", ["algorithm", f"mean rank over {seen.unit}"], rows, note=note), *pairs]
     return [one._replace(note=f"{one.note} {_caveat(entries)}".rstrip()) for one in tables]
 
 
-def _pair_table(labels: list[str], blocks: list[list[Cell]], over: str) -> Table:
-    rows = []
-    for pair in wilcoxon_pairs(blocks):
-        better = "neither" if pair.holm >= _LEVEL else "first" if pair.first_ahead else "second"
+def _friedman_verdict(seen: Observations, ranking: list[tuple[str, float]]) -> str:
+    count, size = len(seen.blocks), len(seen.labels)
+    if size < 3:
+        return "Friedman's test needs three algorithms."
+    if (needed := next(n for n in range(2, 9) if friedman_p(n * (size - 1), size) < LEVEL)) > count:
+        return f"There are too few {seen.unit} for Friedman's test ever to be significant; it needs {needed}."
+    statistic, p = friedman(seen.blocks)
+    leaders = " and ".join(label for label, rank in ranking if rank == ranking[0][1])
+    verdict = f"the algorithms differ, with {leaders} first" if p < LEVEL else "no difference is shown"
+    effect = statistic / (count * (size - 1))
+    return f"Friedman's test: chi-square {statistic:.2f}, p = {p:.3g}, Kendall's W {effect:.2f}; at {LEVEL} {verdict}."
+
+
+def _pair_table(seen: Observations, over: str, measure: str) -> Table:
+    pairs, rows = wilcoxon_pairs(seen.blocks), []
+    needed = fewest_differences(len(pairs))
+    for pair in pairs:
+        names = seen.labels[pair.first], seen.labels[pair.second]
+        winner = names[pair.rank_biserial < 0] if pair.holm < LEVEL else "neither"
+        winner = (
+            "too few to tell"
+            if pair.wins + pair.losses < fewest_differences(1) or needed > len(seen.blocks)
+            else winner
+        )
+        chance = mean(vargha_delaney(row[pair.first], row[pair.second]) for row in seen.instances)
         counts = pair.wins, pair.ties, pair.losses
-        rows.append([labels[pair.first], labels[pair.second], *counts, f"{pair.p:.3g}", f"{pair.holm:.3g}", better])
-    columns = ["first", "second", "wins", "ties", "losses", "p", "Holm p", f"better at {_LEVEL}"]
-    note = "Two-sided; ties are left out of the test. A failed or infeasible run is worse than any other."
-    return Table(f"Wilcoxon signed-rank tests {over}", columns, rows, 2, note=note)
+        rows.append([*names, *counts, f"{pair.p:.3g}", f"{pair.holm:.3g}", winner, pair.rank_biserial, chance])
+    columns = [
+        "first",
+        "second",
+        "wins",
+        "ties",
+        "losses",
+        "p",
+        "Holm p",
+        f"better at {LEVEL}",
+        "rank-biserial r",
+        "A12",
+    ]
+    note = (
+        f"Each test compares two algorithms' {measure}. It is two-sided, and leaves out ties. A failed or infeasible "
+        "run is worse than any other. The first is ahead if r is above 0; A12 is the chance that its run wins."
+    )
+    if needed > len(seen.blocks):
+        note += f" There are too few {seen.unit} for any of these tests ever to be significant; they need {needed}."
+    elif any(row[7] == "too few to tell" for row in rows):
+        note += f" A pair that differs on fewer than {fewest_differences(1)} {seen.unit} can never be significant."
+    return Table(f"Wilcoxon signed-rank tests {over}", columns, rows, 2, digits=2, note=note)
 
 
 def _caveat(entries: list[Entry]) -> str:
-    return fairness_note({part for entry in entries for part in entry.uncharged})
+    """Where equal counts of schedules are not equal work, a table must say so."""
+    parts = sorted({part for entry in entries for part in entry.uncharged})
+    causes = "; ".join(f"{part} {UNCHARGED[part]}" for part in parts)
+    return causes and f"Only a budget of seconds compares these runs fairly: {causes}."
 
 
 def _begun(cell: Cell) -> bool:

@@ -67,6 +67,27 @@ class Reference(Record):
     values: Annotated[Mapping[str, float], Field(description="Values given here, which come first.")] = {}
 
 
+class Range(Record):
+    """The values that `evosched tune` may give a setting. They are whole numbers if both ends are."""
+
+    range: Annotated[tuple[int | float, int | float], Field(description="The least and the greatest.")]
+    log: Annotated[bool, Field(description="Try small values as often as large ones, as on a log scale.")] = False
+
+    def model_post_init(self, context: Any) -> None:
+        if self.range[0] >= self.range[1] or (self.log and self.range[0] <= 0):
+            raise InputError("a range runs from a less to a greater number, and with log from above 0", ("range",))
+
+
+class Tuning(Record):
+    """How `evosched tune` searches the ranges and choices among an algorithm's settings."""
+
+    trials: Annotated[int, Field(ge=1, le=100_000, description="How many settings to try.")] = 50
+    test: Annotated[
+        tuple[Any, ...], BeforeValidator(_one_or_more), Field(description="Instances to report on. Unset: every third.")
+    ] = ()
+    seed: Annotated[int, Field(ge=0, lt=2**32, description="The tuner's own.")] = 1
+
+
 class _Settings(Record):
     instances: Annotated[
         tuple[Any, ...], BeforeValidator(_one_or_more), Field(description="Files, globs, examples and generators.")
@@ -84,6 +105,7 @@ class _Settings(Record):
         Field(description="A table of known values."),
     ] = None
     tables: Annotated[tuple[TableSpec, ...], Field(description="What `run` prints. Unset: an overview.")] = ()
+    tune: Annotated[Tuning | None, Field(description="For `evosched tune`.")] = None
 
 
 class Config(_Settings):

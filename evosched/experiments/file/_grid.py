@@ -27,7 +27,7 @@ def grid_points(tree: dict[str, Any], takes_list: TakesList) -> list[Point]:
     found = list(islice(_expand(tree, (), takes_list), _MOST_POINTS + 1))
     if len(found) > _MOST_POINTS:
         raise InputError(f"the grid has more than the limit of {_MOST_POINTS:,} points")
-    return [Point(settings, _chosen(settings, paths)) for settings, paths in found]
+    return [Point(settings, chosen_at(settings, paths)) for settings, paths in found]
 
 
 def labelled(name: str, parameters: dict[str, Any]) -> str:
@@ -74,7 +74,9 @@ def _is_list_type(annotation: Any) -> bool:
 
 def _expand(tree: Any, settled: tuple[KeyPath, ...], takes_list: TakesList) -> Iterator[tuple[Any, Any]]:
     """One grid at a time, because what a list means may depend on the `use` that an earlier grid chose."""
-    for path, value in _nodes(tree, ()):
+    for path, value in nodes(tree, ()):
+        if isinstance(value, dict) and "use" not in value and (tuned := value.keys() & {"range", "choice"}):
+            raise InputError(f"a {min(tuned)} is for `evosched tune`, and only in an algorithm's settings", path)
         if isinstance(value, dict) and "grid" in value:
             if len(value) > 1 or not isinstance(value["grid"], list):
                 raise InputError("'grid' stands alone and takes a list, as in {grid: [a, b]}", path)
@@ -84,28 +86,28 @@ def _expand(tree: Any, settled: tuple[KeyPath, ...], takes_list: TakesList) -> I
         if not value or any(one in value[:number] for number, one in enumerate(value[:1000])):
             raise InputError(f"the grid of {path[-1]} {'repeats a value' if value else 'is empty'}", path)
         for alternative in value:
-            yield from _expand(_with(tree, path, alternative), (*settled, path), takes_list)
+            yield from _expand(replaced(tree, path, alternative), (*settled, path), takes_list)
         return
     yield tree, settled
 
 
-def _nodes(tree: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
+def nodes(tree: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
     if isinstance(tree, dict | list):
         steps: Any = sorted(tree, key=lambda key: key != "use") if isinstance(tree, dict) else range(len(tree))
         for step in steps:
             yield (*path, step), tree[step]
-            yield from _nodes(tree[step], (*path, step))
+            yield from nodes(tree[step], (*path, step))
 
 
-def _with(tree: Any, path: KeyPath, value: Any) -> Any:
+def replaced(tree: Any, path: KeyPath, value: Any) -> Any:
     if not path:
         return value
     changed = tree.copy()
-    changed[path[0]] = _with(tree[path[0]], path[1:], value)
+    changed[path[0]] = replaced(tree[path[0]], path[1:], value)
     return changed
 
 
-def _chosen(settings: dict[str, Any], paths: tuple[KeyPath, ...]) -> dict[str, Any]:
+def chosen_at(settings: dict[str, Any], paths: tuple[KeyPath, ...]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     for path in dict.fromkeys(paths):
         if not any(path[: len(outer)] == outer != path for outer in paths):

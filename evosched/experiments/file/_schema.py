@@ -7,7 +7,7 @@ from evosched._plugins import installed
 from evosched.algorithms import algorithms_of
 from evosched.experiments._statistics import STATISTICS
 from evosched.experiments.file._cases import FileEntry
-from evosched.experiments.file._config import Config, Reference, TableSpec
+from evosched.experiments.file._config import Config, Range, Reference, TableSpec, Tuning
 from evosched.formats import generators
 from evosched.model._kinds import all_problem_names, problem_kind, problem_names
 from evosched.model._records import Record
@@ -39,6 +39,7 @@ def experiment_schema() -> Schema:
         "reference": _any(_NULL, text, _object(_fields(Reference))),
         "tables": _list(_object(_fields(TableSpec) | _described(TableSpec, table))),
     }
+    shared["tune"] = _object(_fields(Tuning) | _described(Tuning, {"test": shared["instances"]}))
     shared = _described(Config, shared)
     top = _fields(Config) | shared | _described(Config, {"problems": _some(_CODE), "quick": _object(shared)})
     budget = _any(_NULL, _varied(_object(_varied_fields(Budget))))
@@ -46,7 +47,12 @@ def experiment_schema() -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "evosched experiment",
         **_object(top, ["instances", "algorithms"]),
-        "definitions": {"budget": budget, **_algorithms(), **{role: _operators(role) for role in ROLES}},
+        "definitions": {
+            "budget": budget,
+            "range": _object(_fields(Range), ["range"]),
+            **_algorithms(),
+            **{role: _operators(role) for role in ROLES},
+        },
     }
 
 
@@ -128,7 +134,9 @@ def _object(properties: dict[str, Schema], required: list[str] | None = None) ->
 
 
 def _grid(value: Schema) -> Schema:
-    return _object({"grid": _list(_any(value, _NULL))}, ["grid"])
+    """Alternatives: a grid for `run`, and a choice or a range for `tune`."""
+    listed = (_object({key: _list(_any(value, _NULL))}, [key]) for key in ("grid", "choice"))
+    return _any(*listed, _ref("range"))
 
 
 def _list(item: Schema) -> Schema:

@@ -12,9 +12,9 @@ from typing import Any
 
 import evosched
 from evosched._plugins import explained
+from evosched.experiments.file._plan import Job
 from evosched.experiments.file._study import Run
-from evosched.experiments.running._job import Finished, Job, failure
-from evosched.experiments.running._local import Worker
+from evosched.experiments.running._workers import Finished, Worker, failure
 from evosched.model import InputError
 
 _JOBS_PER_THREAD = 2  # one running and one waiting

@@ -1,4 +1,4 @@
-"""Box plots, convergence bands and fronts. An algorithm has one colour in all of them."""
+"""The charts of an experiment. An algorithm has one colour in all of them."""
 
 import textwrap
 from collections.abc import Sequence
@@ -9,96 +9,115 @@ import numpy as np
 from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, NullFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 
 from evosched.reports._style import COLOURS, shortened
-from evosched.reports.study._content import Boxes, Curves, Fronts
+from evosched.reports.study._content import Chart, Panel
 
-MOST_LINES = 2 * len(COLOURS)
-MOST_BOXES = 60
 _WIDTH = 10
 _SIDEWAYS: Any = {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
 _MARKERS = "os^Dv<>PX"
 
 
-def box_plot(boxes: Boxes, algorithms: list[str]) -> Figure:
-    labels = algorithms[:MOST_BOXES]
-    figure = Figure((_WIDTH, 0.9 + 0.32 * len(labels)), layout="constrained")
-    ax = figure.subplots()
-    for place, label in enumerate(labels):
-        figures = np.array(boxes.figures.get(label, []))
-        if len(figures):
-            (summary,) = boxplot_stats(figures)
+def most_drawn(chart: Chart) -> int:
+    """How many algorithms the chart has room for."""
+    return 60 if chart.kind in ("boxes", "ranks") else 2 * len(COLOURS)
+
+
+def draw(chart: Chart, algorithms: list[str]) -> Figure:
+    places = {label: place for place, label in enumerate(algorithms[: most_drawn(chart)])}
+    panels = [panel._replace(series=[one for one in panel.series if one.algorithm in places]) for panel in chart.panels]
+    if chart.kind in ("boxes", "ranks"):
+        figure = Figure((_WIDTH, 1 + 0.32 * len(places)), layout="constrained")
+        (_boxes if chart.kind == "boxes" else _ranks)(figure.subplots(), panels[0], places)
+        return figure
+    figure, axes = _panels([panel.instance for panel in panels])
+    styles = {label: _style(place, chart.kind == "points") for label, place in places.items()}
+    for panel, ax in zip(panels, axes, strict=True):
+        _lines(ax, panel, styles)
+        ax.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        ax.yaxis.set_major_formatter("{x:,.10g}")
+        if chart.kind == "bands":
+            ax.set_xscale("log")
+            ax.xaxis.set_major_formatter(EngFormatter(sep=""))  # the usual powers of ten are mathtext
+            ax.xaxis.set_minor_formatter(NullFormatter())
+        else:
+            ax.xaxis.set_major_formatter("{x:,.10g}")
+            ax.locator_params(axis="x", nbins=5)
+    _legend(figure, list(styles), list(styles.values()))
+    return figure
+
+
+def _style(place: int, points: bool) -> dict[str, Any]:
+    if not points:
+        return {"color": _colour(place), "linestyle": "-" if place < len(COLOURS) else "--", "drawstyle": "steps-post"}
+    marker = _MARKERS[(place + place // len(COLOURS)) % len(_MARKERS)]
+    return {"color": _colour(place), "marker": marker, "linestyle": "", "fillstyle": "none", "markersize": 5}
+
+
+def _lines(ax: Any, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
+    upper = {one.algorithm: one.y for one in panel.series if one.curve == "upper quartile"}
+    for label, x, y, curve in panel.series:
+        style = styles[label]
+        if curve == "lower quartile":
+            ax.fill_between(x, y, upper[label], step="post", color=style["color"], alpha=0.18, linewidth=0)
+        elif curve in ("best", "worst"):
+            ax.plot(x, y, **style | {"linestyle": ":", "linewidth": 0.8})
+        elif curve != "upper quartile" and len(x):
+            dot_at_end = {} if "marker" in style else {"marker": "o", "markersize": 3, "markevery": [-1]}
+            ax.plot(x, y, **style, **dot_at_end)
+
+
+def _boxes(ax: Any, panel: Panel, places: dict[str, int]) -> None:
+    for label, figures, *_ in panel.series:
+        for summary in boxplot_stats(figures) if len(figures) else ():
             ax.bxp(
                 [summary | {"fliers": np.unique(summary["fliers"])}],
-                [place],
+                [places[label]],
                 widths=0.6,
                 **_SIDEWAYS,
                 patch_artist=True,
                 showmeans=True,
-                boxprops={"facecolor": _colour(place), "alpha": 0.7},
+                boxprops={"facecolor": _colour(places[label]), "alpha": 0.7},
                 medianprops={"color": "black", "linewidth": 1.5},
                 meanprops={"marker": "D", "markersize": 4, "markerfacecolor": "white", "markeredgecolor": "black"},
                 flierprops={"markersize": 3},
             )
-    ax.set_yticks(range(len(labels)), [shortened(label, 60) for label in labels])
-    ax.set(xlabel=boxes.measure, ylim=(len(labels) - 0.5, -0.5))
+    ax.set_yticks(range(len(places)), [shortened(label, 60) for label in places])
+    ax.set(xlabel=panel.x_label, ylim=(len(places) - 0.5, -0.5))
     ax.ticklabel_format(axis="x", style="plain", useOffset=False)
     ax.grid(axis="x", color="#e3e3e3")
     ax.set_axisbelow(True)
-    return figure
 
 
-def convergence_plot(panels: list[Curves], algorithms: list[str]) -> Figure:
-    labels = algorithms[:MOST_LINES]
-    figure, axes = _panels([panel.instance for panel in panels])
-    styles = [
-        {"color": _colour(place), "linestyle": "-" if place < len(COLOURS) else "--"} for place in range(len(labels))
-    ]
-    for panel, ax in zip(panels, axes, strict=True):
-        for label, style in zip(labels, styles, strict=True):
-            if runs := panel.runs.get(label):
-                spent, (low, middle, high) = _quartiles(runs, panel.maximised)
-                ax.step(spent, middle, where="post", marker="o", markersize=3, markevery=[-1], **style)
-                ax.fill_between(spent, low, high, step="post", color=style["color"], alpha=0.18, linewidth=0)
-        ax.set(xscale="log", xlabel="schedules", ylabel=panel.objective)
-        ax.xaxis.set_major_formatter(EngFormatter(sep=""))  # the usual powers of ten are mathtext
-        ax.xaxis.set_minor_formatter(NullFormatter())
-        ax.ticklabel_format(axis="y", style="plain", useOffset=False)
-    _legend(figure, labels, styles)
-    return figure
-
-
-def front_plot(panels: list[Fronts], algorithms: list[str]) -> Figure:
-    """Each further objective against the first."""
-    labels = algorithms[:MOST_LINES]
-    pairs = [(panel, other) for panel in panels for other in range(1, len(panel.objectives))]
-    figure, axes = _panels([panel.instance for panel, _ in pairs])
-    styles = [
-        {"color": _colour(place), "marker": _MARKERS[(place + place // len(COLOURS)) % len(_MARKERS)]}
-        | {"linestyle": "", "fillstyle": "none", "markersize": 5}
-        for place in range(len(labels))
-    ]
-    for (panel, other), ax in zip(pairs, axes, strict=True):
-        for label, style in zip(labels, styles, strict=True):
-            if label in panel.points:
-                ax.plot(*panel.points[label].T[[0, other]], **style)
-        ax.set(xlabel=panel.objectives[0], ylabel=panel.objectives[other])
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_formatter("{x:,.10g}")
-        ax.locator_params(axis="x", nbins=5)
-    _legend(figure, labels, styles)
-    return figure
-
-
-def _quartiles(runs: list[tuple[np.ndarray, int]], maximised: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The best so far over the runs. One with nothing feasible yet is the worst, and is not drawn."""
-    last = max(total for _, total in runs)
-    spent = np.unique(np.geomspace(1, max(last, 1), 200).round())
-    nothing = -np.inf if maximised else np.inf
-    values = [np.append(nothing, curve[:, 1])[np.searchsorted(curve[:, 0], spent, "right")] for curve, _ in runs]
-    quartiles = np.quantile(values, (0.25, 0.5, 0.75), axis=0, method="nearest")
-    return spent, np.where(np.isfinite(quartiles), quartiles, np.nan)
+def _ranks(ax: Any, panel: Panel, places: dict[str, int]) -> None:
+    """Demšar's diagram: a line from each mean rank to its algorithm, and a bar over each group that may be equal."""
+    ranked = sorted((float(one.x[0]), one.algorithm) for one in panel.series)
+    ranks, least = [rank for rank, _ in ranked], float(np.max(panel.series[0].y or 0))
+    last = max(len(places), ranks[-1])
+    ends = {max(other for other in ranks if other - rank < least): rank for rank in reversed(ranks)}
+    groups = sorted((first, end) for end, first in ends.items() if sum(first <= rank <= end for rank in ranks) > 1)
+    for row, (first, end) in enumerate(groups):
+        ax.plot([first, end], [0.5 + row / 2] * 2, color="black", linewidth=3.5, zorder=3, clip_on=False)
+    top, half = 0.8 + len(groups) / 2, (len(ranked) + 1) // 2
+    for order, (rank, label) in enumerate(ranked):
+        side, edge, row = (-1, 1, order) if order < half else (1, last, len(ranked) - 1 - order)
+        ax.plot(
+            [rank, rank, edge + side * 0.03 * last],
+            [0, top + row, top + row],
+            color=_colour(places[label]),
+            clip_on=False,
+        )
+        text = f"{shortened(label, 40)} ({rank:.2f})"
+        ax.text(edge + side * 0.04 * last, top + row, text, ha="right" if side < 0 else "left", va="center")
+    bottom = top + half
+    ax.plot([1, min(1 + least, last)], [bottom] * 2, color="#55626e", marker="|", clip_on=False)
+    ax.text(1, bottom + 0.3, f"{panel.y_label}: {least:.2f}" + ", more than the axis" * (1 + least > last), va="top")
+    ax.set(xlim=(1, last), ylim=(bottom + 1, 0), xlabel=panel.x_label, yticks=[])
+    ax.xaxis.set(ticks_position="top", label_position="top", major_locator=MaxNLocator(integer=True))
+    ax.spines[["left", "bottom"]].set_visible(False)
+    ax.spines["top"].set_visible(True)
+    ax.figure.set_figheight(0.9 + 0.27 * (bottom + 1))
 
 
 def _colour(place: int) -> str:

@@ -93,7 +93,9 @@ def _plain(table: Table) -> list[str]:
         pairs = enumerate(zip(cells, gaps, strict=True))
         return "  ".join(cell + gap if place < table.labels else gap + cell for place, (cell, gap) in pairs).rstrip()
 
-    return [text for text in (_one_line(table.title), "  ".join(above), *map(line, rows), table.note) if text]
+    return [
+        text for text in (_one_line(table.title), "  ".join(above), *map(line, rows), _one_line(table.note)) if text
+    ]
 
 
 def _markdown(table: Table) -> list[str]:
@@ -104,7 +106,7 @@ def _markdown(table: Table) -> list[str]:
     header = [f"{span}: {column}" if span else column for span, column in zip(spans, table.columns, strict=True)]
     rules = ["---" if place < table.labels else "---:" for place in range(len(header))]
     lines = [f"| {' | '.join(map(escaped, row))} |" for row in (header, rules, *table.texts())]
-    return [f"### {escaped(table.title)}", "", *lines, *(["", table.note] if table.note else [])]
+    return [f"### {escaped(table.title)}", "", *lines, *(["", escaped(table.note)] if table.note else [])]
 
 
 def _latex(table: Table) -> list[str]:
