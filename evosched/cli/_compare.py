@@ -28,7 +28,7 @@ def command(
     if json:
         moves = comparison.moves(new).items()
         moved = [_named(key) | {"start": start, "finish": finish} for key, (start, finish) in moves]
-        line = {"unit": comparison.unit, "gained": -(comparison.delay(new) or 0) or 0, "moved": moved}
+        line: dict[str, Any] = {"unit": comparison.unit, "gained": -(comparison.delay(new) or 0) or 0, "moved": moved}
         line["added"] = [span.title for key, span in new.tasks.items() if key not in old.tasks]
         line["removed"] = [span.title for key, span in old.tasks.items() if key not in new.tasks]
         print(json_module.dumps(line))

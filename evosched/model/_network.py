@@ -126,7 +126,8 @@ class Network(Generic[TaskT]):
     def named(self, text: str) -> int:
         """The task that a user means on the command line: by its id, by `project:id`, or else by its name."""
         full = [f"{project}:{task}" if project else task for project, task in self.index]
-        ids, names = [task.id for task in self.tasks], [task.name.casefold() for task in self.tasks]
+        ids, typed = [task.id for task in self.tasks], [getattr(task, "name", "") for task in self.tasks]
+        names = [name.casefold() for name in typed]
         for spellings, wanted in ((full, text), (ids, text), (names, text.casefold() or None)):
             if len(found := [task for task, spelt in enumerate(spellings) if spelt == wanted]) > 1:
                 raise InputError(
@@ -134,7 +135,7 @@ class Network(Generic[TaskT]):
                 )
             if found:
                 return found[0]
-        raise InputError(unknown("task", text, [*full, *(task.name for task in self.tasks if task.name)]))
+        raise InputError(unknown("task", text, [*full, *filter(None, typed)]))
 
     def _cycle(self) -> list[int]:
         """The tasks of some cycle, which there must be, with the first again at the end."""

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from evosched.model import Calendar, InputError, Schedule, ScheduledTask
-from evosched.model._dates import DAYS, day_text
+from evosched.model._dates import day_text
 from evosched.model._errors import listing
 from evosched.model.project._clock import Clock, unit_seconds
 from evosched.reports._palette import counted, shortened, signed
@@ -120,7 +120,7 @@ class Comparison:
 
         others, timeline = self.versions[1:], Timeline()
         if self._clock:
-            timeline = timeline.under(Calendar(start=self._origin, week=tuple(day[:3] for day in DAYS)))
+            timeline = timeline.under(Calendar.parse({"start": self._origin, "week": "Mon-Sun"}))
         timeline.unit = "day" if self._clock else self.unit
         plans = [
             (self._view(version), {"number": number, "heading": version.name, "choice": version.name})

@@ -13,11 +13,11 @@ from matplotlib.textpath import text_to_path
 from rich.cells import cell_len
 
 from evosched.reports._gantt_bars import DAY_OFF, MOST_ROWS, box, draw_rows, label_bars, legend_entries
-from evosched.reports._geometry import chart_end, extent, profile_steps
+from evosched.reports._geometry import busiest, chart_end, extent, profile_steps
 from evosched.reports._palette import ALERT, COLOURS, figure_text, shortened
 from evosched.reports._style import fonts, plain_style
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Chart, Profile, busiest
+from evosched.reports._view import Chart, Profile
 
 _OVERVIEW_LABELS = 60
 _MOST_PROFILES = 8

@@ -1,10 +1,13 @@
-"""Where a chart's parts lie on the axis of a timeline. The pictures and the page share it."""
+"""Where a chart's parts lie on the axis of a timeline, and how high the loads are. Pictures and the page share it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
 
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Bar, Chart, Profile, Steps, capacity_steps
+from evosched.reports._view import Bar, Chart, Profile, Steps
 
 SOLID = ("work", "summary")  # the styles of bars that are the row's own
 
@@ -61,3 +64,31 @@ def _placed(steps: Steps, timeline: Timeline) -> list[tuple[float, float]]:
     return [
         (timeline.place(time, level < before), level) for (time, level), before in zip(steps, befores, strict=False)
     ]
+
+
+def utilisation(profile: Profile, end: float, timeline: Timeline) -> float:
+    """The share of the capacity up to `end` that is used, in the project's working time."""
+    (used,), (offered,) = (work_between(one, (0, end), timeline) for one in (profile.steps, capacity_steps(profile)))
+    return used / offered if offered else 0.0
+
+
+def capacity_steps(profile: Profile) -> Steps:
+    return profile.limits or [(0, profile.capacity)]
+
+
+def work_between(steps: Steps, edges: Sequence[float], timeline: Timeline) -> list[float]:
+    """The area under the steps from each edge to the next: amount times periods of the project's working time."""
+    points = [(0, 0), *steps]
+    times = np.array([*(timeline.periods(time) for time, _ in points), 0], float)
+    wanted = list(map(timeline.periods, edges))
+    times[-1] = max(times[-2], *wanted)
+    totals = np.append(0, np.cumsum(np.diff(times) * [level for _, level in points]))
+    return list(map(float, np.diff(np.interp(wanted, times, totals))))
+
+
+def busiest(profiles: Sequence[Profile], most: int) -> list[Profile]:
+    """Up to `most` of the profiles, in their order."""
+    areas = (sum(use * (until - time) for (time, use), (until, _) in pairwise(one.steps)) for one in profiles)
+    loads = [area / one.capacity if one.capacity else 0 for area, one in zip(areas, profiles, strict=True)]
+    ranked = sorted(range(len(profiles)), key=lambda number: -loads[number])
+    return [profiles[number] for number in sorted(ranked[:most])]

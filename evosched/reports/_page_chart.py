@@ -6,20 +6,21 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from evosched.reports._geometry import SOLID, arrow_ends, chart_end, extent, profile_steps, row_spans
-from evosched.reports._palette import COLOURS, CRITICAL, STYLES_IN_LEGEND, bars_need_labels, group_colours, mark_colour
-from evosched.reports._timeline import Timeline, number_text
-from evosched.reports._view import (
-    Bar,
-    Chart,
-    Profile,
-    RowTags,
-    Steps,
+from evosched.reports._geometry import (
+    SOLID,
+    arrow_ends,
     busiest,
     capacity_steps,
+    chart_end,
+    extent,
+    profile_steps,
+    row_spans,
     utilisation,
     work_between,
 )
+from evosched.reports._palette import COLOURS, CRITICAL, STYLES_IN_LEGEND, bars_need_labels, group_colours, mark_colour
+from evosched.reports._timeline import Timeline, number_text
+from evosched.reports._view import Bar, Chart, Profile, RowTags, Steps
 
 _MOST_LOADS = 100
 _MOST_ARROWS = 50_000

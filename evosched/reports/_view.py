@@ -3,11 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
-
-import numpy as np
 
 from evosched.model import Instance, Schedule
 from evosched.model._kinds import problem_names
@@ -183,31 +180,3 @@ def task_table(network: Network[Any], schedule: Schedule, **extra: Any) -> Table
     ]
     columns = ["project"] * grouped + ["id", "name", "start", "finish", *extra]
     return Table(columns, rows, {"start": "start", "finish": "finish"})
-
-
-def utilisation(profile: Profile, end: float, timeline: Timeline) -> float:
-    """The share of the capacity up to `end` that is used, in the project's working time."""
-    (used,), (offered,) = (work_between(one, (0, end), timeline) for one in (profile.steps, capacity_steps(profile)))
-    return used / offered if offered else 0.0
-
-
-def capacity_steps(profile: Profile) -> Steps:
-    return profile.limits or [(0, profile.capacity)]
-
-
-def work_between(steps: Steps, edges: Sequence[float], timeline: Timeline) -> list[float]:
-    """The area under the steps from each edge to the next: amount times periods of the project's working time."""
-    points = [(0, 0), *steps]
-    times = np.array([*(timeline.periods(time) for time, _ in points), 0], float)
-    wanted = list(map(timeline.periods, edges))
-    times[-1] = max(times[-2], *wanted)
-    totals = np.append(0, np.cumsum(np.diff(times) * [level for _, level in points]))
-    return list(map(float, np.diff(np.interp(wanted, times, totals))))
-
-
-def busiest(profiles: Sequence[Profile], most: int) -> list[Profile]:
-    """Up to `most` of the profiles, in their order."""
-    areas = (sum(use * (until - time) for (time, use), (until, _) in pairwise(one.steps)) for one in profiles)
-    loads = [area / one.capacity if one.capacity else 0 for area, one in zip(areas, profiles, strict=True)]
-    ranked = sorted(range(len(profiles)), key=lambda number: -loads[number])
-    return [profiles[number] for number in sorted(ranked[:most])]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from evosched.reports._project import Layout, spare_levels
 from evosched.solving._baseline import baseline_starts, entry_at, with_baseline
 
 Data = dict[str, Any]
+_PERSONAL_KEYS = ("id", "name", "away", "changes")  # of a worker. The others make up a profile
 _EXAMPLES = (
     "'capacity crane=2', 'longer roof=3 days', 'release windows=2027-04-05' or 'leave Ann=2027-03-08..2027-03-12'"
 )
@@ -45,35 +47,32 @@ def _own_hook(instance: Instance, name: str) -> Any:
 
 
 def _one_more(instance: ProjectInstance, layout: Layout) -> Iterator[Scenario]:
-    data, timing, profiles = instance.to_dict(), layout.timing, set()
-    waiting = [modes for task, modes in enumerate(timing.modes) if task not in timing.started]
+    data, profiles = instance.to_dict(), []
     for name, (owner, path) in instance._suppliers.items():
+        changed, title = dict(data), layout.names[name]
         if name in layout.workers:
-            twin = {
-                key: value
-                for key, value in entry_at(data, path).items()
-                if key not in ("id", "name", "away", "changes")
-            }
-            if not layout.held[name] or repr(twin) in profiles:
+            profile = {key: value for key, value in entry_at(data, path).items() if key not in _PERSONAL_KEYS}
+            if not layout.held[name] or profile in profiles:
                 continue
-            profiles.add(repr(twin))
-            twin |= {"id": f"another {name}", "name": f"another {layout.names[name]}"}
-            changed, title, capacity = (
-                data | {"workers": [*data["workers"], twin]},
-                f"one more like {layout.names[name]}",
-                2,
-            )
-        else:
-            limits = timing.resources[name]
-            largest = max((mode.peaks.get(name, 0) for modes in waiting for mode in modes), default=0)
-            spare = spare_levels(limits.steps, layout.use[name])
-            if not largest or all(level >= largest for time, level in spare if time < layout.end):
-                continue
-            changed, title = data | {"resources": deepcopy(data["resources"])}, f"one more of {layout.names[name]}"
+            profiles.append(profile)
+            changed["workers"] = [*data["workers"], profile | {"id": f"another {name}", "name": f"another {title}"}]
+            title, capacity = f"one more like {title}", 2
+        elif _is_ever_short(layout, name):
+            changed["resources"] = deepcopy(data["resources"])
             _set_capacity(instance, changed, name, "+1")
-            capacity = changed["resources"][name]["capacity"]
-        keys = {"resource": name, "capacity": capacity}
-        yield Scenario(title, lambda changed=changed: instance.parse(changed), keys, owner.rate)  # type: ignore[misc]
+            title, capacity = f"one more of {title}", changed["resources"][name]["capacity"]
+        else:
+            continue
+        yield Scenario(title, partial(instance.parse, changed), {"resource": name, "capacity": capacity}, owner.rate)
+
+
+def _is_ever_short(layout: Layout, name: str) -> bool:
+    """Whether at some time less of a resource is spare than a task that has not started may need."""
+    timing = layout.timing
+    modes = (mode for task, own in enumerate(timing.modes) if task not in timing.started for mode in own)
+    largest = max((mode.peaks.get(name, 0) for mode in modes), default=0)
+    spare = spare_levels(timing.resources[name].steps, layout.use[name])
+    return largest > 0 and any(level < largest for time, level in spare if time < layout.end)
 
 
 def named_scenario(instance: Instance, text: str, plan: Schedule | None = None) -> Scenario:
@@ -100,7 +99,7 @@ def _changed(instance: Instance, change: str) -> Instance:
         with_leave = _own_hook(instance, "with_leave")
         if kind != "leave":
             raise InputError(f"a {instance.problem} plan takes only 'leave' as a change")
-        return with_leave(instance, name, *_period(value).values())  # type: ignore[no-any-return]
+        return with_leave(instance, name, *_period(value).values())
     data = instance.to_dict()
     _CHANGES[kind](instance, data, name, value)
     return instance.parse(data)
@@ -128,7 +127,7 @@ def _resource(instance: ProjectInstance, data: Data, name: str) -> Data:
     entries = entry_at(data, above)
     if not isinstance(entries[last], dict):
         entries[last] = {"capacity": entries[last]}
-    return entries[last]  # type: ignore[no-any-return]
+    return entries[last]
 
 
 def _set_capacity(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
