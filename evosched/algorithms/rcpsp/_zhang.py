@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Algorithm, PopulationSize
-from evosched.algorithms._evolution import Population, evolve
 from evosched.model import InputError
 from evosched.operators import Jump, Micro
+from evosched.operators._evolution import Population, evolve
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import Budget, SchedulingProblem
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from evosched.algorithms._evolution import DeterministicCrowding, Population, evolve
 from evosched.algorithms._memetic import GeneticDefault
 from evosched.algorithms.robust._epsilon_constraint import END_GOALS, OnePerEnd, stretched
 from evosched.algorithms.robust._polish import Polisher
@@ -13,6 +12,7 @@ from evosched.algorithms.robust._promise import Promise
 from evosched.algorithms.robust._shares import search_within
 from evosched.algorithms.robust._shortest import Shortener, certain_front
 from evosched.algorithms.robust._surest import late_finish, surer
+from evosched.operators._evolution import DeterministicCrowding, Population, evolve
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.algorithms._evolution import Population
+from evosched.operators._evolution import Population
 from evosched.problems import SchedulingProblem
 
 END_GOALS = frozenset(("makespan", "cost"))  # the objectives that depend on the planned end alone
