@@ -83,7 +83,7 @@ class Reasons:
                 fixed = layout.network.tasks[task].start_at is not None
                 return "its start is fixed" if fixed else "it may not start before then"
             case "progress":
-                return f"it is {layout.state(task)}" if task in self._timing.started else "that is the status date"
+                return f"it is {layout.state(task)}" if task in self._timing.started else "it waits for the status date"
             case "start":
                 return "nothing holds it back"
         return "it could start sooner, but the plan holds it back on purpose"

@@ -59,7 +59,8 @@ class Layout:
         return self.timeline.span(self.placed[task].start, self.placed[task].finish, self._task_sides(task))
 
     def _task_sides(self, task: int) -> Sides:
-        return self.timeline.sides(self.entries[task], self.placed[task].start, self.placed[task].finish)
+        start, finish = self.placed[task].start, self.placed[task].finish
+        return (False, True) if start < finish else self.timeline.sides(self.entries[task], start, finish)
 
     @cached_property
     def ending(self) -> str:
