@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from evosched.model import InputError, Instance, Schedule
 from evosched.model._errors import quote, unknown
+from evosched.model._kinds import problem_names
 from evosched.model.project._clock import elapsed_seconds, unit_seconds
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._values import measure_of, quantity
@@ -41,9 +42,10 @@ def one_more(instance: Instance, plan: Schedule) -> list[Scenario]:
 
 def _own_hook(instance: Instance, name: str) -> Any:
     """The function by which a problem that is no project of tasks and resources changes its instances."""
-    if instance.problem != "staffing":
+    package = import_module(f"evosched.model.{instance.problem}") if instance.problem in problem_names() else None
+    if not hasattr(package, name):
         raise InputError(f"what-if does not serve {instance.problem}")
-    return getattr(import_module("evosched.model.staffing"), name)
+    return getattr(package, name)
 
 
 def _one_more(instance: ProjectInstance, layout: Layout) -> Iterator[Scenario]:
