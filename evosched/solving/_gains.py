@@ -72,7 +72,8 @@ def _without(
 def _cost(instance: Instance, result: Result) -> float:
     """The first objective's best value, as one to minimise."""
     name = result.objectives[0]
-    sign = -1 if problem_kind(instance.problem).objectives[name].maximise else 1
+    goal = problem_kind(instance.problem).goals.get(name)
+    sign = -1 if goal and goal.maximise else 1
     return min(sign * plan.objectives[name] for plan in result.solutions)
 
 

@@ -164,7 +164,8 @@ def _normalise(document: Document, others: set[str]) -> None:
         return task | {"after": kept}
 
     data = with_tasks(document.data, set_aside)
-    instance, estimates = build_instance(replace(document, data=_certain(data))), iter(uncertain)
+    document.data = _certain(data)
+    instance, estimates = build_instance(document), iter(uncertain)
     document.data = with_tasks(instance.to_dict(), lambda task: task | next(estimates))
     document.data |= {key: data[key] for key in PLAN_KEYS if data.get(key) is not None} | {"problem": instance.problem}
 

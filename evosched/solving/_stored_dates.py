@@ -59,6 +59,7 @@ def unexplained_tasks(instance: ProjectInstance, explained: Collection[str]) -> 
 class _Comparison:
     def __init__(self, instance: ProjectInstance) -> None:
         self._timing, self._tasks = instance._timing, instance.network.tasks
+        self._earliest = instance._earliest_starts
         self._held: dict[str, list[Stretch]] = defaultdict(list)  # what the stored plan books of each resource
         for task, placed in self._timing.baseline_plan.items():
             for stretch in stretches_of(task, placed):
@@ -94,7 +95,9 @@ class _Comparison:
         starts = {stored.start, stored.mode.calendar.ready_for(stored.finish, stored.mode.duration)}
         if not any(self.agrees(task, stored.mode.calendar.span(start, stored.mode.duration)) for start in starts):
             return False
-        return timing.late[task] or any(self._waits_for(name, task, stored, earliest) for name in stored.mode.peaks)
+        if timing.late[task] or stored.start == self._earliest[task]:  # which also waits for a limit to rise
+            return True
+        return any(self._waits_for(name, task, stored, earliest) for name in stored.mode.peaks)
 
     def _waits_for(self, name: str, task: int, stored: Placement, earliest: int) -> bool:
         """Whether the tool levelled the task: it fits the resource where it is stored, and would not have before."""

@@ -1,7 +1,9 @@
 """MS Project XML put together as text, apart from our writer, and seeded plans of every feature."""
 
+import warnings
 from datetime import datetime, timedelta
 from importlib.util import find_spec
+from pathlib import Path
 from shutil import which
 from xml.sax.saxutils import escape
 
@@ -13,6 +15,7 @@ from evosched.model.project._check import ticks_of
 
 needs_mpxj = pytest.mark.skipif(not (find_spec("mpxj") and which("java")), reason="needs the extra planners and Java")
 quietly = pytest.mark.filterwarnings("ignore::UserWarning")
+CASES = Path(__file__).with_name("cases")
 FF, FS, SF, SS = range(4)
 ASAP, ALAP, MSO, MFO, SNET, SNLT, FNET, FNLT = range(8)
 
@@ -111,6 +114,18 @@ def spans(instance, schedule):
 def stored(path):
     """The start and finish that a file holds for each task."""
     return {task.id: (task.baseline, task.baseline_finish) for task in evosched.read(path).network.tasks}
+
+
+def days(instance, schedule):
+    """The first and last day of each task, as days of their month."""
+    return {name: (start.day, finish.day) for name, (start, finish) in spans(instance, schedule).items()}
+
+
+def notes_on(path, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        evosched.read(path, **options)
+    return "\n".join(str(one.message) for one in caught)
 
 
 def assert_kept(instance, schedule, theirs):

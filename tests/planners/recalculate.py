@@ -6,12 +6,31 @@ import sys
 from datetime import datetime
 
 
-def recalculated(paths):
-    """For each file, each task's start and finish by its id. Java runs in a process of its own."""
+def judged(paths):
+    """For each file, what MPXJ finds of each task, by its id. Java runs in a process of its own.
+
+    That is its `stored` and its `recalculated` start and finish, its `pieces`, and its `assignments`: for each
+    resource the units, the start, the finish and the hours of work.
+    """
     done = subprocess.run([sys.executable, __file__, *map(str, paths)], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
-    files = json.loads(done.stdout.splitlines()[-1])
-    return [{name: tuple(map(datetime.fromisoformat, span)) for name, span in tasks.items()} for tasks in files]
+    return _with_moments(json.loads(done.stdout.splitlines()[-1]))
+
+
+def recalculated(paths):
+    return [{name: task["recalculated"] for name, task in tasks.items()} for tasks in judged(paths)]
+
+
+def _with_moments(value):
+    if isinstance(value, dict):
+        return {key: _with_moments(one) for key, one in value.items()}
+    if isinstance(value, list):
+        return tuple(map(_with_moments, value))
+    return datetime.fromisoformat(value) if isinstance(value, str) else value
+
+
+def _span(one):
+    return str(one.getStart()), str(one.getFinish())
 
 
 def _dates(path):
@@ -19,16 +38,27 @@ def _dates(path):
 
     project = JClass("org.mpxj.reader.UniversalProjectReader")().read(path)
     primavera = path.endswith(".xer")
-    scheduler = JClass(f"org.mpxj.cpm.{'Primavera' if primavera else 'Microsoft'}Scheduler")()
-    scheduler.schedule(project, project.getProjectProperties().getStartDate())
-    dates = {}
+    tasks, found = {}, {}
     for task in project.getTasks():
         name = task.getActivityID() if primavera else task.getID()
         for column in project.getCustomFields():  # where a plan.xml keeps ids that are not row numbers
             name = task.get(column.getFieldType()) if column.getAlias() in ("Activity ID", "Task id") else name
-        if not task.hasChildTasks() and task.getStart() is not None:
-            dates[str(name)] = str(task.getStart()), str(task.getFinish())
-    return dates
+        if not task.hasChildTasks():
+            tasks[str(name)] = task
+            found[str(name)] = {
+                "stored": task.getStart() and _span(task),
+                "pieces": [
+                    (str(one.getStart()), str(one.getEnd())) for one in (task.getStart() and task.getWorkSplits()) or ()
+                ],
+                "assignments": {
+                    one.getResource().getName(): (float(one.getUnits()) / 100, *_span(one), one.getWork().getDuration())
+                    for one in task.getResourceAssignments()
+                    if one.getResource() and one.getStart() and one.getFinish()
+                },
+            }
+    scheduler = JClass(f"org.mpxj.cpm.{'Primavera' if primavera else 'Microsoft'}Scheduler")()
+    scheduler.schedule(project, project.getProjectProperties().getStartDate())
+    return {name: found[name] | {"recalculated": _span(task)} for name, task in tasks.items() if task.getStart()}
 
 
 if __name__ == "__main__":

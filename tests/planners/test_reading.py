@@ -1,7 +1,6 @@
 """MS Project XML, read without Java. The expected dates were worked out by hand."""
 
 import json
-import warnings
 from datetime import date
 
 import pytest
@@ -9,6 +8,7 @@ import pytest
 import evosched
 from tests.planners.files import (
     ALAP,
+    CASES,
     FF,
     FNET,
     FNLT,
@@ -22,10 +22,12 @@ from tests.planners.files import (
     assignment,
     calendar,
     day_off,
+    days,
     hours,
     levelled,
     link,
     march,
+    notes_on,
     project,
     quietly,
     resource,
@@ -50,13 +52,7 @@ def dates(tmp_path):
 
 @pytest.fixture
 def notes(tmp_path):
-    def read(*parts, **values):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            evosched.read(saved(tmp_path, project(*parts, **values)))
-        return "\n".join(str(one.message) for one in caught)
-
-    return read
+    return lambda *parts, **values: notes_on(saved(tmp_path, project(*parts, **values)))
 
 
 @pytest.mark.parametrize(
@@ -124,7 +120,7 @@ def test_calendars_of_the_project_a_task_and_a_resource(dates):
 
 
 @pytest.mark.parametrize(
-    ("rule", "days"),
+    ("rule", "wanted"),
     [
         ({"Type": 7, "Period": 30}, ["03-01", "03-31", "04-30"]),
         ({"Type": 6, "Period": 4, "DaysOfWeek": 8}, ["03-03", "03-31", "04-28"]),
@@ -134,9 +130,9 @@ def test_calendars_of_the_project_a_task_and_a_resource(dates):
         ({"Type": 3, "Month": 3, "MonthItem": 4, "MonthPosition": 1}, ["04-12"]),
     ],
 )
-def test_recurring_days_off(tmp_path, rule, days):
+def test_recurring_days_off(tmp_path, rule, wanted):
     path = saved(tmp_path, project([task(1, 1)], calendars=[calendar(1, day_off(1, 61, **rule))]))
-    assert [f"{day:%m-%d}" for day in evosched.read(path).calendar.holidays] == days
+    assert [f"{day:%m-%d}" for day in evosched.read(path).calendar.holidays] == wanted
 
 
 def test_the_outline_ids_and_money(tmp_path):
@@ -217,3 +213,60 @@ def test_one_absence_does_not_lengthen_every_task(tmp_path):
         saved(tmp_path, project(tasks, [resource(1, "Ann", CalendarUID=2)], shares, calendars)), 5
     )
     assert schedule.objectives["makespan"] == 105 <= instance.horizon < 150
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "first", "last"),
+    [
+        ("overtime", {}, 1, 4),
+        ("can-level", {}, 1, 8),
+        ("can-level", {"capacities": {"Lab": 1}}, 1, 15),
+        ("backward", {}, 12, 19),
+        ("backward", {"ignore_resources": True}, 17, 19),
+        ("part-timer", {"capacities": {"Pat": 0.5}}, 1, 12),
+    ],
+)
+def test_the_rules_of_ms_project(name, options, first, last):
+    firsts, lasts = zip(*days(*levelled(CASES / f"{name}.xml", 50, **options)).values(), strict=True)
+    assert (min(firsts), max(lasts)) == (first, last)
+
+
+def test_where_no_resource_may_be_levelled_all_are(tmp_path):
+    text = (CASES / "can-level.xml").read_text().replace("<CanLevel>1", "<CanLevel>0")
+    assert levelled(saved(tmp_path, text), 50)[1].objectives == {"makespan": 11}
+
+
+@pytest.mark.parametrize("kind", [0, 1, 2])
+def test_a_lower_limit_stretches_a_task_of_any_type_and_keeps_its_work(tmp_path, kind):
+    crew = [resource(1, "Crew", MaxUnits=3, StandardRate=1)]
+    path = saved(tmp_path, project([task(1, 9, Type=kind)], crew, [assignment(1, 1, 9, 3)]))
+    schedule = evosched.solve(evosched.read(path, capacities={"Crew": 2}), objectives="cost", schedules=2).best
+    assert (schedule.tasks[0].finish, schedule.objectives["cost"]) == (13.5, 27 * 8)
+
+
+def test_a_lower_limit_stretches_what_is_left_of_work_under_way(dates):
+    going = task(1, 4, ActualStart=march(1), PercentComplete=50, RemainingDuration=hours(16), Finish=march(4, 17))
+    found = dates([going], ANN, [assignment(1, 1, 4)], StatusDate=march(3), options={"capacities": {"Ann": 0.5}})
+    assert found["1"] == (march(1), march(8, 17))
+
+
+def test_an_assignment_above_its_limit_is_still_an_overload(tmp_path):
+    tasks = [task(number, 2, Start=march(1), Finish=march(2, 17)) for number in (1, 2)]
+    path = saved(tmp_path, project(tasks, ANN, [assignment(1, 1, 2, 3), assignment(2, 1, 2)]))
+    assert "overloads no resource" not in cli("solve", path, "--schedules", 20).stdout
+
+
+def test_three_point_estimates_are_read_when_asked(tmp_path):
+    def saved_with(*lengths):
+        columns = [
+            tag("ExtendedAttribute", FieldID=188743783 + at, Value=hours(8 * one)) for at, one in enumerate(lengths)
+        ]
+        return saved(tmp_path, project([task(1, 10, *columns), task(2, 1)]))
+
+    first = evosched.read(saved_with(8, 10, 30), three_point=True, deadline=40).tasks[0]
+    assert (first.duration, first.optimistic, first.likely, first.pessimistic) == (10, 8, 10, 30)
+    assert evosched.read(saved_with(8, 10, 30)).problem == "rcpsp"
+    with pytest.raises(evosched.InputError, match=r"task '1': Duration1 to 3 must be .* 80, 64, 240 hours"):
+        evosched.read(saved_with(10, 8, 30), three_point=True)
+    with pytest.raises(evosched.InputError, match="finds no estimates"):
+        evosched.read(saved_with(), three_point=True)

@@ -1,12 +1,16 @@
 """The `plan.xml` that we hand back."""
 
+import warnings
 from xml.etree import ElementTree
 
 import pytest
 
 import evosched
 from evosched.formats.planners import write_project_xml
+from evosched.model.rcpsp import RcpspInstance
+from tests.exact.projects import document
 from tests.planners.files import (
+    CASES,
     FNLT,
     SNET,
     assignment,
@@ -136,3 +140,52 @@ def test_staffing_is_refused(tmp_path):
     )
     with pytest.raises(evosched.InputError, match="staffing instance cannot be written"):
         evosched.formats.write(instance, tmp_path / "a.xml")
+
+
+@quietly
+@pytest.mark.parametrize(("name", "last"), [("xml-leave-lost", 6), ("xml-lag-calendar", 5)])
+def test_convert_keeps_the_dates(tmp_path, name, last):
+    evosched.formats.write(evosched.read(CASES / f"{name}.yaml"), tmp_path / "a.xml")
+    assert max(spans(*levelled(tmp_path / "a.xml", 20)).values())[1] == march(last, 17)
+
+
+def test_convert_keeps_the_end_of_seeded_projects_or_says_why_not(tmp_path):
+    def end(instance):
+        return instance._timing.moments(0, max(instance._earliest_finishes))[1]
+
+    kept = 0
+    for seed in range(30):
+        keys = document(seed, 6, ["lags", "summaries", "away", "weeks", "fractions", "progress"][: seed % 4 + 3])
+        keys["tasks"] = [one | {"unbroken": one.get("unbroken", False) and seed > 26} for one in keys["tasks"]]
+        instance = RcpspInstance.parse({"calendar": {"start": "2027-03-01"}} | keys)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            evosched.formats.write(instance, tmp_path / "a.xml")
+            same = end(evosched.read(tmp_path / "a.xml")) == end(instance)
+        assert same or any("other dates" in str(one.message) for one in caught), seed
+        kept += same
+    assert kept >= 27
+
+
+def test_what_ms_project_needs(tmp_path):
+    outcome = cli("convert", CASES / "odd-names.yaml", tmp_path / "a.xml")
+    assert "'Smith, John [QA]' is 'Smith John (QA)'" in outcome.stderr
+    found = values(tmp_path / "a.xml")
+    assert found["Resources/Resource1/Name"] == "Smith John (QA)"
+    assert max(len(text) for key, text in found.items() if key.startswith("Calendars") and key.endswith("Name")) <= 51
+    assert found["CurrencyCode"] == "USD"
+    assert {text for key, text in found.items() if key.endswith("TaskUID")} == {"1", "2", "3"}
+
+
+@quietly
+def test_a_plan_that_is_scheduled_from_its_finish_stays_so(tmp_path):
+    plan = solved(saved(tmp_path, (CASES / "backward.xml").read_text()))
+    found = values(plan)
+    assert (found["ScheduleFromStart"], found["FinishDate"]) == ("0", "2027-03-19T17:00:00")
+    assert min(spans(*levelled(plan, capacities={"Oda": 2})).values())[0] == march(17)
+
+
+def test_a_stretched_task_comes_back_with_its_work(tmp_path):
+    found = values(solved(saved(tmp_path, (CASES / "part-timer.xml").read_text()), "--capacity", "Pat=50%"))
+    assert [found[f"Assignments/Assignment1/{name}"] for name in ("Units", "Work")] == ["0.5", hours(40)]
+    assert found["Tasks/Task1/Duration"] == hours(80)

@@ -121,10 +121,9 @@ def _activity(task: Any, properties: Any) -> dict[str, Any]:
 
 
 def _assignment(assignment: Any, properties: Any) -> dict[str, Any]:
-    resource, role = assignment.getResource(), assignment.getRole()
+    resource = assignment.getResource() or assignment.getRole()  # MPXJ lists the roles among the resources
     return {
         "resource": None if resource is None else int(resource.getID()),
-        "role": None if role is None else role.getName(),
         "units": float(assignment.getRemainingUnits() or assignment.getUnits() or 0) / 100,
         "cost": float(assignment.getCost() or 0),
         "done": _seconds(assignment.getActualWork(), properties) or 0,
@@ -139,7 +138,8 @@ def _resource(resource: Any) -> dict[str, Any]:
         "row": int(resource.getID()),
         "key": str(resource.getUniqueID()),
         "type": resource.getType().name(),
-        "roles": sorted({role.getName() for role in roles if role is not None}),
+        "is_role": bool(resource.getRole()),
+        "roles": [int(role.getID()) for role in roles if role is not None],
     }
 
 

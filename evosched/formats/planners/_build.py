@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timedelta
+from functools import reduce
 from itertools import pairwise
+from operator import and_
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -62,6 +64,8 @@ class Builder:
     def _add_project(self) -> None:
         root, minutes, week = self.root, round(self._units["day"] / 60), len(self._instance.calendar.week)
         start = min(self._start, *(self._moment(one.start) for one in self._placed.values()))
+        if self._timing.now and not self._timing.started:  # a status date holds nothing back in a plan with no progress
+            start = self._moment(self._timing.now)
         put(root, SaveVersion=14, Name=self._instance.name, Title=self._instance.name, ScheduleFromStart=True)
         put(root, StartDate=start, CalendarUID=self._calendar(self._usual, "Standard"), DurationFormat=_DAYS)
         put(root, MinutesPerDay=minutes, MinutesPerWeek=minutes * week, DaysPerMonth=round(week * 52 / 12))
@@ -221,6 +225,9 @@ class Builder:
             hours = self._usual
         elif hours != self._usual or any(theirs & hours != theirs for theirs in crew):
             put(row, CalendarUID=self._calendar(hours, entry.calendar or " ".join(entry.week or ())))
+        if not elapsed and len({theirs & hours for theirs in crew}) > 1:  # there each would work on their own days
+            hours = reduce(and_, crew, hours)
+            put(row, CalendarUID=self._calendar(hours, " + ".join(held)))
         done, tick = self._add_progress(row, task, seconds), seconds / (mode.duration or 1)
         for name, parts in held.items():
             (uid, works), assignments = self._resources[name], part(self.root, "Assignments")

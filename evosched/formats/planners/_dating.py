@@ -116,9 +116,10 @@ class Dating:
                 self._place(row, entry, _stretches(demands or [], hours, pieces), hours, moved)
         self._plan.reread_assignments(row)
         self._fit(row, hours)
-        if row.started and moved:
+        if row.started and (moved or self._plan.origin.primavera):
             resume = max(hours.later(finish, -work.remaining), start)
-            stop = min(hours.later(start, max(work.length - work.remaining, 0)), resume)
+            done = row.fields.seconds("ActualDuration") or max(work.length - work.remaining, 0)
+            stop = min(hours.later(start, done), resume)
             put(row.fields.element, Stop=stop, Resume=resume)
             for entry in row.all_assignments:
                 update(entry.element, Resume=None if entry.text("ActualFinish") else resume)

@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._columns import show_ids
-from evosched.formats.planners._rows import FIXED_DURATION, UNASSIGNED, Constraint, Origin, OutsideLink
+from evosched.formats.planners._rows import FIXED_DURATION, Constraint, Origin, OutsideLink
 from evosched.formats.planners._xml import Fields, add, drop, length_text, part, put
 from evosched.model._errors import InputError, quote
 
@@ -107,7 +107,8 @@ class PrimaveraRepair:
             for entry in project.each("Assignments/Assignment")
         }
         self._last_uid = max((Fields(one).code("UID", 0) for one in self._written.values()), default=0)
-        self._posts: dict[tuple[str, int], int] = {}  # the UID of the generic resource for a role's first post, ...
+        self._posts: dict[tuple[int, int], int] = {}
+        self._members: dict[int, list[Fields]] = {one["row"]: [] for one in extras["resources"] if one["is_role"]}
 
     def run(self, limited: Collection[str]) -> None:
         """`limited` names resources that are levelled whatever the file says."""
@@ -115,6 +116,9 @@ class PrimaveraRepair:
         origin.primavera, origin.lag_calendar = True, self._extras["lag_calendar"]
         origin.out_of_sequence = self._extras["progress"]
         self._limit_equipment(limited)
+        for one in self._extras["resources"]:
+            for role in dict.fromkeys(one["roles"]) if self._resources[one["row"]].code("Type", 1) == 1 else ():
+                self._members.setdefault(role, []).append(self._resources[one["row"]])
         taken: dict[str, int] = {}
         for activity in sorted(activities, key=lambda activity: "type" not in activity):
             if (task := self._tasks.get(activity["row"])) is not None:
@@ -159,8 +163,10 @@ class PrimaveraRepair:
         origin.own_calendars[uid] = task.code("CalendarUID", -1)
         if task.code("Type", 0) != FIXED_DURATION:
             origin.effort_driven.add(uid)
-        if activity["type"] == "RESOURCE_DEPENDENT" and any(one["resource"] for one in activity["assignments"]):
-            put(element, Type=0, CalendarUID=-1, IgnoreResourceCalendar=False)
+        assigned = {one["resource"] for one in activity["assignments"]} - {None}
+        if activity["type"] == "RESOURCE_DEPENDENT" and assigned:
+            named = assigned - self._members.keys()  # a role has no calendar, so there the activity keeps its own
+            put(element, Type=0, CalendarUID=-1 if named else None, IgnoreResourceCalendar=False)
         else:
             put(element, Type=FIXED_DURATION)
         if "resume" in activity and task.text("ActualStart"):
@@ -172,17 +178,21 @@ class PrimaveraRepair:
             elif not task.seconds("Duration") and "MILESTONE" not in activity["type"]:
                 drop(element, "Duration")
                 origin.note("these have no duration in the file, so their dates give it", origin.ids[uid])
-        posts: dict[str, int] = defaultdict(int)
+        posts: dict[int, int] = defaultdict(int)
         for assignment in activity["assignments"]:
-            if assignment["resource"] is not None:
-                self._assign(task, self._resources[assignment["resource"]].code("UID", 0), assignment)
-            elif assignment["role"]:
+            if self._members.get(assignment["resource"]):
                 self._assign_role(task, assignment, posts)
+            elif resource := self._resources.get(assignment["resource"]):
+                self._assign(task, resource.code("UID", 0), assignment)
+                if assignment["resource"] in self._members:
+                    origin.note(
+                        "no resource has these roles, so each is levelled by its own limit", resource.text("Name")
+                    )
 
     def _assign(self, task: Fields, resource: int, assignment: dict[str, Any], share: float = 1) -> None:
         """MPXJ writes only a resource's first assignment to a task, and with the units that were first planned."""
         element = self._written.pop((task.code("UID", 0), resource), None)
-        works = assignment["resource"] is None or assignment["resource"] in self._works
+        works = assignment["resource"] in self._works
         if element is None:
             self._last_uid += 1
             element = add(part(self._root, "Assignments"), "Assignment", UID=self._last_uid, TaskUID=task.text("UID"))
@@ -197,33 +207,27 @@ class PrimaveraRepair:
             drop(element, "OvertimeWork")
         put(element, Units=units * share, Delay=round(assignment["delay"] / 6))
 
-    def _assign_role(self, task: Fields, assignment: dict[str, Any], posts: dict[str, int]) -> None:
+    def _assign_role(self, task: Fields, assignment: dict[str, Any], posts: dict[int, int]) -> None:
         """A role becomes a generic resource for each person that it takes, whom `Origin.roles` then offers."""
-        role, uid = assignment["role"], task.code("UID", 0)
-        rows = [one["row"] for one in self._extras["resources"] if role in one["roles"] and one["row"] in self._works]
-        members = [self._resources[row] for row in rows if self._resources[row].code("Type", 1) == 1]
-        if not members:
-            self._origin.note("these take a role that no resource has, which limits nothing", self._origin.ids[uid])
-            return
-        if (unassigned := self._written.pop((uid, UNASSIGNED), None)) is not None:
-            part(self._root, "Assignments").remove(unassigned)
-        limits = [
-            max(one.number("MaxUnits"), *(at.number("AvailableUnits") for at in one.each("*/AvailabilityPeriod")), 0)
-            for one in members
-        ]
-        count = min(max(math.ceil(assignment["units"] / (max(limits) or 1) - 1e-6), 1), len(members))
+        role = assignment["resource"]
+        people = self._members[role]
+        limits = [one.number("AvailableUnits") for person in people for one in person.each("*/AvailabilityPeriod")]
+        limit = max([*limits, *(person.number("MaxUnits") for person in people)]) or 1
+        count = min(max(math.ceil(assignment["units"] / limit - 1e-6), 1), len(people))
         for _ in range(count):
             posts[role] += 1
-            self._assign(task, self._post(role, posts[role], members), assignment, 1 / count)
+            uid = self._post(role, posts[role])
+            self._origin.roles[uid] = [person.code("UID", 0) for person in people]
+            self._assign(task, uid, assignment, 1 / count)
 
-    def _post(self, role: str, number: int, members: list[Fields]) -> int:
-        if (role, number) not in self._posts:
-            uid = max(entry.code("UID", 0) for entry in self._resources.values()) + 1
-            row, name = max(self._resources) + 1, f"{role} (role{f' {number}' * (number > 1)})"
+    def _post(self, role: int, number: int) -> int:
+        """The UID of the generic resource for a task's first, second or later person in a role."""
+        if number > 1 and (role, number) not in self._posts:
+            uid, row = max(one.code("UID", 0) for one in self._resources.values()) + 1, max(self._resources) + 1
+            name = f"{self._resources[role].text('Name')} {number}"
             entry = add(part(self._root, "Resources"), "Resource", UID=uid, ID=row, Name=name, Type=1, MaxUnits=1)
             self._resources[row], self._posts[role, number] = Fields(entry), uid
-            self._origin.roles[uid] = [member.code("UID", 0) for member in members]
-        return self._posts[role, number]
+        return self._posts.get((role, number), self._resources[role].code("UID", 0))
 
     def _add_outside_links(self, uids: dict[str, int]) -> None:
         """MPXJ drops the links between this project and others."""

@@ -22,8 +22,6 @@ from evosched.formats.planners._xml import put
 from evosched.model._dates import DAY, day_text, parse_date
 from evosched.model._errors import InputError, listing, quote
 
-_PARTIAL = False  # the search cannot place a demand for part of a task yet
-
 
 def read_planner_file(
     path: Path, capacities: Mapping[str, float] | None = None, hints: Hints | None = None
@@ -205,8 +203,8 @@ class _Reader:
         return bool(start and hours.on(start.date()) and not hours.work(midnight(start), start))
 
     def _use(self, demands: list[Demand], length: int, elapsed: bool) -> float | list[dict[str, Any]]:
-        if demands[0][:2] == (0, length) or not _PARTIAL:
-            return max(one.units for one in demands)
+        if demands[0][:2] == (0, length):
+            return demands[0].units
         return [
             {"amount": units, "from": self._length(since, elapsed), "until": self._length(until, elapsed)}
             for since, until, units in demands

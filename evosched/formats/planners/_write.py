@@ -293,13 +293,15 @@ def _losses(instance: ProjectInstance, path: Path, ids: Mapping[int, str]) -> li
     except InputError as error:
         return [*notes, f"what is left cannot be planned: {error.cause}"]
 
-    def spans(project: ProjectInstance) -> list[Span]:
-        placed = _earliest(project).values()
-        return [project._timing.moments(own.start, own.finish) for own in placed]
+    clock, ours = instance._timing.clock, _earliest(instance)
+    theirs = {back.network.tasks[task].id: own for task, own in _earliest(back).items()}
+    assert clock is not None
 
-    ours, theirs = spans(instance), dict(zip((task.id for task in back.network.tasks), spans(back), strict=True))
-    tasks = instance.network.tasks
-    moved = [
-        quote(tasks[task].id) for task, name in ids.items() if ours[task] != theirs[name] and instance.durations[task]
-    ]
+    def differs(task: int, other: Placement) -> bool:
+        ticks = [
+            clock.seconds(one, False) / instance._timing.tick for one in back._timing.moments(other.start, other.finish)
+        ]
+        return ticks != [ours[task].start, ours[task].finish] and ours[task].start < ours[task].finish
+
+    moved = [quote(instance.network.tasks[task].id) for task, name in ids.items() if differs(task, theirs[name])]
     return notes + [f"MS Project's rules give these other dates than ours do: {listing(moved, 20)}"] * bool(moved)

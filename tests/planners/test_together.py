@@ -1,0 +1,103 @@
+"""Several files as one portfolio."""
+
+import pytest
+
+import evosched
+from tests.planners.files import (
+    assignment,
+    calendar,
+    day_off,
+    march,
+    project,
+    quietly,
+    resource,
+    saved,
+    stored,
+    tag,
+    task,
+)
+from tests.support import cli
+
+pytestmark = quietly
+QUICK = "--schedules", 100, "--seed", 1
+
+
+def plan(folder, name, length=3, *links, calendars=(), values=None, **ann):
+    parts = [task(1, length, *links)], [resource(1, "Ann", **ann)], [assignment(1, 1, length)], calendars
+    return saved(folder, project(*parts, **values or {}), f"{name}.xml")
+
+
+def ends(first, *others, **options):
+    best = evosched.solve(evosched.read(first, together=others, **options), schedules=100, seed=1).best
+    return {one.project: one.finish_date.day for one in best.tasks}
+
+
+def test_each_file_comes_back_as_its_own_plan(tmp_path):
+    files, out = [plan(tmp_path, "a"), plan(tmp_path, "b", 2)], tmp_path / "out"
+    assert "work ends 2027-03-05" in cli("solve", *files, "--together", *QUICK, "--out", out).stdout
+    first, second = sorted(stored(out / name / "plan.xml")["1"] for name in "ab")
+    assert first[1] < second[0] < second[1] == march(5, 17)
+    assert cli("verify", files[0], out / "result.json").exit_code == 0
+
+
+def test_files_that_share_a_name_get_a_note(tmp_path):
+    outcome = cli("solve", plan(tmp_path, "a"), plan(tmp_path, "b"), *QUICK)
+    assert "a.xml has Ann too; if they are the same, add --together" in outcome.stderr
+
+
+def test_a_link_between_files_holds(tmp_path):
+    link = tag("PredecessorLink", PredecessorUID=101, Type=1, CrossProject=1, CrossProjectName=r"C:\Plans\A.mpp\1")
+    files = plan(tmp_path, "b", 1, link, MaxUnits=2), plan(tmp_path, "a", MaxUnits=2)
+    assert ends(*files) == {"a": 3, "b": 4}
+
+
+def test_each_file_keeps_its_start_its_calendar_and_its_units(tmp_path):
+    text = """
+    period: hour
+    calendar: {start: 2027-03-04, week: Mon-Sat}
+    tasks: [{id: x, duration: 16, release: 8}, {id: y, duration: 8, after: [x, "a:1"]}]
+    """
+    files = plan(tmp_path, "a", 4, calendars=[calendar(1, day_off(2))]), saved(tmp_path, text, "b.yaml")
+    best = evosched.solve(evosched.read(files[0], together=files[1:]), schedules=20, seed=1).best
+    assert {one.id: one.finish_date.day for one in best.tasks} == {"1": 5, "x": 6, "y": 8}
+
+
+def test_limits_that_differ_are_settled_by_a_flag(tmp_path):
+    files = plan(tmp_path, "a"), plan(tmp_path, "b", MaxUnits=2)
+    with pytest.raises(
+        evosched.InputError, match=r"'Ann' has different limits .* \(1 and 2\); give --capacity 'Ann=N'"
+    ):
+        ends(*files)
+    assert max(ends(*files, capacities={"Ann": 1}).values()) == 8
+    assert max(ends(*files, resources_from="b.xml").values()) == 3
+
+
+def test_calendars_that_differ_are_settled_by_a_flag(tmp_path):
+    leave = [calendar(1), calendar(2, day_off(1, 2), base=1)]
+    files = plan(tmp_path, "a", 1), plan(tmp_path, "b", 1, calendars=leave, CalendarUID=2)
+    with pytest.raises(evosched.InputError, match=r"'Ann' has different calendars .* --resources-from"):
+        ends(*files)
+    assert sorted(ends(*files, resources_from=files[1]).values()) == [3, 4]
+
+
+def test_a_pool_and_a_capacity_may_name_the_resources_of_any_file(tmp_path):
+    other = saved(tmp_path, "ID,Task Name,Duration,Resource Names\n1,Check,1 day,Bo\n", "b.csv")
+    options = {"pools": {"All": ["Ann", "Bo"]}, "capacities": {"Bo": 2}, "calendar": {"start": "2027-03-01"}}
+    instance = evosched.read(plan(tmp_path, "a"), together=[other], **options)
+    assert [[mode.id for mode in one.modes] for one in instance.network.tasks] == [["Ann", "Bo"], ["Bo", "Ann"]]
+
+
+@pytest.mark.parametrize(
+    ("other", "options", "cause"),
+    [
+        ("a.xml", {}, "a.xml: is given twice"),
+        ("house", {}, "has no dates, but other files have; give --start-date"),
+        ("b.xml", {"capacities": {"An": 1}}, "unknown resource 'An'; did you mean 'Ann'"),
+        ("b.xml", {"resources_from": "c.xml"}, "--resources-from names an unknown file 'c.xml'"),
+        ("software-studio", {}, "--together cannot be used with staffing"),
+    ],
+)
+def test_refusals(tmp_path, monkeypatch, other, options, cause):
+    monkeypatch.chdir(plan(tmp_path, "b").parent)
+    with pytest.raises(evosched.InputError, match=cause):
+        ends(plan(tmp_path, "a"), other, **options)
