@@ -1,6 +1,7 @@
-"""When workers are off or lent out, and when a task can work with a crew. Kreter, Rieck and Zimmermann give the pauses.
+"""When workers are off, lent out or on work under way, and when a task can work with a crew.
 
-Times lie on the core's line, which holds the calendars once forwards and once mirrored for backward passes.
+Kreter, Rieck and Zimmermann give the pauses. Times lie on the core's line, which holds the calendars once forwards
+and once mirrored for backward passes.
 """
 
 from collections.abc import Sequence
@@ -9,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._calendars import Calendars, Numbering
+from evosched.core._calendars import MIRROR, Calendars, Numbering
 from evosched.core._links import NEVER
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, pack
-from evosched.encodings.multiskill._layout import Layout
+from evosched.encodings.multiskill._workforce import Workforce
 from evosched.model.multiskill._staffing import Absences, not_lent
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
@@ -58,25 +59,24 @@ class Availability(NamedTuple):
     """A task pauses while one of its crew is `absent`. It cannot run at all while one is `lent` by `changes`."""
 
     calendars: Calendars
-    calendar: np.ndarray  # each task's own
-    unbroken: np.ndarray
+    calendar: np.ndarray  # each line's own
+    unbroken: np.ndarray  # each line's
+    line: np.ndarray  # each task's
     absent: Steps
     lent: Steps
 
     @classmethod
-    def of(cls, layout: Layout) -> "Availability":
-        timing, horizon, own = layout.instance._timing, max(layout.instance.horizon, 1), Numbering({ALWAYS: 0})
-        calendar = np.array([own[modes[0].calendar] for modes in timing.modes], np.uint32)
-        unbroken = np.array([modes[0].unbroken for modes in timing.modes], np.uint8)
-        limits = [timing.resources[layout.instance.workers[worker].id] for worker in layout.order]
+    def of(cls, workforce: Workforce, activities: Any) -> "Availability":
+        instance, horizon = workforce.instance, max(workforce.instance.horizon, 1)
+        limits = [instance._timing.workers[instance.workers[worker].id] for worker in workforce.order]
         absent = Steps.outside([worker.calendar for worker in limits], horizon)
         lent = Steps.outside(list(map(not_lent, limits)), horizon)
-        return cls(Calendars.of(list(own), horizon), calendar, unbroken, absent, lent)
+        return cls(activities.calendars, activities.calendar, activities.unbroken, activities.mode, absent, lent)
 
     @inlined
     def own_stretch(self, task: int, time: int) -> tuple[int, int]:
         """The task's next working time by its own calendar."""
-        stretch = np.uint64(self.calendars.stretch_at(self.calendar[task], time))
+        stretch = np.uint64(self.calendars.stretch_at(self.calendar[self.line[task]], time))
         return max(time, int(self.calendars.begin[stretch])), int(self.calendars.end[stretch])
 
     @routine
@@ -114,3 +114,32 @@ class Availability(NamedTuple):
             begin, time, _ = self.stretch(task, crew, time, until - time)
             total += max(min(time, until) - begin, 0)
         return total
+
+
+class UnderWay(NamedTuple):
+    """The tasks that have started. Each group of needs is staffed by one matching: those that name no crew together."""
+
+    started: np.ndarray  # for each task
+    first: np.ndarray  # group g is `needs[first[g] : first[g + 1]]`
+    needs: np.ndarray
+    stretches: np.ndarray  # rows of task, begin and end, forwards and mirrored
+
+    @classmethod
+    def of(cls, workforce: Workforce) -> "UnderWay":
+        timing, tasks = workforce.instance._timing, workforce.instance.network.tasks
+        needs, mirror = dict[int, list[int]](), MIRROR * max(timing.horizon, 1)
+        for need, (task, _) in enumerate(workforce.need_modes):
+            if task in timing.started:
+                needs.setdefault(task, []).append(need)
+        groups = [own for task, own in needs.items() if tasks[task].staff]
+        groups.append([need for task, own in needs.items() if not tasks[task].staff for need in own])
+        rows = [(task, *stretch) for task in needs for stretch in timing.started[task].stretches]
+        if timing.settings:  # a finished task has left its crew with its setting
+            rows += [(task, *[timing.started[task].finish] * 2) for task in needs if not timing.started[task].stretches]
+        rows += [(task, mirror - end, mirror - begin) for task, begin, end in rows]
+        return cls(
+            np.array([task in timing.started for task in workforce.owners], np.uint8),
+            np.cumsum([0, *map(len, groups)]),
+            np.array([need for group in groups for need in group], np.uint32),
+            np.array(rows, np.int64).reshape(-1, 3),
+        )

@@ -1,18 +1,21 @@
-"""The stretches of work that the serial scheme has placed, and whom they hold."""
+"""The stretches of work that the serial scheme has placed, whom they hold, and whom they leave with a setting."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from evosched.core._changeovers import Changeovers
 from evosched.core._links import NEVER
 from evosched.core.compiler import inlined, routine
-from evosched.core.compiler.worker_sets import get, nobody, when
+from evosched.core.compiler.worker_sets import first, first_number, get, nobody, rest, when
+from evosched.model.project import Timing
 
 _ONE = np.uint64(1)
 
 
 class Bookings(NamedTuple):
-    """Entries are in order of their ends. Entry 0 stands for time 0, and the one after the last ends NEVER."""
+    """Entries are in order of their ends. Entry 0 comes before all others, and the one after the last ends NEVER."""
 
     count: np.ndarray  # one cell: the number of entries
     longest: np.ndarray  # one cell: the length of the longest
@@ -27,6 +30,7 @@ class Bookings(NamedTuple):
     def of(cls, tasks: int, stretches: int, sets: np.dtype) -> "Bookings":
         count, longest = np.ones((2, 1), np.int64)
         begin, end = np.zeros((2, stretches + 2), np.int32)
+        end[0] = -1
         task, near = np.zeros((2, stretches + 3), np.uint32)
         return cls(count, longest, begin, end, task, np.zeros(tasks, sets), np.zeros(tasks, sets), near)
 
@@ -106,3 +110,38 @@ class Bookings(NamedTuple):
     def _move(self, source: int, target: int) -> None:
         self.begin[target], self.end[target] = self.begin[source], self.end[source]
         self.task[target] = self.task[source]
+
+
+class WorkerChangeovers(NamedTuple):
+    """The core's table of changeovers, held against the bookings nearby, since a task's workers are not known ahead."""
+
+    table: Changeovers
+    row: np.ndarray  # each worker's in the table, or -1
+    setting: np.ndarray  # each task's, or -1
+    longest: int  # the most ticks that a changeover can span
+
+    @classmethod
+    def of(cls, timing: Timing, workers: list[str]) -> "WorkerChangeovers":
+        changing = {name: timing.resources[name] for name in workers if timing.resources[name].changeover}
+        table, rows = Changeovers.of(replace(timing, resources=changing), []), dict(zip(changing, range(len(workers)), strict=False))
+        time, most = timing.project_time, int(table.gap.max())
+        rests = [0, *time.ends[time.ends < timing.horizon].tolist()]
+        longest = max(min(time.reach(time.worked(tick) + most), timing.horizon + most) - tick for tick in rests)
+        row = np.array([rows.get(name, -1) for name in workers], np.int64)
+        return cls(table, row, np.array(timing.settings, np.int64), int(longest))
+
+    @routine
+    def changing(self, bookings: Bookings, task: int, begin: int, end: int) -> tuple[Any, int]:
+        """Who would lack the time to change over for this stretch of the task, and when the first of them has had it."""
+        table, own, workers, ready = self.table, self.setting[task], nobody(bookings.team), NEVER
+        entry, backward = bookings.after(begin - self.longest), begin >= table.mirrored_from
+        while own >= 0 and bookings.end[entry] < min(end + self.longest + bookings.longest[0] + 1, NEVER):
+            theirs, left = self.setting[bookings.task[entry]], get(bookings.team, bookings.task[entry])
+            while bool(left) and theirs >= 0 and (bookings.end[entry] >= table.mirrored_from) == backward:
+                row = self.row[first_number(left)]
+                free = table.clash_until(row, own, begin, end, theirs, bookings.begin[entry], bookings.end[entry]) if row >= 0 else 0
+                if free:
+                    workers, ready = workers | first(left), min(ready, free)
+                left = rest(left)
+            entry += _ONE
+        return workers, ready

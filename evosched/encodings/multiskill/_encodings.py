@@ -8,30 +8,28 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from evosched.core._calendars import MIRROR
 from evosched.core._parallel import ParallelScheme, next_decision
-from evosched.core._project import has_plain_times
-from evosched.core._serial import SerialScheme
+from evosched.core._project import Project
 from evosched.core.compiler import Compiled, by_address
-from evosched.encodings._decoding import ListEncoding, goal_numbers
-from evosched.encodings._delays import DelaySpace
+from evosched.core.compiler.worker_sets import unpack
+from evosched.encodings._decoding import ListEncoding
 from evosched.encodings._encoding import Encoding
-from evosched.encodings._implied import Limit, implied_order
-from evosched.encodings._lists import ListSpace, project_lists
 from evosched.encodings._space import Composite, KeySpace, Space
-from evosched.encodings._time_goals import COST, DELAYING, GOALS, TimeGoals, tasks_to_delay
+from evosched.encodings._time_goals import COST, DELAYING
+from evosched.encodings._two_way import TwoWay
 from evosched.encodings.multiskill._decoder import Decoder, read_genome, score_in_hand
-from evosched.encodings.multiskill._layout import Layout
 from evosched.encodings.multiskill._parallel import ParallelStaffing, close_decision
 from evosched.encodings.multiskill._roster import Roster
 from evosched.encodings.multiskill._weights import WeightRule, lightest_first, users_weights
+from evosched.encodings.multiskill._workforce import Workforce
+from evosched.encodings.rcpsp import ModeList
+from evosched.encodings.rcpsp._layout import Layout
 from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Schedule, check
-from evosched.model._errors import listing, quote
+from evosched.model._errors import listing
 from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule
-from evosched.model.multiskill._bounds import peak_bound, worker_pools
-from evosched.model.multiskill._matching import members
-from evosched.model.project._check import ticks_of
-from evosched.model.project._goals import refuse_empty_goals
+from evosched.model.multiskill._bounds import peak_bound
+from evosched.model.project import plan_of
+from evosched.model.project._check import match_tasks
 
 _WEIGHTS = "The weight rule: dynamic, static, random, rate or module:function."
 _REACH = "How many needs the serial decoder may restaff to fit a task in. Unset: 12, or 0 if many tasks run at once."
@@ -40,23 +38,24 @@ _MOST_CEILINGS = 64
 
 
 class Staffing(ListEncoding):
-    """Decodes by the parallel scheme, unless a subclass has a serial one."""
+    """`layout` has all that the genome shares with `rcpsp`, and `workforce` the workers."""
 
-    layout: Layout
-    width = 0
-    _rule: Any
-    _is_serial, _skips = False, True
-    _earliest, _ceilings = np.zeros(0, np.int32), np.zeros(0)
+    width = first_preference = 0
+    _ceilings = np.zeros(0)
 
-    def __init__(self, instance: MultiskillInstance, objectives: Sequence[str], **options: Any) -> None:
-        super().__init__(instance, objectives, **options)
-        refuse_empty_goals(instance, self.objectives)
-        if "cost" in objectives and not instance._has_costs:
+    def _lay_out(self, rule: Any, serial: bool, skips: bool = True) -> None:
+        instance, self._rule, self._is_serial, self._skips = self.instance, rule, serial, skips
+        if not serial:
+            who, advice = "the parallel scheme of Hu and others", "the algorithm 'default' does, with its serial decoder"
+            instance.require_only(PLAIN | WORKFORCE, who, advice)
+            for name in DELAYING.intersection(self.objectives):
+                raise InputError(f"{who} cannot delay a task on purpose, as the objective '{name}' needs; {advice}")
+        if "cost" in self.objectives and not instance._has_costs:
             raise InputError("the objective 'cost' needs workers with a 'rate', tasks with a 'cost', or an 'overhead'")
-        tasks, posts = (
-            len(instance.network),
-            sum(need.headcount for _, needs in instance._first_modes for need in needs),
-        )
+        self.layout = Layout(instance, self.objectives, delays=True, parallel=False)
+        order = lightest_first(instance, rule) if serial else range(len(instance.workers))
+        self.workforce = Workforce(instance, self.layout, order)
+        tasks, posts = len(instance.network), int(self.workforce.tables.headcount.sum())
         self.microseconds = 5 + 0.004 * tasks * (tasks + len(instance.workers) * len(instance.skills)) + 0.1 * posts
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
@@ -69,21 +68,21 @@ class Staffing(ListEncoding):
             figures = self._figures(genome)
         else:
             figures = dict(zip(self.objectives, self._dispatch(genome)[1:], strict=True))
-        decoder = self._scratch
-        schedule = self.layout.schedule(decoder.scheme, figures)
-        if "cost" in figures or not self.instance._has_costs:
-            return schedule
-        cost = score_in_hand(decoder, COST, int(decoder.scheme.finish[:-1].max()))
-        return schedule.model_copy(update={"objectives": {**schedule.objectives, "cost": cost}})
+        decoder, scheme = self._scratch, self._scratch.scheme
+        lines, crews = scheme.resources.line, unpack(scheme.resources.matching.crew)
+        data = self.layout.schedule_data(scheme, lines, figures)
+        for entry, line in zip(data["tasks"], lines.tolist(), strict=False):
+            entry["staff"] = self.workforce.staff(line, crews)
+        if "cost" not in figures and self.instance._has_costs:
+            data["objectives"]["cost"] = score_in_hand(decoder, COST, int(scheme.finish[:-1].max()))
+        return MultiskillSchedule.parse(data)
 
     def scorer(self) -> Compiled | None:
         return super().scorer() if self._is_serial else None
 
-    def _require_parallel(self) -> None:
-        who, advice = "the parallel scheme of Hu and others", "the algorithm 'default' does, with its serial decoder"
-        self.instance.require_only(PLAIN | WORKFORCE, who, advice)
-        for name in DELAYING.intersection(self.objectives):
-            raise InputError(f"{who} cannot delay a task on purpose, as the objective '{name}' needs; {advice}")
+    @cached_property
+    def _two_way(self) -> TwoWay:
+        return TwoWay.of(self.layout.project, self.objectives)
 
     def _dispatch(self, genome: np.ndarray) -> list[float]:
         """The parallel scheme. Its random choices follow from the genome, so that a genome has one schedule."""
@@ -102,28 +101,24 @@ class Staffing(ListEncoding):
         return [0, *(score_in_hand(decoder, goal, int(scheme.finish.max())) for goal in decoder.goals)]
 
     def _new_scratch(self) -> Decoder:
-        instance, scheme = self.instance, self._new_scheme()
+        shared = self.layout.new_decoder(self.space.size)
+        scheme, has_usage = self._new_scheme(shared.scheme), shared.has_usage and Feature.EQUIPMENT in self.instance.features
         matching = scheme.resources.matching
         shape = len(matching.crew), matching.crew.itemsize // 4
         preferred, crew = (sets.view(np.int32).reshape(shape) for sets in (matching.preferred, matching.crew))
         decoder = Decoder(
-            scheme=scheme,
-            goals=goal_numbers(GOALS, self.objectives),
-            spare=np.zeros(self.space.size, np.int32),
-            width=self.width,
-            preferred=preferred,
-            crew=crew,
-            times=TimeGoals.of(instance),
-            fixed_cost=sum(modes[0].cost for modes in instance._timing.modes),
-            overhead=float(instance.overhead),
-            earliest=self._earliest,
+            *(scheme, shared.goals, shared.spare, shared.times, shared.overhead, len(self.instance.network)),
+            *(shared.has_modes, shared.has_pieces, shared.pieces, has_usage, shared.usage if has_usage else None),
+            *(self.first_preference, self.width, preferred, crew),
+            earliest=shared.earliest if shared.has_delays else np.zeros(0, np.int32),
             ceilings=self._ceilings,
         )
         return by_address(decoder)
 
-    def _new_scheme(self) -> Any:
-        staffing = ParallelStaffing.of(self.layout, self._rule)
-        return ParallelScheme.of(self.layout.project, staffing, self._skips, staffing.finish)
+    def _new_scheme(self, shared: Any) -> Any:
+        """Given the serial scheme that the instance would have without its workers."""
+        staffing = ParallelStaffing.of(self.workforce, shared.finish, self._rule)
+        return ParallelScheme.of(Project.of(self.instance), staffing, self._skips, shared.finish)
 
 
 class PriorityKey(Staffing):
@@ -138,25 +133,23 @@ class PriorityKey(Staffing):
 
     def __init__(self, instance: MultiskillInstance, objectives: Sequence[str] = ("makespan",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
-        self._require_parallel()
-        self.layout = Layout(instance)
+        self._lay_out(self.options.weights, False, self.options.skip)
         self.space = KeySpace(len(instance.network))
-        self._rule, self._skips = self.options.weights, self.options.skip
 
     def _as_lists(self, genomes: np.ndarray) -> np.ndarray:
         return np.argsort(genomes, kind="stable").astype(np.int32)
 
 
 class StaffedList(Staffing):
-    """An activity list, the workers preferred for each need, and whether each task waits for them.
+    """An activity list, any modes and pieces, the workers preferred for each need, and which tasks wait for them.
 
-    For an objective that gains from delay, each task's delay follows; for `peak` and `leveling` also a ceiling.
+    For an objective that gains from delay, each task's delay follows; for `peak` and `leveling` also what to hold back.
     """
 
     name = "staffed-list"
     traits = ("justifiable",)
-    segment_kinds: tuple[str, ...] = ("activity-list", "integer", "delays", "reserves")
-    supports = frozenset(Feature) - {Feature.SPLITS, Feature.CHANGEOVERS, Feature.MODES, Feature.EQUIPMENT}
+    segment_kinds: tuple[str, ...] = ("activity-list", "modes", "pieces", "integer", "delays", "reserves")
+    supports = ModeList.supports | WORKFORCE | {Feature.EQUIPMENT}
 
     class Options(Encoding.Options):
         decoder: Annotated[Literal["serial", "parallel"], Field(description="The scheduling scheme.")] = "serial"
@@ -165,28 +158,27 @@ class StaffedList(Staffing):
 
     def __init__(self, instance: MultiskillInstance, objectives: Sequence[str] = ("makespan",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
-        self._rule = self.options.weights or ("rate" if self.weighs_crews else "dynamic")
-        self._is_serial, delaying = self.options.decoder == "serial", not DELAYING.isdisjoint(objectives)
-        if not self._is_serial:
-            self._require_parallel()
-        self.layout = Layout(instance, lightest_first(instance, self._rule) if self._is_serial else None)
-        self.constrained = not has_plain_times(instance) or delaying
-        self._implied = implied_order(instance, _pool_limits(instance)) if self.constrained else None
-        if self.constrained:
-            self.lists = project_lists(instance, self._implied[0] if self._implied else None)
-        else:
-            self.lists = ListSpace(instance.network, instance.durations)
-        lower, upper = _gene_ranges(len(instance.workers))
-        needs, tasks, self.width = len(self.layout.needs), len(instance.network), len(upper)
-        preferences = Space(np.tile(lower, needs), np.tile(upper, needs))
-        self.space = Composite(self.lists, preferences, Space(0, np.ones(tasks)), *self._delay_segments(delaying))
+        rule = self.options.weights or ("rate" if self.weighs_crews else "dynamic")
+        self._lay_out(rule, self.options.decoder == "serial")
+        layout, (lower, upper) = self.layout, _gene_ranges(len(instance.workers))
+        self.lists, self.constrained, self.width = layout.lists, layout.general or layout.budgeted, len(upper)
+        needs, tasks = len(self.workforce.needs), len(instance.network)
+        before = [space for space in (layout.lists, layout.modes, layout.pieces) if space]
+        after = layout.segments[len(before) :]
+        if not {"peak", "leveling"}.isdisjoint(objectives):
+            after.append(ceiling := CeilingSpace(instance, "peak" in objectives))
+            self._ceilings = ceiling.ceilings
+        crews = Space(np.tile(lower, needs), np.tile(upper, needs)), Space(0, np.ones(tasks))
+        self.space = Composite(*before, *crews, *after)
+        (_, self.preferences), (_, self.waits) = self.space.segments[len(before) :][:2]
+        self.first_preference = self.preferences.start
         self.segment_kinds = tuple(dict.fromkeys(space.kind for space, _ in self.space.segments))
         crowd = _tasks_at_once(instance)
         self._reach = (12 if crowd <= _CROWD else 0) if self.options.reach is None else self.options.reach
         if self._is_serial:
             scanning = 1 + crowd * (1 + min(self._reach, crowd) / 4) / 8 + tasks / 300
             scanning *= 1 + (Feature.CALENDARS in instance.features)
-            self.microseconds = 0.08 * (tasks + needs) * scanning * (1 + len(instance.workers) / 200)
+            self.microseconds = 0.08 * (self.lists.size + needs) * scanning * (1 + len(instance.workers) / 200)
 
     @property
     def weighs_crews(self) -> bool:
@@ -201,45 +193,35 @@ class StaffedList(Staffing):
         """A genome in which every task waits for its crew in `schedule`. The serial decoder starts none later."""
         if violations := check(self.instance, schedule.without_reasons(), schedule.objectives):
             raise InputError(f"the schedule is infeasible: {listing(violations, 3, '; ')}")
-        timing, entries = self.instance._timing, {entry.id: entry for entry in schedule.tasks}
-        starts, finishes = np.array([ticks_of(timing, entries[task.id]) for task in self.instance.network.tasks]).T
-        order = self.lists.by_priority((starts + (finishes > starts) / 2)[None])[0]
-        delays = starts[: len(self._earliest)] - self._earliest
-        genes = order, self._as_genes(self.layout.crews_of(schedule)), np.ones_like(order), delays
-        genome = np.concatenate([*genes, np.zeros(min(len(self._ceilings), 1))])
-        return np.asarray(genome.clip(self.space.lower, self.space.upper), np.int32)
+        timing, plan, entries = self.instance._timing, plan_of(self.instance, schedule), match_tasks(self.instance.network, schedule.tasks, [])
+        modes = {task: timing.modes[task].index(timing.find_mode(task, it.mode, it.team)) for task, it in entries.items()}
+        crews = self.workforce.crews_of({(task, modes[task]): entry.staff for task, entry in entries.items()})
+        genes = self._as_genes(crews), np.ones(len(plan), np.int32)
+        shared = self.layout.genome_of(plan, self.space.size - sum(map(len, genes)))
+        return np.concatenate([shared[: self.first_preference], *genes, shared[self.first_preference :]])
 
     @cached_property
     def cheapest_preferences(self) -> np.ndarray:
         """The segment of preferences that names each task's cheapest crew."""
-        return self._as_genes(self.layout.cheapest_crews())
+        return self._as_genes(self.workforce.cheapest_crews())
+
+    @cached_property
+    def baseline_preferences(self) -> np.ndarray | None:
+        """The segment of preferences that hands over no task of the baseline, if that names any staff."""
+        had = {number: task.baseline_staff for number, task in enumerate(self.instance.network.tasks)}
+        return self._as_genes(self.workforce.cheapest_crews(had)) if any(had.values()) else None
 
     def _as_genes(self, crews: Sequence[int]) -> np.ndarray:
         return np.frombuffer(b"".join(crew.to_bytes(4 * self.width, "little") for crew in crews), np.int32)
 
-    def _delay_segments(self, wanted: bool) -> list[Space]:
-        if not wanted:
-            return []
-        delays = DelaySpace(self.instance, self.objectives)
-        self._earliest = delays.earliest
-        if {"peak", "leveling"}.isdisjoint(self.objectives):
-            return [delays]
-        ceiling = CeilingSpace(self.instance, "peak" in self.objectives)
-        self._ceilings = ceiling.ceilings
-        return [delays, ceiling]
-
-    def _new_scheme(self) -> Any:
+    def _new_scheme(self, shared: Any) -> Any:
         if not self._is_serial:
-            return super()._new_scheme()
-        instance, layout = self.instance, self.layout
-        weights = instance._peak_weights if "peak" in self.objectives else [1.0] * len(layout.order)
-        roster = Roster.of(layout, self._reach, self.constrained, np.array(weights, float)[layout.order])
-        if not self.constrained:
-            return SerialScheme.of(layout.project, roster)._replace(guarded=int("tardiness" in self.objectives))
-        late = tasks_to_delay(instance, self.objectives)
-        scheme = SerialScheme.with_lags(instance, roster, layout.tables.duration, None, self._implied, late)
-        # Backward passes always take the mirrored part of the time line, which is how the roster knows them.
-        return scheme._replace(lags=scheme.lags._replace(mirror=MIRROR * roster.horizon))
+            return super()._new_scheme(shared)
+        order = self.workforce.order
+        weights = np.array(self.instance._peak_weights, float)[order] if "peak" in self.objectives else np.ones(len(order))
+        roster = Roster.of(self.workforce, shared.resources, self._reach, weights)
+        # On a front of makespan and cost, a justified plan that is shorter is welcome even if it costs more.
+        return shared._replace(resources=roster, guarded=int(shared.general or not {"makespan", "cost"} >= {*self.objectives}))
 
 
 class CeilingSpace(Space):
@@ -261,13 +243,6 @@ class CeilingSpace(Space):
         genes = super().random(count, rng)
         genes[:1] = 0
         return genes
-
-
-def _pool_limits(instance: MultiskillInstance) -> Iterator[Limit]:
-    """The pools of workers, which tell the tasks that can never be staffed together."""
-    for pool in worker_pools(instance):
-        names = listing(quote(instance.workers[worker].id) for worker in members(pool.workers))
-        yield Limit(f"the time of {names}", pool.size, pool.uses)
 
 
 def _tasks_at_once(instance: MultiskillInstance) -> float:

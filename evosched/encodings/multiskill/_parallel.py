@@ -8,7 +8,7 @@ from evosched.core._random import random_below
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import inlined, inner, routine
 from evosched.core.compiler.worker_sets import get, nobody, only, put, size, toggle
-from evosched.encodings.multiskill._layout import Layout, Tables
+from evosched.encodings.multiskill._workforce import Tables, Workforce
 from evosched.encodings.multiskill._matching import Matching, assign_lightest, augment
 from evosched.encodings.multiskill._weights import WEIGHT_RULES, Decision, first_decision, weigh
 
@@ -17,6 +17,7 @@ class ParallelStaffing(NamedTuple):
     """The workers, as the resources of the core's parallel scheme."""
 
     tables: Tables
+    line: np.ndarray  # each task's only one
     finish: np.ndarray  # the scheme's
     rule: int  # an index into WEIGHT_RULES, or -1 if the caller fills `weights`
     skill: np.ndarray  # each need's
@@ -32,25 +33,30 @@ class ParallelStaffing(NamedTuple):
     stream: np.ndarray
 
     @classmethod
-    def of(cls, layout: Layout, rule: Any) -> "ParallelStaffing":
-        numbers = {skill: number for number, skill in enumerate(layout.instance.skills)}
-        workers, tables = len(layout.order), layout.tables
+    def of(cls, workforce: Workforce, finish: np.ndarray, rule: Any) -> "ParallelStaffing":
+        numbers = {skill: number for number, skill in enumerate(workforce.instance.skills)}
+        workers, tables = len(workforce.order), workforce.tables
         return cls(
             tables,
-            finish=np.zeros(len(tables.duration) + 1, np.int32),
+            line=np.arange(len(tables.first), dtype=np.uint32),
+            finish=finish,
             rule=-1 if callable(rule) else WEIGHT_RULES.index(rule),
-            skill=np.array([numbers[need.skill] for need in layout.needs], np.int64),
-            decision=first_decision(layout.instance),
+            skill=np.array([numbers[need.skill] for need in workforce.needs], np.int64),
+            decision=first_decision(workforce.instance),
             matching=Matching.of(tables.headcount, tables.pool),
-            needs=np.zeros(len(layout.needs), np.int64),
+            needs=np.zeros(len(workforce.needs), np.int64),
             starting=np.zeros(1, np.int64),
             idle=np.zeros(1, tables.pool.dtype),
             until=np.zeros(workers, np.int64),
             weights=np.zeros(workers),
             ranked=np.zeros(workers, np.int64),
-            keys=np.zeros(max(len(numbers), len(layout.needs))),
+            keys=np.zeros(max(len(numbers), len(workforce.needs))),
             stream=np.zeros(1, np.uint64),
         )
+
+    @inlined
+    def needs_of(self, task: int) -> range:
+        return range(self.tables.first[task], self.tables.last[task])
 
     @inlined
     def clear(self) -> None:
@@ -74,8 +80,7 @@ class ParallelStaffing(NamedTuple):
     def admit(self, task: int, time: int, duration: int) -> bool:
         """Start the task if the matching can grow to cover its needs too (algorithm 1)."""
         tables, matching, count, posts, idle = self.tables, self.matching, self.starting[0], 0, get(self.idle, 0)
-        begin, end = tables.first[task], tables.first[task + 1]
-        for need in range(begin, end):
+        for need in self.needs_of(task):
             put(matching.crew, need, nobody(matching.crew))
             self.needs[count] = need
             count += 1
@@ -86,7 +91,7 @@ class ParallelStaffing(NamedTuple):
                 break
             idle ^= hired
             posts -= 1
-        for need in range(begin, end):
+        for need in self.needs_of(task):
             if posts:
                 idle |= get(matching.crew, need)
             else:
@@ -110,7 +115,7 @@ class ParallelStaffing(NamedTuple):
         preferred, free = nobody(matching.crew), 0
         for need in needs:
             preferred |= get(matching.preferred, need) & get(matching.allowed, need)
-            self.keys[need] = tables.duration[tables.owner[need]]
+            self.keys[need] = tables.work[need]
         for worker in range(len(self.until)):
             self.ranked[free] = worker
             free += self.decision.free[worker]

@@ -19,18 +19,19 @@ def best_finish(roster: Any, task: int, start: int, duration: int, limit: int, f
     """
     availability, least = roster.availability, roster.least_finish[0]
     unable = _busy(roster, task, start, start + 1) | availability.absent.during(start, start + 1)
-    own_end = availability.own_stretch(task, start)[1]
-    if availability.unbroken[task] and start + duration > own_end:
+    own_end, unbroken = availability.own_stretch(task, start)[1], availability.unbroken[roster.line[task]]
+    if unbroken and start + duration > own_end:
         return limit, unable, own_end
     if not crew_without(roster, task, unable)[1]:
         return limit, unable, following
     soonest, absent, busy = _alone(roster, task, start, duration)
     barred = best_barred = absent | busy
-    may_pause = bool(absent) and not availability.unbroken[task]
+    may_pause = bool(absent) and not unbroken
     while soonest < limit:
         crew, found = crew_without(roster, task, barred)
         if found:
-            finish, hindering = _finish_with(roster, task, crew, start, duration, limit)
+            finish, hindering, later = _finish_with(roster, task, crew, start, duration, limit)
+            following = min(following, later)
             if finish < least:
                 return limit, best_barred, start + 1 + availability.worked(task, crew, finish, least - 1)
             if finish < limit:
@@ -49,7 +50,8 @@ def best_finish(roster: Any, task: int, start: int, duration: int, limit: int, f
 def crew_without(roster: Any, task: int, barred: Any) -> tuple[Any, bool]:
     """A crew without these workers, and whether there is one."""
     if roster.keeps_crew(task):
-        return get(roster.bookings.team, task), not get(roster.bookings.team, task) & barred
+        team = get(roster.bookings.team, roster.owner[task])
+        return team, not team & barred
     crew, found = match(roster.matching, roster.needs_of(task), barred)
     return crew, found
 
@@ -68,29 +70,35 @@ def _alone(roster: Any, task: int, time: int, work: int) -> tuple[int, Any, Any]
 
 
 @inlined
-def _finish_with(roster: Any, task: int, crew: Any, time: int, work: int, limit: int) -> tuple[int, Any]:
-    """The finish of work that starts at `time`, or NEVER if it is blocked or would reach `limit`.
+def _finish_with(roster: Any, task: int, crew: Any, start: int, duration: int, limit: int) -> tuple[int, Any, int]:
+    """The task's finish with this crew, or NEVER if it is blocked or would reach `limit`.
 
-    It also returns the workers who cause the block, or else the longest pause.
+    It also returns the workers who cause the block or else the longest pause, and a start that a resource suggests.
     """
-    hindering, longest = nobody(roster.offered), 0
+    hindering, longest, time, work = nobody(roster.offered), 0, start, duration
     while work:
         begin, end, awaited = roster.availability.stretch(task, crew, time, work)
         if bool(awaited) and begin - time > longest:
             hindering, longest = awaited, begin - time
         if begin + work >= limit:
-            return NEVER, hindering
+            return NEVER, hindering, NEVER
         blocking = _busy(roster, task, begin, end) & crew
         if bool(blocking) or _passes_ceiling(roster, crew, begin, end):
-            return NEVER, blocking
+            return NEVER, blocking, NEVER
+        if roster.equipped:
+            later = roster.activities.next_start(roster.line[task], start, duration - work, duration, begin, end)
+            if later:
+                return NEVER, hindering, later
         time, work = end, work - (end - begin)
-    return time, hindering
+    return time, hindering, NEVER
 
 
 @routine
 def _busy(roster: Any, task: int, begin: int, end: int) -> Any:
-    """Who is booked or lent at some time from `begin` to `end`."""
+    """Who is booked, lent or changing over at some time from `begin` to `end`."""
     booked = roster.bookings.overlapping(roster.bookings.after(begin), end, task)[0]
+    if roster.has_changeovers:
+        booked |= roster.changeovers.changing(roster.bookings, task, begin, end)[0]
     return booked | roster.availability.lent.during(begin, end)
 
 

@@ -4,50 +4,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._calendars import LINE, MIRROR
+from evosched.core._calendars import LINE
 from evosched.core._links import NEVER
 from evosched.core._profile import Profile
 from evosched.core._project import Demands
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, put, size, toggle, unpack, weight_of
-from evosched.encodings.multiskill._availability import Availability
-from evosched.encodings.multiskill._bookings import Bookings
-from evosched.encodings.multiskill._layout import Layout, Tables
+from evosched.encodings.multiskill._availability import Availability, UnderWay
+from evosched.encodings.multiskill._bookings import Bookings, WorkerChangeovers
 from evosched.encodings.multiskill._matching import Matching, match
 from evosched.encodings.multiskill._pausing import best_finish, crew_without
 from evosched.encodings.multiskill._restaffing import staff_without_pause
+from evosched.encodings.multiskill._workforce import Tables, Workforce
+from evosched.model import Feature
 
 _MOST_CELLS = 2**21  # periods of the pools' profile
 
 
-class UnderWay(NamedTuple):
-    """The tasks that have started. Each group of needs is staffed by one matching: those that name no crew together."""
-
-    started: np.ndarray  # for each task
-    first: np.ndarray  # group g is `needs[first[g] : first[g + 1]]`
-    needs: np.ndarray
-    stretches: np.ndarray  # rows of task, begin and end, forwards and mirrored
-
-    @classmethod
-    def of(cls, layout: Layout, mirror: int) -> "UnderWay":
-        started, tasks, first = layout.instance._timing.started, layout.instance.network.tasks, layout.tables.first
-        needs = {task: range(first[task], first[task + 1]) for task in started}
-        groups = [list(needs[task]) for task in started if tasks[task].staff]
-        groups.append([need for task in started if not tasks[task].staff for need in needs[task]])
-        rows = [(task, *stretch) for task in started if needs[task] for stretch in started[task].stretches]
-        rows += [(task, mirror - end, mirror - begin) for task, begin, end in rows]
-        return cls(
-            np.array([task in started for task in range(len(tasks))], np.uint8),
-            np.cumsum([0, *map(len, groups)]),
-            np.array([need for group in groups for need in group], np.uint32),
-            np.array(rows, np.int64).reshape(-1, 3),
-        )
-
-
 class Roster(NamedTuple):
-    """Under plain links and release dates, all that `general` guards is compiled away."""
+    """The workers, and beside them the core's `Activities` for other resources. Each switch guards the fields below it.
+
+    A task here is an entry of the list, and so may be a later piece of a split task.
+    """
 
     tables: Tables
+    line: np.ndarray  # each task's, which follows from its mode
     matching: Matching
     bookings: Bookings
     pools: Profile  # of workers, as resources: a quick test that rules out most starts
@@ -56,56 +37,102 @@ class Roster(NamedTuple):
     offered: np.ndarray  # scratch for a chain: the workers whom each need would hand over
     start: np.ndarray
     finish: np.ndarray
+    booked: np.ndarray  # each task's ticks of work, or 0 if it is not booked
+    modes: Any  # a `ModeChoice`, if there are modes
     general: bool
     availability: Any = None
     under_way: Any = None
     horizon: int = 0  # a backward pass begins at twice this
     latest_start: Any = None
+    owner: Any = None  # the task of which each is a piece
+    pieces: Any = None  # how many of each task's are booked
     least_finish: Any = None  # one cell, for the task in hand
     backward: Any = None  # one cell, for the pass in hand
     justifying: Any = None  # one cell; any other backward pass moves late tasks, and keeps all crews
     weight: Any = None  # each worker's
     ceiling: Any = None  # one cell: no crew joins others if all at work would then weigh more
+    equipped: bool = False
+    activities: Any = None
+    has_changeovers: bool = False
+    changeovers: Any = None
 
     @classmethod
-    def of(cls, layout: Layout, reach: int, general: bool, weight: np.ndarray) -> "Roster":
-        instance, tables, tasks = layout.instance, layout.tables, len(layout.tables.duration)
-        horizon, stretches, rules = max(instance.horizon, 1), tasks, dict[str, Any]()
-        if general:
-            availability, under_way = Availability.of(layout), UnderWay.of(layout, MIRROR * horizon)
+    def of(cls, workforce: Workforce, resources: Any, reach: int, weight: np.ndarray) -> "Roster":
+        """`resources` are those that the instance's scheme would have without its workers."""
+        layout, tables, tasks = workforce.layout, workforce.tables, len(workforce.owners)
+        timing, activities = layout.project._timing, resources.activities if layout.modes else resources
+        durations = [timing.modes[task][mode].duration for task, mode in workforce.lines]
+        horizon, stretches, rules = max(timing.horizon, 1), tasks, dict[str, Any]()
+        if layout.general:
+            availability, under_way = Availability.of(workforce, activities), UnderWay.of(workforce)
             # Each pause begins at a change in some calendar, and no worker has two tasks that pause there.
             changes = len(availability.absent.time) + len(availability.calendars.begin)
-            stretches += len(under_way.stretches) + min(sum(instance.durations), changes * len(weight))
+            stretches += len(under_way.stretches) + min(sum(durations), changes * len(weight))
             rules = {"availability": availability, "under_way": under_way, "horizon": horizon, "weight": weight}
-            rules |= {"latest_start": np.array(instance._timing.latest_start), "ceiling": np.full(1, np.inf)}
+            rules |= {"latest_start": np.array(timing.latest_start), "ceiling": np.full(1, np.inf)}
+            rules |= {"owner": np.array(workforce.owners, np.uint32), "pieces": np.zeros(tasks, np.int32)}
             rules |= {name: np.zeros(1, np.int64) for name in ("least_finish", "backward", "justifying")}
-        until = min(horizon * (LINE if general else 1), _MOST_CELLS) if layout.pools else 0
-        pools = _pool_profile(layout, until and until + 2 * max(instance.durations), rules.get("availability"))
-        bookings, (start, finish) = Bookings.of(tasks, stretches, tables.pool.dtype), np.zeros((2, tasks), np.int32)
-        matching, offered = Matching.of(tables.headcount, tables.pool), np.zeros_like(tables.pool)
-        return cls(tables, matching, bookings, pools, until, reach, offered, start, finish, general, **rules)
+            if Feature.EQUIPMENT in timing.features or layout.pieces:
+                rules |= {"equipped": True, "activities": activities}
+            if any(worker.changeover for worker in timing.workers.values()):
+                names = [workforce.instance.workers[worker].id for worker in workforce.order]
+                rules |= {"has_changeovers": True, "changeovers": WorkerChangeovers.of(timing, names)}
+        until = min(horizon * (LINE if layout.general else 1), _MOST_CELLS) if workforce.pools else 0
+        return cls(
+            tables,
+            activities.mode if layout.general or layout.modes else np.arange(tasks, dtype=np.uint32),
+            Matching.of(tables.headcount, tables.pool),
+            Bookings.of(tasks, stretches, tables.pool.dtype),
+            _pool_profile(workforce, until and until + 2 * max(durations), rules.get("availability")),
+            until,
+            0 if "changeovers" in rules else reach,  # a hand-over could leave too little time to change over
+            np.zeros_like(tables.pool),
+            *np.zeros((3, tasks), np.int32),
+            modes=resources if layout.modes else None,
+            general=layout.general,
+            **rules,
+        )
+
+    @routine
+    def begin(self, ceiling: float) -> None:
+        """For a new genome, work under way gets its crews first. The instance has made sure that it can."""
+        under_way, bookings, owner = self.under_way, self.bookings, self.tables.owner
+        self.ceiling[0], self.justifying[0] = ceiling, 0
+        for need in under_way.needs:
+            put(self.matching.allowed, need, get(self.tables.pool, need))
+            put(bookings.team, owner[need], nobody(bookings.team))
+        for group in range(len(under_way.first) - 1):
+            needs = under_way.needs[under_way.first[group] : under_way.first[group + 1]]
+            match(self.matching, needs, nobody(bookings.team))
+            for need in needs:
+                toggle(bookings.team, owner[need], get(self.matching.crew, need))
+                put(bookings.fixed, owner[need], get(bookings.team, owner[need]))
 
     @routine
     def clear(self) -> None:
-        bookings = self.bookings
-        for entry in range(1, bookings.count[0]):
-            self._change_pools(bookings.task[entry], bookings.begin[entry], bookings.end[entry], True)
-        bookings.clear()
+        for task in range(len(self.booked)):
+            self._change(task, True)
+        self.bookings.clear()
         if self.general:
             stretches = self.under_way.stretches
             for row in range(len(stretches)):
-                bookings.add(stretches[row, 0], stretches[row, 1], stretches[row, 2])
+                self.bookings.add(stretches[row, 0], stretches[row, 1], stretches[row, 2])
 
     @routine
     def place(self, task: int, ready: int, duration: int) -> int:
-        self.start[task] = ready
+        self.start[task], self.finish[task] = ready, ready + duration
+        if duration and not (self.general and self.under_way.started[task]):
+            if self.general:
+                self.backward[0] = ready >= 2 * self.horizon
+            put(self.bookings.fixed, task, self._forced(task))
+            self._staff(task, ready, duration)
+            self.booked[task] = duration
+            self._change(task, False)
         if self.general:
-            self.backward[0] = ready >= 2 * self.horizon
-        if duration == 0 or (self.general and self.under_way.started[task]):
-            return ready + duration
-        put(self.bookings.fixed, task, self._forced(task))
-        self._staff(task, ready, duration)
-        self._book(task, duration)
+            self.least_finish[0], self.backward[0] = 0, ready >= 2 * self.horizon
+        if self.equipped:  # `Usage` reads the profile between these
+            profile = self.activities.profile
+            profile.begin[self.line[task]], profile.stop[self.line[task]] = self.start[task], self.finish[task]
         return int(self.finish[task])
 
     @inlined
@@ -122,25 +149,14 @@ class Roster(NamedTuple):
 
     @routine
     def unplace(self, task: int) -> None:
-        bookings = self.bookings
-        for entry in range(0 if self.under_way.started[task] else bookings.count[0] - 1, 0, -1):
-            if bookings.task[entry] == task:
-                self._change_pools(task, bookings.begin[entry], bookings.end[entry], True)
-                bookings.remove(entry)
+        for entry in range(self.bookings.count[0] - 1 if self.booked[task] else 0, 0, -1):
+            if self.bookings.task[entry] == task:
+                self.bookings.remove(entry)
+        self._change(task, True)
 
-    @routine
-    def staff_started(self) -> None:
-        """Work under way gets its crews before any other task. The instance has made sure that it can."""
-        under_way, bookings, owner = self.under_way, self.bookings, self.tables.owner
-        for need in under_way.needs:
-            put(self.matching.allowed, need, get(self.tables.pool, need))
-            put(bookings.team, owner[need], nobody(bookings.team))
-        for group in range(len(under_way.first) - 1):
-            needs = under_way.needs[under_way.first[group] : under_way.first[group + 1]]
-            match(self.matching, needs, nobody(bookings.team))
-            for need in needs:
-                toggle(bookings.team, owner[need], get(self.matching.crew, need))
-                put(bookings.fixed, owner[need], get(bookings.team, owner[need]))
+    @inlined
+    def excess(self) -> float:
+        return float(self.modes.excess())
 
     @routine
     def use(self) -> tuple[float, float]:
@@ -154,18 +170,22 @@ class Roster(NamedTuple):
 
     @inlined
     def needs_of(self, task: int) -> range:
-        return range(self.tables.first[task], self.tables.first[task + 1])
+        return range(self.tables.first[self.line[task]], self.tables.last[self.line[task]])
 
     @inlined
     def unavailable(self, task: int) -> Any:
-        """Who is absent or lent during a task that does not pause."""
+        """Who is absent, lent or changing over during a task that does not pause."""
+        workers = nobody(self.offered)
         if self.general:
-            return self.availability.missing(self.start[task], self.finish[task])
-        return nobody(self.offered)
+            workers = self.availability.missing(self.start[task], self.finish[task])
+        if self.has_changeovers:
+            workers |= self.changeovers.changing(self.bookings, task, self.start[task], self.finish[task])[0]
+        return workers
 
     @inlined
     def keeps_crew(self, task: int) -> bool:
-        return bool(self.backward[0] and not self.justifying[0])
+        """Whether the task's crew is settled: by another of its pieces, or because the pass only moves late tasks."""
+        return bool(self.pieces[self.owner[task]] or (self.backward[0] and not self.justifying[0]))
 
     @inlined
     def _staff(self, task: int, start: int, duration: int) -> None:
@@ -187,6 +207,8 @@ class Roster(NamedTuple):
                 if simple and staff_without_pause(self, task, entry):
                     return
                 following = min(bookings.end[entry], until)
+                if self.has_changeovers:
+                    following = min(following, self.changeovers.changing(bookings, task, start, start + duration)[1])
                 if self.general and (not simple or start + duration > until):
                     finish, barred, following = best_finish(self, task, start, duration, best, following)
                     if finish < best:
@@ -194,24 +216,33 @@ class Roster(NamedTuple):
             start = following
         if self.general:
             self.start[task], self.finish[task] = best_start, best
-            put(bookings.team, task, crew_without(self, task, best_barred)[0])
-            put(bookings.fixed, task, get(bookings.team, task))
+            crew = crew_without(self, task, best_barred)[0]
+            put(bookings.team, task, crew)
+            put(bookings.fixed, task, crew)
+            put(bookings.team, self.owner[task], crew)
+            put(bookings.fixed, self.owner[task], crew)
 
     @inlined
     def _opening(self, task: int, start: int, duration: int, until: int) -> int:
         """A time from `start` on before which the task cannot start. Nothing makes it pause before `until`."""
-        fixed, length, last = get(self.bookings.fixed, task), duration, until - duration + 1
+        fixed, line, length, last = get(self.bookings.fixed, task), self.line[task], duration, until - duration + 1
+        if self.equipped:
+            later = self.activities.next_start(line, start, 0, duration, start, min(start + duration, until))
+            if later:
+                return int(min(later, last if start < last else until))
         if self.general and start >= last:
             length, last = 1, NEVER
-            start = max(self.pools.blocked_until(task, start, until), start) if start < self.pooled_until else start
+            start = max(self.pools.blocked_until(line, start, until), start) if start < self.pooled_until else start
         if start < self.pooled_until:
             last = min(last, self.pooled_until) if self.general else last
-            start = self.pools.first_fit(task, length, start, last if self.general else NEVER)
+            start = self.pools.first_fit(line, length, start, last if self.general else NEVER)
         return int(min(self.bookings.released(fixed, start, length) if fixed else start, last))
 
     @inlined
     def _forced(self, task: int) -> Any:
         """The workers whom the task cannot do without, such as the crew that it waits for."""
+        if self.general and self.keeps_crew(task):
+            return get(self.bookings.team, self.owner[task])
         workers = nobody(self.offered)
         for need in self.needs_of(task):
             if size(get(self.matching.allowed, need)) == self.matching.headcount[need]:
@@ -223,40 +254,45 @@ class Roster(NamedTuple):
         """Whether the span in hand may have room, and any crew that is free for it will do."""
         if not self.general:
             return True
-        start, finish = self.start[task], self.finish[task]
+        start, finish, line = self.start[task], self.finish[task], self.line[task]
         own_end = self.availability.own_stretch(task, start)[1]
         if self.ceiling[0] < np.inf or self.keeps_crew(task) or not self.least_finish[0] <= finish <= own_end:
             return False
-        return bool(start >= self.pooled_until or not self.pools.blocked_until(task, start, finish))
+        if self.equipped and self.activities.next_start(line, start, 0, finish - start, start, finish):
+            return False
+        return bool(self.owner[task] == task and not (start < self.pooled_until and self.pools.blocked_until(line, start, finish)))
 
     @inlined
-    def _book(self, task: int, work: int) -> None:
-        crew, begin, end = get(self.bookings.team, task), np.int64(self.start[task]), np.int64(self.finish[task])
-        if self.general:
-            self.least_finish[0] = 0
-        while work and bool(crew):
-            if self.general and end - begin != work:
-                begin, end, _ = self.availability.stretch(task, crew, begin, work)
-            self.bookings.add(task, begin, end)
-            self._change_pools(task, begin, end, False)
-            work -= end - begin
-            begin = end
+    def _change(self, task: int, undo: bool) -> None:
+        """Book each of the task's stretches, or give back what they take of the pools and the resources."""
+        crew, line, duration, worked = get(self.bookings.team, task), self.line[task], self.booked[task], 0
+        begin, end = np.int64(self.start[task]), np.int64(self.finish[task])
+        while worked < duration:
+            if self.general and end - begin != duration:
+                begin, end, _ = self.availability.stretch(task, crew, begin, duration - worked)
+            if bool(crew) and not undo:
+                self.bookings.add(task, begin, end)
+            if begin < self.pooled_until:
+                self.pools.change(line, begin, end, undo)
+            if self.equipped:
+                self.activities.change(line, worked, duration, begin, end, undo)
+            worked, begin = worked + end - begin, end
+        if self.general and duration:
+            self.pieces[self.owner[task]] += -1 if undo else 1
+        if self.equipped and undo:
+            self.activities.profile.stop[line] = 0
+        self.booked[task] *= not undo
 
-    @inlined
-    def _change_pools(self, task: int, begin: int, end: int, undo: bool) -> None:
-        if begin < self.pooled_until:
-            self.pools.change(task, begin, end, undo)
 
-
-def _pool_profile(layout: Layout, periods: int, availability: Availability | None) -> Profile:
+def _pool_profile(workforce: Workforce, periods: int, availability: Availability | None) -> Profile:
     """Each pool is a resource, of which there are as many as are not absent."""
-    uses = [dict(enumerate(pool.uses[task] for pool in layout.pools)) for task in range(len(layout.tables.duration))]
-    profile = Profile.of(Demands.of(uses, dict(enumerate(pool.size for pool in layout.pools)), False), periods)
+    uses = [dict(enumerate(row)) for row in workforce.pool_uses.tolist()]
+    profile = Profile.of(Demands.of(uses, dict(enumerate(pool.size for pool in workforce.pools)), False), periods)
     if availability is not None and len(availability.absent.time) > 2:
         absent = unpack(availability.absent.workers)[:-1]
         lengths = np.diff(availability.absent.time.clip(max=profile.stride))
-        for row, pool in enumerate(layout.pools):
-            workers = layout.renumbered(pool.workers)
+        for row, pool in enumerate(workforce.pools):
+            workers = workforce.renumbered(pool.workers)
             present = np.minimum([(workers & ~off).bit_count() for off in absent], profile.capacity[row])
             profile.free[row * profile.stride :][: profile.stride] = np.repeat(present, lengths)
     return profile

@@ -1,4 +1,4 @@
-"""Small changes to a staffed list."""
+"""First crews for a staffed list, and small changes to it."""
 
 from typing import Annotated, Any, NamedTuple
 
@@ -8,11 +8,56 @@ from pydantic import Field
 from evosched.core._random import random_below, random_share
 from evosched.core.compiler import Compiled, inlined, inner
 from evosched.model._records import Share
-from evosched.operators._base import CompiledMutation
+from evosched.operators._base import CompiledMutation, Mutation, Sampling
 from evosched.operators._list_moves import Insert, ListMoves, _move_tasks
 from evosched.operators._toolkit import Segment
 
 _RELEASE_SHARE = 0.25  # of the changes to crews, if a task may wait
+
+
+class PlainCrews(Sampling):
+    """A random list, with staffing left to the weight rule. If rates count, some tasks wait for their cheapest crews.
+
+    Their share runs from all in a batch's first genome, which is the cheapest plan, to none in its last. Otherwise each
+    task prefers those who had it in the baseline.
+    """
+
+    name = "plain-crews"
+    fits = ("staffed-list",)
+
+    def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
+        encoding, genomes = problem.encoding, np.zeros((count, problem.space.size), np.int32)
+        for space, genes in problem.space.segments:
+            if genes not in (encoding.preferences, encoding.waits):
+                genomes[:, genes] = space.random(count, rng)
+        if encoding.weighs_crews:
+            genomes[:, encoding.preferences], waits = encoding.cheapest_preferences, genomes[:, encoding.waits]
+            waits[:] = rng.random(waits.shape) < np.linspace(1, 0, count)[:, None]
+        elif encoding.baseline_preferences is not None:
+            genomes[:, encoding.preferences] = encoding.baseline_preferences
+        elif encoding.constrained:  # a task can wait only for a whole crew
+            genomes[:, encoding.preferences] = encoding.cheapest_preferences
+        return genomes
+
+
+class HandBack(Mutation):
+    """Have random tasks prefer the workers who had them in the baseline, and half of the time wait for them."""
+
+    name = "hand-back"
+    fits = ("staffed-list",)
+    chance: Annotated[Share, Field(description="The chance that a genome is changed.")] = 0.5
+
+    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        encoding, mutants = problem.encoding, genomes.copy()
+        if (baseline := encoding.baseline_preferences) is None:
+            return mutants
+        owner = np.repeat(encoding.workforce.tables.owner, encoding.width)
+        for mutant in (mutants[row] for row in np.flatnonzero(rng.random(len(mutants)) < self.chance)):
+            handed_over = np.unique(owner[mutant[encoding.preferences] != baseline])
+            chosen = rng.permutation(handed_over)[: int((1 + len(handed_over)) ** rng.random() ** 2)]
+            np.copyto(mutant[encoding.preferences], baseline, where=np.isin(owner, chosen))
+            mutant[encoding.waits][chosen] = rng.random() < 0.5
+        return mutants
 
 
 class _Moves(NamedTuple):
@@ -21,6 +66,8 @@ class _Moves(NamedTuple):
     crew_share: float
     waiting: float  # the chance that a task then waits for its crew
     width: int
+    preferences: int  # the place of the first such gene
+    waits: int
     owner: np.ndarray
     first: np.ndarray  # need n's qualified workers are `qualified[first[n] : first[n + 1]]`
     qualified: np.ndarray
@@ -41,11 +88,12 @@ class StaffedMove(CompiledMutation):
 
     def mover(self, problem: Any) -> Compiled:
         encoding = problem.encoding
-        layout, priced = encoding.layout, encoding.weighs_crews
+        workforce, priced = encoding.workforce, encoding.weighs_crews
         waiting = 1.0 if priced else 0.5 * encoding.constrained
         share = (0.6 if priced else 0.2) if self.crew_share is None else self.crew_share
         insert = Insert().mover(Segment(problem.instance, encoding.lists)).data
-        moves = _Moves(insert, self.count, share, waiting, encoding.width, layout.tables.owner, *layout.qualified)
+        places = encoding.width, encoding.preferences.start, encoding.waits.start
+        moves = _Moves(insert, self.count, share, waiting, *places, workforce.tables.owner, *workforce.qualified)
         return Compiled(_move, moves)
 
 
@@ -74,9 +122,7 @@ def _move(moves: _Moves, genome: np.ndarray, stream: np.ndarray) -> int:
 @inlined
 def _change_crew(moves: _Moves, genome: np.ndarray, need: int, stream: np.ndarray) -> int:
     """Swap a preferred worker for another, or stop waiting. Returns a key whose sign the reverse change flips."""
-    tasks = len(moves.insert.positions)
-    genes = genome[tasks + need * moves.width :]
-    waits = tasks + len(moves.owner) * moves.width + np.int64(moves.owner[need])
+    genes, waits = genome[moves.preferences + need * moves.width :], moves.waits + np.int64(moves.owner[need])
     if genome[waits] and (not moves.waiting or random_share(stream) < _RELEASE_SHARE):
         genome[waits] = 0
         return -(need + 1)

@@ -21,9 +21,11 @@ class _Workloads(NamedTuple):
     """A post is one worker's place in a need. The arrays from `need` on are scratch."""
 
     width: int
-    duration: np.ndarray  # each task's
-    owner: np.ndarray
-    first_need: np.ndarray
+    preferences: int  # the place of the first such gene
+    waits: int
+    tasks: int
+    duration: np.ndarray  # each need's
+    mode: np.ndarray  # see `Workforce.mode_genes`
     first: np.ndarray  # need n's qualified workers are `qualified[first[n] : first[n + 1]]`
     qualified: np.ndarray
     pool: np.ndarray  # the same as rows of genes
@@ -46,14 +48,13 @@ class Rebalance(Mutation):
 
     def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding = problem.encoding
-        tables = encoding.layout.tables
-        if "cost" not in encoding.objectives or not problem.instance.priced or len(tables.owner) == 0:
+        if "cost" not in encoding.objectives or not problem.instance.priced or not encoding.workforce.needs:
             return genomes.copy()
+        tables, places = encoding.workforce.tables, (encoding.width, encoding.preferences.start, encoding.waits.start)
         pool = tables.pool.view(np.int32).reshape(len(tables.pool), -1)
-        need, worker = np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64)
-        first, qualified = encoding.layout.qualified
-        fixed = (encoding.width, tables.work, tables.owner, tables.first, first, qualified, pool)
-        work = _Workloads(*fixed, tables.rate / tables.rate.max(), need, worker, np.zeros(len(tables.rate), np.int64))
+        scratch = *np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64), np.zeros(len(tables.rate), np.int64)
+        needs = len(problem.instance.network), tables.work, encoding.workforce.mode_genes, *encoding.workforce.qualified
+        work = _Workloads(*places, *needs, pool, tables.rate / tables.rate.max(), *scratch)
         mutants, tracker, price = genomes.copy(), problem.tracker, _STEP_MICROSECONDS / encoding.microseconds
         allowed = min(max(tracker.left - 1, 0) / price, 2.0**62)
         steps = _rebalance_all(work, mutants, self.chance, self.steps, int(allowed), streams(rng))
@@ -67,22 +68,22 @@ def _rebalance_all(
     work: _Workloads, genomes: np.ndarray, chance: float, most: int, allowed: int, stream: np.ndarray
 ) -> int:
     """Returns the steps taken, which are no more than are `allowed`."""
-    tasks, taken = len(work.duration), 0
-    waits = tasks + len(work.owner) * work.width
+    taken = 0
     for genome in genomes:
         if random_share(stream) < chance and taken < allowed:
             steps = min(int(most ** (0.25 + 0.75 * random_share(stream))), allowed - taken)
-            _rebalance(work, genome[tasks:], steps, stream)
+            _rebalance(work, genome, steps, stream)
             taken += steps
-            for gene in range(waits, waits + tasks):
+            for gene in range(work.waits, work.waits + work.tasks):
                 genome[gene] = 1
     return taken
 
 
 @inner
-def _rebalance(work: _Workloads, genes: np.ndarray, steps: int, stream: np.ndarray) -> None:
+def _rebalance(work: _Workloads, genome: np.ndarray, steps: int, stream: np.ndarray) -> None:
     """A short annealing run over hand-overs and swaps. A period above the limit costs more than any saving."""
-    posts = _read_posts(work, genes)
+    genes = genome[work.preferences :]
+    posts = _read_posts(work, genome, genes)
     peak = total = 0
     for load in work.load:
         peak, total = max(peak, load), total + load
@@ -101,7 +102,7 @@ def _propose(state: Any, allowance: float, _progress: float, stream: np.ndarray)
     swap = swap and random_below(stream, 4) > 0
     if not swap:
         taker = work.qualified[work.first[need] + random_below(stream, work.first[need + 1] - work.first[need])]
-    moved = work.duration[work.owner[need]] - swap * work.duration[work.owner[work.need[other]]]
+    moved = work.duration[need] - swap * work.duration[work.need[other]]
     rise = moved * (work.rate[taker] - work.rate[giver])
     rise += _overload(work.load[taker], moved, limit) + _overload(work.load[giver], -moved, limit)
     if rise <= allowance and (
@@ -126,15 +127,17 @@ def _overload(load: int, added: int, limit: int) -> int:
 
 
 @inlined
-def _read_posts(work: _Workloads, genes: np.ndarray) -> int:
+def _read_posts(work: _Workloads, genome: np.ndarray, genes: np.ndarray) -> int:
     for worker in range(len(work.load)):
         work.load[worker] = 0
     posts = 0
-    for need in range(len(work.owner)):
+    for need in range(len(work.duration)):
+        if work.mode[need, 0] and genome[work.mode[need, 0]] != work.mode[need, 1]:
+            continue
         for worker in work.qualified[work.first[need] : work.first[need + 1]]:
             if prefers(genes[need * work.width :], worker) and posts < len(work.need):
                 work.need[posts], work.worker[posts] = need, worker
-                work.load[worker] += work.duration[work.owner[need]]
+                work.load[worker] += work.duration[need]
                 posts += 1
     return posts
 
@@ -142,8 +145,8 @@ def _read_posts(work: _Workloads, genes: np.ndarray) -> int:
 @inlined
 def _serves(work: _Workloads, genes: np.ndarray, need: int, worker: int) -> bool:
     """Whether the need's task prefers the worker already, for this need or another."""
-    task, found = work.owner[need], False
-    for sibling in range(work.first_need[task], work.first_need[task + 1]):
+    found = False
+    for sibling in range(work.mode[need, 2], work.mode[need, 3]):
         found |= prefers(genes[sibling * work.width :], worker)
     return found
 
@@ -153,6 +156,6 @@ def _hand_over(work: _Workloads, genes: np.ndarray, post: int, taker: int) -> No
     need, giver = work.need[post], work.worker[post]
     flip(genes[need * work.width :], giver)
     flip(genes[need * work.width :], taker)
-    work.load[giver] -= work.duration[work.owner[need]]
-    work.load[taker] += work.duration[work.owner[need]]
+    work.load[giver] -= work.duration[need]
+    work.load[taker] += work.duration[need]
     work.worker[post] = taker
