@@ -20,8 +20,12 @@ class Verdict(NamedTuple):
     detail: str = ""
 
 
-def judge(seed, objective, schedules=50_000, seconds=20, tasks=None, features=None, source=projects):
-    """For one objective, or for `front`: makespan against cost. `source` is the module that makes the projects."""
+def judge(seed, objective, budget=50_000, seconds=20, tasks=None, features=None, source=projects):
+    """For one objective, or for `front`: makespan against cost. `source` is the module that makes the projects.
+
+    `default` gets the `budget`: a number of schedules, or the arguments of `solve`. CP-SAT gets the `seconds`.
+    """
+    budget = budget if isinstance(budget, dict) else {"schedules": budget}
     shape = seed, tasks or SIZES.get(objective), features
     try:
         instance = source.project(*shape)
@@ -32,7 +36,7 @@ def judge(seed, objective, schedules=50_000, seconds=20, tasks=None, features=No
     exact = solve_exactly(instance, "makespan" if objective == "front" else objective, seconds=seconds)
     try:
         objectives = ["makespan", "cost"] if objective == "front" else objective
-        result = evosched.solve(instance, objectives=objectives, schedules=schedules, seed=seed)
+        result = evosched.solve(instance, objectives=objectives, seed=seed, **budget)
     except InputError as error:
         return _refusal(exact, error)
     if exact.status == "infeasible":

@@ -20,7 +20,7 @@ def document(seed, tasks=None, features=None):
     used = drawn if features is None else set(features)
     count = tasks or rng.randint(8, 11)
     resources = {name: _resource(rng, used) for name in "abc"[: rng.randint(1, 3)]}
-    entries = [_task(rng, used, number, resources) for number in range(count)]
+    entries = [_task(rng, used, number, resources, 0.22 if count <= 20 else 2.5 / count) for number in range(count)]
     top = {"name": f"project-{seed}", "overhead": rng.choice([0, 2, 5]), "discount": rng.choice([0.01, 0.05])}
     rng.choice(entries).update(due=rng.randint(2, 10), cash=50, baseline=rng.randint(0, 8))
     if "budgets" in used:
@@ -89,8 +89,8 @@ def _link(rng, used, other):
     return link
 
 
-def _task(rng, used, number, resources):
-    task = {"id": f"t{number}", "after": [_link(rng, used, at) for at in range(number) if rng.random() < 0.22]}
+def _task(rng, used, number, resources, linked):
+    task = {"id": f"t{number}", "after": [_link(rng, used, at) for at in range(number) if rng.random() < linked]}
     if used & {"modes", "budgets"} and rng.random() < 0.6:
         task["modes"] = [_mode(rng, used, resources) for _ in range(rng.randint(2, 3))]
     else:

@@ -17,7 +17,7 @@ def document(seed, tasks=None, features=None):
     equipped = bool(used & {"resources", "parts"})
     data = projects.document(seed, tasks, used if equipped else used - {"teams"})
     data["resources"] = {name: it for name, it in data["resources"].items() if equipped or name == "fuel"}
-    workers = [_worker(rng, used, number) for number in range(rng.randint(3, 5))]
+    workers = [_worker(rng, used, number) for number in range(rng.randint(3, 5) + (tasks or 0) // 20)]
     for task in (task for project in data.get("projects", [data]) for task in project["tasks"]):
         for mode in (mode for mode in task.get("modes", [task]) if "uses" in mode):
             mode["uses"] = {name: use for name, use in mode["uses"].items() if name in data["resources"]}

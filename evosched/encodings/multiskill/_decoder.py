@@ -65,7 +65,9 @@ class Decoder(NamedTuple):
                 for part in range(self.width):
                     preferences[need * self.width + part] = self.preferred[need, part] = self.crew[need, part]
         if self.scheme.general:
-            self.scheme.resources.justifying[0] = first
+            self.scheme.resources.justifying[0] = 1
+        if not first:
+            self.read(genome)
 
     @routine
     def objective(self, goal: int, makespan: int) -> float:
