@@ -58,7 +58,7 @@ class TieBreaks:
         tracker.charge(problem.encoding._make_forward(genome))
         rank, failures = self.ranks(genome)[0].tolist(), 0
         while failures < _PATIENCE * problem.space.size and tracker.left > _NEIGHBOURS and tracker.has_time:
-            neighbours = _one_segment_changed(toolkit, genome, rng)
+            neighbours = self._neighbours(toolkit, genome, rng)
             ranks = self.ranks(neighbours).tolist()
             best = min(range(_NEIGHBOURS), key=ranks.__getitem__)
             failures = 0 if ranks[best] < rank else failures + _NEIGHBOURS
@@ -74,12 +74,11 @@ class TieBreaks:
             return np.array([rank[:2]])
         return np.array([self._problem._users_scores(genome[0], rank[0])])
 
-
-def _one_segment_changed(toolkit: Toolkit, genome: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Mutants, of which most differ in one kind of gene alone, since few changes leave a good plan as good."""
-    mutants = toolkit.mutate(np.repeat(genome, _NEIGHBOURS, axis=0), rng)
-    segments = [genes for space, genes in getattr(toolkit.problem.space, "segments", ()) if space.kind in _CHOICES]
-    for mutant in mutants[2:] if len(segments) > 1 else ():
-        for other in rng.permutation(len(segments))[1:]:
-            mutant[segments[other]] = genome[0, segments[other]]
-    return mutants
+    def _neighbours(self, toolkit: Toolkit, genome: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Mutants, of which most differ in one kind of gene alone, since few changes leave a good plan as good."""
+        mutants = toolkit.mutate(np.repeat(genome, _NEIGHBOURS, axis=0), rng)
+        segments = [genes for space, genes in getattr(toolkit.problem.space, "segments", ()) if space.kind in _CHOICES]
+        for mutant in mutants[2:] if len(segments) > 1 else ():
+            for other in rng.permutation(len(segments))[1:]:
+                mutant[segments[other]] = genome[0, segments[other]]
+        return mutants

@@ -65,7 +65,7 @@ class Activities(NamedTuple):
         profile = _profile_of(timing, [line.resources for line in lines], every_resource, dated)
         calendar = [0 if task in timing.started else numbers[mode.calendar] for task, mode in modes]
         spans = np.array([(0, 0)] * len(modes) + [phase[1:3] for own in phases for phase in own], np.int32).T.copy()
-        has_changeovers = bool(timing.settings) and any(limits.changeover for limits in timing.resources.values())
+        has_changeovers = any(timing.resources[name].changeover for name in renewables(timing))
         return cls(
             profile=profile,
             mode=np.unique([task for task, _ in modes], return_index=True)[1].astype(np.uint32),
@@ -258,7 +258,7 @@ class Activities(NamedTuple):
 
 
 def renewables(timing: Timing) -> list[str]:
-    return [name for name, limits in timing.resources.items() if limits.steps]
+    return [name for name, limits in timing.resources.items() if limits.steps and name not in timing.workers]
 
 
 def capacities(timing: Timing, resource: str) -> np.ndarray:

@@ -10,6 +10,8 @@ from evosched.core._links import Links
 from evosched.core.compiler import inlined, routine
 from evosched.model.project._timing import Timing
 
+Work = tuple[int, int, int]  # a setting, a beginning and an end
+
 
 class Holding(NamedTuple):
     """Work of a task that holds these resources throughout. One that has started comes with its span."""
@@ -61,17 +63,22 @@ class Changeovers(NamedTuple):
             resource = self.held.tasks[link]
             for place in range(self.holders.first[resource], self.holders.first[resource + 1]):
                 other = self.holders.tasks[place]
-                theirs = self.setting[other]
-                if self.stop[other] < 0 or (self.begin[other] >= self.mirrored_from) != backward:
-                    continue
-                after = self.gap[resource, theirs * self.settings + own]
-                before = self.gap[resource, own * self.settings + theirs]
-                if after == before == 0:
-                    continue
-                free = self._after(self.stop[other], before if backward else after)
-                if begin < free and self.begin[other] < self._after(stop, after if backward else before):
-                    until = max(until, free)
+                if self.stop[other] >= 0 and (self.begin[other] >= self.mirrored_from) == backward:
+                    theirs = self.setting[other], self.begin[other], self.stop[other]
+                    until = max(until, self.clash_until(resource, (own, begin, stop), theirs))
         return until
+
+    @inlined
+    def clash_until(self, resource: int, one: Work, other: Work) -> int:
+        """0 if two stretches of work leave their gap on a resource, and else when the first may follow the other."""
+        after = self.gap[resource, other[0] * self.settings + one[0]]
+        before = self.gap[resource, one[0] * self.settings + other[0]]
+        if after == before == 0:
+            return 0
+        if one[1] >= self.mirrored_from:
+            after, before = before, after
+        free = self._after(other[2], after)
+        return int(free) if one[1] < free and other[1] < self._after(one[2], before) else 0
 
     @inlined
     def book(self, holding: int, begin: int, stop: int) -> None:

@@ -1,14 +1,16 @@
 """What maximum lags imply: further arcs, and further tasks that must come before others in a list."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature
-from evosched.model._errors import InputError, quote
+from evosched.model._errors import InputError, listing, quote
 from evosched.model._network import Network
+from evosched.model.multiskill import MultiskillInstance
+from evosched.model.multiskill._bounds import worker_pools
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import Arc
 from evosched.model.project._worktime import ALWAYS
@@ -17,7 +19,14 @@ _MOST_TASKS = 600  # the closure takes time that grows with their cube
 _NO_PATH = -(2**29)
 _FIXED_LENGTHS = (
     {Feature.LAGS, Feature.MAX_LAGS, Feature.WINDOWS, Feature.CAPACITY_CHANGES, Feature.BUDGETS, Feature.HELD_RESOURCES}
-    | {Feature.LATE, Feature.PRIORITIES, Feature.KEEP_DUE, Feature.PARTIAL_DEMANDS, Feature.CHANGEOVERS}
+    | {
+        Feature.LATE,
+        Feature.PRIORITIES,
+        Feature.KEEP_DUE,
+        Feature.PARTIAL_DEMANDS,
+        Feature.CHANGEOVERS,
+        Feature.EQUIPMENT,
+    }
     | PLAIN
     | WORKFORCE
     | UNCERTAIN
@@ -32,13 +41,11 @@ class Limit(NamedTuple):
     uses: Sequence[int]  # by task
 
 
-def implied_order(
-    instance: ProjectInstance, limits: Iterable[Limit] | None = None
-) -> tuple[Network[Any], list[Arc]] | None:
+def implied_order(instance: ProjectInstance) -> tuple[Network[Any], list[Arc]] | None:
     """For tasks of fixed length: the longest paths from start to start, with the pairs that resources keep apart.
 
     Two tasks that cannot overlap, and of which one cannot come first, follow each other (De Reyck and Herroelen).
-    If neither can, the project is impossible, and that is an `InputError`. `limits` replaces the resources.
+    If neither can, the project is impossible, and that is an `InputError`.
     """
     timing, size = instance._timing, len(instance.network)
     fixed = instance.uses_only(_FIXED_LENGTHS)
@@ -55,7 +62,7 @@ def implied_order(
     for (source,), target, from_finish, to_finish, lag, _ in timing.arcs:
         gap = lag + from_finish * duration[source] - to_finish * duration[target]
         direct[source, target] = max(direct[source, target], gap)
-    distance = _longest_paths(instance, direct, duration, list(limits or _resources(instance)))
+    distance = _longest_paths(instance, direct, duration, list(_resources(instance)))
     before = (distance > 0) | ((distance == 0) & (distance.T < 0))
     for task, predecessors in enumerate(ordered):  # milestones that are linked keep their order
         before[list(predecessors), task] = True
@@ -115,5 +122,8 @@ def _no_order(
 def _resources(instance: ProjectInstance) -> Iterator[Limit]:
     timing = instance._timing
     for name, limits in timing.resources.items():
-        if limits.steps and not timing.crewed:
+        if limits.steps and name not in timing.workers:
             yield Limit(quote(name), limits.most, [modes[0].uses.get(name, 0) for modes in timing.modes])
+    for pool in worker_pools(instance) if isinstance(instance, MultiskillInstance) else ():
+        names = listing(quote(name) for worker, name in enumerate(timing.workers) if pool.workers >> worker & 1)
+        yield Limit(f"the time of {names}", pool.size, pool.uses)

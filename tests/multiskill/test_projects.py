@@ -1,41 +1,52 @@
-"""The search on the whole project model. All of it runs on one compiled decoder."""
+"""The search on the whole project model."""
 
 from contextlib import suppress
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import evosched
 from evosched import InputError
-from evosched.model import check
+from evosched.algorithms.exact._solve import solve_exactly
+from evosched.model import Feature, check
 from evosched.model._kinds import problem_kind
 from evosched.model.project._check import ticks_of
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import Multiskill
 from tests.multiskill.instances import team
-from tests.multiskill.projects import project
+from tests.multiskill.projects import FEATURES, WORK, project
 
 solve = partial(evosched.solve, seed=1, schedules=400)
 GOALS = tuple(problem_kind("multiskill").goals)
+ALL_AT_ONCE = {Feature.MODES, Feature.SPLITS, Feature.PARTIAL_DEMANDS, Feature.EQUIPMENT}  # so that one kernel serves
 
 
-def possible_project(seed):
+def possible_project(seed, features=None):
     """The first that is not refused at once."""
     for attempt in count(100 * seed):
         with suppress(InputError):
-            Multiskill(instance := project(attempt, 7), "peak")
-            return instance
+            Multiskill(instance := project(attempt, 7, features), "peak")
+            if features is None or (instance.features.keys() >= ALL_AT_ONCE and has_both_changeovers(instance)):
+                return instance
 
 
-@pytest.mark.parametrize("seed", range(40))
+def has_both_changeovers(instance):
+    return instance._timing.resources["crane"].changeover and any(
+        one.changeover for one in instance._timing.workers.values()
+    )
+
+
+@pytest.mark.parametrize("seed", range(70))
 def test_the_decoder_and_the_checker_agree_on_any_genome_and_no_bound_is_beaten(seed):
-    instance, rng = possible_project(seed), np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
+    instance = possible_project(seed, [*WORK, *rng.choice(FEATURES, 5)] if seed >= 40 else None)
     problem = Multiskill(instance, GOALS)
     toolkit = Toolkit(problem, "plain-crews", mutation={"use": "staffed-move", "count": 9})
     genomes = np.concatenate([problem.space.random(4, rng), toolkit.mutate(toolkit.sample(6, rng), rng)])
-    genomes[::2, problem.space.segments[3][1]] = 0
+    genomes[::2, next(genes for space, genes in problem.space.segments if space.kind == "delays")] = 0
     bounds = {name: problem.kind.bound(name, instance) for name in GOALS if name != "npv"}
     for genome, scores in zip(genomes, problem.encoding.justify(genomes), strict=True):
         schedule, violations = problem.examine(genome)
@@ -179,6 +190,29 @@ def test_what_workers_cannot_have_is_refused_by_name(workers, task, keys, cause)
         team(workers, A | task, **keys)
 
 
+def test_a_mode_that_spares_the_crane_and_one_that_cannot_be_staffed():
+    instance = evosched.read(Path(__file__).parent / "files" / "people-and-crane.yaml")
+    assert [(task.finish, task.mode) for task in solve(instance).best.tasks] == [(3, None), (4, "by-hand")]
+    pair = {"duration": None, "modes": [{"duration": 1, "needs": {"a": 2}}, A | {"duration": 5}]}
+    assert team(["a"], pair)._runnable == [[1]]
+
+
+def test_the_checker_holds_workers_to_their_changeovers_and_resources_to_their_capacity():
+    pytest.importorskip("ortools")
+    tasks = [A | {"setting": setting, "uses": {"van": 1}} for setting in ("north", "south")]
+    unaware = solve_exactly(team(["a"], *tasks, resources={"van": 1})).schedule
+    (fault,) = check(team([worker("a", changeover=2)], *tasks, resources={"van": 1}), unaware, unaware.objectives)
+    assert "worker 'w1'" in fault and "needs 2 periods to change over" in fault
+    unaware = solve_exactly(team(["a", "a"], *tasks, resources={"van": 2})).schedule
+    assert "above its capacity" in check(team(["a", "a"], *tasks, resources={"van": 1}), unaware, unaware.objectives)[0]
+
+
+def test_of_equally_good_plans_the_one_with_the_fewest_handovers_wins():
+    tasks = [A | {"duration": 2, "baseline_staff": [name]} for name in ("w2", "w2", "w2", "w1", "w3", "w3")]
+    crews = [crew for *_, crew in plan(team(["a", "a", "a"], *tasks), schedules=2000)]
+    assert (sorted(crews[:3]), crews[3:]) == (["w1", "w2", "w2"], ["w1", "w3", "w3"])
+
+
 def test_hus_heuristic_takes_summaries_fractions_and_release_dates():
     tasks = A | {"duration": "4h", "parent": 3, "release": 1}, A | {"after": [3]}, {"duration": None}
     assert plan(team(["a"], *tasks), algorithm="dynamic-weights") == [(1, 1.5, "w1"), (1.5, 2.5, "w1")]
@@ -193,6 +227,7 @@ def test_hus_heuristic_takes_summaries_fractions_and_release_dates():
         (["a"], {"finish_by": 5}, "makespan", "time windows"),
         (["a"], {"started": 0}, "makespan", "work under way"),
         (["a"], {}, "peak", "objective 'peak'"),
+        (["a"], {"duration": 2, "split": True}, "makespan", "split tasks"),
     ],
 )
 def test_hus_heuristic_refuses_the_rest_by_name(workers, task, objective, feature):

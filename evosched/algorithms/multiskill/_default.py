@@ -1,18 +1,20 @@
-"""`default` for `multiskill`."""
+"""`default` for `multiskill`, and each encoding's usual operators."""
 
-import math
-from contextlib import suppress
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from evosched.algorithms._base import Recipe
 from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
-from evosched.operators._base import Sampling
-from evosched.problems import Budget, SchedulingProblem
-from evosched.problems._tracker import SearchOver
+from evosched.algorithms._ties import TieBreaks
+from evosched.algorithms.rcpsp._default import start_from_simpler
+from evosched.encodings._pieces import without_splits
+from evosched.operators._toolkit import Toolkit
+from evosched.operators.multiskill import HandBack
+from evosched.problems import SchedulingProblem
 
-_SHORTEST_SHARE = 0.3  # of a front's budget, for finding its shortest plan first
+_SHARE_FOR_HANDOVERS = 0.15  # of the budget
 
 
 class Default(Memetic):
@@ -23,36 +25,65 @@ class Default(Memetic):
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
-        if problem.n_obj == 1 or problem.encoding.name != "staffed-list" or not problem.plain:
-            super().search(problem, seed)
-            return
-        rng = np.random.default_rng(seed)
-        toolkit = self.toolkit(problem)
-        toolkit.finish(toolkit.sample(1, rng), rng)  # the cheapest plan, however small the budget
-        if "makespan" in problem.encoding.objectives:
-            self._add_shortest(problem, seed)
-        self._nsga2(problem, 100, crossover_rate=0.2, sampling=_FromArchive(toolkit=toolkit)).search(problem, seed)
-
-    def _add_shortest(self, problem: SchedulingProblem, seed: int) -> None:
-        """Search for the makespan alone, whose best weights are not those for cost, and hand over the result."""
-        outer = problem.tracker
-        limits = {name: limit * _SHORTEST_SHARE for name, limit in outer.budget if limit}
-        limits |= {name: math.floor(limit) for name, limit in limits.items() if name != "seconds"}
-        if not all(limits.values()):
-            return
-        shortest = self.problem(problem.instance, "makespan", problem.workers)
-        inner = shortest.tracker = outer.nested(Budget.parse(limits), shortest.bound or 0)
-        with suppress(SearchOver):
-            super().search(shortest, seed)
         encoding: Any = problem.encoding
-        for genome in inner.archive.genomes if inner.archive.feasible else ():
-            problem.measure(encoding.encode(shortest.encoding.decode(genome))[None])
+        if encoding.name != "staffed-list" or not encoding._is_serial:
+            return super().search(problem, seed)
+        toolkit, rng = self.toolkit(problem), np.random.default_rng([seed, 1])
+        if problem.n_obj > 1:
+            if problem.plain and "makespan" in encoding.objectives:  # its best weights are not those for cost
+                start_from_simpler(self, problem, problem.instance, "makespan", seed)
+            return self._nsga2(problem, 100, crossover_rate=0.2).search(problem, seed)
+        if problem.plain and encoding.layout.pieces and self.sampling is None:
+            start_from_simpler(self, problem, without_splits(encoding.instance), encoding.objectives[0], seed)
+        ties = _CrewTieBreaks(problem)
+        if not ties.share:
+            return super().search(problem, seed)
+        with problem.tracker.ending_at(1 - ties.share):
+            super().search(problem, seed)
+        ties.improve(toolkit, rng)
 
 
-class _FromArchive(Sampling):
-    """The best genomes so far, and as many more as are wanted from the usual sampling."""
+class _CrewTieBreaks(TieBreaks):
+    """Counts a handover too for each worker who has lost a task that the baseline gave them."""
 
-    toolkit: Any
+    def __init__(self, problem: Any) -> None:
+        super().__init__(problem)
+        self._has_staff = problem.encoding.baseline_preferences is not None
+        self.share = max(self.share, _SHARE_FOR_HANDOVERS * self._has_staff)
 
-    def __call__(self, problem: SchedulingProblem, count: int, rng: np.random.Generator) -> np.ndarray:
-        return np.concatenate([problem.tracker.archive.genomes, self.toolkit.sample(count, rng)])[:count]
+    def ranks(self, genomes: np.ndarray) -> np.ndarray:
+        if not self._has_staff:
+            return super().ranks(genomes)
+        rows = []
+        for genome in genomes:
+            rows.append(super().ranks(genome[None])[0])
+            rows[-1][-2] += self._problem.encoding.handovers_in_hand()
+        return np.array(rows)
+
+    def _neighbours(self, toolkit: Toolkit, genome: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        neighbours = super()._neighbours(toolkit, genome, rng)
+        if self._has_staff:
+            neighbours[::2] = genome
+            neighbours = HandBack(chance=0.9)(self._problem, neighbours, rng)
+        return neighbours
+
+
+def _staffed_recipe(problem: SchedulingProblem) -> Recipe:
+    """Justification pushes tasks together, so it is left out where they are delayed on purpose."""
+    encoding: Any = problem.encoding
+    kinds, cyclic = encoding.segment_kinds, encoding.lists.has_cycles
+    sampling, mending = ["plain-crews", "whole-cycles" if cyclic else "latest-finish"], []
+    moves = ["staffed-move", *["move-cycle"] * cyclic]
+    if "modes" in kinds:
+        sampling, moves, mending = [*sampling, "priced-modes"], [*moves, "mode-change"], ["keep-budgets"]
+    moves += [
+        move for kind, move in (("pieces", "recut"), ("delays", "delay"), ("reserves", "reserve")) if kind in kinds
+    ]
+    repair = mending + ["justify"] * ("delays" not in kinds)
+    return Recipe(sampling, "stretch", ["rebalance", *moves], repair, move=moves, move_repair=mending)
+
+
+RECIPES = {
+    "staffed-list": _staffed_recipe,
+    "priority-key": Recipe("priority-rules", "gene-uniform", {"use": "gene-reset", "count": 2}),
+}

@@ -64,9 +64,9 @@ class Default(Memetic):
             return super().search(problem, seed)
         if self.sampling is None and problem.plain:
             if problem.n_obj > 1 and "makespan" in names:
-                _start_from_simpler(problem, instance, "makespan", seed)
+                start_from_simpler(Default(), problem, instance, "makespan", seed)
             elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
-                _start_from_simpler(problem, without_splits(instance), names[0], seed)
+                start_from_simpler(Default(), problem, without_splits(instance), names[0], seed)
         ties = TieBreaks(problem)
         if problem.n_obj > 1 or not ties.share:
             return super().search(problem, seed)
@@ -78,21 +78,23 @@ class Default(Memetic):
         return int(min(max(1.6 * expected_schedules(problem) ** 0.45, 8), 1000, 8 + 20 * problem.space.size))
 
 
-def _start_from_simpler(problem: SchedulingProblem, instance: Instance, objective: str, seed: int) -> None:
+def start_from_simpler(
+    search: Memetic, problem: SchedulingProblem, instance: Instance, objective: str, seed: int
+) -> None:
     """Spend a share of the budget on an instance whose plans are plans of this one, and begin with its best."""
     tracker, budget = problem.tracker, problem.tracker.budget
     schedules = budget.schedules and int(_SIMPLER_SHARE * tracker.left)
     if budget.generations or (budget.schedules and schedules < _FEWEST_SCHEDULES) or not budget.limited:
         return
     tracker.start()
-    simpler = Default().problem(instance, objective, problem.workers)
+    simpler = search.problem(instance, objective, problem.workers)
     share = Budget(schedules=schedules, seconds=budget.seconds and _SIMPLER_SHARE * budget.seconds)
     simpler.tracker = tracker.nested(
         share, -math.inf if simpler.bound is None else simpler.objectives[0].sign * simpler.bound
     )
     simpler.tracker.called = None
     with suppress(SearchOver):
-        Default().search(simpler, seed)
+        search.search(simpler, seed)
     if simpler.tracker.archive.feasible:
         tracker.charge(simpler.encoding.report_passes)
         problem.starts.append(problem.encoding.encode(simpler.encoding.decode(simpler.tracker.archive.genomes[0])))

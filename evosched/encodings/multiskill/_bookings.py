@@ -123,7 +123,10 @@ class WorkerChangeovers(NamedTuple):
     @classmethod
     def of(cls, timing: Timing, workers: list[str]) -> "WorkerChangeovers":
         changing = {name: timing.resources[name] for name in workers if timing.resources[name].changeover}
-        table, rows = Changeovers.of(replace(timing, resources=changing), []), dict(zip(changing, range(len(workers)), strict=False))
+        table, rows = (
+            Changeovers.of(replace(timing, resources=changing), []),
+            dict(zip(changing, range(len(workers)), strict=False)),
+        )
         time, most = timing.project_time, int(table.gap.max())
         rests = [0, *time.ends[time.ends < timing.horizon].tolist()]
         longest = max(min(time.reach(time.worked(tick) + most), timing.horizon + most) - tick for tick in rests)
@@ -132,14 +135,15 @@ class WorkerChangeovers(NamedTuple):
 
     @routine
     def changing(self, bookings: Bookings, task: int, begin: int, end: int) -> tuple[Any, int]:
-        """Who would lack the time to change over for this stretch of the task, and when the first of them has had it."""
+        """Who would lack the time to change over for this stretch of the task, and when the first has had it."""
         table, own, workers, ready = self.table, self.setting[task], nobody(bookings.team), NEVER
         entry, backward = bookings.after(begin - self.longest), begin >= table.mirrored_from
         while own >= 0 and bookings.end[entry] < min(end + self.longest + bookings.longest[0] + 1, NEVER):
-            theirs, left = self.setting[bookings.task[entry]], get(bookings.team, bookings.task[entry])
-            while bool(left) and theirs >= 0 and (bookings.end[entry] >= table.mirrored_from) == backward:
+            other = self.setting[bookings.task[entry]], bookings.begin[entry], bookings.end[entry]
+            left = get(bookings.team, bookings.task[entry])
+            while bool(left) and other[0] >= 0 and (other[2] >= table.mirrored_from) == backward:
                 row = self.row[first_number(left)]
-                free = table.clash_until(row, own, begin, end, theirs, bookings.begin[entry], bookings.end[entry]) if row >= 0 else 0
+                free = table.clash_until(row, (own, begin, end), other) if row >= 0 else 0
                 if free:
                     workers, ready = workers | first(left), min(ready, free)
                 left = rest(left)

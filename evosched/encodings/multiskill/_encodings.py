@@ -1,7 +1,7 @@
 """The encodings of `multiskill`: the staffed list for evolution, and the priority keys of Hu and others' heuristics."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -46,7 +46,10 @@ class Staffing(ListEncoding):
     def _lay_out(self, rule: Any, serial: bool, skips: bool = True) -> None:
         instance, self._rule, self._is_serial, self._skips = self.instance, rule, serial, skips
         if not serial:
-            who, advice = "the parallel scheme of Hu and others", "the algorithm 'default' does, with its serial decoder"
+            who, advice = (
+                "the parallel scheme of Hu and others",
+                "the algorithm 'default' does, with its serial decoder",
+            )
             instance.require_only(PLAIN | WORKFORCE, who, advice)
             for name in DELAYING.intersection(self.objectives):
                 raise InputError(f"{who} cannot delay a task on purpose, as the objective '{name}' needs; {advice}")
@@ -102,7 +105,10 @@ class Staffing(ListEncoding):
 
     def _new_scratch(self) -> Decoder:
         shared = self.layout.new_decoder(self.space.size)
-        scheme, has_usage = self._new_scheme(shared.scheme), shared.has_usage and Feature.EQUIPMENT in self.instance.features
+        scheme, has_usage = (
+            self._new_scheme(shared.scheme),
+            shared.has_usage and Feature.EQUIPMENT in self.instance.features,
+        )
         matching = scheme.resources.matching
         shape = len(matching.crew), matching.crew.itemsize // 4
         preferred, crew = (sets.view(np.int32).reshape(shape) for sets in (matching.preferred, matching.crew))
@@ -193,8 +199,14 @@ class StaffedList(Staffing):
         """A genome in which every task waits for its crew in `schedule`. The serial decoder starts none later."""
         if violations := check(self.instance, schedule.without_reasons(), schedule.objectives):
             raise InputError(f"the schedule is infeasible: {listing(violations, 3, '; ')}")
-        timing, plan, entries = self.instance._timing, plan_of(self.instance, schedule), match_tasks(self.instance.network, schedule.tasks, [])
-        modes = {task: timing.modes[task].index(timing.find_mode(task, it.mode, it.team)) for task, it in entries.items()}
+        timing, plan, entries = (
+            self.instance._timing,
+            plan_of(self.instance, schedule),
+            match_tasks(self.instance.network, schedule.tasks, []),
+        )
+        modes = {
+            task: timing.modes[task].index(timing.find_mode(task, it.mode, it.team)) for task, it in entries.items()
+        }
         crews = self.workforce.crews_of({(task, modes[task]): entry.staff for task, entry in entries.items()})
         genes = self._as_genes(crews), np.ones(len(plan), np.int32)
         shared = self.layout.genome_of(plan, self.space.size - sum(map(len, genes)))
@@ -208,8 +220,11 @@ class StaffedList(Staffing):
     @cached_property
     def baseline_preferences(self) -> np.ndarray | None:
         """The segment of preferences that hands over no task of the baseline, if that names any staff."""
-        had = {number: task.baseline_staff for number, task in enumerate(self.instance.network.tasks)}
-        return self._as_genes(self.workforce.cheapest_crews(had)) if any(had.values()) else None
+        return self._as_genes(self.workforce.cheapest_crews(True)) if self.workforce.baseline else None
+
+    def handovers_in_hand(self) -> int:
+        """How many workers have lost a task of the baseline in the schedule that this thread decoded last."""
+        return self.workforce.handovers(unpack(self._scratch.scheme.resources.bookings.team))
 
     def _as_genes(self, crews: Sequence[int]) -> np.ndarray:
         return np.frombuffer(b"".join(crew.to_bytes(4 * self.width, "little") for crew in crews), np.int32)
@@ -218,10 +233,14 @@ class StaffedList(Staffing):
         if not self._is_serial:
             return super()._new_scheme(shared)
         order = self.workforce.order
-        weights = np.array(self.instance._peak_weights, float)[order] if "peak" in self.objectives else np.ones(len(order))
+        weights = (
+            np.array(self.instance._peak_weights, float)[order] if "peak" in self.objectives else np.ones(len(order))
+        )
         roster = Roster.of(self.workforce, shared.resources, self._reach, weights)
         # On a front of makespan and cost, a justified plan that is shorter is welcome even if it costs more.
-        return shared._replace(resources=roster, guarded=int(shared.general or not {"makespan", "cost"} >= {*self.objectives}))
+        return shared._replace(
+            resources=roster, guarded=int(shared.general or not {"makespan", "cost"} >= {*self.objectives})
+        )
 
 
 class CeilingSpace(Space):

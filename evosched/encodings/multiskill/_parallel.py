@@ -8,9 +8,9 @@ from evosched.core._random import random_below
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import inlined, inner, routine
 from evosched.core.compiler.worker_sets import get, nobody, only, put, size, toggle
-from evosched.encodings.multiskill._workforce import Tables, Workforce
 from evosched.encodings.multiskill._matching import Matching, assign_lightest, augment
 from evosched.encodings.multiskill._weights import WEIGHT_RULES, Decision, first_decision, weigh
+from evosched.encodings.multiskill._workforce import Tables, Workforce
 
 
 class ParallelStaffing(NamedTuple):

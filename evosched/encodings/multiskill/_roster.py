@@ -121,15 +121,15 @@ class Roster(NamedTuple):
     @routine
     def place(self, task: int, ready: int, duration: int) -> int:
         self.start[task], self.finish[task] = ready, ready + duration
+        if self.general:
+            self.backward[0] = ready >= 2 * self.horizon
         if duration and not (self.general and self.under_way.started[task]):
-            if self.general:
-                self.backward[0] = ready >= 2 * self.horizon
             put(self.bookings.fixed, task, self._forced(task))
             self._staff(task, ready, duration)
             self.booked[task] = duration
             self._change(task, False)
         if self.general:
-            self.least_finish[0], self.backward[0] = 0, ready >= 2 * self.horizon
+            self.least_finish[0] = 0
         if self.equipped:  # `Usage` reads the profile between these
             profile = self.activities.profile
             profile.begin[self.line[task]], profile.stop[self.line[task]] = self.start[task], self.finish[task]
@@ -260,7 +260,10 @@ class Roster(NamedTuple):
             return False
         if self.equipped and self.activities.next_start(line, start, 0, finish - start, start, finish):
             return False
-        return bool(self.owner[task] == task and not (start < self.pooled_until and self.pools.blocked_until(line, start, finish)))
+        return bool(
+            self.owner[task] == task
+            and not (start < self.pooled_until and self.pools.blocked_until(line, start, finish))
+        )
 
     @inlined
     def _change(self, task: int, undo: bool) -> None:

@@ -76,7 +76,7 @@ class Workforce:
 
     @cached_property
     def mode_genes(self) -> np.ndarray:
-        """A row for each need: the place of its task's gene of mode or 0, that gene's value, and the range of its mode's needs."""
+        """By need: the place of its task's gene of mode or 0, that gene's value, and the range of its mode's needs."""
         modes, offset = self.layout.modes, self.layout.lists.size
         genes = [(offset + task, modes.modes[task].index(mode)) if modes else (0, 0) for task, mode in self.need_modes]
         ranges = [(self._ranges[line].start, self._ranges[line].stop) for line in self.need_modes]
@@ -92,20 +92,33 @@ class Workforce:
     def pool_uses(self) -> np.ndarray:
         """By line and pool, how many of its workers the line must take. Work under way takes none."""
         needs, started = self.instance._needs, self.instance._timing.started
-        uses = [[pool.use(needs[task][mode]) * (task not in started) for pool in self.pools] for task, mode in self.lines]
+        uses = [
+            [pool.use(needs[task][mode]) * (task not in started) for pool in self.pools] for task, mode in self.lines
+        ]
         return np.array(uses, np.int64)
 
-    def cheapest_crews(self, favoured: Mapping[int, Sequence[str]] | None = None) -> list[int]:
+    @cached_property
+    def baseline(self) -> dict[int, int]:
+        """The set of workers who had each task in the baseline, for the tasks whose crew is still to be chosen."""
+        tasks, started = self.instance.network.tasks, self.instance._timing.started
+        had = {task: tasks[task].baseline_staff for task, _ in self.need_modes if task not in started}
+        sets = {task: sum(1 << self._numbers[name] for name in {*had[task]} & self._numbers.keys()) for task in had}
+        return {task: workers for task, workers in sets.items() if workers}
+
+    def handovers(self, teams: Sequence[int]) -> int:
+        """How many workers have lost a task of the baseline, given each task's set of workers."""
+        return sum((workers & ~teams[task]).bit_count() for task, workers in self.baseline.items())
+
+    def cheapest_crews(self, keep_baseline: bool = False) -> list[int]:
         """For each need, its part of its mode's cheapest crew, or where nobody has a rate its lightest.
 
-        A task that has `favoured` workers gets as many of them as it can.
+        With `keep_baseline`, a task first gets as many as it can of those who had it in the baseline.
         """
         rates, crews = self.tables.rate if self.instance.priced else np.arange(len(self.order), dtype=float), []
         demands = list(zip(self.tables.headcount.tolist(), unpack(self.tables.pool), strict=True))
         for (task, _), needs in self._ranges.items():
             own, weights = demands[needs.start : needs.stop], rates.copy()
-            names = favoured.get(task, ()) if favoured else ()
-            weights[[self._numbers[name] for name in names if name in self._numbers]] -= 1 + rates.sum()
+            weights[list(members(self.baseline.get(task, 0) * keep_baseline))] -= 1 + rates.sum()
             chosen = iter(cheapest_crew(own, weights.tolist()))
             crews += [sum(1 << worker for worker in islice(chosen, headcount)) for headcount, _ in own]
         return crews

@@ -102,17 +102,22 @@ class Layout:
 
     def schedule(self, decoder: Decoder, figures: dict[str, float]) -> Schedule:
         """The forward schedule that the decoder holds."""
-        scheme, timing, modes = decoder.scheme, self.instance._timing, []
+        lines = decoder.scheme.resources.activities.mode if self.modes else None
+        return Schedule.parse(self.schedule_data(decoder.scheme, lines, figures))
+
+    def schedule_data(self, scheme: Any, lines: Any, figures: dict[str, float]) -> dict[str, Any]:
+        """A scheme's forward schedule as plain data. `lines` has each task's line of the profile, given modes."""
+        timing, modes = self.instance._timing, []
         starts = (scheme.start[:-1] if self.general else scheme.finish[:-1] - scheme.duration).tolist()
         finishes, tasks = scheme.finish[:-1].tolist(), len(timing.modes)
         if self.modes:
-            genes = scheme.resources.activities.mode[:tasks] - self.modes.table.first[:-1]
+            genes = lines[:tasks] - self.modes.table.first[:-1]
             modes = [useful[gene] for useful, gene in zip(self.modes.modes, genes.tolist(), strict=True)]
         pieces = self.pieces.spans(starts, finishes) if self.pieces else {}
         for task, spans in pieces.items():
             finishes[task] = spans[-1][1]
         entries = timing.entries(starts[:tasks], finishes[:tasks], modes, pieces)
-        return Schedule.parse({"objectives": figures | {"makespan": timing.periods(max(finishes))}} | entries)
+        return {"objectives": figures | {"makespan": timing.periods(max(finishes))}} | entries
 
     def genome_of(self, plan: Mapping[int, Placement], genes: int) -> np.ndarray:
         """A forward genome with the plan's order, modes, pieces and delays."""

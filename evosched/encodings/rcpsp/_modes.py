@@ -26,6 +26,7 @@ def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[
     # A shorter mode is no help to a task whose finish must wait, and may not be long enough to split.
     free = set(range(len(kept))) - {arc.target for arc in timing.arcs if arc.to_finish} - timing.splits.keys()
     regular = set(objectives) <= OBJECTIVES.keys() - DELAYING and not any(timing.late)
+    regular &= not timing.workers  # `_dominates` does not compare crews
     while True:
         spends = {
             name: [

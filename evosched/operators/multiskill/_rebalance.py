@@ -52,7 +52,10 @@ class Rebalance(Mutation):
             return genomes.copy()
         tables, places = encoding.workforce.tables, (encoding.width, encoding.preferences.start, encoding.waits.start)
         pool = tables.pool.view(np.int32).reshape(len(tables.pool), -1)
-        scratch = *np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64), np.zeros(len(tables.rate), np.int64)
+        scratch = (
+            *np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64),
+            np.zeros(len(tables.rate), np.int64),
+        )
         needs = len(problem.instance.network), tables.work, encoding.workforce.mode_genes, *encoding.workforce.qualified
         work = _Workloads(*places, *needs, pool, tables.rate / tables.rate.max(), *scratch)
         mutants, tracker, price = genomes.copy(), problem.tracker, _STEP_MICROSECONDS / encoding.microseconds
