@@ -202,7 +202,8 @@ def test_the_checker_holds_workers_to_their_changeovers_and_resources_to_their_c
     tasks = [A | {"setting": setting, "uses": {"van": 1}} for setting in ("north", "south")]
     unaware = solve_exactly(team(["a"], *tasks, resources={"van": 1})).schedule
     (fault,) = check(team([worker("a", changeover=2)], *tasks, resources={"van": 1}), unaware, unaware.objectives)
-    assert "worker 'w1'" in fault and "needs 2 periods to change over" in fault
+    assert fault.startswith("worker 'w1' is on task")
+    assert "needs 2 periods to change over" in fault
     unaware = solve_exactly(team(["a", "a"], *tasks, resources={"van": 2})).schedule
     assert "above its capacity" in check(team(["a", "a"], *tasks, resources={"van": 1}), unaware, unaware.objectives)[0]
 

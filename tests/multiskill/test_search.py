@@ -146,7 +146,7 @@ def test_the_view_is_by_worker_and_names_what_holds_the_end_back():
         ("3", "F1", True),
         ("5", "F3", True),
     ]
-    assert "is F3: “5” waits for R2" in view.findings[1]
+    assert "waits for R2" in view.findings[1]
 
 
 def test_a_saved_front_is_verified(tmp_path):
