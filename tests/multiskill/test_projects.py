@@ -208,6 +208,13 @@ def test_the_checker_holds_workers_to_their_changeovers_and_resources_to_their_c
     assert "above its capacity" in check(team(["a", "a"], *tasks, resources={"van": 1}), unaware, unaware.objectives)[0]
 
 
+def test_a_range_of_needs_gives_team_sizes_and_leaves_workers_their_changeovers():
+    sized = {"duration": None, "work": 6, "needs": {"a": {"min": 1, "max": 5}}, "setting": "north"}
+    timing = team([worker("a", changeover=2), "a"], sized, A | {"setting": "south"})._timing
+    assert [(mode.team, mode.duration) for mode in timing.modes[0]] == [(1, 6), (2, 3)]
+    assert timing.workers["w1"].changeover == ((0, 2), (2, 0))
+
+
 def test_of_equally_good_plans_the_one_with_the_fewest_handovers_wins():
     tasks = [A | {"duration": 2, "baseline_staff": [name]} for name in ("w2", "w2", "w2", "w1", "w3", "w3")]
     crews = [crew for *_, crew in plan(team(["a", "a", "a"], *tasks), schedules=2000)]

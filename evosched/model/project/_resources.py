@@ -36,6 +36,8 @@ def add_resources(timing: Timing, scale: Scale, owners: Owners) -> None:
         timing.owners[name] = f"{str(place[0]).removesuffix('s')} {quote(name)}", place
         with owned_by(*timing.owners[name]):
             timing.resources[name] = _limits(owner, amounts[name], scale)
+        if place[0] == "workers":
+            timing.workers[name] = timing.resources[name]
 
 
 def _limits(owner: Any, amounts: Iterable[float], scale: Scale) -> ResourceLimits:
@@ -107,6 +109,7 @@ def add_changeovers(timing: Timing, scale: Scale, owners: Owners) -> None:
         if any(map(any, tables[changeover])):
             timing.resources[name] = limits._replace(changeover=tables[changeover])
         timing.notes += [f"{label} has a 'changeover', but {doubt}" for doubt in _unused(changeover, settings)]
+    timing.workers = {name: timing.resources[name] for name in timing.workers}
     if any(limits.changeover for limits in timing.resources.values()):
         numbers = {setting: number for number, setting in enumerate(settings)}
         timing.settings = [numbers.get(task.setting, -1) for task in tasks]

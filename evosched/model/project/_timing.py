@@ -6,7 +6,6 @@ A tick is the coarsest part of the instance's period that holds every length and
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from evosched.model._dates import day_text
@@ -128,6 +127,7 @@ class Timing:
     splits: dict[int, SplitLimits] = field(default_factory=dict)  # of the tasks that can be split
     settings: list[int] = field(default_factory=list)  # each task's number of one, or -1; empty without changeovers
     resources: dict[str, ResourceLimits] = field(default_factory=dict)
+    workers: dict[str, ResourceLimits] = field(default_factory=dict)  # those of the `resources` who are workers
     owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each resource's or worker's label and path
     features: dict[Feature, KeyPath] = field(default_factory=dict)  # each with the path of one use
     notes: list[str] = field(default_factory=list)
@@ -136,11 +136,6 @@ class Timing:
     def plain(self) -> bool:
         """Whether fixed durations, finish-to-start links and release dates are the only rules of time."""
         return self.features.keys() <= _PLAIN_TIMES
-
-    @cached_property
-    def workers(self) -> dict[str, ResourceLimits]:
-        """Those of the `resources` who are workers, in the file's order."""
-        return {name: limits for name, limits in self.resources.items() if self.owners[name][1][0] == "workers"}
 
     @property
     def gains_from_waiting(self) -> bool:
