@@ -208,3 +208,11 @@ def test_without_limits_every_key_keeps_its_pace():
     )
     assert instance.durations == (2, 3, 2)
     assert faults(instance, a=(0, 2, {"team": 3}), b=(0, 3, {"mode": 1}), c=(0, 2, {"team": 4})) == ""
+
+
+def test_the_bundled_example_needs_its_split_and_uses_every_key():
+    instance = evosched.read("pump-station")
+    assert {Feature.TEAMS, Feature.PARTIAL_DEMANDS, Feature.SPLITS, Feature.CHANGEOVERS} <= instance.features.keys()
+    best = evosched.solve(instance, schedules=3000, seed=1).best
+    assert best.objectives["makespan"] == 20  # CP-SAT proves it
+    assert [task.id for task in best.tasks if task.pieces] == ["manual"]
