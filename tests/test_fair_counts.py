@@ -15,6 +15,7 @@ from evosched.model.rcpsp import RcpspInstance
 from evosched.operators import Insert, for_deap, for_pymoo
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import RCPSP, Budget, Tracker
+from evosched.solving._search import search
 
 
 def idle(problem, genomes, rng):
@@ -137,3 +138,14 @@ def test_a_part_refuses_by_name_any_feature_that_it_does_not_declare():
         with pytest.raises(evosched.InputError, match=f"{who} does not support (keep_due|modes)"):
             evosched.solve(deliveries(), settings, schedules=10)
     assert evosched.solve("house", Walk(mutation=Move), schedules=10).feasible
+
+
+def test_a_users_objective_or_constraint_keeps_the_same_search():
+    def length(instance, schedule):
+        return schedule.objectives["makespan"]
+
+    def parts(**keywords):
+        problem = search(generate("rcpsp", tasks=60, seed=3), schedules=200, seed=1, **keywords)[1]
+        return problem.encoding.name, {role: [*ran.values()] for role, ran in problem.tracker.called.items()}
+
+    assert parts() == parts(objectives=length) == parts(constraints=lambda *_: 0)
