@@ -135,6 +135,8 @@ def _count_predecessors(predecessors: Links, waiting: np.ndarray, sources: np.nd
 
 
 def _by_priority(graph: Graph, keys: np.ndarray) -> np.ndarray:
+    if keys.shape[1] != len(graph.predecessors.first) - 1:
+        raise ValueError("a row of keys must have one for each entry of a list")
     lists, scratch = np.empty(keys.shape, np.int32), np.empty((2, keys.shape[1]), np.int32)
     _lists_by_priority(graph, np.ascontiguousarray(keys, np.float64), scratch, lists)
     return lists

@@ -123,16 +123,17 @@ def _encoded(encoding: Encoding, plan: Schedule, placed: Mapping[int, Placement]
     if space.kind == "random-key":
         return np.pad(order / (order.max() + 1), (0, space.size - len(order))) if space.size >= len(order) else None
     segments = [segment for segment, _ in space.segments] if isinstance(space, Composite) else [space]
-    if segments[0].kind != "activity-list" or segments[0].size != len(starts):
+    if segments[0].kind != "activity-list" or segments[0].size < len(starts):
         return None
     return np.concatenate([_genes(segment, instance, placed, starts, order) for segment in segments])
 
 
 def _genes(space: Any, instance: Any, placed: Mapping[int, Placement], starts: np.ndarray, order: np.ndarray) -> Any:
+    """A segment's genes. The later pieces of a task that may be split stay empty, right behind its first."""
     if space.kind == "activity-list":
-        return space.by_priority(order[None])[0]
+        return space.by_priority(np.pad(order, (0, space.size - len(order)))[None])[0]
     if space.kind == "delays":
-        return (starts - space.earliest).clip(space.lower, space.upper)
+        return (np.pad(starts, (0, space.size - len(starts))) - space.earliest).clip(space.lower, space.upper)
     genes = space.lower.copy()
     for task, one in placed.items() if space.kind == "modes" else ():
         mode = instance._timing.modes[task].index(one.mode)

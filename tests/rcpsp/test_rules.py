@@ -111,6 +111,15 @@ def test_a_rule_serves_any_project_as_an_algorithm_and_as_a_sampling(example):
     assert result.schedules <= 300
 
 
+def test_a_rule_and_a_stored_order_serve_tasks_that_may_be_split():
+    tasks = [{"id": name, "duration": 4, "split": True, "uses": {"crew": 1}} for name in "ab"]
+    instance = RcpspInstance.parse({"resources": {"crew": 1}, "tasks": tasks})
+    plan = evosched.solve(instance, "rule").best
+    assert [(task.start, task.finish) for task in plan.tasks] == [(0, 4), (4, 8)]
+    result = evosched.solve(instance, start_from=plan.replace(tasks=plan.tasks[1:]), schedules=1)
+    assert (result.convergence, "only its order" in result.notes[0]) == (((1, 8),), True)
+
+
 def test_deaps_own_loop_evolves_trees_whose_text_is_the_same_rule():
     random.seed(1)
     instances = [generate("rcpsp", tasks=30, seed=seed) for seed in range(4)]

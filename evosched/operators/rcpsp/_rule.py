@@ -47,7 +47,7 @@ class RuleSampling(Sampling):
         return np.resize(self._genomes(problem, made, rng), (count, problem.space.size))
 
     def _genomes(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Forward lists with the shortest modes, as the rule saw them, and with no delays."""
+        """Forward lists with the shortest modes, as the rule saw them, and with no delays or splits."""
         if problem.encoding not in _SCHEDULERS:
             _SCHEDULERS[problem.encoding] = RuleScheduler(problem.instance)
         scheduler, formula, space = _SCHEDULERS[problem.encoding], Formula(self.formula), problem.space
@@ -55,7 +55,8 @@ class RuleSampling(Sampling):
         genomes = np.tile(space.lower, (count, 1))
         for segment, genes in getattr(space, "segments", [(space, slice(None))]):
             if segment.kind == "activity-list":
-                genomes[:, genes] = segment.by_priority(np.argsort(orders, axis=1))
+                later_pieces = segment.size - len(orders[0])  # of tasks that may be split
+                genomes[:, genes] = segment.by_priority(np.pad(np.argsort(orders), ((0, 0), (0, later_pieces))))
             elif segment.kind == "modes":
                 useful = zip(problem.instance._timing.modes, segment.modes, strict=True)
                 genomes[:, genes] = [np.argmin([modes[at].duration for at in kept]) for modes, kept in useful]
