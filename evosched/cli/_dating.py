@@ -1,6 +1,5 @@
 """The options that turn periods into dates."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,31 +24,16 @@ def report_calendar(keys: dict[str, Any], instance: Any) -> Any:
     calendar = Calendar.parse(keys)
     if "days_per_period" in keys:
         return calendar
-    week = len(calendar.week)
-    per_month = getattr(instance, "periods_per_month", None)
-    return calendar.replace(days_per_period=_part_of_month(per_month, week) if per_month else _days(instance, week))
+    return calendar.replace(days_per_period=_days(instance, len(calendar.week)))
 
 
 def _days(instance: Any, week: int) -> int:
     from evosched.model import InputError
 
-    lengths, period = {"day": 1, "week": week, "month": _part_of_month(1, week)}, getattr(instance, "period", "day")
+    lengths, period = {"day": 1, "week": week, "month": round(week * 52 / 12)}, getattr(instance, "period", "day")
     if period not in lengths:
         raise InputError(f"its durations are in {period}s, and dates need whole days; give --days-per-period")
     return lengths[period]
-
-
-def _part_of_month(periods_per_month: float, week: int) -> int:
-    """A quarter or a half of a month is taken for whole weeks, as those who plan in weeks mean it."""
-    month = week * (4 if periods_per_month in (2, 4) else 52 / 12)
-    days = max(round(month / periods_per_month), 1)
-    if abs(days * periods_per_month / month - 1) > 0.1:
-        warnings.warn(
-            f"a month has about {month:.0f} working days, but {periods_per_month:g} periods take "
-            f"{days * periods_per_month:g}, so the dates drift from the months; see periods_per_month and --week",
-            stacklevel=2,
-        )
-    return days
 
 
 def calendar_keys(

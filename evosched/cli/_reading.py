@@ -75,6 +75,8 @@ class Reading:
 
         stored = result.read_options or {}
         stored = {key: stored[key] for key in ReadOptions.model_fields if key in stored}
+        if any(work.period_date is None for plan in result.solutions for work in getattr(plan, "work", ())):
+            stored.pop("calendar", None)  # it only dated this staffing plan, and took no working time from it
         try:
             ReadOptions.parse(stored)
         except InputError as error:

@@ -210,7 +210,7 @@ def _save(
     if folder is None:
         return
     written = evosched.reports.write_report(instance, result, folder, inputs, client_page)
-    if result.feasible and getattr(instance, "calendar", None):
+    if result.feasible and getattr(instance, "calendar", None) and instance.problem != "staffing":
         from evosched.reports._folder import add_to_report
 
         for name, write_plan in plans.items():

@@ -8,8 +8,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from evosched.model import Calendar
-from evosched.model.staffing import Plan
-from evosched.model.staffing._check import Replay
+from evosched.model.staffing import Plan, Replay
 from evosched.reports._staffing_findings import person
 from evosched.reports._style import ALERT, COLOURS, shortened
 from evosched.reports._timeline import time_ticks

@@ -11,6 +11,7 @@ from evosched.formats._document import naming
 from evosched.formats._read import PLANNER_ENDINGS, build_instance, read_document, read_result
 from evosched.model import Calendar, InputError, Piece, Result, Schedule, ScheduledTask
 from evosched.model._errors import listing, quote
+from evosched.model.staffing import Plan, StaffingInstance, team_rows, with_teams
 from evosched.reports._comparison import Comparison, Key, Span, Version, spans_of
 
 FullName = tuple[str, ...]  # a task's name, and then those of the summaries above it
@@ -25,7 +26,7 @@ def baseline_starts(baseline: str | PathLike[str] | Result | Schedule | list[Any
         return baseline
     if isinstance(baseline, Result | Schedule) or Path(baseline).suffix.lower() not in PLANNER_ENDINGS:
         plan = baseline if isinstance(baseline, Schedule) else _with_plan(baseline).best
-        return [_baseline_row(task) for task in plan.tasks]
+        return team_rows(plan) if isinstance(plan, Plan) else [_baseline_row(task) for task in plan.tasks]
     instance, tasks = _stored_tasks(baseline)
     names, rows = _full_names(instance), []
     for key, task in tasks.items():
@@ -75,6 +76,8 @@ def _as_typed(span: ScheduledTask | Piece) -> list[Any]:
 
 def with_baseline(instance: Any, rows: Iterable[Any], notes: list[str]) -> dict[str, Any]:
     """The instance's document, with the `baseline` keys of each task. Rows of older results hold only a start."""
+    if isinstance(instance, StaffingInstance):
+        return with_teams(instance, rows, notes)
     told = {(project, task): {"baseline": start} | dict(*others) for project, task, start, *others in rows}
     network, data = instance.network, instance.to_dict()
     if instance.calendar is None and any(isinstance(keys["baseline"], str) for keys in told.values()):

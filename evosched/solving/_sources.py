@@ -35,7 +35,7 @@ def read_source(path: Path, options: ReadOptions, capacities: Mapping[str, float
     found, kind = _problems(document, options)
     calendar, built = _overrides.override(document, options, kind), None
     if not issubclass(kind.instance, ProjectInstance):
-        if flags := options.project_flags:
+        if flags := [flag for flag in options.project_flags if (flag, kind.name) != ("--baseline", "staffing")]:
             raise InputError(f"{listing(flags, separator=' and ')} cannot be used with {kind.name}")
         return Source(document, found, kind, calendar)
     if document.computed_dates:

@@ -1,9 +1,13 @@
 """Small staffing instances, and a way to write an allocation by hand."""
 
+from datetime import date, timedelta
+
 import numpy as np
 
 from evosched.model.staffing import StaffingInstance
 from evosched.problems import Staffing
+
+START = date(2027, 3, 1)  # a Monday
 
 
 def person(key, **fields):
@@ -92,3 +96,29 @@ def random_instance(seed):
             "projects": [{"id": f"p{half}", "tasks": tasks[half::2]} for half in (0, 1) if tasks[half::2]],
         }
     )
+
+
+def random_dated_instance(seed):
+    """A random instance with a calendar, leave, lags, a summary, fixed staff, work under way and a baseline."""
+    rng, data = np.random.default_rng([seed, 1]), random_instance(seed).to_dict()
+
+    def day(least=0, most=60):
+        return START + timedelta(int(rng.integers(least, most)))
+
+    def some(**keys):
+        return {key: value for key, value in keys.items() if rng.random() < 0.3}
+
+    ids = [employee["id"] for employee in data["employees"]]
+    for number, employee in enumerate(data["employees"]):
+        employee |= some(away=[f"{day(0, 20)}..{day(20, 40)}"], week="Mon-Wed", first_day=day(0, 20))
+        employee |= some(last_day=day(20, 200)) if number else {"first_month": 1, "last_month": None}
+    for project in data["projects"]:
+        for entry in project["tasks"]:
+            entry["after"] = [{"task": name, "lag": int(rng.integers(3))} for name in entry.get("after", ())]
+            entry |= some(release=day(), exclude=ids[1:2], baseline_staff=ids[: rng.integers(3)])
+            entry |= [{}, {}, {}, {"started": START, "remaining": 0.1}, {"finished": START}][rng.integers(5)]
+    data["projects"][0]["tasks"][0] |= {"parent": "all", "baseline_staff": ids[-1:]}
+    data["projects"][0]["tasks"].append({"id": "all", "soft_deadline": day(), "penalty": 100})
+    calendar = {"start": START, "holidays": [day(1) for _ in range(6)]}
+    timed = {"calendar": calendar, "now": day(0, 10), "periods_per_month": int(rng.choice([1, 2, 4, 4, 22]))}
+    return StaffingInstance.parse(data | timed | {"horizon": 60})

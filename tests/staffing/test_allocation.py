@@ -5,10 +5,9 @@ from hypothesis import given
 import evosched
 from evosched.encodings.staffing import HEURISTICS
 from evosched.model import InputError
-from evosched.model.staffing import cost_bound, duration_bound
 from evosched.operators.staffing import Block, CellReset, EmployeeCut, Heuristics, PeriodCut, Policies, RandomLoads
 from evosched.problems import Staffing
-from tests.staffing.cases import genome_of, instance_of, person, random_instance, task
+from tests.staffing.cases import genome_of, instance_of, person, random_dated_instance, random_instance, task
 from tests.support import seeds
 
 WORK = (1, "e", "t", 100)
@@ -105,23 +104,23 @@ def test_unknown_heuristics_and_huge_arrays_are_refused():
 @given(seeds)
 @pytest.mark.parametrize("encoding", ["allocation", "dispatch"])
 def test_decoders_agree_with_the_checker_and_respect_the_bounds(encoding, seed):
-    instance, rng = random_instance(seed), np.random.default_rng(seed)
-    problem = Staffing(instance, "cost,duration", encoding=encoding)
+    instance, rng = (random_instance, random_dated_instance)[seed % 2](seed), np.random.default_rng(seed)
+    names = ["cost", "duration", "deviation"][: 2 + seed % 2]
+    problem = Staffing(instance, names, encoding=encoding)
     sampling = RandomLoads(work=rng.random()) if encoding == "allocation" else Policies()
     genomes = np.concatenate([problem.space.random(2, rng), sampling(problem, 2, rng)])
-    for genome, (violation, cost, duration) in zip(genomes, problem.score(genomes), strict=True):
+    for genome, (violation, *figures) in zip(genomes, problem.score(genomes), strict=True):
         plan, faults = problem.examine(genome)
         assert all("hard deadline" in fault or "unfinished" in fault for fault in faults)
         assert bool(faults) == (violation > 0)
         if not faults:
-            assert dict(plan.objectives) == pytest.approx({"cost": cost, "duration": duration})
-            assert cost >= cost_bound(instance) - 1e-6
-            assert duration >= duration_bound(instance)
+            assert list(plan.objectives.values()) == pytest.approx(figures)
+            assert all(plan.objectives[name] >= problem.kind.bound(name, instance) - 1e-6 for name in names)
 
 
 @given(seeds)
 def test_a_repaired_genome_scores_the_same_and_needs_no_heuristic(seed):
-    instance = random_instance(seed)
+    instance = (random_instance, random_dated_instance)[seed % 2](seed)
     problem, strict = Staffing(instance), Staffing(instance, without=HEURISTICS)
     genome = RandomLoads()(problem, 1, np.random.default_rng(seed))
     assert strict.measure(mended(problem, genome[0])[None])[0] == pytest.approx(problem.measure(genome)[0])

@@ -8,7 +8,7 @@ import evosched
 from evosched.encodings.staffing import HEURISTICS
 from evosched.operators.staffing import RandomLoads, Reassign, Repack, TaskUniform
 from evosched.problems import Staffing
-from tests.staffing.cases import genome_of, instance_of, person, random_instance, task
+from tests.staffing.cases import genome_of, instance_of, person, random_dated_instance, random_instance, task
 from tests.support import seeds
 
 LEARNER = {"learning_rate": 10, "skills": {"b": 1}}
@@ -59,7 +59,7 @@ def test_repack(name):
 
 @given(seeds)
 def test_a_repacked_genome_has_the_score_that_was_paid_for_and_needs_no_heuristic(seed):
-    instance, rng = random_instance(seed), np.random.default_rng(seed)
+    instance, rng = (random_instance, random_dated_instance)[seed % 2](seed), np.random.default_rng(seed)
     problem, strict = Staffing(instance, "cost,duration"), Staffing(instance, "cost,duration", without=HEURISTICS)
     genomes = RandomLoads(work=rng.random() ** 4)(problem, 4, rng)
     for spent in (4, 8, 12):

@@ -3,8 +3,7 @@ import pytest
 import evosched
 from evosched.formats import write
 from evosched.model import InputError, check, multiskill, rcpsp, robust, staffing
-from evosched.model.staffing import Training, Work, cost_bound, duration_bound
-from evosched.model.staffing._check import Replay
+from evosched.model.staffing import Replay, Training, Work, cost_bound, duration_bound
 from tests.staffing.cases import hand_example, instance_of, person, plan_of, task
 from tests.support import cli
 
@@ -174,14 +173,3 @@ def test_every_key_of_the_project_model_is_refused_by_its_feature(owner, own, ot
         with pytest.raises(InputError, match=r"staffing does not support|unknown key") as caught:
             staffing.StaffingInstance.parse(document_with(owner, {key: 1}))
         assert caught.value.path[-1] == key
-
-
-@pytest.mark.parametrize(
-    ("link", "feature"),
-    [({"lag": 2}, "lags"), ({"max_lag": 0}, "maximum lags"), ({"type": "ss"}, "links other than finish-to-start")],
-)
-def test_only_plain_links_are_taken(link, feature):
-    plain = staffing.StaffingInstance.parse(document_with("task", {"after": {"task": "t", "type": "FS", "lag": 0}}))
-    assert plain.network.tasks[1].after == ("t",)
-    with pytest.raises(InputError, match="task 'u': after: staffing does not support"):
-        staffing.StaffingInstance.parse(document_with("task", {"after": [{"task": "t", **link}]}))

@@ -25,7 +25,7 @@ def test_view_shows_pauses_deadlines_and_who_works_when():
 def test_solve_writes_pictures_and_tables_that_verify_accepts(tmp_path):
     search = ("--objectives", "cost,duration", "--schedules", 2000, "--seed", 1)
     assert cli("solve", "software-studio", *search, "--out", tmp_path).exit_code == 0
-    assert {path.stem for path in tmp_path.glob("*.png")} == {"gantt", "loads", "skills", "front"}
+    assert {path.stem for path in tmp_path.glob("*.png")} == {"gantt", "people", "loads", "skills", "front"}
     with (tmp_path / "training.csv").open() as file:
         assert "kubernetes" in {row["skill"] for row in csv.DictReader(file)}
     assert cli("verify", "software-studio", tmp_path / "result.json").exit_code == 0

@@ -9,8 +9,8 @@ __all__ = ["DispatchSearch"]
 
 
 def _allocation_recipe(problem: Any) -> Recipe:
-    """To turn off one of the paper's heuristics is to ask for the paper's operators, which rely on them."""
-    if problem.encoding.options.without:
+    """To choose the heuristics is to ask for the paper's operators, which rely on them."""
+    if problem.encoding.chooses_heuristics:
         return Recipe("random-loads", "period-cut", "cell-reset", "heuristics", move_repair="heuristics")
     return Recipe("random-loads", "task-uniform", "reassign", "repack", move_repair="repack")
 

@@ -1,6 +1,6 @@
 """Several annealing chains on dispatch genomes. Each aims at its own duration, and may trade lateness against cost."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,13 @@ from evosched.operators.staffing._policies import apply_policy, draw_policy, pol
 from evosched.problems import SchedulingProblem
 
 CURRENT, TRIAL, BEST = range(3)  # rows of a chain's genomes and scores
-VIOLATION, COST, DURATION, LATENESS = range(4)  # columns of its scores; lateness includes the violation
+VIOLATION, COST, DURATION, DEVIATION, LATENESS = range(5)  # columns of its scores; lateness includes the violation
 DRAW, VARY, RESTAFF = range(3)  # stages, whose neighbours are: any policy, a similar one, a changed task or course
 _ATTEMPTS = 20  # at a change that changes something
 
-# `target` is the period to finish by, and `penalty` the cost of each period of lateness. While `offered` is set, the
-# TRIAL row holds a genome from outside, which is the next neighbour.
-TERMS = fields("target stage offered", "temperature penalty")
+# `target` is the period to finish by, and `penalty` the cost of each period of lateness. `move_price` is the cost
+# of each unit of deviation. While `offered` is set, the TRIAL row holds the next neighbour, a genome from outside.
+TERMS = fields("target stage offered", "temperature penalty move_price")
 
 
 class Chain(NamedTuple):
@@ -48,11 +48,12 @@ def _propose(chain: Chain, _allowance: float, _progress: float, stream: np.ndarr
     if not terms.offered:
         _assign(chain, CURRENT, TRIAL)
         _change(chain, trial, stream)
-    scores[TRIAL, VIOLATION], scores[TRIAL, COST], scores[TRIAL, DURATION] = dispatch(chain.dispatcher, trial)
+    for column, score in enumerate(dispatch(chain.dispatcher, trial)):
+        scores[TRIAL, column] = score
     scores[TRIAL, LATENESS] = scores[TRIAL, VIOLATION] + _overrun(chain.dispatcher.state.progress, terms.target)
-    if _beats(scores[TRIAL], scores[BEST]):
+    if _beats(scores[TRIAL], scores[BEST], terms.move_price):
         _assign(chain, TRIAL, BEST)
-    rise = _energy(scores[TRIAL], terms.penalty) - _energy(scores[CURRENT], terms.penalty)
+    rise = _energy(scores[TRIAL], terms) - _energy(scores[CURRENT], terms)
     return np.inf if terms.offered and rise > 0 else rise, 0
 
 
@@ -90,16 +91,19 @@ def _overrun(progress: np.ndarray, target: int) -> int:
 
 
 @inlined
-def _energy(score: np.ndarray, penalty: float) -> float:
-    return float(score[COST] + penalty * score[LATENESS])
+def _energy(score: np.ndarray, terms: Any) -> float:
+    return float(_priced(score, terms.move_price) + terms.penalty * score[LATENESS])
 
 
 @inlined
-def _beats(score: np.ndarray, other: np.ndarray) -> bool:
-    for column in (VIOLATION, LATENESS, COST):
-        if score[column] != other[column]:
-            return bool(score[column] < other[column])
-    return bool(score[DURATION] < other[DURATION])
+def _priced(score: np.ndarray, move_price: float) -> float:
+    return float(score[COST] + (move_price * score[DEVIATION] if move_price else 0.0))
+
+
+@inlined
+def _beats(score: np.ndarray, other: np.ndarray, move_price: float) -> bool:
+    own = score[VIOLATION], score[LATENESS], _priced(score, move_price), score[DURATION]
+    return bool(own < (other[VIOLATION], other[LATENESS], _priced(other, move_price), other[DURATION]))
 
 
 @inlined
@@ -115,20 +119,23 @@ _LEAST_SLICES = 100  # of a budget, so that the temperature falls smoothly
 class Chains:
     """`scale` is what a typical change is worth; penalties and temperatures are multiples of it."""
 
-    def __init__(self, problem: SchedulingProblem, targets: list[int], scale: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: SchedulingProblem, targets: list[int], move_prices: Any, scale: float, rng: np.random.Generator
+    ) -> None:
         assert isinstance(problem.encoding, Dispatch)
         self._problem, self._encoding, self._scale = problem, problem.encoding, scale
         count = len(targets)
         self.terms = np.zeros(count, TERMS)
-        self.terms["target"], self.terms["penalty"] = targets, scale
+        self.terms["target"], self.terms["move_price"] = targets, np.multiply(move_prices, scale)
+        self.terms["penalty"] = scale + 2 * self.terms["move_price"]
         self._choices = choices_of(self._encoding)
         self.genomes = np.zeros((count, 3, policy_size(self._choices)), problem.space.dtype)
-        self.scores = np.full((count, 3, 4), np.inf)
+        self.scores = np.full((count, 3, 5), np.inf)
         self._streams = streams(rng, count)
         self._chains = [self._new_chain(number) for number in range(count)]
 
     def _new_chain(self, number: int) -> Chain:
-        dispatcher = new_dispatcher(self._encoding.tables, self._encoding.market)
+        dispatcher = new_dispatcher(self._encoding)
         own = self.terms[number : number + 1], self.genomes[number], self.scores[number]
         return Chain(dispatcher, self._choices, *own, np.empty(len(self._choices.order)))
 
@@ -147,10 +154,9 @@ class Chains:
         self.offer(chain, self.genomes[chain, BEST], forced=True)
 
     def energies(self) -> np.ndarray:
-        """Each chain's current cost and lateness in one figure, at a common penalty."""
-        return np.asarray(
-            self.scores[:, CURRENT, COST] + self.terms["penalty"].max() * self.scores[:, CURRENT, LATENESS]
-        )
+        """Each chain's current cost, deviation and lateness in one figure, at a common penalty."""
+        weights = [1, self.terms["move_price"].max(), self.terms["penalty"].max()]
+        return np.asarray(self.scores[:, CURRENT][:, [COST, DEVIATION, LATENESS]] @ weights)
 
     def run(self, stage: int, temperature: float) -> None:
         """A slice of work for every chain."""

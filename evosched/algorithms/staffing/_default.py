@@ -11,7 +11,8 @@ from evosched.algorithms._memetic import Memetic
 from evosched.algorithms.staffing._chains import BEST, CURRENT, DRAW, DURATION, RESTAFF, VARY, VIOLATION, Chains
 from evosched.core._annealing import cooled
 from evosched.encodings.staffing import Dispatch
-from evosched.model.staffing import cost_bound, duration_bound
+from evosched.model import Instance
+from evosched.model.staffing import duration_bound, simple_cost_bound
 from evosched.problems import SchedulingProblem, expected_schedules
 
 # "Effort" is the budget's schedules for each task. Temperatures are shares of an average task's cost.
@@ -22,6 +23,7 @@ _DRAWING = 0.1  # the share of that which goes to policies drawn at random
 _POLICY_TEMPERATURE, _TASK_TEMPERATURE = 0.3, 0.05
 _COOLING = 0.1  # the last temperature over the first
 _PAUSES = 20  # at which chains take over each other's plans
+_STEADIEST = 1000  # the price of moving one person, in average tasks' costs, at which fewer moves always win
 _MOST_CHAINS, _MOST_RUNGS = 64, 24
 
 
@@ -39,14 +41,22 @@ class DispatchSearch(Memetic):
             super().search(problem, seed)
             return
         search = _Search(problem, np.random.default_rng(seed), self.population)
-        if problem.n_obj > 1:
+        names = problem.encoding.objectives
+        if len(names) == 1:
+            {"cost": search.cheapest, "duration": search.fastest, "deviation": search.steadiest}[names[0]](math.inf)
+        elif "deviation" in names:
+            search.steadiest(until=0.25)
+            (search.cheapest if "cost" in names else search.fastest)(until=0.45)
+            search.balanced()
+        else:
             search.cheapest(until=0.33)
             search.fastest(until=0.45)
             search.ladder()
-        elif problem.objectives[0].name == "cost":
-            search.cheapest(until=math.inf)
-        else:
-            search.fastest(until=math.inf)
+
+    def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
+        """Only `allocation` has heuristics, so to choose them is to choose that encoding."""
+        on_array = "encoding" not in self.model_fields_set and self.options.keys() & {"heuristics", "without"}
+        return Memetic.problem(self.replace(encoding="allocation") if on_array else self, instance, objectives, workers)
 
 
 class _Search:
@@ -57,14 +67,29 @@ class _Search:
         self._encoding: Any = problem.encoding
         self._tasks = len(problem.instance.network)
         self._shortest = duration_bound(self._encoding.instance)
-        self._scale = cost_bound(self._encoding.instance) / self._tasks or 1.0
+        self._scale = simple_cost_bound(self._encoding.instance) / self._tasks or 1.0
         self._effort = expected_schedules(problem) / self._tasks
         self._tracker.start()
 
-    def cheapest(self, until: float) -> None:
-        chains = self._seeded([self._encoding.tables.horizon] * self._count(until), until)
+    def cheapest(self, until: float, move_price: float = 0) -> None:
+        chains = self._seeded([self._encoding.tables.horizon] * self._count(until), until, move_price)
         for _ in self._cooling(chains, until):
             self._cull(chains)
+
+    def steadiest(self, until: float) -> None:
+        self.cheapest(until, _STEADIEST)
+
+    def balanced(self) -> None:
+        """Chains that each put another price on moving a person, and aim at another duration if that counts."""
+        archive, count = self._tracker.archive, int(np.clip(math.sqrt(self._effort / 15), 4, _MOST_RUNGS))
+        targets = [self._encoding.tables.horizon] * count
+        if DURATION in self._encoding.columns:
+            durations = archive.scores[:, self._encoding.columns.index(DURATION)]
+            targets = self._rng.integers(max(durations.min() - 1, 1), durations.max() + 2, count).tolist()
+        chains = self._seeded(targets, math.inf, np.geomspace(0.003, 3, count))
+        for _ in self._cooling(chains, math.inf):
+            for chain in range(count):
+                chains.offer(chain, self._rng.choice(archive.genomes))
 
     def fastest(self, until: float) -> None:
         """Aim one period below the shortest plan so far."""
@@ -97,15 +122,15 @@ class _Search:
         wanted = min(math.sqrt(self._effort * min(share, 1) / _CHAIN_EFFORT), _MOST_CHAINS)
         return self._population or max(1, round(wanted / workers)) * workers
 
-    def _seeded(self, targets: list[int], until: float) -> Chains:
+    def _seeded(self, targets: list[int], until: float, move_prices: Any = 0) -> Chains:
         """Chains that each start from a policy of their own, drawn and then tuned."""
-        chains, began = Chains(self._problem, targets, self._scale, self._rng), self._tracker.share
+        chains, began = Chains(self._problem, targets, move_prices, self._scale, self._rng), self._tracker.share
         span = (min(until, 1) - began) * np.clip(_POLICY_SHARE / self._effort**0.25, 0.2, 0.6)
         chains.run(DRAW, 0.0)
         while self._tracker.share < began + span * _DRAWING:
             self._run(chains, DRAW, 0.0)
         for _ in self._cooling(chains, began + span, VARY):
-            if len(set(targets)) == 1 and self._tracker.share > began + span / 2:
+            if len(set(targets)) == np.size(move_prices) == 1 and self._tracker.share > began + span / 2:
                 self._cull(chains)
         return chains
 

@@ -13,6 +13,7 @@ from evosched.core.compiler._vectors import (
     BLOCK,
     WINDOW,
     byte_distance,
+    call_address,
     leading_zeros,
     nonzero_bytes,
     periods_with_room,

@@ -4,6 +4,7 @@ These are LLVM's portable vectors. They become AVX-512, AVX2 or NEON code, which
 meaning in plain numpy beside it, which runs when kernels are interpreted.
 """
 
+import ctypes
 from functools import reduce
 from typing import Any
 
@@ -129,6 +130,18 @@ def nonzero_bytes(_typing: Any, cells: Any, first: Any) -> Any:
         return builder.bitcast(filled, ir.IntType(WINDOW))
 
     return (types.uint64(cells, types.intp), generate) if cells.dtype == types.uint8 and cells.layout == "C" else None
+
+
+@in_python(lambda address, *words: ctypes.CFUNCTYPE(*[ctypes.c_int64] * 4)(address)(*words))
+@intrinsic
+def call_address(_typing: Any, address: Any, first: Any, second: Any, third: Any) -> Any:
+    """Call the C function at an address with three whole numbers. It returns one too."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        function = ir.FunctionType(ir.IntType(64), [ir.IntType(64)] * 3)
+        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
+
+    return types.int64(*[types.int64] * 4), generate
 
 
 def _byte_distance(table: Any, offset: int, probe: Any) -> int:

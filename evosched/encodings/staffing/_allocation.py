@@ -1,24 +1,25 @@
 """The paper's genome: a load for each period, employee, and task or skill."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from evosched.core.compiler import Compiled, scoring_rows
+from evosched._plugins import import_named
+from evosched.core.compiler import Compiled
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._space import Space
 from evosched.encodings.staffing._base import TimeLine
-from evosched.encodings.staffing._simulation import new_simulation, score_allocation, simulate
-from evosched.encodings.staffing._tables import State
+from evosched.encodings.staffing._heuristics import PAPERS
+from evosched.encodings.staffing._simulation import Simulation, new_simulation, score_allocation, simulate
 from evosched.model import InputError
-from evosched.model._errors import unknown
+from evosched.model._errors import quote, unknown
 from evosched.model._records import Ids
 from evosched.model.staffing import Plan, StaffingInstance
 
-# In the paper's order.
-HEURISTICS = ("finished", "precedence", "skill", "availability", "manager", "training-cap", "max-load", "max-staff")
+HEURISTICS = tuple(PAPERS)
 MAX_CELLS = 10_000_000
 
 
@@ -27,6 +28,23 @@ def _known(names: tuple[str, ...]) -> tuple[str, ...]:
         if name not in HEURISTICS:
             raise InputError(unknown("heuristic", name, HEURISTICS))
     return names
+
+
+def _function(given: Any) -> Callable[..., Any]:
+    """The heuristic that a name, a `module:name` or a function stands for."""
+    found = given
+    if isinstance(given, str):
+        found = import_named(given) if ":" in given else PAPERS[_known((given,))[0]]
+    if not callable(found):
+        raise InputError(f"the heuristic {quote(given)} is not a function of the loads and the state")
+    return found  # type: ignore[no-any-return]
+
+
+def _listed(given: Any) -> Any:
+    heuristics = given if isinstance(given, list | tuple) else (given,)
+    for heuristic in heuristics:
+        _function(heuristic)
+    return heuristics
 
 
 class AllocationSpace(Space):
@@ -46,7 +64,7 @@ class AllocationSpace(Space):
 
 
 class Allocation(TimeLine):
-    """A load for each period, employee, and task or skill. The decoder applies the paper's eight heuristics."""
+    """A load for each period, employee, and task or skill. The decoder applies the repair heuristics."""
 
     name = "allocation"
     traits = ("allocation", "vector")
@@ -56,6 +74,13 @@ class Allocation(TimeLine):
         without: Annotated[
             Ids, AfterValidator(_known), Field(description=f"Heuristics to turn off: {', '.join(HEURISTICS)}.")
         ] = ()
+        heuristics: Annotated[
+            tuple[Any, ...] | None,
+            BeforeValidator(_listed),
+            Field(
+                description="The heuristics in their order, ours by name and yours as module:name. Unset: our eight."
+            ),
+        ] = None
 
     def __init__(self, instance: StaffingInstance, objectives: Sequence[str] = ("cost",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
@@ -67,27 +92,60 @@ class Allocation(TimeLine):
             )
         self.space = AllocationSpace(shape, len(instance.loads))
         self.microseconds = 1 + 0.002 * self.space.size
-        self._mends = np.array([name not in self.options.without for name in HEURISTICS])
+        listed = map(_function, HEURISTICS if self.options.heuristics is None else self.options.heuristics)
+        self.heuristics = [one for one in listed if one not in map(PAPERS.get, self.options.without)]
+
+    @property
+    def chooses_heuristics(self) -> bool:
+        """Whether the options list the heuristics or turn some off, so that a search should rely on them."""
+        return bool(self.options.without) or self.options.heuristics is not None
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
-        return self._simulate(genomes, write_back=False)[0]
+        return self.scores(simulate, self._simulation(write_back=False), genomes)
 
     def mend(self, genomes: np.ndarray) -> np.ndarray:
-        """Write what the heuristics clear back into the genomes, at one schedule each. Returns the scores."""
-        return self._simulate(genomes, write_back=True)[0]
+        """Write what the heuristics make of the genomes back into them, at one schedule each. Returns the scores."""
+        return self.scores(simulate, self._simulation(write_back=True), genomes)
 
     def decode(self, genome: np.ndarray) -> Plan:
         mended = genome[None].copy()
-        state = self._simulate(mended, write_back=True)[1]
-        cells = mended.reshape(self.space.shape)[: state.totals[0]["end"]]
+        self.mend(mended)
+        state = self._simulation(write_back=False).state
+        cells = mended.reshape(self.space.shape)[: state.totals[0]["period"]]
         period, employee, column = cells.nonzero()
         loads = self.tables.loads[cells[period, employee, column]]
         return self._plan(state, np.column_stack([period + 1, employee, column, loads]))
 
-    def scorer(self) -> Compiled:
-        return Compiled(score_allocation, (new_simulation(self.tables, self._mends, False), self.columns[1] == 1))
+    def encode(self, schedule: Any) -> np.ndarray:
+        """The genome that holds a plan's assignments, as far as this instance has their people, tasks and loads."""
+        instance, cells = self.instance, np.zeros(self.space.shape, np.uint8)
+        rows = {employee.id: row for row, employee in enumerate(instance.employees)}
+        columns = instance.network.index | {name: len(instance.network) + at for at, name in enumerate(instance.skills)}
+        genes = {load: gene for gene, load in enumerate(self.tables.loads.tolist())}
+        work = [(one, (one.project, one.task)) for one in schedule.work]
+        for entry, key in work + [(one, one.skill) for one in schedule.training]:
+            if entry.employee in rows and key in columns and 1 <= entry.period <= len(cells):
+                cells[entry.period - 1, rows[entry.employee], columns[key]] = genes.get(entry.load, 0)
+        return cells.ravel()
 
-    def _simulate(self, genomes: np.ndarray, write_back: bool) -> tuple[np.ndarray, State]:
-        run, scores = new_simulation(self.tables, self._mends, write_back), np.empty((len(genomes), 3))
-        scoring_rows(simulate)(run, genomes, scores)
-        return scores.take(self.columns, axis=1), run.state
+    def scorer(self) -> Compiled:
+        return Compiled(score_allocation, self._simulation(write_back=False))
+
+    @cached_property
+    def _axes(self) -> list[np.ndarray]:
+        """The ids of the employees, the tasks and the skills."""
+        instance, network = self.instance, self.instance.network
+        prefixes = [f"{project}:" * (len(network.project_ids) > 1) for project in network.project_ids]
+        tasks = [prefixes[project] + task.id for task, project in zip(network.tasks, network.project_of, strict=True)]
+        axes = [employee.id for employee in instance.employees], tasks, instance.skills
+        width = 1 << max(6, *(len(name).bit_length() for axis in axes for name in axis))  # so that few types occur
+        return [np.array(axis, f"U{width}") for axis in axes]
+
+    def _simulation(self, write_back: bool) -> Simulation:
+        run = self.scratch(_new_simulation)[0]
+        run.settings["write_back"] = write_back
+        return run
+
+
+def _new_simulation(encoding: Allocation) -> tuple[Simulation, Any]:
+    return new_simulation(encoding.tables, encoding.heuristics, encoding._axes)

@@ -1,19 +1,20 @@
 """What the two staffing encodings share: tables, scores, and the way from assignments to a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from evosched.core._links import Links
+from evosched.core.compiler import scoring_rows
 from evosched.encodings._encoding import Encoding
 from evosched.encodings.staffing._tables import State, build_tables
-from evosched.model.staffing import Plan, StaffingInstance
-from evosched.model.staffing._bounds import cheapest_rate
-from evosched.model.staffing._productivity import fits, slowdowns
+from evosched.encodings.staffing._timeline import GOALS
+from evosched.model import InputError
+from evosched.model.staffing import Plan, StaffingInstance, cheapest_rate, fits, slowdowns
 
-GOALS = ("cost", "duration")  # the kernels give a violation and then these
+Scratch = TypeVar("Scratch")
 
 
 class TimeLine(Encoding):
@@ -25,8 +26,29 @@ class TimeLine(Encoding):
     def __init__(self, instance: StaffingInstance, objectives: Sequence[str] = ("cost",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
         self.order = self._staff_order()
-        self.tables = build_tables(instance, self.order)
+        if "deviation" in objectives and not instance._has_baseline:
+            raise InputError("the objective deviation needs the plan that people were told: give --baseline")
         self.columns = [0, *(1 + GOALS.index(name) for name in objectives)]  # of the kernels' scores
+        self.tables = build_tables(instance, self.order, self.columns[1], self.objectives == ("deviation",))
+
+    def figure_of(self, score: float) -> float:
+        """A score without the fraction by which cost breaks ties in the deviation."""
+        return score // 1 if self.tables.usual_cost else score
+
+    def scratch(self, make: Callable[..., Scratch], *settings: int) -> Scratch:
+        """The calling thread's own copy of the record that `make` builds from this encoding and the settings."""
+        if (make, settings) not in self._scratch:
+            self._scratch[make, settings] = make(self, *settings)
+        return self._scratch[make, settings]  # type: ignore[no-any-return]
+
+    def scores(self, decoder: Any, record: Any, genomes: np.ndarray) -> np.ndarray:
+        """The violation and the objectives that a decoder's kernel gives each genome."""
+        scores = np.empty((len(genomes), 1 + len(GOALS)))
+        scoring_rows(decoder)(record, genomes, scores)
+        return scores.take(self.columns, axis=1)
+
+    def _new_scratch(self) -> dict[Any, Any]:
+        return {}
 
     @cached_property
     def neighbours(self) -> tuple[Links, Links]:
@@ -50,20 +72,20 @@ class TimeLine(Encoding):
         rows = ((period, self.order[employee], column, load) for period, employee, column, load in assignments.tolist())
         for period, employee, column, load in sorted(rows):
             entry = {"period": period, "employee": instance.employees[employee].id, "load": load}
+            entry |= {"period_date": instance._axis.days(period)[0]} if instance.calendar else {}
             if column < len(network):
                 work.append(entry | {"project": network.project_id(column), "task": network.tasks[column].id})
             else:
                 training.append(entry | {"skill": instance.skills[column - len(network)]})
-        tasks = [
-            {"id": network.tasks[task].id, "project": network.project_id(task), "start": start, "finish": finish}
-            for task, (start, finish) in enumerate(state.progress[["start", "finish"]].tolist())
-            if finish >= 0
-        ]
+        starts, finishes, terms = state.progress["start"], state.progress["finish"], instance._terms
+        spans = {task: terms.span(task, starts, finishes) for task in np.flatnonzero(finishes >= 0).tolist()}
+        summaries = [spans.pop(task) for task in terms.summaries if task in spans]
         # Rounding hides the noise of long sums, so that wages of 4000 do not read 3999.9999999999995.
         wages, penalties = (round(float(totals[name]), 7) for name in ("wages", "penalties"))
         figures = {"cost": round(wages + penalties, 7), "duration": int(totals["end"])}
-        objectives = {name: figures[name] for name in (*self.objectives, *GOALS)}
+        figures |= {"deviation": int(totals["deviation"])} if instance._has_baseline else {}
+        objectives = {name: figures[name] for name in (*self.objectives, *figures)}
         return Plan.parse(
-            {"objectives": objectives, "tasks": tasks, "wages": wages, "penalties": penalties}
-            | {"work": work, "training": training}
+            {"objectives": objectives, "tasks": [*spans.values()], "summaries": summaries or None}
+            | {"wages": wages, "penalties": penalties, "work": work, "training": training}
         )

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core.compiler import Compiled, scoring_rows
+from evosched.core.compiler import Compiled
 from evosched.encodings._space import Space
 from evosched.encodings.staffing._base import TimeLine
 from evosched.encodings.staffing._dispatcher import dispatch, new_dispatcher, score_dispatch
 from evosched.encodings.staffing._genes import build_market, gene_bounds
+from evosched.encodings.staffing._tables import State
 from evosched.model import InputError
-from evosched.model.staffing import Plan, StaffingInstance
-from evosched.model.staffing._bounds import cheapest_rate, duration_bound
+from evosched.model.staffing import Plan, StaffingInstance, cheapest_rate, duration_bound
 
 _MOST_ASSIGNMENTS = 2_000_000
 
@@ -35,29 +35,37 @@ class Dispatch(TimeLine):
         self.microseconds = 1 + 0.001 * self.space.size + visits + 0.06 * min(work, periods * len(instance.employees))
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
-        scores = np.empty((len(genomes), 3))
-        scoring_rows(dispatch)(new_dispatcher(self.tables, self.market), genomes, scores)
-        return scores.take(self.columns, axis=1)
+        return self.scores(dispatch, self.scratch(new_dispatcher), genomes)
 
     def decode(self, genome: np.ndarray) -> Plan:
-        # Nobody takes more assignments in a period than the smallest load allows. Unused rows cost no memory.
-        jobs = np.minimum(self.tables.staff["max_load"] // self.tables.loads[1], self.space.size)
-        dispatcher = new_dispatcher(
-            self.tables, self.market, min(int(jobs.sum()) * self.tables.horizon, _MOST_ASSIGNMENTS)
-        )
+        return self._plan(*self._assignments(genome))
+
+    def allocate(self, genome: np.ndarray, cells: np.ndarray) -> None:
+        """Write a genome's plan into an empty array of the encoding `allocation`."""
+        period, employee, column, load = self._assignments(genome)[1].T
+        cells[period - 1, np.take(self.order, employee), column] = np.searchsorted(self.tables.loads, load)
+
+    def _assignments(self, genome: np.ndarray) -> tuple[State, np.ndarray]:
+        dispatcher = self.scratch(_logging_dispatcher)
         dispatch(dispatcher, genome)
         booked = dispatcher.counts[0]["booked"]
         if booked > _MOST_ASSIGNMENTS:
-            raise InputError(
-                f"{booked:,} assignments are beyond the limit of {_MOST_ASSIGNMENTS:,}; use longer periods"
-            )
-        return self._plan(dispatcher.state, dispatcher.log[:booked])
+            cause = f"{booked:,} assignments are beyond the limit of {_MOST_ASSIGNMENTS:,}"
+            raise InputError(f"{cause}; use longer periods")
+        return dispatcher.state, dispatcher.log[:booked]
 
     def scorer(self) -> Compiled:
-        return Compiled(score_dispatch, (new_dispatcher(self.tables, self.market), self.columns[1] == 1))
+        return Compiled(score_dispatch, self.scratch(new_dispatcher))
 
     def _rates(self) -> np.ndarray:
         return self.market.rate
 
     def _staff_order(self) -> list[int]:
         return sorted(super()._staff_order(), key=lambda number: cheapest_rate(self.instance.employees[number]))
+
+
+def _logging_dispatcher(encoding: Dispatch) -> Any:
+    """Nobody takes more assignments in a period than the smallest load allows. Unused rows cost no memory."""
+    tables = encoding.tables
+    jobs = np.minimum(tables.staff["max_load"] // tables.loads[1], encoding.space.size)
+    return new_dispatcher(encoding, min(int(jobs.sum()) * tables.horizon, _MOST_ASSIGNMENTS))

@@ -1,19 +1,31 @@
 """The decoder of a dispatch genome: in each period the open jobs pick their people, in order of priority."""
 
+from typing import Any
+
 import numpy as np
 
-from evosched.core.compiler import inlined, inner
-from evosched.encodings.staffing._genes import FROM, LEVEL_STEPS, LOAD, PRIORITY, TARGET, Market, row_of
+from evosched.core.compiler import by_address, inlined, inner
+from evosched.encodings.staffing._genes import FROM, LEVEL_STEPS, LOAD, PRIORITY, TARGET, row_of
 from evosched.encodings.staffing._hiring import Dispatcher, bit_of, book, staff_task
-from evosched.encodings.staffing._tables import NEVER, Tables, fields, int64, new_state
-from evosched.encodings.staffing._timeline import begin, close_period, conclude, teach, under_way
+from evosched.encodings.staffing._tables import NEVER, fields, int64, new_state
+from evosched.encodings.staffing._timeline import (
+    Scores,
+    begin,
+    close_period,
+    conclude,
+    is_ready,
+    open_period,
+    teach,
+    under_way,
+)
 
 _JOB = 2**32 - 1  # the bits of a key in the queue that hold the job's number
 
 
-def new_dispatcher(tables: Tables, market: Market, log_rows: int = 0) -> Dispatcher:
-    words = market.holders.shape[1]
-    return Dispatcher(
+def new_dispatcher(encoding: Any, log_rows: int = 0) -> Dispatcher:
+    """A dispatcher for a `Dispatch` encoding, which keeps the first `log_rows` assignments of each plan."""
+    tables, market, words = encoding.tables, encoding.market, encoding.market.holders.shape[1]
+    dispatcher = Dispatcher(
         tables,
         market,
         new_state(tables),
@@ -26,11 +38,12 @@ def new_dispatcher(tables: Tables, market: Market, log_rows: int = 0) -> Dispatc
         log=np.zeros((log_rows, 4), np.int64),
         counts=np.zeros(1, fields("queued admitted lessons booked")),
     )
+    return by_address(dispatcher)
 
 
 @inner
-def dispatch(dispatcher: Dispatcher, genome: np.ndarray) -> tuple[float, float, float]:
-    """The violation, the cost and the duration. The plan keeps every rule but, perhaps, deadlines and horizon."""
+def dispatch(dispatcher: Dispatcher, genome: np.ndarray) -> Scores:
+    """Score a genome. Its plan keeps every rule but, perhaps, deadlines and horizon."""
     tables, state, counts = dispatcher.tables, dispatcher.state, dispatcher.counts[0]
     _open(dispatcher, genome)
     period = clock = int64(1)
@@ -40,23 +53,20 @@ def dispatch(dispatcher: Dispatcher, genome: np.ndarray) -> tuple[float, float, 
             counts.admitted += 1
         booked = counts.booked
         _call_in(dispatcher, period)
-        _serve(dispatcher, genome, period, clock)
+        _serve(dispatcher, genome, clock)
         if counts.booked > booked:
             _hold_lessons(dispatcher)
-            close_period(tables, state, period)
+            close_period(tables, state)
             period = clock = period + 1
         else:
             period, clock = _wake(dispatcher, genome, period, clock)
-    conclude(tables, state)
-    totals = state.totals[0]
-    return totals.violation, totals.wages + totals.penalties, float(totals.end)
+    return conclude(tables, state)
 
 
 @inner
-def score_dispatch(data: tuple[Dispatcher, bool], genome: np.ndarray) -> tuple[float, float]:
-    dispatcher, by_cost = data
-    violation, cost, duration = dispatch(dispatcher, genome)
-    return violation, cost if by_cost else duration
+def score_dispatch(dispatcher: Dispatcher, genome: np.ndarray) -> tuple[float, float]:
+    scores = dispatch(dispatcher, genome)
+    return scores[0], scores[dispatcher.tables.objective]
 
 
 @inlined
@@ -86,26 +96,28 @@ def _enqueue(dispatcher: Dispatcher, genome: np.ndarray, job: int) -> None:
 @inlined
 def _call_in(dispatcher: Dispatcher, period: int) -> None:
     staff = dispatcher.tables.staff
+    open_period(dispatcher.tables, dispatcher.state, period)
     for word in range(len(dispatcher.free)):
         present = np.uint64(0)
         for employee in range(64 * word, min(64 * word + 64, len(staff))):
             dispatcher.room[employee] = staff[employee].max_load
-            present |= bit_of(employee) * np.uint64(staff[employee].first <= period <= staff[employee].last)
+            present |= bit_of(employee) * np.uint64(dispatcher.state.people[employee].share > 0)
         dispatcher.free[word] = present
 
 
 @inlined
-def _serve(dispatcher: Dispatcher, genome: np.ndarray, period: int, clock: int) -> None:
+def _serve(dispatcher: Dispatcher, genome: np.ndarray, clock: int) -> None:
     """One pass through the queue, from which the jobs that are over drop out."""
     kept = 0
     for place in range(dispatcher.counts[0].queued):
         key = dispatcher.queue[place]
         job = key & _JOB
         if job < len(dispatcher.tables.tasks):
-            staff_task(dispatcher, genome, job, period, clock)
+            if is_ready(dispatcher.state, job):
+                staff_task(dispatcher, genome, job, clock)
             stays = dispatcher.state.progress[job].finish < 0
         else:
-            stays = _book_lesson(dispatcher, genome, job, period, clock)
+            stays = _book_lesson(dispatcher, genome, job, clock)
         dispatcher.queue[kept] = key
         kept += stays
     dispatcher.counts[0].queued = kept
@@ -120,13 +132,13 @@ def _still_to_learn(dispatcher: Dispatcher, genome: np.ndarray, job: int) -> flo
 
 
 @inlined
-def _book_lesson(dispatcher: Dispatcher, genome: np.ndarray, job: int, period: int, clock: int) -> bool:
+def _book_lesson(dispatcher: Dispatcher, genome: np.ndarray, job: int, clock: int) -> bool:
     """Book as much of a course as fits and is needed. Returns whether the course is still open."""
     tables, genes, counts = dispatcher.tables, row_of(dispatcher.tables, job), dispatcher.counts[0]
     course = dispatcher.market.courses[job - len(tables.tasks)]
     employee, gap = course.employee, _still_to_learn(dispatcher, genome, job)
     if gap > 0 and clock >= genome[genes + FROM] and dispatcher.free[employee >> 6] & bit_of(employee):
-        place, gain = 1, tables.staff[employee].skill_gain
+        place, gain = 1, tables.staff[employee].skill_gain * dispatcher.state.people[employee].share
         while place < genome[genes + LOAD] and tables.loads[place] * gain < gap:
             if tables.loads[place + 1] > dispatcher.room[employee]:
                 break
@@ -134,8 +146,7 @@ def _book_lesson(dispatcher: Dispatcher, genome: np.ndarray, job: int, period: i
         lesson = dispatcher.lessons[counts.lessons]
         lesson.course, lesson.load = job - len(tables.tasks), tables.loads[place]
         counts.lessons += 1
-        dispatcher.state.people[employee].training += lesson.load
-        book(dispatcher, period, employee, len(tables.tasks) + course.skill, lesson.load)
+        book(dispatcher, employee, len(tables.tasks) + course.skill, lesson.load)
     return gap > 0
 
 
@@ -152,14 +163,20 @@ def _hold_lessons(dispatcher: Dispatcher) -> None:
 def _wake(dispatcher: Dispatcher, genome: np.ndarray, period: int, clock: int) -> tuple[int, int]:
     """After a period in which nobody was booked: the period and clock to try next.
 
-    Only an employee's arrival is worth an idle period. Otherwise the next job's time is brought forward.
+    Only an employee's arrival or return, or a task's release, is worth an idle period. Otherwise the next job's time
+    is brought forward.
     """
-    arrival = due = NEVER
-    for employee in range(len(dispatcher.tables.staff)):
-        if dispatcher.tables.staff[employee].first > period:
-            arrival = min(arrival, dispatcher.tables.staff[employee].first)
+    tables, arrival, due = dispatcher.tables, NEVER, NEVER
+    for employee in range(len(tables.staff)):
+        terms, back = tables.staff[employee], period
+        while back < terms.last and tables.shares[terms.times, back] == 0:
+            back += 1
+        if back > period:
+            arrival = min(arrival, back)
     for place in range(dispatcher.counts[0].queued):
-        time = int(genome[row_of(dispatcher.tables, dispatcher.queue[place] & _JOB) + FROM])
-        if time > clock:
-            due = min(due, time)
+        job = dispatcher.queue[place] & _JOB
+        if job < len(tables.tasks) and dispatcher.state.progress[job].ready >= period:
+            arrival = min(arrival, dispatcher.state.progress[job].ready + 1)
+        elif genome[row_of(tables, job) + FROM] > clock:
+            due = min(due, int64(genome[row_of(tables, job) + FROM]))
     return (arrival, arrival) if arrival <= due else (period, due)

@@ -19,7 +19,8 @@ PRIORITY, LOAD, FROM = range(3)
 # OVERTIME:   whether these two may work overtime that costs more than their salary.
 # PRICE:      the most that any further helper's work may cost, in `Market.price_step`.
 # CREW:       the team's size beyond which no such helper joins.
-LEAD, MATE, SLOWEST, OVERTIME, PRICE, CREW, TASK_GENES = range(3, 10)
+# KEEP:       whether helpers come only from the baseline's team, whatever their price.
+LEAD, MATE, SLOWEST, OVERTIME, PRICE, CREW, KEEP, TASK_GENES = range(3, 11)
 # TARGET: the level at which the course ends, in steps of the cap.
 TARGET, COURSE_GENES = 3, 4
 
@@ -37,6 +38,7 @@ class Market(NamedTuple):
     courses: np.ndarray
     course_of: np.ndarray  # by employee and skill: the course's number, or -1
     holders: np.ndarray  # by skill and word: a bit for each employee who has it from the start
+    eligible: np.ndarray  # likewise, two rows for each task: who may work on it, and who of those is in its baseline
 
 
 def build_market(tables: Tables) -> Market:
@@ -50,17 +52,31 @@ def build_market(tables: Tables) -> Market:
     course_of = np.full(teachable.shape, -1, np.int32)
     course_of[teachable] = np.arange(teachable.sum())
     courses = np.ascontiguousarray(np.argwhere(teachable), np.int64).view(fields("employee skill")).ravel()
-    held = np.pad(tables.levels.T > 0, ((0, 0), (0, -len(staff) % 64)))
-    holders = np.ascontiguousarray(np.packbits(held, axis=1, bitorder="little")).view("<u8")
+    eligible = np.stack([tables.barred, tables.barred | tables.newcomers], axis=1).reshape(-1, len(staff)) == 0
     price_step = float((rate + surcharge).max() or 1) * 7 / (TOP_PRICE - 1)
-    return Market(np.maximum.accumulate(rate), surcharge, price_step, courses, course_of, holders)
+    return Market(
+        np.maximum.accumulate(rate),
+        surcharge,
+        price_step,
+        courses,
+        course_of,
+        _bits(tables.levels.T > 0),
+        _bits(eligible),
+    )
+
+
+def _bits(table: np.ndarray) -> np.ndarray:
+    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
 
 
 def gene_bounds(tables: Tables, market: Market) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest value of each gene."""
     last = len(tables.staff) - 1
     shared = [(0, TOP_PRIORITY), (1, len(tables.loads) - 1), (1, tables.horizon)]
-    tasks = np.tile([*shared, (-1, last), (-1, last), (1, 7), (0, 1), (0, TOP_PRICE), (0, 0)], (len(tables.tasks), 1))
+    own = [(-1, last), (-1, last), (1, 7), (0, 1), (0, TOP_PRICE), (0, 0), (0, 0)]
+    tasks = np.tile([*shared, *own], (len(tables.tasks), 1))
+    tasks[KEEP::TASK_GENES, 1] = tables.newcomers.any(axis=1)
     tasks[CREW::TASK_GENES, 1] = tables.tasks["max_staff"]
     courses = np.tile([*shared, (0, LEVEL_STEPS)], (len(market.courses), 1))
     lower, upper = np.concatenate([tasks, courses]).T

@@ -26,6 +26,7 @@ Entry = dict[str, Any]
 # A template has a column or a row for every key, but for these only if the instance uses them.
 _OPTIONAL = {*Activity.model_fields, *Working.model_fields, *WorkPattern.model_fields, *Resource.model_fields}
 _OPTIONAL |= {*ProjectInstance.model_fields, "staff", "likely", "on_time", "end_weight"}
+_OPTIONAL |= {"exclude", "first_day", "last_day"}
 _OPTIONAL -= {"id", "name", "duration", "after", "capacity", "period", "format", "problem"}
 
 

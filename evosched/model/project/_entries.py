@@ -40,6 +40,11 @@ def _link(value: Any) -> str | Link:
     return str(value)
 
 
+Links = Annotated[
+    tuple[SerializeAsAny[Annotated[str | Link, PlainValidator(_link)]], ...], BeforeValidator(one_or_more)
+]
+
+
 class Absence(Record):
     """From `from` up to `until`, or for good. A date for `until` is the last day; a date alone is that day."""
 
@@ -73,9 +78,7 @@ class Activity(Record):
     name: str = ""
     duration: Length | None = None
     work: Length | None = None
-    after: Annotated[
-        tuple[SerializeAsAny[Annotated[str | Link, PlainValidator(_link)]], ...], BeforeValidator(one_or_more)
-    ] = ()
+    after: Links = ()
     parent: Id | None = None
     release: Time | None = None
     start_at: Time | None = None

@@ -5,14 +5,19 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
 
-from evosched.model._errors import InputError, quote, unknown
+from evosched.model._calendar import Calendar
+from evosched.model._errors import InputError, owned_by, quote, unknown
 from evosched.model._instance import Instance
-from evosched.model._network import Network, build_network, refuse_repeats
-from evosched.model._records import ById, FrozenDict, Id, Ids, NonNegative, Periods, Record, listed
-from evosched.model.project._entries import Link, one_or_more
-from evosched.model.staffing._productivity import TOLERANCE, ample_horizon
+from evosched.model._network import Network, flattened, refuse_repeats
+from evosched.model._records import NonNegative, listed
+from evosched.model.project._values import Time
+from evosched.model.staffing._entries import TOLERANCE, Employee, Project, Task
+from evosched.model.staffing._periods import PeriodAxis
+from evosched.model.staffing._productivity import ample_horizon, fits
+from evosched.model.staffing._terms import Terms
 
 MAX_HORIZON = 20_000
 MAX_EMPLOYEES = 2_000
@@ -21,74 +26,7 @@ MAX_PAIRS = 5_000_000  # tasks x employees: a search ranks the staff for each ta
 
 
 Cap = Annotated[NonNegative, Field(ge=0.001, le=1_000_000)]
-Month = Annotated[Periods, Field(ge=1)]
-Deadline = Annotated[Periods | None, AfterValidator(lambda period: period or None)]  # the paper writes 0 for none
 Loads = Annotated[tuple[Annotated[int, Field(ge=1, le=100)], ...], BeforeValidator(listed)]
-
-
-def _plain_links(after: Any) -> Any:
-    """A link may be spelled out as in the other problems, if it is from finish to start with no lag."""
-    links = [Link.parse(link) if isinstance(link, dict) else link for link in one_or_more(after)]
-    if any(isinstance(link, Link) and link != Link(task=link.task) for link in links):
-        raise InputError("staffing does not support link types and lags")
-    return [link.task if isinstance(link, Link) else link for link in links]
-
-
-class Employee(Record):
-    """`salary` pays a month at a load of 100%, and `overtime_salary` a month of a further 100%."""
-
-    id: Id
-    name: str = ""
-    manager: bool = False
-    salary: NonNegative
-    overtime_salary: NonNegative | None = None  # unset: the salary
-    max_load: Annotated[int, Field(ge=1, le=300)] = 100
-    experience: NonNegative | None = None  # unset: the cap
-    learning_rate: NonNegative = 0.0
-    first_month: Month = 1
-    last_month: Month | None = None
-    skills: ById[NonNegative] = FrozenDict()
-
-    _problem = "staffing"
-
-    @property
-    def overtime_pay(self) -> float:
-        return self.salary if self.overtime_salary is None else self.overtime_salary
-
-    @property
-    def can_train(self) -> bool:
-        return self.learning_rate > 0 and not self.manager
-
-
-class Task(Record):
-    """Takes `effort` person-months of a perfect fit. With no effort it is a milestone, and needs nobody."""
-
-    id: Id
-    name: str = ""
-    effort: Annotated[NonNegative, Field(le=1_000_000)]
-    max_staff: Annotated[int | None, Field(ge=1, le=1_000_000)] = None
-    skills: Annotated[Ids, AfterValidator(lambda skills: tuple(dict.fromkeys(skills)))] = ()
-    after: Annotated[Ids, BeforeValidator(_plain_links)] = ()
-    soft_deadline: Deadline = None
-    hard_deadline: Deadline = None
-    penalty: NonNegative = 0.0
-
-    _problem = "staffing"
-
-    @property
-    def milestone(self) -> bool:
-        return self.effort <= TOLERANCE
-
-
-class Project(Record):
-    """An overloaded employee keeps the work of the higher `priority`. Unset, it is the total effort (13)."""
-
-    id: Id
-    name: str = ""
-    priority: float | None = None
-    tasks: tuple[Task, ...] = ()
-
-    _problem = "staffing"
 
 
 class StaffingInstance(Instance):
@@ -96,7 +34,9 @@ class StaffingInstance(Instance):
 
     problem: Literal["staffing"] = "staffing"
     periods_per_month: Annotated[NonNegative, Field(ge=0.01, le=10_000)] = 4.0
-    horizon: Annotated[int | None, Field(ge=1, le=MAX_HORIZON)] = None
+    calendar: Calendar | None = None
+    now: Time | None = None
+    horizon: Time | None = None
     skill_cap: Cap = 5.0
     experience_cap: Cap = 5.0
     training_cap: NonNegative | None = None  # unset: the skill cap
@@ -118,7 +58,33 @@ class StaffingInstance(Instance):
 
     @cached_property
     def network(self) -> Network[Task]:
-        return build_network(self.tasks, self.projects)
+        """The tasks and summaries, with the links that still bind. A summary follows its children."""
+        return self._terms.network
+
+    @cached_property
+    def _axis(self) -> PeriodAxis:
+        return PeriodAxis(self.calendar, self.periods_per_month)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms(flattened(self.tasks, self.projects), self._axis, self.now)
+
+    @cached_property
+    def _shares(self) -> tuple[np.ndarray, ...]:
+        """By employee and period from 0: the time that is there to book, as a share of a full period."""
+        found: dict[Any, np.ndarray] = {}  # employees with the same times share an array
+        keys = [(self.periods_of(one), one.first_day, one.last_day, one.week, one.away) for one in self.employees]
+        periods = np.arange(self.last_period + 1)
+        for number, (employee, key) in enumerate(zip(self.employees, keys, strict=True)):
+            if key not in found:
+                with owned_by(f"employee {quote(employee.id)}", ("employees", number)):
+                    shares = self._axis.shares(employee, self._terms.now, self.last_period)
+                found[key] = shares * ((key[0][0] <= periods) & (periods <= key[0][1]))
+        return tuple(found[key] for key in keys)
+
+    @cached_property
+    def _has_baseline(self) -> bool:
+        return any(task.baseline_staff for task in self.network.tasks)
 
     @cached_property
     def skills(self) -> tuple[str, ...]:
@@ -129,7 +95,7 @@ class StaffingInstance(Instance):
     @cached_property
     def priorities(self) -> tuple[float, ...]:
         """Each project's priority."""
-        efforts = (round(math.fsum(task.effort for task in project.tasks), 9) for project in self.projects)
+        efforts = (round(math.fsum(task.effort or 0 for task in project.tasks), 9) for project in self.projects)
         pairs = zip(self.projects, efforts, strict=True)
         return tuple(effort if project.priority is None else project.priority for project, effort in pairs) or (0.0,)
 
@@ -141,9 +107,10 @@ class StaffingInstance(Instance):
     @cached_property
     def last_period(self) -> int:
         """The horizon. Unset, it is long enough to do the tasks one after another."""
-        if self.horizon is not None:
-            return self.horizon
-        return min(ample_horizon(self), MAX_HORIZON)
+        if self.horizon is None:
+            return min(ample_horizon(self), MAX_HORIZON)
+        with owned_by("the horizon", ("horizon",)):
+            return self._axis.instants(self.horizon, finish=True)[0]
 
     def experience_of(self, employee: Employee) -> float:
         return self.experience_cap if employee.experience is None else employee.experience
@@ -161,11 +128,24 @@ class StaffingInstance(Instance):
         for number, employee in enumerate(self.employees):
             for key, cause in self._faults_of(employee):
                 raise InputError(f"employee {quote(employee.id)}: {cause}", ("employees", number, *key))
-        for number, task in enumerate(self.network.tasks):
-            if task.soft_deadline and task.hard_deadline and task.hard_deadline < task.soft_deadline:
-                cause = f"the hard deadline {task.hard_deadline} is before the soft deadline {task.soft_deadline}"
-                raise self.network.error(number, cause, "hard_deadline")
+        self._check_teams()
+        if not self._terms.past < self.last_period <= MAX_HORIZON:
+            cause = f"horizon must be at most {MAX_HORIZON:,} periods, and after the status date or the start"
+            raise InputError(
+                f"{cause}, not {self.horizon or self.last_period}", ("horizon" if self.horizon else "now",)
+            )
         self._check_skills()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as plain data, without the fields that hold their defaults.
+
+        Returns:
+            What its YAML file would hold.
+        """
+        data = super().to_dict()
+        if self.calendar and "days_per_period" in self.calendar.model_fields_set:
+            data["calendar"]["days_per_period"] = self.calendar.days_per_period  # even 1 overrules the weeks
+        return data
 
     def _check_settings(self) -> None:
         if not self.employees:
@@ -203,25 +183,50 @@ class StaffingInstance(Instance):
     def _doubts(self) -> list[str]:
         held = sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
         lacking = {skill: number for number, task in enumerate(self.network.tasks) for skill in task.skills}
-        return [
-            f"{self.network.label(number)}: nobody has {quote(skill)}, so it is taught; did you mean {quote(near)}?"
-            for skill, number in lacking.items()
-            if skill not in held
-            for near in get_close_matches(skill, held, 1, 0.75)
+        unworked = [
+            f"employee {quote(person.id)}: the calendar's week has no {', '.join(days)}, so nobody works then"
+            for person in self.employees
+            if self.calendar and (days := [day for day in person.week or () if day not in self.calendar.week])
         ]
+        return (
+            self._axis.notes
+            + self._terms.notes
+            + unworked
+            + [
+                f"{self.network.label(number)}: nobody has {quote(skill)}, so it is taught; did you mean {quote(near)}?"
+                for skill, number in lacking.items()
+                if skill not in held
+                for near in get_close_matches(skill, held, 1, 0.75)
+            ]
+        )
+
+    def _check_teams(self) -> None:
+        ids = {employee.id: None for employee in self.employees}
+        for number, task in enumerate(self.network.tasks):
+            for key, name in [(which, one) for which in ("staff", "exclude") for one in getattr(task, which)]:
+                if name not in ids:
+                    raise self.network.error(number, unknown("employee", name, ids), key)
+                if key == "exclude" and name in task.staff:
+                    raise self.network.error(number, f"{quote(name)} is in both 'staff' and 'exclude'", key)
 
     def _check_skills(self) -> None:
-        if self.training_limit > TOLERANCE and any(employee.can_train for employee in self.employees):
-            return
-        held = {frozenset(skill for skill, level in person.skills.items() if level) for person in self.employees}
-        known = sorted(frozenset().union(*held))
+        """Each task with work left needs somebody who may do it, and who has its skills or can learn them."""
+        present, able = np.array([shares.any() for shares in self._shares]), fits(self, grown=True) >= 0
+        known = sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
         for number, task in enumerate(self.network.tasks):
-            if task.milestone or any(skills.issuperset(task.skills) for skills in held):
+            named = "staff" if task.staff else "exclude" if task.exclude else None
+            if self._terms.tasks[number].effort <= TOLERANCE or (able[number] & (present | (not named))).any():
                 continue
-            cause = f"no one employee has all of {', '.join(map(quote, task.skills))}, and nobody can learn them"
-            if missing := [skill for skill in task.skills if skill not in known]:
+            skills, missing = ", ".join(map(quote, task.skills)), [one for one in task.skills if one not in known]
+            if able[number].any():
+                cause = "nobody who may work on it has any working time left"
+            elif named:
+                cause = f"{quote(named)} leaves nobody who has or can learn {skills or 'the work'}"
+            elif missing:
                 cause = f"nobody has or can learn {quote(missing[0])} ({unknown('skill', missing[0], known)})"
-            raise self.network.error(number, cause, "skills")
+            else:
+                cause = f"no one employee has all of {skills}, and nobody can learn them"
+            raise self.network.error(number, cause, named or "skills")
 
 
 def _with_levels(employee: Any, cap: Any) -> Any:

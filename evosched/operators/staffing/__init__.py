@@ -12,11 +12,13 @@ from evosched.operators.staffing._allocation import (
 from evosched.operators.staffing._dispatch import JobUniform, Restaff
 from evosched.operators.staffing._policies import Policies
 from evosched.operators.staffing._reassign import Reassign
+from evosched.operators.staffing._refine import Dispatched, Refine
 from evosched.operators.staffing._repack import Repack
 
 __all__ = [
     "Block",
     "CellReset",
+    "Dispatched",
     "EmployeeCut",
     "Heuristics",
     "JobUniform",
@@ -24,6 +26,7 @@ __all__ = [
     "Policies",
     "RandomLoads",
     "Reassign",
+    "Refine",
     "Repack",
     "Restaff",
     "TaskUniform",

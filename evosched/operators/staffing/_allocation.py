@@ -103,14 +103,23 @@ class TaskUniform(Crossover):
 
 
 class Heuristics(Improvement):
-    """Xiao and Wu's eight heuristics, written back into the allocation. The option `without` turns some off."""
+    """The decoder's heuristics, written back into the allocation. They are Xiao and Wu's eight, or those listed."""
 
     name = "heuristics"
     fits = ("allocation",)
 
     def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding: Any = problem.encoding
-        return problem.spend(genomes, lambda rows: (encoding.mend(genomes[rows]), rows.stop - rows.start))
+        # A user's heuristic may change its own output again, so the scores belong to the genomes as they came.
+        scored = genomes if encoding.options.heuristics is None else genomes.copy()
+
+        def mended(first: int, count: int) -> np.ndarray:
+            part = genomes[first : first + count]
+            return problem.spend(scored[first:][:count], lambda rows: (encoding.mend(part[rows]), len(part[rows])))
+
+        if scored is genomes or not problem.tracker.budget.seconds:
+            return mended(0, len(genomes))
+        return np.concatenate([mended(row, 1) for row in range(len(genomes))])  # plain Python may be very slow
 
 
 @inner

@@ -11,6 +11,7 @@ from evosched.encodings.staffing._genes import (
     COURSE_GENES,
     CREW,
     FROM,
+    KEEP,
     LEAD,
     LOAD,
     MATE,
@@ -59,7 +60,7 @@ class Restaff(CompiledMutation):
     count: Annotated[int, Field(ge=1, le=10**6, description="Changes to each genome.")] = 1
 
     def mover(self, problem: Any) -> Compiled:
-        return Compiled(restaff, choices_of(problem.encoding, self.count))
+        return Compiled(restaff, problem.encoding.scratch(choices_of, self.count))
 
 
 @inner
@@ -115,7 +116,9 @@ def _change_people(choices: Choices, genome: np.ndarray, task: int, stream: np.n
 @inlined
 def _change_terms(choices: Choices, genome: np.ndarray, task: int, stream: np.ndarray) -> int:
     row, draw = task * TASK_GENES, random_share(stream)
-    if draw < 0.4:
+    if choices.upper[row + KEEP] and random_share(stream) < 0.2:
+        gene, value = KEEP, 1 - genome[row + KEEP]
+    elif draw < 0.4:
         gene, value = PRIORITY, genome[row + PRIORITY] + random_step(stream, TOP_PRIORITY / 100, TOP_PRIORITY / 2)
     elif draw < 0.58:
         gene, value = FROM, genome[row + FROM] + random_step(stream, 1, choices.tables.horizon)

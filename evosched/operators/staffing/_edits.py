@@ -6,7 +6,7 @@ import numpy as np
 
 from evosched.core._links import Links
 from evosched.core._random import random_below, random_share
-from evosched.core.compiler import inlined
+from evosched.core.compiler import by_address, inlined
 from evosched.encodings.staffing import Dispatch
 from evosched.encodings.staffing._genes import (
     COURSE_GENES,
@@ -35,7 +35,8 @@ class Choices(NamedTuple):
 
 def choices_of(encoding: Dispatch, changes: int = 1) -> Choices:
     space, order = encoding.space, np.array(encoding.instance.network.order, np.uint32)
-    return Choices(encoding.tables, encoding.market, *encoding.neighbours, order, space.lower, space.upper, changes)
+    tables = encoding.tables, encoding.market, *encoding.neighbours
+    return by_address(Choices(*tables, order, space.lower, space.upper, changes))
 
 
 @inlined
@@ -74,7 +75,7 @@ def planned_level(choices: Choices, genome: np.ndarray, employee: int, skill: in
 @inlined
 def planned_proficiency(choices: Choices, genome: np.ndarray, employee: int, task: int, floor: float) -> float:
     """(14) once the planned courses are over, and every skill that can be taught has reached `floor`."""
-    needs, product = choices.tables.needs, 1.0
+    needs, product = choices.tables.needs, 1.0 - choices.tables.barred[task, employee]
     for link in range(needs.first[task], needs.first[task + 1]):
         teachable = choices.market.course_of[employee, needs.tasks[link]] >= 0
         product *= max(planned_level(choices, genome, employee, int64(needs.tasks[link])), floor * teachable)

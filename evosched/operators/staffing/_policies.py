@@ -14,6 +14,7 @@ from evosched.core.compiler import inlined, inner
 from evosched.encodings.staffing._genes import (
     CREW,
     FROM,
+    KEEP,
     LEAD,
     LOAD,
     MATE,
@@ -44,8 +45,9 @@ from evosched.operators.staffing._edits import (
 # GROWTH: the experience to count on.             TEAM: the size of a crew.
 # PACE: how long tasks are expected to take.      GRACE: how far soft deadlines yield towards the hard ones.
 # PATIENCE: how late a task turns to rushing.     NOISE, SEED: the scatter of priorities.
+# LOYALTY: the share of the tasks that keep to their baseline's team.
 # After these comes a knob for each skill: what its tasks may pay above the going rate.
-GOING_RATE, MARKUP, GROWTH, TEAM, PACE, GRACE, PATIENCE, NOISE, SEED, KNOBS = range(10)
+GOING_RATE, MARKUP, GROWTH, TEAM, PACE, GRACE, PATIENCE, NOISE, SEED, LOYALTY, KNOBS = range(11)
 _FULL_TURN = 1000
 
 
@@ -57,15 +59,20 @@ class Policies(Sampling):
     duration: Annotated[int | None, Field(ge=1, description="The period to finish by. Unset: the horizon.")] = None
 
     def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
-        choices = choices_of(problem.encoding)
-        policies = np.empty((count, policy_size(choices)), problem.space.dtype)
-        end = min(self.duration or choices.tables.horizon, choices.tables.horizon)
-        hurried = "duration" in problem.encoding.objectives and self.duration is None
-        scratch, stream = np.empty(len(choices.order)), streams(rng)
-        for policy in policies:
-            draw_policy(choices, policy, stream)
-            apply_policy(choices, policy, int(end * (min(1.2 * rng.random(), 1) ** 2 if hurried else 1)), scratch)
-        return np.ascontiguousarray(policies[:, : problem.space.size])
+        return draw_genomes(problem.encoding, count, rng, self.duration)
+
+
+def draw_genomes(encoding: Any, count: int, rng: np.random.Generator, duration: int | None = None) -> np.ndarray:
+    """The dispatch genomes of random policies. If duration is an objective and none is given, each aims at its own."""
+    choices = encoding.scratch(choices_of)
+    policies = np.empty((count, policy_size(choices)), encoding.space.dtype)
+    end = min(duration or choices.tables.horizon, choices.tables.horizon)
+    hurried = "duration" in encoding.objectives and duration is None
+    scratch, stream = np.empty(len(choices.order)), streams(rng)
+    for policy in policies:
+        draw_policy(choices, policy, stream)
+        apply_policy(choices, policy, int(end * (min(1.2 * rng.random(), 1) ** 2 if hurried else 1)), scratch)
+    return np.ascontiguousarray(policies[:, : encoding.space.size])
 
 
 def policy_size(choices: Choices) -> int:
@@ -130,8 +137,20 @@ def apply_policy(choices: Choices, policy: np.ndarray, end: int, latest: np.ndar
             row + PRIORITY,
             0.8 * TOP_PRIORITY * (latest[task] - earliest + 1) / (end + 2 - earliest) + scatter,
         )
+        loyal = np.int64(bits) % _FULL_TURN < 2 * policy[len(choices.lower) + LOYALTY]
+        policy[row + KEEP] = choices.upper[row + KEEP] and loyal and _team_stays(choices, policy, task, latest[task])
         policy[row + LEAD] = policy[row + MATE] = -1
         policy[row + LOAD], policy[row + SLOWEST], policy[row + OVERTIME] = choices.upper[row + LOAD], 1, 0
+
+
+@inlined
+def _team_stays(choices: Choices, policy: np.ndarray, task: int, start: float) -> bool:
+    """Whether somebody in a task's baseline is able to do it, and is still there at its latest start."""
+    stays = False
+    for employee in range(len(choices.tables.staff)):
+        if not choices.tables.newcomers[task, employee] and choices.tables.staff[employee].last >= max(start, 1):
+            stays |= planned_proficiency(choices, policy, employee, task, 0.0) > 0
+    return stays
 
 
 @inlined
@@ -162,7 +181,7 @@ def _best_bargain(choices: Choices, policy: np.ndarray, task: int, growth: float
         if rate >= best:
             break
         proficiency = planned_proficiency(choices, policy, employee, task, 0.0)
-        if proficiency > 0:
+        if proficiency > 0 and terms.last:
             experience = terms.experience + growth * (1 - terms.experience) * (terms.experience_gain > 0)
             best = min(best, rate * slowdown_of((proficiency + experience) / 2))
     return best

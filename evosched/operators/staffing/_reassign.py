@@ -7,7 +7,7 @@ from pydantic import Field
 
 from evosched.core._links import Links
 from evosched.core._random import random_below, random_share
-from evosched.core.compiler import Compiled, inlined, inner, routine
+from evosched.core.compiler import Compiled, by_address, inlined, inner, routine
 from evosched.encodings.staffing._tables import Tables, int64
 from evosched.operators._base import CompiledMutation
 from evosched.operators.staffing._edits import candidate, random_step
@@ -22,9 +22,7 @@ class Reassign(CompiledMutation):
     count: Annotated[int, Field(ge=1, le=10**6, description="The fewest changes to each genome.")] = 1
 
     def mover(self, problem: Any) -> Compiled:
-        encoding = problem.encoding
-        shortlists, predecessors = encoding.neighbours
-        return Compiled(reassign, Roster(encoding.tables, shortlists, predecessors, problem.space.shape[2], self.count))
+        return Compiled(reassign, problem.encoding.scratch(new_roster, self.count))
 
 
 class Roster(NamedTuple):
@@ -33,6 +31,10 @@ class Roster(NamedTuple):
     predecessors: Links
     width: int  # tasks and skills
     changes: int
+
+
+def new_roster(encoding: Any, changes: int = 1) -> Roster:
+    return by_address(Roster(encoding.tables, *encoding.neighbours, encoding.space.shape[2], changes))
 
 
 @inner

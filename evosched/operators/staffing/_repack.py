@@ -7,18 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core.compiler import inlined, inner, scoring_rows, trailing_zeros
-from evosched.encodings.staffing._hiring import Team, _joined
+from evosched.core.compiler import Compiled, by_address, inlined, inner, trailing_zeros
+from evosched.encodings.staffing._hiring import Team, joined
 from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import (
     TINY,
     WINDOW,
+    Scores,
     advance,
+    assign,
     begin,
     close_period,
     conclude,
     filled_cells,
     fit_of,
+    is_ready,
+    open_period,
     slowdown_of,
     teach,
     under_way,
@@ -35,17 +39,18 @@ class Repack(Improvement):
 
     def refusal(self, problem: SchedulingProblem) -> str | None:
         encoding: Any = problem.encoding
-        return "it leaves nothing to the heuristics that `without` turns off" if encoding.options.without else None
+        return "it leaves nothing to the heuristics that the options choose" if encoding.chooses_heuristics else None
 
     def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding: Any = problem.encoding
 
         def work(rows: slice) -> tuple[np.ndarray, int]:
-            scores = np.empty((rows.stop - rows.start, 3))
-            scoring_rows(repack)(_new_packer(encoding.tables), genomes[rows], scores)
-            return scores.take(encoding.columns, axis=1), len(scores)
+            return encoding.scores(repack, encoding.scratch(new_packer), genomes[rows]), rows.stop - rows.start
 
         return problem.spend(genomes, work)
+
+    def scorer(self, problem: Any) -> Compiled:
+        return Compiled(score_repacked, problem.encoding.scratch(new_packer))
 
 
 class Packer(NamedTuple):
@@ -62,12 +67,13 @@ class Packer(NamedTuple):
 # A course's `uses` counts its learner's open tasks that need the skill, and `open_in` is the latest period in which
 # its turn has come. A team's `manned_in` is the latest period in which it had a member who can work now or will later.
 _JOB = fields("employee column load last uses open_in")
-_TEAM = fields("size load slowdown manned_in", "weighted_fit")
+_TEAM = fields("size slowdown manned_in", "load weighted_fit")
 
 
-def _new_packer(tables: Tables) -> Packer:
+def new_packer(encoding: Any) -> Packer:
+    tables = encoding.tables
     count = len(tables.staff) * (len(tables.tasks) + tables.levels.shape[1])
-    return Packer(
+    packer = Packer(
         tables,
         new_state(tables),
         np.empty(count, _JOB),
@@ -77,11 +83,12 @@ def _new_packer(tables: Tables) -> Packer:
         np.empty((tables.horizon, len(tables.staff)), np.int64),
         np.empty(len(tables.tasks), _TEAM),
     )
+    return by_address(packer)
 
 
 @inner
-def repack(packer: Packer, genome: np.ndarray) -> tuple[float, float, float]:
-    """Rewrite the genome. Returns the violation, cost and duration that the decoder would give it."""
+def repack(packer: Packer, genome: np.ndarray) -> Scores:
+    """Rewrite the genome. Returns the scores that the decoder would give it."""
     tables, state = packer.tables, packer.state
     queued = _line_up(packer, _take_out(packer, genome))
     begin(tables, state)
@@ -99,9 +106,13 @@ def repack(packer: Packer, genome: np.ndarray) -> tuple[float, float, float]:
                 kept += _book_lesson(packer, genome, number, period)
         queued = _hire(packer, genome, kept, period)
         _carry_out(packer, genome, queued, period)
-    conclude(tables, state)
-    totals = state.totals[0]
-    return totals.violation, totals.wages + totals.penalties, float(totals.end)
+    return conclude(tables, state)
+
+
+@inner
+def score_repacked(packer: Packer, genome: np.ndarray) -> tuple[float, float]:
+    scores = repack(packer, genome)
+    return scores[0], scores[packer.tables.objective]
 
 
 @inlined
@@ -171,16 +182,17 @@ def _count_uses(packer: Packer, number: int, change: int) -> None:
 @inlined
 def _disband(packer: Packer, task: int) -> None:
     team = packer.teams[task]
-    team.size, team.load, team.weighted_fit, team.slowdown = 0, 0, 0.0, 1
+    team.size, team.load, team.weighted_fit, team.slowdown = 0, 0.0, 0.0, 1
 
 
 @inlined
 def _call_in(packer: Packer, period: int) -> None:
     """Overtime that costs extra is worked only in the periods in which it was booked."""
+    open_period(packer.tables, packer.state, period)
     for employee in range(len(packer.tables.staff)):
         terms = packer.tables.staff[employee]
         most = max(packer.room[period - 1, employee], 100) if terms.overtime > terms.salary else terms.max_load
-        packer.room[period - 1, employee] = min(most, terms.max_load) * (terms.first <= period <= terms.last)
+        packer.room[period - 1, employee] = min(most, terms.max_load) * (packer.state.people[employee].share > 0)
 
 
 @inlined
@@ -197,10 +209,10 @@ def _book_work(packer: Packer, genome: np.ndarray, number: int, period: int) -> 
     """Join the task's team if that speeds it up, but not before a course that comes first. Returns if the job stays."""
     tables, employee, task = packer.tables, packer.jobs[number].employee, packer.jobs[number].column
     progress, terms, team = packer.state.progress[task], tables.staff[employee], packer.teams[task]
-    if progress.finish >= 0 or max(period, terms.first) > min(terms.last, tables.horizon):
+    if progress.finish >= 0 or period > terms.last:
         _count_uses(packer, number, -1)
         return False
-    if progress.waiting > 0:
+    if not is_ready(packer.state, task):
         return True
     for link in range(tables.needs.first[task], tables.needs.first[task + 1]):
         if packer.jobs[_course_for(packer, number, link)].open_in == period:
@@ -209,13 +221,14 @@ def _book_work(packer: Packer, genome: np.ndarray, number: int, period: int) -> 
     fit = fit_of(tables, packer.state, employee, task)
     if fit >= 0 and team.size < tables.tasks[task].max_staff:
         team.manned_in = period
-        before = Team(team.size, team.load, team.weighted_fit, team.slowdown)
+        before = Team(team.size, team.load, team.weighted_fit, team.slowdown, 0)
+        share, room = packer.state.people[employee].share, packer.room[period - 1, employee]
         need = (progress.remaining - TINY / 2) / tables.unit
-        after = _joined(tables.loads, before, fit, packer.room[period - 1, employee], need, int64(7))
+        after = joined(tables.loads, before, fit, share, room, need, int64(7))
         if after.size > before.size:
-            _book(packer, genome, number, period, after.load - before.load)
-            packer.state.people[employee].work += after.load - before.load
-            team.size, team.load, team.weighted_fit, team.slowdown = after
+            _book(packer, genome, number, period, after.latest_load)
+            assign(tables, packer.state, employee, task, after.latest_load)
+            team.size, team.load, team.weighted_fit, team.slowdown, _ = after
     return True
 
 
@@ -237,7 +250,6 @@ def _book_lesson(packer: Packer, genome: np.ndarray, number: int, period: int) -
         gene += 1
     if gene:
         _book(packer, genome, number, period, tables.loads[gene])
-        packer.state.people[course.employee].training += tables.loads[gene]
         course.load -= tables.loads[gene]
     return True
 
@@ -247,12 +259,12 @@ def _hire(packer: Packer, genome: np.ndarray, queued: int, period: int) -> int:
     """A ready task that nobody would ever take up goes to whoever does it cheapest. Returns the queue's length."""
     tables, state = packer.tables, packer.state
     for task in range(len(packer.teams)):
-        if packer.teams[task].manned_in == period or state.progress[task].waiting or state.progress[task].finish >= 0:
+        if packer.teams[task].manned_in == period or not is_ready(state, task) or state.progress[task].finish >= 0:
             continue
         chosen, least = -1, np.inf
         for employee in range(len(tables.staff)):
             terms, fit = tables.staff[employee], fit_of(tables, state, employee, task)
-            if fit >= 0 and terms.first <= period <= terms.last and terms.salary * slowdown_of(fit) < least:
+            if fit >= 0 and state.people[employee].share > 0 and terms.salary * slowdown_of(fit) < least:
                 chosen, least = employee, terms.salary * slowdown_of(fit)
         if chosen >= 0:
             number = chosen * (len(packer.jobs) // len(tables.staff)) + task
@@ -270,6 +282,6 @@ def _carry_out(packer: Packer, genome: np.ndarray, queued: int, period: int) -> 
         if gene and job.column >= len(packer.teams):
             teach(tables, state, job.employee, job.column - len(packer.teams), tables.loads[gene])
         elif gene and packer.teams[job.column].size:
-            advance(tables, state, job.column, packer.teams[job.column].load, packer.teams[job.column].slowdown, period)
+            advance(tables, state, job.column, packer.teams[job.column].load, packer.teams[job.column].slowdown)
             _disband(packer, job.column)
-    close_period(tables, state, period)
+    close_period(tables, state)

@@ -1,0 +1,114 @@
+"""Two parts that bring a framework's search of the allocation near to `default`: a good start, and a local search."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from evosched.core._annealing import anneal
+from evosched.core._random import streams
+from evosched.core._sorting import copy_into
+from evosched.core.compiler import inlined, inner
+from evosched.encodings.staffing import Dispatch
+from evosched.operators._base import Sampling
+from evosched.operators.staffing._policies import draw_genomes
+from evosched.operators.staffing._reassign import Roster, new_roster, reassign
+from evosched.operators.staffing._repack import Packer, Repack, new_packer, repack
+
+_ATTEMPTS = 10  # at a move that changes something
+
+
+class Dispatched(Sampling):
+    """Allocations that the dispatcher builds from random `policies`. Each policy that it tries costs one schedule."""
+
+    name = "dispatched"
+    fits = ("allocation",)
+    tries: Annotated[
+        int, Field(ge=1, le=10**6, description="Policies for each genome, of which the best is taken.")
+    ] = 1
+
+    def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
+        dispatch = problem.encoding.scratch(_dispatch_for)
+        genomes = np.zeros((count, problem.space.size), np.uint8)
+
+        def work(rows: slice) -> tuple[np.ndarray, int]:
+            best = np.empty((rows.stop - rows.start, len(dispatch.columns)))
+            for row in range(rows.start, rows.stop):
+                policies = draw_genomes(dispatch, self.tries, np.random.default_rng(seeds[row]))
+                scores = dispatch.measure(policies)
+                chosen = np.lexsort(scores.T[::-1])[0]
+                dispatch.allocate(policies[chosen], genomes[row].reshape(problem.space.shape))
+                best[row - rows.start] = scores[chosen]
+            return best, len(best) * (self.tries + 1)
+
+        seeds = streams(rng, count)
+        problem.spend(genomes, work, self.tries + 1)
+        return genomes
+
+
+def _dispatch_for(encoding: Any) -> Dispatch:
+    return Dispatch(encoding.instance, encoding.objectives)
+
+
+class Refine(Repack):
+    """`repack`, and then hill climbing by `reassign` and `repack`. Each of its moves costs one more schedule."""
+
+    name = "refine"
+    moves: Annotated[int, Field(ge=1, le=10**6, description="Moves for each genome.")] = 20
+
+    def improve(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        encoding, seeds = problem.encoding, streams(rng, len(genomes))
+
+        def work(rows: slice) -> tuple[np.ndarray, int]:
+            scores = np.empty((rows.stop - rows.start, 4))
+            _climb_rows(encoding.scratch(_new_climber), genomes[rows], scores, self.moves, seeds[rows])
+            return scores.take(encoding.columns, axis=1), len(scores) * (1 + self.moves)
+
+        return problem.spend(genomes, work, 1 + self.moves)  # type: ignore[no-any-return]
+
+    def scorer(self, problem: Any) -> None:  # type: ignore[override]
+        return None
+
+
+class Climber(NamedTuple):
+    roster: Roster
+    packer: Packer
+    trial: np.ndarray
+    columns: np.ndarray  # the objectives' places among the scores
+
+
+def _new_climber(encoding: Any) -> Climber:
+    trial = np.empty(encoding.space.size, np.uint8)
+    return Climber(new_roster(encoding), new_packer(encoding), trial, np.array(encoding.columns[1:]))
+
+
+@inner
+def _climb_rows(climber: Climber, genomes: np.ndarray, scores: np.ndarray, moves: int, seeds: np.ndarray) -> None:
+    for row in range(len(genomes)):
+        for column, score in enumerate(repack(climber.packer, genomes[row])):
+            scores[row, column] = score
+        anneal(_propose, _settle, (climber, genomes[row], scores[row]), 0.0, 1.0, moves, seeds[row : row + 1])
+
+
+@inlined
+def _propose(state: Any, _allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, Any]:
+    """A move is taken if it lowers the violation, or else worsens no objective."""
+    climber, genome, scores = state
+    copy_into(genome, climber.trial)
+    for _ in range(_ATTEMPTS):
+        if reassign(climber.roster, climber.trial, stream):
+            break
+    found = repack(climber.packer, climber.trial)
+    rise = -np.inf
+    for column in climber.columns:
+        rise = max(rise, found[column] - scores[column])
+    return (found[0] - scores[0]) or rise, found
+
+
+@inlined
+def _settle(state: Any, found: Any, accepted: bool) -> None:
+    climber, genome, scores = state
+    if accepted:
+        copy_into(climber.trial, genome)
+        for column, score in enumerate(found):
+            scores[column] = score
