@@ -59,6 +59,9 @@ Together = Annotated[bool, typer.Option("--together", help="Plan all the files a
 ResourcesFrom = Annotated[
     str | None, typer.Option(metavar="FILE", help="With --together: whose limits and calendars hold if they differ.")
 ]
+People = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A sheet of employees, with whom to staff a Jira export.")
+]
 
 
 @dataclass(frozen=True)
@@ -152,6 +155,7 @@ def _reading(
     vary_teams: VaryTeams = False,
     together: Together = False,
     resources_from: ResourcesFrom = None,
+    people: People = None,
 ) -> Reading:
     calendar, files = _dating.calendar_keys(start_date, week, holidays, days_per_period)
     options: dict[str, Any] = {
@@ -173,7 +177,9 @@ def _reading(
         "vary_teams": vary_teams or None,
         "together": [] if together else None,
         "resources_from": resources_from,
+        "people": people and str(people),
     }
+    files += [people] if people else []
     if baseline is not None:
         from evosched.solving._baseline import baseline_starts
 

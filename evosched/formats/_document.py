@@ -19,6 +19,7 @@ class Hints:
     calendar: Mapping[str, Any] = field(default_factory=dict)
     now: Any = None
     ignore_resources: bool = False
+    people: str | None = None  # a sheet of employees, which makes the table a backlog
     # The rest is for planners' files.
     three_point: bool = False  # read three-point estimates from Duration1 to Duration3
     split: bool = False  # the search may split tasks, so the file's own splits are closed

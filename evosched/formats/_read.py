@@ -71,9 +71,10 @@ def read_document(path: Path, capacities: Mapping[str, float] | None = None, hin
     readers = _READERS | _HINTED_READERS
     if ending not in readers:
         raise InputError(f"the ending {quote(ending)} is not a known format; use {listing(readers, 30)}")
-    module, function = readers[ending].split(":")
+    backlog = bool(hints and hints.people)
+    module, function = ("tables._backlog:read_backlog" if backlog else readers[ending]).split(":")
     reader: Callable[..., Document] = getattr(import_module(f"evosched.formats.{module}"), function)
-    hints, hinted = hints or Hints(), ending in _HINTED_READERS
+    hints, hinted = hints or Hints(), backlog or ending in _HINTED_READERS
     if not module.startswith("tables") and (hints.columns or hints.text_encoding or hints.day_first is not None):
         raise InputError("is no table, so --column, --text-encoding, --day-first and --month-first do not serve it")
     if hints.three_point and ending not in PLANNER_ENDINGS:

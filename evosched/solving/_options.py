@@ -33,6 +33,7 @@ class ReadOptions(Record):
     vary_teams: bool = False
     together: tuple[str, ...] | None = None  # the other files
     resources_from: str | None = None
+    people: str | None = None
 
     def model_post_init(self, context: Any) -> None:
         if not isinstance(self.calendar, Calendar | Mapping | None):

@@ -58,6 +58,7 @@ def read(
     vary_teams: bool = False,
     together: Sequence[str | PathLike[str]] | None = None,
     resources_from: str | PathLike[str] | None = None,
+    people: str | PathLike[str] | None = None,
 ) -> Instance:
     """The instance in a file, or the bundled example of that name. The ending tells the format.
 
@@ -83,6 +84,7 @@ def read(
         vary_teams: Let the search choose the size of each team, where the file allows it.
         together: Further files, perhaps none. All the projects in them and in `source` are planned as one.
         resources_from: The one of those files whose limits and calendars hold where they differ.
+        people: A sheet of employees. `source` is then a Jira export, and the problem is `staffing`.
 
     Returns:
         The validated instance. Whatever was assumed or passed over is an `UnusedInput` warning.
@@ -95,6 +97,7 @@ def read(
         options["baseline_starts"] = _baseline.baseline_starts(baseline)
     if together is not None:
         options["together"] = list(map(fspath, [together] if isinstance(together, str | PathLike) else together))
+    options["people"] = people and fspath(people)
     instance, _, left, _ = load(source, options | {"resources_from": resources_from and fspath(resources_from)})
     if left:
         cause = f"a {instance.problem} instance holds no calendar; `solve` and `with_dates` give its result in dates"

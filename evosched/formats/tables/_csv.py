@@ -22,6 +22,12 @@ _INDENT = "\ud800"  # no text holds it, so it can stand for the spaces that the 
 
 def read_csv(path: Path, capacities: Mapping[str, float], hints: Hints) -> Document:
     notes: list[str] = []
+    document = TableReader([csv_sheet(path, hints, notes)], capacities, hints).document()
+    document.notes[:0] = notes
+    return document
+
+
+def csv_sheet(path: Path, hints: Hints, notes: list[str]) -> Sheet:
     text = read_text(path, notes, hints.text_encoding, _familiar_words)
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[:200_000], delimiter, hints.columns))
     if text.count(delimiter) > MAX_VALUES:
@@ -30,9 +36,7 @@ def read_csv(path: Path, capacities: Mapping[str, float], hints: Hints) -> Docum
     rows = list(islice(_rows(text, delimiter), most + 1))
     if len(rows) > most:
         raise InputError(f"holds more than the limit of {MAX_TASKS:,} tasks")
-    document = TableReader([Sheet("", rows, delimiter)], capacities, hints).document()
-    document.notes[:0] = notes
-    return document
+    return Sheet("", rows, delimiter)
 
 
 def _familiar_words(text: str) -> int:

@@ -47,6 +47,10 @@ def read_xlsx(path: Path, capacities: Mapping[str, float], hints: Hints) -> Docu
 
 
 def parse_xlsx(data: bytes, capacities: Mapping[str, float], hints: Hints) -> Document:
+    return TableReader(xlsx_sheets(data), capacities, hints).document()
+
+
+def xlsx_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("has a password or is in the old .xls format; save it as .xlsx without a password")
     try:
@@ -58,7 +62,7 @@ def parse_xlsx(data: bytes, capacities: Mapping[str, float], hints: Hints) -> Do
         raise
     except Exception as error:  # a damaged archive can fail in zip, zlib, XML or openpyxl, each in its own way
         raise InputError(f"is damaged or not an .xlsx workbook ({str(error)[:80] or type(error).__name__})") from None
-    return TableReader(sheets, capacities, hints).document()
+    return sheets
 
 
 def _without_empty_cells(data: bytes) -> io.BytesIO:
