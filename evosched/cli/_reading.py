@@ -25,7 +25,10 @@ Sigma = Annotated[
     float | None, typer.Option(metavar="SHARE", help="For robust: each sigma as a share of the duration.")
 ]
 OnTime = Annotated[
-    float | None, typer.Option(metavar="CHANCE", help="For robust: the chance of keeping the deadline, such as 0.9.")
+    float | None, typer.Option(metavar="CHANCE", help="Buffer the plan to end on time with this chance, such as 0.9.")
+]
+Distribution = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of uncertain durations: normal, uniform, exponential, gamma(2)...")
 ]
 Capacities = Annotated[
     list[str] | None, typer.Option("--capacity", metavar="NAME=N", help="A resource's capacity. Repeat it for each.")
@@ -137,6 +140,7 @@ def _reading(
     deadline: Deadline = None,
     sigma: Sigma = None,
     on_time: OnTime = None,
+    distribution: Distribution = None,
     capacities: Capacities = None,
     ignore_resources: IgnoreResources = False,
     start_date: _dating.StartDate = None,
@@ -163,6 +167,7 @@ def _reading(
         "deadline": deadline,
         "sigma": sigma,
         "on_time": on_time,
+        "distribution": distribution,
         "capacities": _capacities(capacities or []),
         "ignore_resources": ignore_resources or None,
         "calendar": calendar,

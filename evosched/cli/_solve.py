@@ -56,6 +56,8 @@ def command(
         "start_from": start_from,
     }
     settings = {"use": algorithm} | ({"encoding": encoding} if encoding else {})
+    if objectives == "expected-makespan":
+        reading = _reading.Reading({"problem": "robust"} | reading.options, reading.files)
     if "together" in reading.options:
         files, reading = files[:1], _reading.Reading(reading.options | {"together": files[1:]}, reading.files)
     status, owners = 0, dict[str, str]()

@@ -104,7 +104,7 @@ _KEYS = {
     Feature.WORKERS: "workers needs skills",
     Feature.SKILL_LEVELS: "levels",
     Feature.NAMED_STAFF: "staff",
-    Feature.UNCERTAINTY: "sigma optimistic likely pessimistic",
+    Feature.UNCERTAINTY: "sigma optimistic likely pessimistic distribution",
     Feature.RISKS: "risks",
     Feature.DEADLINE: "deadline on_time",
     Feature.HELD_RESOURCES: "hold_resources",

@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from evosched.model._errors import listing
-from evosched.model.robust import Risk, RobustInstance, RobustSchedule
-from evosched.model.robust._check import buffer_ends, held_spans
-from evosched.model.robust._work import end_tick
+from evosched.model.robust import (
+    Risk,
+    RobustInstance,
+    RobustSchedule,
+    buffer_ends,
+    end_tick,
+    held_spans,
+    with_choices_of,
+)
 from evosched.reports._palette import chance
 from evosched.reports._project import Layout, task_view
-from evosched.reports._robust_sections import driver_sections, finish_section
+from evosched.reports._robust_sections import finish_section, risk_sections
 from evosched.reports._timeline import Timeline, number_text
 from evosched.reports._view import Mark, Moment, View
 
@@ -18,6 +24,7 @@ _LOW = 0.8  # a chance of keeping the deadline below which the reader is pointed
 
 
 def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
+    instance = with_choices_of(instance, schedule) if schedule.risk else instance
     layout, due = Layout(instance, schedule), instance._due
     end, placed = end_tick(layout.timing, schedule.end, instance._last_end), dict(enumerate(layout.placed))
     limits = buffer_ends(instance, placed, end)
@@ -28,7 +35,7 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
         layout,
         "Tasks and buffers",
         buffers={task: limits[task] for task in open_tasks},
-        booked=held_spans(instance, placed, limits) if instance.hold_resources else None,
+        booked=held_spans(placed, limits) if instance.hold_resources else None,
         marks=marks,
         details=lambda task: _details(instance, layout, task),
         columns={"buffer": lambda entry: entry.buffer},
@@ -39,7 +46,7 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
         found.figures |= _risk_figures(schedule, risk, due in (None, end))
         found.findings[:0] = _findings(instance, layout, risk)
         times = {mark.label: layout.timing.periods(int(mark.time)) for mark in marks}
-        found.sections += [finish_section(risk, times, layout.timeline), *driver_sections(risk)]
+        found.sections += [finish_section(risk, times, layout.timeline), *risk_sections(risk, layout.timeline)]
     buffer = round(sum(layout.entries[task].buffer for task in open_tasks), 6)
     found.figures |= {"planned end": Moment(schedule.end), "total buffer": buffer}
     return found
@@ -94,8 +101,8 @@ def _risk_figures(schedule: RobustSchedule, risk: Risk, ends_when_due: bool) -> 
 def _findings(instance: RobustInstance, layout: Layout, risk: Risk) -> list[str]:
     entries, sigmas = layout.entries, instance.sigmas
     findings = [
-        f"Of {risk.runs:,} simulated runs with normal durations, the work is done by the planned end in "
-        f"{chance(1 - risk.late_probability)}; every start holds in {chance(1 - risk.slip_probability)}."
+        f"Of {risk.runs:,} simulated runs with {instance.distribution} durations, the work is done by the planned "
+        f"end in {chance(1 - risk.late_probability)}; every start holds in {chance(1 - risk.slip_probability)}."
     ]
     delays = [entry.delay_probability or 0 for entry in entries]
     shaky = sorted(range(len(entries)), key=lambda task: -delays[task])[:_NAMED]

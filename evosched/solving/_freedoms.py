@@ -12,7 +12,7 @@ from evosched.formats._document import Document
 from evosched.model import InputError
 from evosched.model._errors import listing, quote, unknown
 from evosched.model.project._values import length, measure_of, quantity
-from evosched.model.robust._documents import Data, with_tasks
+from evosched.model.robust import Data, with_tasks
 
 _MOST_MODES = 1000  # of one task
 _MODE_KEYS = ("duration", "work", "uses")

@@ -22,6 +22,7 @@ class ReadOptions(Record):
     now: Any = None
     finish_by: Any = None
     on_time: Any = None
+    distribution: Any = None
     baseline_starts: tuple[_Start | _Told, ...] | None = None
     ignore_resources: bool = False
     columns: Mapping[str, str] = {}

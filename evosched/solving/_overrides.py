@@ -7,11 +7,11 @@ from evosched.formats._document import Document
 from evosched.model import Calendar, InputError
 from evosched.model._kinds import ProblemKind
 from evosched.model.project._values import quantity
-from evosched.model.robust._documents import Data, with_tasks
+from evosched.model.robust import Data, with_tasks
 from evosched.solving._options import ReadOptions
 
 _TEAM = "(any workers)"
-_FLAGS = {"now": "--status-date", "finish_by": "--finish-by", "on_time": "--on-time"}
+_FLAGS = {"now": "--status-date", "finish_by": "--finish-by", "on_time": "--on-time", "distribution": "--distribution"}
 
 
 def override(document: Document, options: ReadOptions, kind: ProblemKind) -> dict[str, Any] | None:
@@ -20,8 +20,7 @@ def override(document: Document, options: ReadOptions, kind: ProblemKind) -> dic
     for key, flag in _FLAGS.items():
         if (value := getattr(options, key)) is not None:
             if key not in known:
-                hint = "; add --problem robust" * (key == "on_time" and kind.name == "rcpsp")
-                raise InputError(f"{flag} does not serve {kind.name}{hint}")
+                raise InputError(f"{flag} does not serve {kind.name}")
             document.data[key] = value
             document.places.pop((key,), None)  # a fault in it is not the file's
     if options.calendar is None:

@@ -13,7 +13,7 @@ from evosched.model import Calendar, InputError, WorkPattern
 from evosched.model._errors import listing, quote
 from evosched.model.project._clock import Clock, unit_seconds
 from evosched.model.project._values import measure_of
-from evosched.model.robust._documents import Data
+from evosched.model.robust import Data
 
 _LENGTHS = (
     "duration",

@@ -12,14 +12,13 @@ from evosched.formats._read import build_instance, locate
 from evosched.model import Calendar, InputError, Instance, Result, Schedule
 from evosched.model._dates import day_text
 from evosched.model.rcpsp import RcpspInstance
-from evosched.model.robust._documents import as_rcpsp
+from evosched.model.robust import without_uncertainty
 from evosched.solving import _baseline, _freedoms, _overrides
-from evosched.solving._deadline import settle_deadline, shortest_makespan
 from evosched.solving._options import ReadOptions
 from evosched.solving._overview import overview
 from evosched.solving._portfolio import Part
 from evosched.solving._sources import Source, read_portfolio, read_source
-from evosched.solving._uncertainty import as_robust, assumptions
+from evosched.solving._uncertainty import as_robust, assumptions, shortest_makespan
 
 _MOST_SHIFTS = 5
 
@@ -59,19 +58,20 @@ def read(
     together: Sequence[str | PathLike[str]] | None = None,
     resources_from: str | PathLike[str] | None = None,
     people: str | PathLike[str] | None = None,
+    distribution: str | None = None,
 ) -> Instance:
     """The instance in a file, or the bundled example of that name. The ending tells the format.
 
     Args:
         source: A path, or the name of a bundled example.
-        problem: "robust" makes a robust instance of an `rcpsp` file, and "rcpsp" does the reverse.
+        problem: "robust" makes a robust instance of an `rcpsp` or `multiskill` file, and those do the reverse.
         deadline: For `robust`: a time, or a multiple of the shortest makespan found. Unset: the file's, else "1.2x".
         sigma: For `robust`: a share of each duration. Unset: the file's, else 0.2.
         capacities: Amounts by resource, in place of the file's own.
         calendar: A calendar, or some of its keys, in place of the file's own.
         now: The status date.
         finish_by: A time or date by which the whole project must end.
-        on_time: For `robust`: the chance with which the plan must keep its deadline.
+        on_time: The chance with which the plan must keep its deadline. It makes the instance a `robust` one.
         baseline: The plan that people were told, for the objective `deviation`.
         baseline_starts: The same, as a result stores it among its `read_options`.
         ignore_resources: Lift every limit on resources, which leaves the plain critical-path dates.
@@ -85,6 +85,7 @@ def read(
         together: Further files, perhaps none. All the projects in them and in `source` are planned as one.
         resources_from: The one of those files whose limits and calendars hold where they differ.
         people: A sheet of employees. `source` is then a Jira export, and the problem is `staffing`.
+        distribution: Of the durations, such as "exponential" or "gamma(2)". It makes the instance a `robust` one.
 
     Returns:
         The validated instance. Whatever was assumed or passed over is an `UnusedInput` warning.
@@ -168,9 +169,9 @@ def _recast(document: Document, found: str, wanted: str, options: ReadOptions) -
         document.places.pop(("deadline",), None)  # a fault in it is not the file's
     if wanted == "robust":
         document.notes += assumptions(document.data, deadline, sigma)
-        document.data = settle_deadline(as_robust(document.data, deadline, sigma))
+        document.data = as_robust(document.data, deadline, sigma)
     elif deadline is not None or sigma is not None:
-        hint = "; add --problem robust" * (wanted == "rcpsp" and options.problem is None)
+        hint = "; add --problem robust" * (wanted in ("rcpsp", "multiskill") and options.problem is None)
         raise InputError(f"a deadline or sigma belongs to the problem robust, not to {wanted}{hint}")
     elif found == "robust":
-        document.data = as_rcpsp(document.data)
+        document.data = without_uncertainty(document.data) | {"problem": wanted}

@@ -18,12 +18,14 @@ from evosched.algorithms._registry import algorithm_for
 from evosched.algorithms.exact._algorithm import CpSat, refuse_unprovable
 from evosched.model import InputError, Instance, Result
 from evosched.model._records import Record
+from evosched.model.robust import RobustInstance
 from evosched.problems import Budget, SchedulingProblem
 from evosched.problems._objectives import ObjectiveSpec
 from evosched.problems._tracker import SearchOver, Tracker
 from evosched.solving._outcome import Found, best_figure, checked_solutions, result_of
 from evosched.solving._proof import Proof
 from evosched.solving._start import StartSpec, baseline_start, stored_start
+from evosched.solving._two_steps import search_in_two_steps
 
 _PROOF_SECONDS = 10.0  # where CP-SAT is given no time limit
 _SHARE_OF_ENUMERATION = 0.85  # of the time that evolution leaves, at most
@@ -58,6 +60,12 @@ def search(
     request = _Request.parse({"seed": seed, "workers": workers, "time_limit": time_limit})
     budget = Budget.parse({"schedules": schedules, "seconds": request.time_limit, "generations": generations})
     chosen = algorithm_for(instance.problem, algorithm)
+    if isinstance(instance, RobustInstance) and instance._needs_choices:
+        limits = {"seed": seed, "schedules": schedules, "time_limit": time_limit, "generations": generations}
+        others = {"objectives": objectives, "workers": workers, "progress": progress, "stop": stop, "prove": prove}
+        return search_in_two_steps(
+            search, instance, chosen, **limits, **others, constraints=constraints, start_from=start_from
+        )
     problem = chosen.problem(instance, objectives)
     problem.constrain(constraints)
     usual = start_from is None and chosen.name == "default"

@@ -8,24 +8,39 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.encodings.robust._risk import Runs, Z, draw_chunks, risk_figures, run_scenarios, task_names, wilson
-from evosched.encodings.robust._runner import POLICIES, Runner
-from evosched.model import InputError, Instance, Result, Schedule, check
+from evosched.encodings.robust import (
+    POLICIES,
+    Runner,
+    Runs,
+    Z,
+    draw_chunks,
+    list_ranks,
+    rank_risks,
+    risk_figures,
+    run_scenarios,
+    task_names,
+    wilson,
+)
+from evosched.model import InputError, Instance, Record, Result, Schedule, check
 from evosched.model._errors import listing, unknown
-from evosched.model._records import Record
-from evosched.model.project._check import Placed, match_tasks, placements
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._values import Time
-from evosched.model.rcpsp import RcpspInstance
-from evosched.model.robust import RobustInstance, RobustSchedule, SharedRisk, Simulation
-from evosched.model.robust._documents import as_rcpsp
-from evosched.model.robust._durations import DISTRIBUTIONS
-from evosched.model.robust._work import Work, deadline_tick, end_tick, refuse_loops
-from evosched.solving._deadline import settled
-from evosched.solving._uncertainty import USUAL_SIGMA, checked_share
+from evosched.model.robust import (
+    RobustInstance,
+    RobustSchedule,
+    SharedRisk,
+    Simulation,
+    Work,
+    certain_audit,
+    choices_of,
+    deadline_tick,
+    end_tick,
+    require_simulated,
+)
+from evosched.solving._uncertainty import USUAL_SIGMA, checked_share, settled
 
 _MOST_TASK_RUNS = 5_000_000_000
+_LAST_TICK = 2**30
 
 
 class _Request(Record):
@@ -38,57 +53,79 @@ class _Deadline(Record):
     deadline: Time
 
 
+class _Usual(str):
+    """A default that gives way to the instance's or the plan's own."""
+
+
+_NORMAL, _AS_PLANNED = _Usual("normal"), _Usual("as-planned")
+
+
 def simulate(
     instance: Instance,
     plan: Schedule | Result,
     *,
     runs: int = 10_000,
     seed: int | None = None,
-    distribution: str = "normal",
+    distribution: Any = _NORMAL,
     sigma: float | None = None,
     deadline: float | str | date | None = None,
-    policy: str = "as-planned",
+    policy: str = _AS_PLANNED,
     risks: Sequence[SharedRisk | Mapping[str, Any]] = (),
+    rule: str | None = None,
 ) -> Simulation:
-    """Carry out an `rcpsp`, `multiskill` or `robust` plan `runs` times, with its modes and crews.
+    """Carry out an `rcpsp`, `multiskill` or `robust` plan `runs` times, with its modes, crews and pieces.
 
     Args:
         instance: The instance that the plan is for.
         plan: A schedule, or a result, whose first plan is taken.
         runs: How many times to carry it out.
         seed: Unset: one is picked and reported.
-        distribution: "normal" (cut at 0), "lognormal" or "three-point".
+        distribution: A name such as "lognormal" or "exponential", or a distribution of `scipy.stats`, frozen or
+            written like "gamma(2)". Unset: the instance's own, or else "normal".
         sigma: A share of each duration, in place of the instance's own. Where it has none, 0.2.
         deadline: A time, a date or a multiple such as "1.2x", in place of the instance's own or its `finish_by`.
-        policy: "as-planned" starts no task before its planned time, and "asap" each as soon as it can.
+        policy: "as-planned" starts no task before its planned time. "resource-based", or "asap", starts each as soon
+            as it can, and "activity-based" also keeps their order. Unset: the plan's own, or else "as-planned".
         risks: Shared risks, beside the instance's own.
+        rule: A priority rule such as "LFT", or a formula, whose order replaces the plan's. The policy is then
+            "resource-based", unless it is set.
 
     Returns:
-        The chances of a slip and of a late end, the instability, and percentiles of the finish.
+        The chances of a slip, of a late end and of each due date, the instability, and the spread of finish and cost.
 
     Raises:
         InputError: The plan does not fit the instance, the instance has maximum lags, or an argument is bad.
     """
     request = _Request.parse({"runs": runs, "seed": seed, "risks": risks})
-    for what, given, known in (("distribution", distribution, DISTRIBUTIONS), ("policy", policy, POLICIES)):
-        if given not in known:
-            raise InputError(unknown(what, given, known))
     if not isinstance(instance, ProjectInstance):
         raise InputError(f"only rcpsp, multiskill and robust plans can be simulated, not {instance.problem}")
     if request.runs * len(instance.network) > _MOST_TASK_RUNS:
         raise InputError(f"runs x tasks is beyond the limit of {_MOST_TASK_RUNS:,}")
-    refuse_loops(instance, "simulate")
-    ways, times = _checked(instance, plan)
+    require_simulated(instance, "simulate")
+    plan, certain = _checked(instance, plan), getattr(instance, "_certain", instance)
+    if policy is _AS_PLANNED:
+        policy = "resource-based" if rule else getattr(plan, "policy", None) or str(policy)
+    if policy not in POLICIES:
+        raise InputError(unknown("policy", policy, POLICIES))
+    if rule and policy == "as-planned":
+        raise InputError("a rule gives an order and no times, so its policy is resource-based or activity-based")
+    choices, name = choices_of(certain, plan, certain_audit(certain, plan).objectives), _named(distribution, instance)
     share = checked_share(sigma) if sigma is not None else None if instance.problem == "robust" else USUAL_SIGMA
-    work = Work(instance, ways, share, (*getattr(instance, "risks", ()), *request.risks))
+    work = Work(instance, choices, share, (*getattr(instance, "risks", ()), *request.risks), name)
+    times = [*(own.start for own in choices.placements), max(own.finish for own in choices.placements)]
+    if isinstance(plan, RobustSchedule) and isinstance(instance, RobustInstance):
+        times[-1] = end_tick(instance._timing, plan.end, instance._due)
+    if times[-1] > _LAST_TICK:
+        raise InputError("the plan's times are too large to simulate")
     seed = int(np.random.default_rng().integers(2**31)) if request.seed is None else request.seed
-    outcome = run_scenarios(Runner(work, policy), times, draw_chunks(work, request.runs, seed, distribution))
-    due, periods = _due(instance, deadline, times[-1]), instance._timing.periods
-    figures = risk_figures(work, outcome, times[-1], due)
+    runner, priority = Runner(work, policy), _priority(work, policy, rule, choices.entries, times)
+    outcome = run_scenarios(runner, times, draw_chunks(work, request.runs, seed), priority)
+    due, periods = _due(instance, certain, deadline, times[-1]), instance._timing.periods
+    figures = risk_figures(work, outcome, times[-1], due) | {"risks": rank_risks(runner, times, seed, priority)}
     error = Z * float(outcome.total_delay.std()) / math.sqrt(max(request.runs - 1, 1))
     return Simulation.parse(
         figures
-        | {"instance": instance.name, "distribution": distribution, "policy": policy, "seed": seed}
+        | {"instance": instance.name, "distribution": name, "policy": policy, "rule": rule, "seed": seed}
         | {"end": periods(times[-1]), "deadline": None if due is None else periods(due)}
         | {f"{name}_interval": wilson(figures[f"{name}_probability"], request.runs) for name in ("slip", "late")}
         | {"instability_interval": (max(figures["instability"] - error, 0), figures["instability"] + error)}
@@ -96,56 +133,55 @@ def simulate(
     )
 
 
-def _certain(instance: ProjectInstance) -> ProjectInstance:
-    return RcpspInstance.parse(as_rcpsp(instance.to_dict())) if isinstance(instance, RobustInstance) else instance
-
-
-def _checked(instance: ProjectInstance, plan: Schedule | Result) -> tuple[list[ExecutionMode], list[int]]:
-    """Each task's mode; and its start, and last the planned end. The plan's own figures may be stale."""
+def _checked(instance: ProjectInstance, plan: Schedule | Result) -> Schedule:
+    """The plan, if it fits the instance. Its own figures may be stale, and its promise is not checked."""
     if isinstance(plan, Result):
         if not plan.feasible:
             raise InputError("the result holds no schedule")
         plan = plan.best
-    judge, bare = instance, plan.replace(objectives={})
-    if isinstance(plan, RobustSchedule):
-        bare = bare.replace(risk=None)
-        if isinstance(instance, RobustInstance) and instance.on_time:  # whether it is kept is the question here
-            judge = instance.replace(
-                on_time=None, deadline=instance.deadline or instance._timing.periods(instance._last_end)
-            )
-    else:
-        judge = _certain(instance)  # a plan with no buffers need keep no deadline
-    if violations := check(judge, bare.without_reasons()):
-        raise InputError(f"the plan does not fit the instance: {listing(violations, 3, '; ')}")
-    entries = match_tasks(instance.network, plan.tasks, [])
-    placed = placements(instance, entries, [])
-    end = max(own.finish for own in placed.values())
-    if end > 2**40:
-        raise InputError("the plan's times are too large to simulate")
-    end = (
-        end_tick(instance._timing, plan.end, instance._last_end)
-        if isinstance(plan, RobustSchedule) and isinstance(instance, RobustInstance)
-        else end
-    )
-    ways = [_way(instance, task, placed[task], entries[task]) for task in range(len(placed))]
-    return ways, [*(placed[task].start for task in range(len(placed))), end]
+    judge, bare = getattr(instance, "_certain", instance), plan.replace(objectives={}).without_reasons()
+    if isinstance(bare, RobustSchedule) and isinstance(instance, RobustInstance):
+        bare, last = bare.replace(risk=None), max(instance._timing.periods(instance._last_end), bare.end)
+        deadline = instance.deadline or (last if instance._due is None else instance._timing.periods(instance._due))
+        judge = instance.replace(on_time=None, deadline=deadline) if instance.on_time else instance
+    faults = certain_audit(judge, bare).violations if judge.problem == "multiskill" else check(judge, bare)
+    if faults:
+        raise InputError(f"the plan does not fit the instance: {listing(faults, 3, '; ')}")
+    return bare
 
 
-def _way(instance: Any, task: int, placed: Placed, entry: Any) -> ExecutionMode:
-    """Each worker of a crew is a resource of one unit."""
-    if not (crew := {post.worker for post in getattr(entry, "staff", ())}):
-        return placed.way
-    numbers = [number for number, worker in enumerate(instance.workers) if worker.id in crew]
-    calendar = placed.way.calendar if task in instance._timing.started else instance._calendar_of(placed.mode, numbers)
-    return placed.way._replace(uses=dict.fromkeys(sorted(crew), 1), calendar=calendar)
+def _named(distribution: Any, instance: ProjectInstance) -> str:
+    """A frozen distribution of scipy goes by its name and its shape parameters."""
+    if distribution is _NORMAL:
+        return str(getattr(instance, "distribution", distribution))
+    if not hasattr(distribution, "dist"):
+        return str(distribution)
+    names = [name.strip() for name in (distribution.dist.shapes or "").split(",") if name]
+    given = dict(zip([*names, "loc", "scale"], distribution.args, strict=False)) | distribution.kwds
+    if given.keys() - names:
+        raise InputError("leave out the distribution's loc and scale, since each task gives it a mean and a sigma")
+    return f"{distribution.dist.name}({', '.join(str(given[name]) for name in names)})"
 
 
-def _due(instance: ProjectInstance, deadline: Any, end: int) -> int | None:
+def _priority(work: Work, policy: str, rule: str | None, entries: Sequence[Any], times: list[int]) -> Any:
+    """The tasks' places in the rule's list or the plan's own; or None, if the planned starts give the order."""
+    if rule:
+        from evosched.rules import Formula, RuleScheduler
+
+        instance: Any = work.instance
+        if instance._timing.crewed:
+            raise InputError("a priority rule needs resources, and this instance has workers")
+        order = RuleScheduler(getattr(instance, "_certain", instance)).priority_list(Formula(rule))
+        return list_ranks(work, np.argsort(order))
+    if policy != "as-planned" and getattr(entries[0], "rank", None):
+        return [entry.rank - 1 for entry in entries]
+    return list_ranks(work, times[:-1]) if policy == "activity-based" else None
+
+
+def _due(instance: ProjectInstance, certain: ProjectInstance, deadline: Any, end: int) -> int | None:
     """The tick to report on, which the plan need not keep. A promise without a deadline is for the planned end."""
     if deadline is not None:
-        return deadline_tick(
-            instance, _Deadline.parse({"deadline": settled(deadline, lambda: _certain(instance))}).deadline
-        )
+        return deadline_tick(instance, _Deadline.parse({"deadline": settled(deadline, lambda: certain)}).deadline)
     if isinstance(instance, RobustInstance):
         return end if instance._due is None else instance._due
     return instance._timing.finish_by

@@ -12,7 +12,7 @@ from evosched.model import InputError
 from evosched.model._errors import listing, quote, unknown
 from evosched.model._kinds import ProblemKind, problem_kind
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.robust._documents import PLAN_KEYS, TASK_KEYS, Data, as_rcpsp, is_uncertain, with_tasks
+from evosched.model.robust import PLAN_KEYS, TASK_KEYS, Data, is_uncertain, with_tasks, without_uncertainty
 from evosched.solving import _freedoms, _overrides
 from evosched.solving._options import ReadOptions
 from evosched.solving._portfolio import Part, merged
@@ -55,15 +55,17 @@ def read_source(path: Path, options: ReadOptions, capacities: Mapping[str, float
 def _problems(document: Document, options: ReadOptions) -> tuple[str, ProblemKind]:
     with document.locating():
         found = problem_of(document.data)
-        found = "robust" if found == "rcpsp" and is_uncertain(document.data) else found
-        kind = problem_kind(options.problem or found)
-    if kind.name != found and {kind.name, found} != {"rcpsp", "robust"}:
+        certain = ("rcpsp", "multiskill")
+        found = "robust" if found in certain and is_uncertain(document.data) else found
+        implied = found in certain and (options.on_time, options.distribution) != (None, None)
+        kind = problem_kind(options.problem or ("robust" if implied else found))
+    if kind.name != found and {kind.name, found} not in [{name, "robust"} for name in certain]:
         raise InputError(f"holds a {found} instance, which cannot be read as {kind.name}")
     return found, kind
 
 
 def _certain(data: Data) -> Data:
-    return as_rcpsp(data) if problem_of(data) == "robust" or is_uncertain(data) else data
+    return without_uncertainty(data) if problem_of(data) == "robust" or is_uncertain(data) else data
 
 
 def _check_dates(document: Document, stored: Document, moved: bool) -> tuple[Data, ProjectInstance] | None:

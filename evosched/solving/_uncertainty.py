@@ -1,14 +1,25 @@
-"""A document of the problem `rcpsp` as one of `robust`: a deadline, which may still be a multiple, and sigmas."""
+"""A document with certain durations as one of `robust`: its sigmas, and its deadline, which may be a multiple."""
 
-from typing import Annotated
+import math
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from evosched.model import InputError
-from evosched.model._records import Record
+from evosched.model import InputError, Record
+from evosched.model._limits import MAX_PERIODS
+from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._values import measure_of
-from evosched.model.rcpsp import RcpspInstance
-from evosched.model.robust._documents import PLAN_KEYS, Data, as_rcpsp, is_uncertain, with_tasks
+from evosched.model.robust import (
+    PLAN_KEYS,
+    Data,
+    bad_deadline,
+    certain_instance,
+    distribution_named,
+    has_sigmas,
+    with_tasks,
+)
 
 USUAL_DEADLINE, USUAL_SIGMA = "1.2x", 0.2
 
@@ -19,10 +30,13 @@ class _Share(Record):
 
 def assumptions(data: Data, deadline: int | str | None, sigma: float | None) -> list[str]:
     """What `as_robust` will assume, in words."""
-    notes = []
+    notes, distribution = [], data.get("distribution")
     if deadline is None and data.get("deadline") is None and data.get("on_time") is None:
         notes.append(f"no deadline is given, so it is {USUAL_DEADLINE} the shortest makespan found; see --deadline")
-    if sigma is None and _lacks_sigmas(data):
+    if isinstance(distribution, str) and distribution_named(distribution).variance:
+        given = sigma is not None or has_sigmas(data)
+        notes += [f"the distribution {distribution} has a spread of its own, which replaces each sigma above 0"] * given
+    elif sigma is None and _lacks_sigmas(data):
         notes.append(f"no sigma is given, so each is {USUAL_SIGMA} of its duration; see --sigma")
     if isinstance(sigma, int | float) and sigma > 1:
         notes.append(f"sigma is a share, so {sigma:g} is {sigma:.0%} of each duration; write 0.2 for 20%")
@@ -30,34 +44,70 @@ def assumptions(data: Data, deadline: int | str | None, sigma: float | None) -> 
 
 
 def _lacks_sigmas(data: Data) -> bool:
-    """A file that calls itself robust must have its own."""
-    return not is_uncertain(data | {"on_time": None}) and data.get("problem") != "robust"
+    """A file that calls itself robust, or has a deadline or risks, must have its own."""
+    own_keys = any(data.get(key) is not None for key in PLAN_KEYS if key not in ("on_time", "distribution"))
+    return not (has_sigmas(data) or own_keys or data.get("problem") == "robust")
 
 
 def as_robust(data: Data, deadline: int | str | None, sigma: float | None) -> Data:
+    """The document as one of `robust`, with a time or a date for any deadline. `sigma` is a share of each duration."""
     if sigma is None and _lacks_sigmas(data):
         sigma = USUAL_SIGMA
     if sigma is not None:
-        share = checked_share(sigma)
-        own = {key: data[key] for key in PLAN_KEYS if key in data}
-        plain = RcpspInstance.parse(as_rcpsp(data)).to_dict()
-        data = with_tasks(plain, lambda task: task | _sigma(task.get("duration"), share)) | own
+        share, own = checked_share(sigma), {key: data[key] for key in PLAN_KEYS if key in data}
+        data = with_tasks(certain_instance(data).to_dict(), lambda task: task | _sigma(task, share)) | own
     if deadline is None:
-        deadline = (
-            USUAL_DEADLINE if data.get("deadline") is None and data.get("on_time") is None else data.get("deadline")
-        )
-    return data | {"problem": "robust", "deadline": deadline}
+        promised = data.get("on_time") is not None
+        deadline = USUAL_DEADLINE if data.get("deadline") is None and not promised else data.get("deadline")
+    return data | {"problem": "robust", "deadline": settled(deadline, lambda: certain_instance(data))}
 
 
-def _sigma(duration: float | str | None, share: float) -> Data:
-    """A summary has no duration, and a length with a unit keeps it."""
+def _sigma(task: Data, share: float) -> Data:
+    """A summary has no duration, a length with a unit keeps it, and a duration that is still to be chosen has none."""
+    duration = task.get("duration")
     if isinstance(duration, str):
         amount, unit, elapsed = measure_of(duration)
         return {"sigma": f"{share * amount:.9f} {'e' * elapsed}{unit}"}
-    return {} if duration is None else {"sigma": round(share * duration, 12)}
+    if duration is None:
+        return {"sigma": f"{100 * share:.7f}%"} if "modes" in task or "work" in task else {}
+    return {"sigma": round(share * duration, 12)}
 
 
 def checked_share(sigma: float) -> float:
     if sigma == 0:
         raise InputError("with a share of 0 every sigma is zero, so nothing needs a buffer")
     return _Share.parse({"sigma": sigma}).sigma
+
+
+def settled(deadline: Any, certain: Callable[[], ProjectInstance]) -> Any:
+    """A deadline such as "1.2x" as a time. `certain` gives the instance without its uncertainty."""
+    if not isinstance(deadline, str):
+        return deadline
+    if deadline.strip().lower().endswith(("x", "\N{MULTIPLICATION SIGN}")):
+        factor, instance = _factor(deadline), certain()
+        timing = instance._timing
+        return timing.length(math.floor(factor * shortest_makespan(instance) * timing.scale + 1e-6))
+    if not re.fullmatch(r"\s*\d[\d.:T/ -]*", deadline):
+        raise InputError(bad_deadline(deadline), ("deadline",))
+    return deadline
+
+
+def _factor(text: str) -> float:
+    try:
+        factor = float(text.strip()[:-1])
+    except ValueError:
+        factor = math.nan
+    if not 0 < factor <= MAX_PERIODS:
+        raise InputError(bad_deadline(text), ("deadline",))
+    return factor
+
+
+def shortest_makespan(instance: ProjectInstance) -> float:
+    """The seed and the count of schedules are fixed, so that a file always gets the same deadline."""
+    from evosched.solving._search import search  # only a multiple needs the kernels
+
+    work = len(instance.network) + sum(instance.durations) // 50
+    result = search(instance, seed=1, schedules=min(max(3_000_000 // work, 10), 20_000), workers=1)[0]
+    if not result.feasible:
+        raise InputError(f"no plan was found of which to take a multiple: {result.violations[0]}", ("deadline",))
+    return float(result.best.objectives["makespan"])

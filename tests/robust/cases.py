@@ -4,8 +4,7 @@ import numpy as np
 
 import evosched
 from evosched.model.rcpsp import makespan_bound
-from evosched.model.robust import RobustInstance
-from evosched.model.robust._documents import with_tasks
+from evosched.model.robust import RobustInstance, with_tasks
 from evosched.problems import Robust
 from tests.exact.projects import document
 from tests.support import random_project

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import evosched
-from evosched.encodings.robust._runner import Runner
+from evosched.encodings.robust import Runner
 from evosched.model.multiskill import MultiskillInstance
 from evosched.model.rcpsp import RcpspInstance
-from evosched.model.robust._dated_replay import DatedReplay
-from evosched.model.robust._durations import draw
+from evosched.model.robust import independent
+from evosched.model.robust._replay import Replay
 from evosched.operators.robust import FitResources, Leap, OnePeriod, PlaceBuffers, PushLinks, TimeWindows
 from evosched.problems import Robust
 from tests.robust.cases import general_instance, he_18, plan_of, small
@@ -29,10 +29,10 @@ def test_the_kernels_and_the_checker_agree_on_plans_and_on_runs(instance):
     for plan, (violation, _) in zip(plans, problem.score(plans), strict=True):
         assert (violation > 0) == bool(problem.examine(plan)[1])
         if not violation:
-            end, scenarios = problem.encoding.reporter.end_of(plan), draw(work, 4, rng)
+            end, scenarios = int(problem.encoding.reporter.ended(plan)[-1]), independent(work, 4, rng).durations(work)
             scenarios[2], scenarios[3] = scenarios[2].round(), work.means  # whole durations make events coincide
             runs = Runner(work).run(np.append(plan[:-1], end), scenarios)
-            replayed = map(DatedReplay(work, plan[:-1].tolist(), end).run, scenarios.tolist())
+            replayed = map(Replay(work, plan[:-1].tolist(), end).run, scenarios.tolist())
             assert runs[:, [0, 2]] == pytest.approx(np.array([(it.finish, sum(it.delays)) for it in replayed]))
             assert runs[3, 2] == 0
 
@@ -122,8 +122,6 @@ def test_simulate_replays_the_flags_and_speaks_in_dates(tmp_path):
     ("task", "words"),
     [
         ({"duration": 1, "after": [{"task": "a", "max_lag": 2}]}, "robust does not support maximum lags"),
-        ({"modes": [{"duration": 1}, {"duration": 2}]}, "robust does not support modes"),
-        ({"duration": 1, "late": True}, "robust does not support late tasks"),
     ],
 )
 def test_what_robust_lacks_is_refused_by_name(task, words):

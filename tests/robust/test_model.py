@@ -5,7 +5,7 @@ from evosched import InputError, check
 from evosched.formats import write
 from evosched.formats.generators import generate
 from evosched.model.rcpsp import critical_path
-from evosched.model.robust._bounds import robustness_bound
+from evosched.model.robust import robustness_bound
 from tests.robust.cases import PAPERS_VECTOR, he_18, plan_of, small
 from tests.support import cli
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 import evosched
-from evosched.encodings.robust._risk import run_scenarios
-from evosched.encodings.robust._runner import Runner
+from evosched.encodings.robust import TOTAL, Runner
 from evosched.experiments import simulate
+from evosched.model.robust import independent
 from evosched.model.robust._durations import DISTRIBUTIONS
 from evosched.model.robust._replay import Replay
 from evosched.operators.robust import TimeWindows
@@ -19,7 +19,7 @@ from tests.support import cli, seeds
 
 
 def total_delays(instance, times, scenarios):
-    return run_scenarios(Runner(instance._work), times, [scenarios]).total_delay
+    return Runner(instance._work).run(times, scenarios)[:, TOTAL]
 
 
 @pytest.mark.parametrize(
@@ -53,21 +53,21 @@ def test_a_task_waits_for_its_resource_and_for_nothing_else():
 def test_the_kernel_and_the_checker_carry_out_a_plan_alike(seed):
     instance, rng = random_instance(seed, tight=True), np.random.default_rng(seed)
     times = TimeWindows(tries=0)(Robust(instance), 1, rng)[0].tolist()
-    scenarios = DISTRIBUTIONS["normal"](instance._work, 6, rng)
+    scenarios = DISTRIBUTIONS["normal"].draw(instance._work.estimates, 6, rng)
     scenarios[3:] = scenarios[3:].round()  # whole durations make events coincide
     replay = Replay(instance._work, times[:-1], times[-1])
     assert total_delays(instance, times, scenarios) == pytest.approx([sum(replay.run(it).delays) for it in scenarios])
     assert total_delays(instance, times, np.array([instance.durations], float)) == [0]
 
 
-@pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.parametrize("name", ["normal", "lognormal", "three-point", "uniform", "beta", "gamma(2)", "triang(0.3)"])
 def test_every_distribution_keeps_the_mean_and_the_sigma(name):
     tasks = [{"id": "a", "duration": 20, "sigma": 3}, {"id": "b", "duration": 7}, {"id": "c", "duration": 0}]
     tasks.append({"id": "d", "duration": 10, "optimistic": 7, "pessimistic": 19})
-    durations = DISTRIBUTIONS[name](small(tasks)._work, 200_000, np.random.default_rng(1))
+    durations = independent(small(tasks, distribution=name)._work, 200_000, np.random.default_rng(1)).own
     assert durations.mean(axis=0) == pytest.approx([20, 7, 0, 10], abs=0.03)
     assert durations.std(axis=0) == pytest.approx([3, 0, 0, 2], abs=0.03)
-    assert (durations[:, 3].min() >= 7) == (name == "three-point")
+    assert durations[:, 3].min() >= 7 or name not in ("three-point", "beta")
 
 
 @pytest.fixture(scope="module")

@@ -1,9 +1,14 @@
 """Algorithms for `robust`."""
 
 from evosched.algorithms._base import Recipe
-from evosched.algorithms.robust._baselines import CriticalChain, StartingTimeCriticality
 from evosched.algorithms.robust._default import BufferSearch
-from evosched.algorithms.robust._he import HeMultiStart, HeRandomSearch, HeTabu
+from evosched.algorithms.robust._published import (
+    CriticalChain,
+    HeMultiStart,
+    HeRandomSearch,
+    HeTabu,
+    StartingTimeCriticality,
+)
 
 __all__ = ["BufferSearch", "CriticalChain", "HeMultiStart", "HeRandomSearch", "HeTabu", "StartingTimeCriticality"]
 

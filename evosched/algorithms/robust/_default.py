@@ -6,16 +6,23 @@ from typing import Any
 import numpy as np
 
 from evosched.algorithms._memetic import GeneticDefault
-from evosched.algorithms.robust._epsilon_constraint import END_GOALS, OnePerEnd, stretched
 from evosched.algorithms.robust._polish import Polisher
 from evosched.algorithms.robust._promise import Promise
-from evosched.algorithms.robust._shares import search_within
-from evosched.algorithms.robust._shortest import Shortener, certain_front
-from evosched.algorithms.robust._surest import late_finish, surer
+from evosched.algorithms.robust._subsearches import (
+    Shortener,
+    certain_front,
+    late_finish,
+    raise_on_time_chance,
+    search_within,
+    stretched,
+)
 from evosched.operators._evolution import DeterministicCrowding, Population, evolve
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
 
+END_GOALS = frozenset(("makespan", "cost"))  # the objectives that depend on the planned end alone
+_NEIGHBOURS = 0.15  # on a front, the share of the ends among which a plan finds its partner
+_ADOPTION = 0.3  # and the chance that it tries the partner's whole plan
 _SEEDS, _SHORTENING = 4, 0.2  # short schedules to start instability from, and their share of the budget
 _FRONT_SHORTENING = 0.25
 _MOST_ENDS = {"robustness": 100, "instability": 20}  # of a front against the makespan
@@ -83,7 +90,7 @@ class BufferSearch(GeneticDefault):
         else:
             plans = Shortener(problem).shortest(_SEEDS, _BORROWED / 3, rng)
             surest = min(plans, key=lambda plan: late_finish(problem, plan, 0.8))
-            plans = np.array([surest, surer(problem, surest, 0.8, _BORROWED / 2, rng)])
+            plans = np.array([surest, raise_on_time_chance(problem, surest, 0.8, _BORROWED / 2, rng)])
         toolkit = self._nsga2(problem, 40).toolkit(problem) if len(names) > 1 else self.toolkit(problem)
         plans = _with_ends(problem, plans, timed, "on-time" in names)
         fresh = toolkit.sample(max((self.population or 0) - len(plans), 2), rng)
@@ -105,7 +112,7 @@ class BufferSearch(GeneticDefault):
 
 
 def _with_ends(problem: Any, plans: np.ndarray, timed: bool, spread: bool) -> np.ndarray:
-    """Each plan ending at the deadline; or if the end counts, as it is, or `spread` over ends up to the deadline."""
+    """End the plans at the deadline. If the end is `timed`, each keeps its own instead, or is `spread` over many."""
     plans, deadline = plans.reshape(-1, problem.space.size).astype(np.int32), _deadline(problem)
     if timed and spread and len(plans):
         count = max(_MOST_ENDS["robustness"] // len(plans), 2)
@@ -151,7 +158,7 @@ def _sampled_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -
 
 
 def _short_plans(problem: SchedulingProblem, size: int, share: float, rng: np.random.Generator) -> np.ndarray:
-    """The shorter an order of tasks, the more slack it leaves to spread."""
+    """A first population of short plans, since the shorter an order of tasks, the more slack it leaves to spread."""
     deadline, shortener = _deadline(problem), Shortener(problem)
     if "instability" not in problem.encoding.objectives:
         return np.tile(shortener.plan(share, rng), (size, 1))
@@ -171,3 +178,27 @@ def _front_population(toolkit: Toolkit, size: int, sampled: bool, rng: np.random
     if sampled:
         plans[-1::-2] = toolkit.sample(len(plans[-1::-2]), rng)
     return OnePerEnd(problem, *toolkit.finish(stretched(problem, plans, ends), rng), ends)
+
+
+class OnePerEnd(Population):
+    """A front by the epsilon-constraint method: a child competes with its mother alone, whose end it must keep."""
+
+    def __init__(self, problem: SchedulingProblem, plans: np.ndarray, scores: np.ndarray, ends: np.ndarray) -> None:
+        super().__init__(problem, plans, scores)
+        self._ends, self._cost = ends, 1 + (problem.objectives[0].name in END_GOALS)
+
+    def parents(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        rows = np.arange(len(self.genomes))
+        partners = np.abs(rows + np.rint(rng.laplace(0, 1 + _NEIGHBOURS * len(rows), len(rows))).astype(int))
+        fathers = stretched(self.problem, self.genomes[np.minimum(partners, rows[-1])], self._ends)
+        mothers = np.where(rng.random((len(rows), 1)) < _ADOPTION, fathers, self.genomes)
+        mothers[:, -1] = self._ends
+        return mothers, fathers
+
+    def admit(self, children: np.ndarray, scores: np.ndarray) -> None:
+        won = list(map(list.__le__, self._keys(children, scores), self._keys(self.genomes, self.scores)))
+        self.genomes[won], self.scores[won] = children[won], scores[won]
+
+    def _keys(self, plans: np.ndarray, scores: np.ndarray) -> list[list[float]]:
+        overrun = np.maximum(plans[:, -1] - self._ends, 0)
+        return list(np.column_stack([scores[:, 0], overrun, scores[:, self._cost]]).tolist())

@@ -3,25 +3,105 @@
 import math
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evosched.algorithms._base import Algorithm
-from evosched.algorithms.robust._calibration import MOST_TRIALS, Calibration
-from evosched.algorithms.robust._shares import search_within
-from evosched.algorithms.robust._shortest import Shortener
-from evosched.algorithms.robust._surest import late_finish, surer
-from evosched.model.robust._work import end_tick
-from evosched.problems._tracker import SearchOver
+from evosched.algorithms.robust._subsearches import Shortener, late_finish, raise_on_time_chance, search_within
+from evosched.encodings.robust import FINISH, TOTAL, quantile
+from evosched.model.robust import end_tick, stratified
+from evosched.problems import SearchOver
 
 _SEEDS, _SHORTENING, _CLIMBING = 4, 0.25, 0.25  # short plans, and the shares of the budget for them and the surest
 _MOST_PLANS = 20  # of a front
 _CONFIRMATIONS = 5  # plans that may be tried on fresh runs, each with a wider margin
+_CALIBRATION_SEED = 4
+_HALVINGS = 4
+_CLOSE = 0.003  # a chance that is no further above the aim is not worth another trial
+_MOST_TRIALS = 12  # about as many as one plan takes at worst
+
+
+class Trial(NamedTuple):
+    """A plan, with its last finishes and its instability on the scenarios of the calibration."""
+
+    plan: np.ndarray
+    finishes: np.ndarray
+    instability: float
+
+
+class Calibration:
+    """Brings a plan to its chance of ending on time, by squeezing its buffers no more than that takes.
+
+    Its scenarios are neither the search's nor those that confirm a promise. Each trial counts as one schedule.
+    """
+
+    def __init__(self, problem: Any) -> None:
+        self._problem, self._encoding, chance = problem, problem.encoding, problem.instance.on_time
+        fresh = self._encoding.reporter.run_count
+        self.runs, self._trials = fresh // 4, dict[bytes, Trial]()
+        self.error = math.sqrt(chance * (1 - chance) * (1 / self.runs + 1 / fresh))  # between these and the fresh runs
+        self.aim = min(chance + 0.7 * self.error, 1)
+
+    def trial(self, plan: np.ndarray) -> Trial:
+        if (key := plan.astype(np.int32).tobytes()) not in self._trials:
+            runs = self._encoding.trial().run(plan, self._scenarios)
+            self._trials[key] = Trial(plan, runs[:, FINISH].copy(), float(runs[:, TOTAL].mean()))
+            self._problem.tracker.charge(min(self._problem.tracker.left, 1))
+        return self._trials[key]
+
+    def date(self, plan: np.ndarray, aim: float | None = None) -> float:
+        """The time by which the plan ends with the chance aimed at."""
+        return quantile(self.trial(plan).finishes, aim or self.aim)
+
+    def squeezed(self, times: np.ndarray, share: float) -> np.ndarray | None:
+        """The same order of tasks and end, with that share off all times. None if that is infeasible."""
+        now, scratch = self._problem.instance._timing.now, self._encoding.scratch()
+        keys, wanted = np.ceil(times), np.ceil(times - share * np.maximum(times - now, 0) - 1e-9)
+        wanted = wanted.clip(max=times[-1])
+        wanted[-1] = times[-1]
+        plans = scratch.placed_in_order(keys[None], wanted[None])
+        return None if self._encoding.judge(plans)[0, 0] or plans[0, -1] > times[-1] else plans[0]
+
+    def settled(self, times: np.ndarray, due: int, aim: float | None = None) -> np.ndarray:
+        """The least squeezed plan that ends by `due` with the chance `aim`; or else the surest one tried.
+
+        `times` are those of a feasible plan. Fractional ones are an estimate, and may be stretched a little too.
+        """
+        aim, span = min(aim or self.aim, 1), max(times[-1] - self._problem.instance._timing.now, 1)
+        plan = surest = np.ceil(times).astype(np.int32)
+        low, high, growth = -2.0 * (times.dtype.kind == "f") / span, 0.0, 1.2
+        while (late := self.date(plan, aim) - due) > 0:
+            surest = min(surest, plan, key=self.date)
+            if high == 1 or self._problem.tracker.left < 1:
+                return surest
+            low, high, growth = high, min(high + growth * (late + 0.5) / span, 1), 2 * growth
+            plan = plan if (tighter := self.squeezed(times, high)) is None else tighter
+        best = plan
+        for _ in range(_HALVINGS if low < high else 0):
+            if np.mean(self.trial(plan).finishes <= due) < aim + _CLOSE or self._problem.tracker.left < 1:
+                break
+            looser = self.squeezed(times, middle := (low + high) / 2)
+            if looser is not None and self.date(looser, aim) <= due:
+                plan, high = looser, middle
+                best = min(best, plan, key=lambda one: self.trial(one).instability)
+            else:
+                low = middle
+        return best
+
+    @cached_property
+    def _scenarios(self) -> np.ndarray:
+        return stratified(self._problem.instance._work, self.runs, _CALIBRATION_SEED).durations(
+            self._problem.instance._work
+        )
 
 
 class Promise:
-    """An algorithm may have `drafts(promise)`, which returns feasible times, perhaps fractional, or None."""
+    """A search for a plan that ends by the time `due` with the chance `on_time`.
+
+    An algorithm with a search of its own for this has a method `drafts(promise)`, which returns feasible times,
+    perhaps fractional, or None. Of any other, the plans in its archive are the drafts.
+    """
 
     def __init__(self, problem: Any, seed: int) -> None:
         self.problem = problem
@@ -40,7 +120,7 @@ class Promise:
         due, sigma = problem.instance._due, problem.instance._work.usual_sigma
         self.tight = due is None or late_finish(problem, plans[0], self.chance) > due - sigma
         if self.tight:
-            climbed = surer(problem, plans[0], self.chance, _CLIMBING, self.rng)
+            climbed = raise_on_time_chance(problem, plans[0], self.chance, _CLIMBING, self.rng)
             plans[0] = min(plans[0].copy(), climbed, key=self.calibration.date)
         return np.asarray(plans)
 
@@ -61,7 +141,7 @@ class Promise:
         if budget.seconds:
             settling = 1.6e-6 * encoding.run_microseconds * runs * (1 if self.problem.n_obj == 1 else _MOST_PLANS / 2)
             tracker.budget = budget.replace(seconds=max(budget.seconds - settling, 0.4 * budget.seconds))
-        kept_back = min(MOST_TRIALS * (2 if self.problem.n_obj == 1 else _MOST_PLANS), (budget.schedules or 0) // 2)
+        kept_back = min(_MOST_TRIALS * (2 if self.problem.n_obj == 1 else _MOST_PLANS), (budget.schedules or 0) // 2)
         tracker.start()
         with suppress(SearchOver), tracker.reserving(kept_back):
             drafts = getattr(algorithm, "drafts", lambda _: None)(self) or self._searched(algorithm, seed)
@@ -84,7 +164,7 @@ class Promise:
         return [self.ending(plan, self.due) for plan in _feasible(inner, inner.tracker.archive)]
 
     def _settled(self, draft: np.ndarray, margin: float = 0) -> np.ndarray:
-        """Without a deadline, a plan that cannot keep its end gets a later one."""
+        """The draft, calibrated to the chance plus `margin`. Without a deadline, one that is short gets a later end."""
         calibration, given = self.calibration, self.problem.instance._due
         aim, due = calibration.aim + margin, self._tick(draft[-1]) if given is None else given
         if given is None and "due" not in vars(self):  # the budget ended before a date was found
@@ -95,7 +175,7 @@ class Promise:
         return plan if given is not None else self.ending(plan, max(due, self._tick(calibration.date(plan, aim))))
 
     def _chosen(self, pairs: list[tuple[np.ndarray, np.ndarray]]) -> list[np.ndarray]:
-        """Of settled plans and their drafts: the whole front, or the best that is confirmed; the surest first."""
+        """Confirm settled plans, each paired with its draft. Returns the whole front, or the best plan that holds."""
         calibration, reporter = self.calibration, self.problem.encoding.reporter
 
         def rank(pair: tuple[np.ndarray, np.ndarray]) -> tuple[float, float, float]:
@@ -111,10 +191,10 @@ class Promise:
         return plans
 
     def _holds(self, plan: np.ndarray) -> bool:
-        encoding = self.problem.encoding
-        return bool(encoding.reporter.chance(encoding.scratch(), plan) >= self.chance - 1e-9)
+        return bool(self.problem.encoding.reporter.keeps_promise(self.problem.encoding.trial(), plan))
 
     def _confirmed(self, plan: np.ndarray, draft: np.ndarray) -> np.ndarray:
+        """The plan if fresh runs confirm it, and else the draft settled with ever wider margins."""
         encoding = self.problem.encoding
         for attempt in range(1, _CONFIRMATIONS):
             if self._holds(plan):

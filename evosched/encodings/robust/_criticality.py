@@ -5,6 +5,7 @@ before it in the flow network, of the chance that this one task alone overruns t
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,41 @@ import numpy as np
 from evosched.core._links import Links
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import inlined, inner, routine
-from evosched.encodings.robust._network import FlowNetwork
+from evosched.encodings.robust._workspace import Workspace
+from evosched.model.robust import Work
 
 _REACH = 4  # sigmas, beyond which an overrun counts as impossible
 _MOST_GAPS = 2000
 
 
+class FlowGraph:
+    """The resource flow network of a feasible plan with plain links, as lists. The planned end is the last node."""
+
+    def __init__(self, workspace: Workspace, plan: np.ndarray) -> None:
+        tables, network, count = workspace.tables, workspace.network, workspace.find_arcs(plan)
+        self.predecessors: list[list[int]] = [[] for _ in plan]
+        for before, after in zip(network.before[:count].tolist(), network.after[:count].tolist(), strict=True):
+            self.predecessors[after].append(before)
+        self.order: list[int] = workspace.evaluator.by_start.tolist()
+        self.duration, self.starts = tables.duration.astype(np.int64), np.zeros(len(plan), np.int64)
+        for task in self.order:  # as early as the network allows
+            before = self.predecessors[task]
+            self.starts[task] = (self.starts[before] + self.duration[before]).max(initial=tables.earliest[task])
+
+    @cached_property
+    def distances(self) -> np.ndarray:
+        """In row j and column i, the longest path from the start of i to that of j; negative if there is none."""
+        found = np.full((len(self.order),) * 2, -(2**30), np.int32)
+        for task in self.order:
+            before = self.predecessors[task]
+            found[task] = (found[before] + self.duration[before, None]).max(axis=0, initial=-(2**30))
+            found[task, task] = 0
+        return found
+
+
 class Criticality(NamedTuple):
+    """The tables of the heuristic, and the plan that it has buffered so far."""
+
     before: Links  # all the uncertain tasks that precede each
     distance: np.ndarray  # from the start of each of those
     overrun: np.ndarray  # by task and gap, the chance that the task overruns it
@@ -33,16 +62,17 @@ class Criticality(NamedTuple):
     own: np.ndarray  # each task's criticality
 
     @classmethod
-    def of(cls, network: FlowNetwork, sigmas: np.ndarray, weights: np.ndarray, end: int) -> "Criticality":
-        size, distances = len(network.order), network.distances
+    def of(cls, network: FlowGraph, work: Work, end: int) -> "Criticality":
+        size, distances, sigmas, bias = len(network.order), network.distances, work.sigmas, work.means - work.durations
         linked = (distances >= 0) & ~np.eye(size, dtype=bool) & (np.append(sigmas, 0) > 0)
-        gaps = np.arange(min(math.ceil(_REACH * sigmas.max()), _MOST_GAPS) + 1) / sigmas.clip(1e-9)[:, None]
+        ticks = np.arange(min(math.ceil((_REACH * sigmas + bias.clip(0)).max()), _MOST_GAPS) + 1)
+        gaps = (ticks - bias[:, None]) / sigmas.clip(1e-9)[:, None]
         overrun = np.vectorize(math.erfc)(gaps / math.sqrt(2)) / 2 * (gaps < _REACH)
         before = Links(
             np.append(0, linked.sum(axis=1).cumsum()).astype(np.uint32), linked.nonzero()[1].astype(np.uint32)
         )
         starts, (buffer, moved) = np.append(network.starts[:-1], end), np.zeros((2, size), np.int64)
-        graph = Links.of(network.predecessors), np.array(network.order, np.uint32), network.duration, weights
+        graph = Links.of(network.predecessors), np.array(network.order, np.uint32), network.duration, work.weights
         return cls(before, distances[linked], overrun, *graph, starts, buffer, network.starts, moved, np.zeros(size))
 
 
@@ -75,6 +105,7 @@ def add_buffer(it: Criticality) -> tuple[bool, int]:
 
 @inlined
 def _shifted(it: Criticality) -> int:
+    """Fill `moved` with the earliest starts that keep the buffers. Returns the end."""
     for task in it.order:
         ready = it.earliest[task]
         for other in it.direct.tasks[it.direct.first[task] : it.direct.first[task + 1]]:

@@ -1,7 +1,7 @@
-"""Gradient steps on one plan's start times, as in `_gradient`: under any rules of time, and perhaps under a promise.
+"""Buffers that lower instability: stochastic gradient steps on a plan's start times, within its flow network.
 
-A promise is a Lagrangian term. It pulls earlier the tasks that the end goes back to in the runs that finish near the
-promised quantile. Its multiplier rises while that quantile is after the planned end, and falls while it is before.
+The gradient comes free with the simulation (infinitesimal perturbation analysis). Planning a task later saves its
+own delay in the runs where it is late, and adds to every delay that goes back to it in the others.
 """
 
 from collections.abc import Iterable
@@ -9,85 +9,174 @@ from statistics import NormalDist
 
 import numpy as np
 
-from evosched.encodings.robust._gradient import project_times
-from evosched.encodings.robust._scratch import Scratch
-from evosched.encodings.robust._simulation import CAUSED, DELAYED, FINISH, ROOT
+from evosched.core._random import random_below, random_share
+from evosched.core.compiler import inlined, inner, routine
+from evosched.encodings.robust._flows import FlowNetwork
+from evosched.encodings.robust._simulation import CAUSE, CAUSED, DELAYED, FINISH, Simulator, execute
+from evosched.encodings.robust._tables import Tables
+from evosched.encodings.robust._workspace import Workspace
+from evosched.model.robust import GRAIN
 
-_STRIDE = 0.5  # the first step, in sigmas
+STRIDE = 0.5  # the longest step, in sigmas
 _MOMENTUM, _MEMORY = 0.7, 0.9  # of the steps, and of how often each task is late or makes others so
 _RISE, _SQUEEZE = 0.1, 0.2  # of the multiplier's logarithm and of the plan, for each sigma that the quantile is late
-_REFRESH = 10  # steps after which the order of tasks on each resource is found anew
+_REFRESH = 10  # steps of a long descent, after which the flow network is found anew
+_TIMES, _SPEED, _ACTIVITY, _PENALTY, _SHIFT, _EARLY, _LATE = range(7)
 
 
 class Descent:
-    """`times` are fractional. `plan` is their last rounding: feasible, and with the end that it came with."""
+    """`times` are fractional. `plan` is their last rounding that was feasible, with the end that it came with."""
 
-    def __init__(
-        self, scratch: Scratch, plan: np.ndarray, rng: np.random.Generator, chance: float | None = None
-    ) -> None:
-        self._scratch, self._rng, self._chance, self._work = scratch, rng, chance, scratch.runner.work
-        self._rows, self.plan, self._handovers = np.tile(plan.astype(float), (4, 1)), plan.copy(), -1
-        self.times, self.passes, self._steps = self._rows[0], 0, 0
-        self._speed, self._activity = np.zeros((2, len(plan) - 1))
-        self._density = NormalDist().pdf(NormalDist().inv_cdf(min(chance or 0.5, 0.999)))  # chance for each sigma
-        self.pull = 0.0  # the multiplier: the instability that a tick of the promised quantile is worth
+    def __init__(self, workspace: Workspace, plan: np.ndarray, stream: np.ndarray) -> None:
+        self._workspace, self._work, self._stream = workspace, workspace.work, stream
+        self.plan, self._rounded, self._state = plan.astype(np.int32), plan.astype(np.int32), np.zeros((7, len(plan)))
+        self.times, self.passes, self._steps, self._arcs = self._state[_TIMES], 0, 0, workspace.find_arcs(plan)
+        self.times[:] = plan
+
+    def step(self, scenarios: np.ndarray, batch: int, strides: np.ndarray) -> np.ndarray:
+        """Take a step of each length, in sigmas, on the next `batch` of the scenarios. Returns the last runs."""
+        workspace, runs, sigma = self._workspace, np.empty((batch, 4)), self._work.usual_sigma
+        parts = workspace.tables, workspace.network, self._arcs, workspace.runner.simulator
+        steps = strides * sigma, self._steps, self._work.usual_weight / batch
+        _descend(*parts, self._state, self._rounded, scenarios, runs, *steps, self._stream)
+        self._steps += len(strides)
+        return runs
+
+    def settle(self) -> None:
+        """Update `plan`. Under general rules that takes a repair, and if it fails the last steps are undone."""
+        fitted = self._rounded[None].copy()
+        if self._workspace.tables.general:
+            passes, short = self._workspace.fit(fitted, self._stream)
+            self.passes += passes
+            if short[0]:
+                fitted[0], self.times[:], self._state[_SPEED] = self.plan, self._rounded, 0
+            self.times += fitted[0] - self._rounded
+        self.plan[:] = self._rounded[:] = fitted[0]
+
+
+class PromisedDescent(Descent):
+    """A descent that must end on time with a `chance`, which is a Lagrangian term.
+
+    The term moves earlier the tasks that the end goes back to in the runs that finish near the promised quantile.
+    Its `multiplier` is the instability that a tick of that quantile is worth, and rises while the quantile is late.
+    """
+
+    def __init__(self, workspace: Workspace, plan: np.ndarray, stream: np.ndarray, chance: float) -> None:
+        super().__init__(workspace, plan, stream)
+        self._chance, self.multiplier = chance, 0.0
+        self._density = NormalDist().pdf(NormalDist().inv_cdf(min(chance, 0.999)))  # chance for each sigma
 
     @property
     def strained(self) -> bool:
         """Whether a tick of the promise has come to cost more than half a tick's delay of every task."""
-        return self.pull > self._work.weights.sum() / 2
+        return self.multiplier > self._work.weights.sum() / 2
 
     def run(self, scenarios: np.ndarray, batch: int, shares: Iterable[float]) -> None:
-        """Take a step on `batch` of the scenarios for each of `shares`, which rise from 0 to 1."""
-        batches, first = len(scenarios) // batch, int(self._rng.integers(len(scenarios)))
+        """Take a step on `batch` of the scenarios for each of `shares`, which rise from 0 to 1 as the steps shorten."""
+        batches, first = len(scenarios) // batch, int(self._stream[0] >> 32)
         for step, share in enumerate(shares, first):
-            self._step(scenarios[step % batches * batch :][:batch], _STRIDE * (1 - share))
+            runs = self.step(scenarios[step % batches * batch :][:batch], batch, np.array([STRIDE * (1 - share)]))
+            self._update_penalty(runs, 1 - share)
+            if self._steps % _REFRESH == 0:
+                self.settle()
+                self._arcs = self._workspace.find_arcs(self.plan)
+        if self._steps % _REFRESH:
+            self.settle()
 
-    def _step(self, scenarios: np.ndarray, stride: float) -> None:
-        runner, work = self._scratch.runner, self._work
-        runs, tally = runner.run(self.plan, scenarios), runner.simulator.tally[:, :-1] / len(scenarios)
-        saved, added = work.weights[:-1] * tally[DELAYED], tally[CAUSED]
-        memory = min(self._steps / (self._steps + 1), _MEMORY)
-        if self._chance is not None:
-            added = added + self._promise(runs, saved - added, stride)
-        self._activity = memory * self._activity + (1 - memory) * (saved + added)
-        self._speed = _MOMENTUM * self._speed + (saved - added)
-        scale = self._activity + 0.5 * self._activity.mean() + work.usual_weight / len(scenarios)
-        self.times[:-1] += self._speed / scale * (stride * work.usual_sigma)
-        self._steps += 1
-        self._round()
-
-    def _promise(self, runs: np.ndarray, gradient: np.ndarray, stride: float) -> np.ndarray:
-        """The pull on each task. While the multiplier settles, squeezing the whole plan helps it."""
-        assert self._chance is not None
-        count, origin, end = len(runs), self._work.timing.now, self.times[-1]
+    def _update_penalty(self, runs: np.ndarray, pace: float) -> None:
+        """Set the term's gradient for the next step. While the multiplier settles, squeezing the plan helps it."""
+        work, count, end = self._work, len(runs), self.times[-1]
         ranked, rank = runs[np.argsort(runs[:, FINISH])], min(self._chance * (count + 1), count) - 1
         near = np.exp(-0.5 * ((np.arange(count) - rank) / (0.5 + 0.6 * min(count - rank, rank + 1))) ** 2)
         # A closing milestone at the planned end hides how early a run was, so the error goes by the share that is late.
-        late, roots = ranked[:, FINISH] > end, ranked[:, ROOT].astype(np.int64)
-        near *= np.where(late | (self._work.means[roots] > 0), 1, 1e-6)
-        error = float(np.clip((late.mean() - 1 + self._chance) / self._density, -2, 2))
-        places = np.maximum(self.times[:-1] - origin, 0) / max(end - origin, 1)
-        self.pull = self.pull or max(float(gradient @ places), self._work.usual_weight)
-        self.pull *= np.exp(np.clip(_RISE * error * (0.2 + stride / _STRIDE), -0.2, 0.2))
-        self.pull = float(np.clip(self.pull, self._work.usual_weight / 100, 3 * self._work.weights.sum() + 1))
-        self.times[:-1] -= _SQUEEZE * error * self._work.usual_sigma * places * stride / _STRIDE
-        return np.bincount(roots, near, len(places)) * (self.pull / near.sum())
+        late, causes = ranked[:, FINISH] > end, ranked[:, CAUSE].astype(np.int64)
+        near *= np.where(late | (work.means[causes] > 0), 1, 1e-6)
+        error = min(max((late.mean() - 1 + self._chance) / self._density, -2), 2)
+        places = np.maximum(self.times[:-1] - work.timing.now, 0) / max(end - work.timing.now, 1)
+        if not self.multiplier:  # the gain from stretching the whole plan by a tick is a first estimate
+            tally = self._workspace.runner.simulator.tally[:, :-1] / count
+            gain = float((work.weights[:-1] * tally[DELAYED] - tally[CAUSED]) @ places)
+            self.multiplier = max(gain, work.usual_weight)
+        self.multiplier *= np.exp(min(max(_RISE * error * (0.2 + pace), -0.2), 0.2))
+        self.multiplier = float(min(max(self.multiplier, work.usual_weight / 100), 3 * work.weights.sum() + 1))
+        self._state[_PENALTY, :-1] = np.bincount(causes, near, len(places)) * (self.multiplier / near.sum())
+        self._state[_SHIFT, :-1] = _SQUEEZE * error * work.usual_sigma * places * pace
 
-    def _round(self) -> None:
-        """One offset for all, so that every whole gap between two starts is kept."""
-        scratch, offset = self._scratch, 0.01 + 0.98 * self._rng.random()
-        if scratch.general is None:
-            known = self._handovers if self._steps % _REFRESH else -1
-            self._handovers = project_times(scratch.evaluator, scratch.flows, self.plan, known, self._rows)
-            self.plan[:-1] = self.times[:-1] + offset
-            return
-        wanted = (self.times + offset).clip(0, self.times[-1]).astype(np.int32)
-        fitted = wanted[None].copy()
-        passes, short = scratch.general.fit(fitted, self._rng)
-        self.passes += passes
-        if len(short):
-            self.times[:], self._speed[:] = self.plan, 0
-        else:
-            self.plan[:] = fitted[0]
-            self.times += self.plan - wanted
+
+@inner
+def _descend(
+    tables: Tables,
+    network: FlowNetwork,
+    arcs: int,
+    simulator: Simulator,
+    state: np.ndarray,
+    starts: np.ndarray,
+    scenarios: np.ndarray,
+    runs: np.ndarray,
+    strides: np.ndarray,
+    done: int,
+    floor: float,
+    stream: np.ndarray,
+) -> None:
+    """Each task's step is scaled by how often it is late or makes others so, which is never taken for below `floor`."""
+    times, speed, activity, tally = state[_TIMES], state[_SPEED], state[_ACTIVITY], simulator.tally
+    batch, tasks = len(runs), len(starts) - 1
+    batches = len(scenarios) // batch
+    first = random_below(stream, batches)
+    for step in range(len(strides)):
+        execute(simulator, starts, starts, scenarios[(first + step) % batches * batch :][:batch], runs, runs[:0])
+        memory, usual = min((done + step) / (done + step + 1), _MEMORY), 0.0
+        for task in range(tasks):
+            saved = simulator.weight[task] * tally[DELAYED, task] / batch
+            added = tally[CAUSED, task] / batch + state[_PENALTY, task]
+            activity[task] = memory * activity[task] + (1 - memory) * (saved + added)
+            speed[task] = _MOMENTUM * speed[task] + saved - added
+            usual += activity[task] / tasks
+        for task in range(tasks):
+            times[task] += speed[task] / (activity[task] + 0.5 * usual + floor) * strides[step] - state[_SHIFT, task]
+        _project(tables, network, arcs, state)
+        # One offset for all, so that every whole gap between two starts is kept.
+        offset = 0.5 if 0 < step == len(strides) - 1 else 0.01 + 0.98 * random_share(stream)
+        for task in range(tasks):
+            starts[task] = int(times[task] + offset)
+
+
+@inlined
+def _project(tables: Tables, network: FlowNetwork, arcs: int, state: np.ndarray) -> None:
+    """Make the times keep the network. Pushing later first does, and pushing earlier first; so their mean does too."""
+    times, early, late = state[_TIMES], state[_EARLY], state[_LATE]
+    for task in range(len(times)):
+        early[task] = late[task] = np.floor(times[task] * GRAIN) / GRAIN  # exact in binary, as the gaps must be
+    _press_later(tables, network, arcs, late)
+    _press_earlier(tables, network, arcs, late)
+    _press_earlier(tables, network, arcs, early)
+    _press_later(tables, network, arcs, early)
+    for task in range(len(times) - 1):
+        times[task] = np.floor((early[task] + late[task]) * (GRAIN / 2)) / GRAIN
+
+
+@routine
+def _press_later(tables: Tables, network: FlowNetwork, arcs: int, times: np.ndarray) -> None:
+    """One sweep is enough, unless general links point back in time."""
+    for task in range(len(times)):
+        times[task] = max(times[task], tables.earliest[task])
+    again = True
+    while again:
+        again = False
+        for arc in range(arcs):
+            time = times[network.before[arc]] + network.gap[arc]
+            again |= tables.general and time > times[network.after[arc]]
+            times[network.after[arc]] = max(times[network.after[arc]], time)
+
+
+@routine
+def _press_earlier(tables: Tables, network: FlowNetwork, arcs: int, times: np.ndarray) -> None:
+    for task in range(len(times)):
+        times[task] = min(times[task], network.latest[task])
+    again = True
+    while again:
+        again = False
+        for arc in range(arcs - 1, -1, -1):
+            time = times[network.after[arc]] - network.gap[arc]
+            again |= tables.general and time < times[network.before[arc]]
+            times[network.before[arc]] = min(times[network.before[arc]], time)

@@ -1,6 +1,5 @@
 """The start-time-vector encoding."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, cast
@@ -8,23 +7,21 @@ from typing import Annotated, Any, cast
 import numpy as np
 from pydantic import Field
 
-from evosched.core.compiler import Compiled, by_address, scoring_rows
+from evosched.core.compiler import Compiled, inner
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._space import Space
-from evosched.encodings.robust._gradient import Sample, judge_instability
-from evosched.encodings.robust._report import Reporter, quantile
-from evosched.encodings.robust._scratch import Scratch
+from evosched.encodings.robust._plans import Evaluator, assess
+from evosched.encodings.robust._report import Reporter
+from evosched.encodings.robust._risk import Runner, quantile
 from evosched.encodings.robust._simulation import FINISH, TOTAL
-from evosched.encodings.robust._tables import Tables, build_demands, build_tables
-from evosched.encodings.robust._times import assess, judge_makespan
+from evosched.encodings.robust._tables import Tables
+from evosched.encodings.robust._workspace import Workspace
 from evosched.model import InputError
 from evosched.model.project._goals import refuse_empty_goals
-from evosched.model.robust import RobustInstance, RobustSchedule
-from evosched.model.robust._durations import SEARCH_SEED, stratified
+from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, stratified
 
 _MOST_SCENARIO_CELLS = 20_000_000
 _MAXIMISED = ("robustness", "on-time")
-_SCORERS = {"robustness": assess, "makespan": judge_makespan}
 
 
 class TimeSpace(Space):
@@ -32,8 +29,8 @@ class TimeSpace(Space):
 
     kind = "start-times"
 
-    def __init__(self, tables: Tables, horizon: int, general: bool) -> None:
-        super().__init__(tables.earliest, max(tables.deadline, horizon) - tables.tail * (not general))
+    def __init__(self, tables: Tables) -> None:
+        super().__init__(tables.earliest, tables.horizon - tables.tail * (not tables.general))
         self.latest = np.maximum(tables.deadline - tables.tail, tables.earliest)
 
     def random(self, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -44,11 +41,15 @@ class TimeSpace(Space):
 
 
 class StartTimes(Encoding):
-    """A whole start time for each task, and last the planned end."""
+    """A whole start time for each task, and last the planned end.
+
+    Modes, teams and crews are not among its genes. `solve` chooses them first, with certain durations.
+    """
 
     name = "start-times"
     traits = ("start-times", "vector")
     constrained = True
+    supports = SIMULATED
 
     class Options(Encoding.Options):
         scenarios: Annotated[
@@ -57,47 +58,45 @@ class StartTimes(Encoding):
 
     def __init__(self, instance: RobustInstance, objectives: Sequence[str] = ("robustness",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
-        refuse_empty_goals(instance, self.objectives)
-        self.tables, self._demands = build_tables(instance), build_demands(instance._work)
-        self.tables_handle, self.reporter = by_address(self.tables), Reporter(instance)
-        self.space = TimeSpace(self.tables, instance.horizon, instance._general)
+        instance.require_only(SIMULATED, f"the {self.name} encoding", "`solve` settles that before it places buffers")
+        if "expected-makespan" in self.objectives:
+            raise InputError("expected-makespan must be the only objective, in the encoding policy-list")
+        refuse_empty_goals(instance._certain, self.objectives)
+        self.tables, self.reporter, work = Tables.of(instance), Reporter(instance), instance._work
+        self.space = TimeSpace(self.tables)
         self.confirms = instance.on_time is not None  # the fresh runs of `decode` decide whether a plan is feasible
         self.simulates = self.confirms or not {"instability", "on-time"}.isdisjoint(self.objectives)
-        size, links, slower = self.space.size, len(self.tables.successors.tasks), 1 if instance._work.plain else 4
+        size, links, slower = self.space.size, len(self.tables.rules.successors.tasks), 1 if work.plain else 4
         usual = np.clip(16_000 // slower // size, min(64, 50_000 // slower // size + 4), 512)
         self._scenario_count = self.options.scenarios or int(usual)
         if self._scenario_count * size > _MOST_SCENARIO_CELLS:
             raise InputError(f"scenarios x tasks is beyond the limit of {_MOST_SCENARIO_CELLS:,}", ("scenarios",))
-        self.pass_microseconds = (1 + 2 * instance._general) * (
-            0.05 * size + 0.005 * links + 0.002 * sum(instance.durations) * (1 + len(self._demands.capacity) // 8)
-        )
+        periods = sum(instance.durations) * (1 + len(work.capacities) // 8)
+        self.pass_microseconds = (1 + 2 * self.tables.general) * (0.05 * size + 0.005 * links + 0.002 * periods)
         self.run_microseconds = slower * (0.05 * size + 0.002 * links + 5e-5 * size * min(size, 2000))
         self.microseconds = self.pass_microseconds + self.simulates * self._scenario_count * self.run_microseconds
 
-    def scratch(self) -> Scratch:
+    def scratch(self) -> Workspace:
         """The calling thread's working arrays."""
-        return cast(Scratch, self._scratch)
+        return cast(Workspace, self._scratch)
 
     workshop = scratch
 
-    def _new_scratch(self) -> Scratch:
-        return Scratch(self.instance, self.tables, self._demands)
+    def _new_scratch(self) -> Workspace:
+        return Workspace(self.instance, self.tables)
 
-    def trial(self) -> Sample:
-        return self.scratch().trial(self.scenarios)
+    def trial(self) -> Runner:
+        """The calling thread's simulator."""
+        return self.scratch().runner
 
     @cached_property
     def scenarios(self) -> np.ndarray:
-        """Those of the search."""
-        return stratified(self.instance._work, self._scenario_count, SEARCH_SEED)
+        """The durations on which the search compares plans, a row for each scenario."""
+        return stratified(self.instance._work, self._scenario_count, SEARCH_SEED).durations(self.instance._work)
 
     def judge(self, genomes: np.ndarray) -> np.ndarray:
         """Each plan's violation, any promise aside, and its negated robustness."""
-        scratch, scores = self.scratch(), np.empty((len(genomes), 2))
-        if scratch.general:
-            return scratch.general.judge(genomes)
-        scoring_rows(assess)(scratch.evaluator, genomes, scores)
-        return scores
+        return self.scratch().judge(genomes)
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
         scores = self.judge(genomes)
@@ -110,12 +109,8 @@ class StartTimes(Encoding):
         return np.column_stack([scores[:, 0], *(columns[name] for name in self.objectives)])
 
     def scorer(self) -> Compiled | None:
-        evaluator, name = self.scratch().evaluator, self.objectives[0]
-        if self.instance._general or self.confirms:
-            return None
-        if name == "instability":
-            return Compiled(judge_instability, (evaluator, self.trial()))
-        return Compiled(_SCORERS[name], evaluator) if name in _SCORERS else None
+        kernel = {"robustness": assess, "makespan": _assess_makespan}.get(self.objectives[0])
+        return Compiled(kernel, self.scratch().evaluator) if kernel and not self.confirms else None
 
     def draft(self, genome: np.ndarray) -> RobustSchedule:
         """The plan with the figures that the search sees."""
@@ -130,28 +125,36 @@ class StartTimes(Encoding):
         figures = {name: known.get(name, 0.0) for name in self.objectives}
         if violation:
             return self.reporter.schedule(self.scratch(), genome, figures)
-        return self.reporter.simulated(self.scratch(), genome, figures | {"robustness": -cost})
+        return self.reporter.simulated(self.scratch(), self.trial(), genome, figures | {"robustness": -cost})
 
     def _certain(self, genomes: np.ndarray) -> dict[str, np.ndarray]:
         """The objectives that follow from the planned times alone."""
-        instance, timing = self.instance, self.instance._timing
-        columns = {"makespan": (instance._work.worked(genomes[:, -1]) / timing.scale).round(9)}
+        work, timing = self.instance._work, self.instance._timing
+        columns = {"makespan": (work.worked(genomes[:, -1]) / timing.scale).round(9)}
         if "cost" in self.objectives:
-            columns["cost"] = math.fsum(ways[0].cost for ways in timing.modes) + instance.overhead * columns["makespan"]
+            columns["cost"] = work.cost + self.instance.overhead * columns["makespan"]
         if "deviation" in self.objectives:
             tasks, told = list(timing.baselines), list(timing.baselines.values())
-            moves = np.abs(instance._work.worked(genomes[:, tasks]) / timing.scale - told)
-            columns["deviation"] = (moves * instance._work.weights[tasks] * timing.scale).sum(axis=1).round(8)
+            moves = np.abs(work.worked(genomes[:, tasks]) / timing.scale - told)
+            columns["deviation"] = (moves * work.weights[tasks] * timing.scale).sum(axis=1).round(8)
         return columns
 
     def _simulated(self, genomes: np.ndarray, feasible: np.ndarray) -> np.ndarray:
         """Rows of the instability, the negated chance, and a violation below 1 for a promise that is not kept."""
-        found, runner = np.zeros((3, len(genomes))), self.scratch().runner
+        found, runner = np.zeros((3, len(genomes))), self.trial()
         for row in np.flatnonzero(feasible):
-            end = self.reporter.end_of(genomes[row])
-            runs = runner.run(np.append(genomes[row, :-1], end), self.scenarios)
-            found[:2, row] = runs[:, TOTAL].mean(), -np.mean(runs[:, FINISH] <= end)
+            plan = self.reporter.ended(genomes[row])
+            runs = runner.run(plan, self.scenarios)
+            found[:2, row] = runs[:, TOTAL].mean(), -np.mean(runs[:, FINISH] <= plan[-1])
             if self.confirms:
-                late = max(quantile(runs[:, FINISH], self.instance.on_time) - self.reporter.due_of(genomes[row]), 0)
+                late = max(quantile(runs[:, FINISH], self.instance.on_time) - self.reporter.due_of(plan), 0)
                 found[2, row] = late / (late + self.tables.deadline + 1)
         return found
+
+
+@inner
+def _assess_makespan(evaluator: Evaluator, starts: np.ndarray) -> tuple[float, float]:
+    tables = evaluator.tables
+    return assess(evaluator, starts)[0], tables.rules.worked(
+        tables.rules.project_calendar, starts[-1] + 0.0
+    ) / tables.scale

@@ -1,6 +1,7 @@
-"""The order of tasks on each resource (Artigues, Michelon and Reusser's resource flows).
+"""A plan's resource flow network (Artigues, Michelon and Reusser): its links, and the handovers of its resources.
 
-Any start times that keep the links and these handovers keep the capacities too.
+Each arc keeps one start some ticks after another. Any start times that keep all arcs are feasible, unless calendars or
+capacities change over time. The arcs then hold the spans of the plan that they came from, and a repair must follow.
 """
 
 from typing import NamedTuple
@@ -9,77 +10,112 @@ import numpy as np
 
 from evosched.core._project import Demands
 from evosched.core._sorting import sort_by_time
-from evosched.core.compiler import inlined, routine
-from evosched.encodings.robust._times import Evaluator
+from evosched.core.compiler import inlined, inner
+from evosched.encodings.robust._plans import Evaluator, weigh_buffers
+from evosched.encodings.robust._tables import FROM_FINISH, SOURCE, SOURCES, TO_FINISH, Tables, arc_time, finish_of
+
+LINK_FROM_START, LINK_FROM_FINISH, HANDOVER = range(3)
 
 
-class Flows(NamedTuple):
-    """Handover h passes units from `giver[h]` to `taker[h]`, in order of the takers' starts."""
+class FlowNetwork(NamedTuple):
+    """Arc a keeps the start of `after[a]` at least `gap[a]` after that of `before[a]`, in order of the later starts."""
 
-    giver: np.ndarray
-    taker: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
+    gap: np.ndarray
+    kind: np.ndarray
+    span: np.ndarray  # from each task's start to its finish
+    latest: np.ndarray  # each task's last start, by its window and the end
     precedes: np.ndarray  # for each task, the last task that it was found to precede
     pool: np.ndarray  # for each resource, a list of idle units: its head, then its tail
     following: np.ndarray  # the lists' entries are the demands, then one for each resource's first stock
     units: np.ndarray
     owner: np.ndarray
 
+    @classmethod
+    def of(cls, tables: Tables, demands: Demands) -> "FlowNetwork":
+        size, entries, resources = len(tables.duration), len(demands.amount), len(demands.capacity)
+        owner = np.concatenate([np.repeat(np.arange(size), np.diff(demands.first)), np.full(resources, size - 1)])
+        most = len(tables.rules.successors.tasks) + len(tables.rules.arcs) + 2 * entries + resources
+        arcs = *np.zeros((2, most), np.uint32), *np.zeros((2, most), np.int64)
+        lists = np.zeros((resources, 2), np.int64), *np.zeros((2, entries + resources), np.int64)
+        return cls(*arcs, *np.zeros((3, size), np.int64), *lists, owner)
 
-def new_flows(demands: Demands) -> Flows:
-    size, entries, resources = len(demands.first) - 1, len(demands.amount), len(demands.capacity)
-    owner = np.concatenate([np.repeat(np.arange(size), np.diff(demands.first)), np.full(resources, size - 1)])
-    giver, taker = np.zeros((2, 2 * entries + resources), np.uint32)
-    following, units = np.zeros((2, entries + resources), np.int64)
-    return Flows(giver, taker, np.zeros(size, np.int64), np.zeros((resources, 2), np.int64), following, units, owner)
+    @inlined
+    def add(self, count: int, before: int, after: int, gap: int, kind: int) -> int:
+        self.before[count], self.after[count], self.gap[count], self.kind[count] = before, after, gap, kind
+        return count + 1
 
 
-@routine
-def find_handovers(evaluator: Evaluator, flows: Flows, starts: np.ndarray) -> int:
-    """For a feasible plan whose stops are in `evaluator.sweep`. Returns how many there are."""
-    demands, sweep, links = evaluator.demands, evaluator.sweep, evaluator.tables.predecessors
-    sort_by_time(evaluator.tables.order, starts, False, sweep.sorting, sweep.by_start)
-    sort_by_time(evaluator.tables.order, sweep.stops, False, sweep.sorting, sweep.by_stop)
+@inner
+def find_arcs(evaluator: Evaluator, network: FlowNetwork, starts: np.ndarray) -> int:
+    """Fill the network for a feasible plan. Returns the number of its arcs."""
+    tables, demands, links = evaluator.tables, evaluator.demands, evaluator.tables.rules.predecessors
+    weigh_buffers(tables, starts, evaluator.stops)
+    sort_by_time(tables.order, starts, False, evaluator.sorting, evaluator.by_start)
+    sort_by_time(tables.order, evaluator.stops, False, evaluator.sorting, evaluator.by_stop)
     for resource in range(len(demands.capacity)):
-        stock = flows.pool[resource, 0] = flows.pool[resource, 1] = len(demands.amount) + resource
-        flows.following[stock], flows.units[stock] = -1, demands.capacity[resource]
+        stock = network.pool[resource, 0] = network.pool[resource, 1] = len(demands.amount) + resource
+        network.following[stock], network.units[stock] = -1, demands.capacity[resource]
     for number in range(len(starts)):
-        flows.precedes[number] = -1
+        span = network.span[number] = finish_of(tables, number, starts[number]) - starts[number]
+        window = tables.latest[number] - (span - tables.duration[number])
+        network.latest[number], network.precedes[number] = max(min(window, starts[-1] - span), starts[number]), -1
     count = ended = 0
-    for task in sweep.by_start:
-        while ended < len(starts) and sweep.stops[sweep.by_stop[ended]] <= starts[task]:
-            _give_back(demands, flows, sweep.by_stop[ended])
+    for task in evaluator.by_start:
+        while ended < len(starts) and evaluator.stops[evaluator.by_stop[ended]] <= starts[task]:
+            _give_back(demands, network, evaluator.by_stop[ended])
             ended += 1
-        # A link needs no handover, even under `hold`: a buffer ends by its successors' starts.
-        for link in range(links.first[task], links.first[task + 1]):
-            flows.precedes[links.tasks[link]] = task
+        # A link needs no handover, even where buffers hold resources: a buffer ends by its successors' starts.
+        for other in links.tasks[links.first[task] : links.first[task + 1]]:
+            network.precedes[other] = task
+            count = network.add(
+                count, other, task, min(network.span[other], starts[task] - starts[other]), LINK_FROM_FINISH
+            )
+        if tables.general:
+            count = _add_further_links(tables, network, starts, task, count)
         for entry in range(demands.first[task], demands.first[task + 1]):
-            count = _take(flows, task, demands.resource[entry], demands.amount[entry], count)
+            count = _take(network, task, demands.resource[entry], demands.amount[entry], count)
     return count
 
 
 @inlined
-def _give_back(demands: Demands, flows: Flows, task: int) -> None:
-    for entry in range(demands.first[task], demands.first[task + 1]):
-        resource = demands.resource[entry]
-        flows.following[flows.pool[resource, 1]] = entry
-        flows.pool[resource, 1], flows.following[entry], flows.units[entry] = entry, -1, demands.amount[entry]
+def _add_further_links(tables: Tables, network: FlowNetwork, starts: np.ndarray, task: int, count: int) -> int:
+    """Those from a summary's start are left to the repair."""
+    entering = tables.rules.entering
+    for row in entering.tasks[entering.first[task] : entering.first[task + 1]]:
+        arc = tables.rules.arcs[row]
+        if arc[SOURCES] == 1:
+            start = min(arc_time(tables, starts, row) - network.span[task] * arc[TO_FINISH], starts[task])
+            kind = LINK_FROM_FINISH if arc[FROM_FINISH] else LINK_FROM_START
+            count = network.add(count, arc[SOURCE], task, start - starts[arc[SOURCE]], kind)
+    return count
 
 
 @inlined
-def _take(flows: Flows, task: int, resource: int, wanted: int, count: int) -> int:
-    """Take from tasks that precede this one anyway, then the units that have been idle longest."""
-    for anyone in range(2):
-        entry = flows.pool[resource, 0]
+def _give_back(demands: Demands, network: FlowNetwork, task: int) -> None:
+    for entry in range(demands.first[task], demands.first[task + 1]):
+        resource = demands.resource[entry]
+        network.following[network.pool[resource, 1]] = entry
+        network.pool[resource, 1], network.following[entry], network.units[entry] = entry, -1, demands.amount[entry]
+
+
+@inlined
+def _take(network: FlowNetwork, task: int, resource: int, wanted: int, count: int) -> int:
+    """Take units from tasks that precede this one anyway, and then those that have been idle longest."""
+    pool = network.pool[resource]
+    for from_anyone in range(2):
+        entry = pool[0]
         while wanted and entry >= 0:
-            giver = flows.owner[entry]
-            if flows.units[entry] and (anyone or flows.precedes[giver] == task):
-                taken = min(wanted, flows.units[entry])
-                flows.units[entry] -= taken
+            giver = network.owner[entry]
+            if network.units[entry] and (from_anyone or network.precedes[giver] == task):
+                taken = min(wanted, network.units[entry])
+                network.units[entry] -= taken
                 wanted -= taken
-                if flows.precedes[giver] != task and giver != len(flows.precedes) - 1:
-                    flows.precedes[giver], flows.giver[count], flows.taker[count] = task, giver, task
-                    count += 1
-            entry = flows.following[entry]
-    while flows.units[flows.pool[resource, 0]] == 0 and flows.following[flows.pool[resource, 0]] >= 0:
-        flows.pool[resource, 0] = flows.following[flows.pool[resource, 0]]
+                if network.precedes[giver] != task and giver != len(network.precedes) - 1:
+                    network.precedes[giver] = task
+                    count = network.add(count, giver, task, network.span[giver], HANDOVER)
+            entry = network.following[entry]
+    while network.units[pool[0]] == 0 and network.following[pool[0]] >= 0:
+        pool[0] = network.following[pool[0]]
     return count

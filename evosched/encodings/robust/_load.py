@@ -1,51 +1,113 @@
-"""The use of all resources at one instant of a simulation."""
+"""The state of all resources at one instant of a simulation: their use, and their settings."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._project import Demands
-from evosched.core.compiler import inlined
+from evosched.core._links import Links
+from evosched.core.compiler import inlined, routine
+from evosched.encodings.robust._tables import TimeRules
+from evosched.model.robust import Work
 
 _WORD_BITS = 63
 
 
 class Load(NamedTuple):
-    """Resources as bit fields of a few words, so that one addition tests them all. Each task has a row.
+    """Resources as bit fields of a few words, so that one addition tests them all. Each segment of work has a row.
 
-    The use plus a task's `probe` sets a `guard` bit exactly where the task would break a capacity.
+    The use plus a segment's `probe` sets one of its `guard` bits exactly where it would break a capacity.
     """
 
     need: np.ndarray
     probe: np.ndarray
     guard: np.ndarray
+    changes: (
+        np.ndarray
+    )  # rows of a tick, a word and what it adds to the use, since capacity that is away counts as used
     used: np.ndarray
     one_word: bool
 
+    @classmethod
+    def of(cls, work: Work) -> "Load":
+        totals, under_way = dict.fromkeys(work.capacities, 0), dict.fromkeys(work.capacities, 0)
+        for number, segment in enumerate(work.segments):
+            for name, amount in segment.uses.items():
+                totals[name] += amount
+                under_way[name] += amount * (number in work.timing.started)
+        changing = {name for _, name, _ in work.capacity_changes}
+        fields, word, shift = {}, 0, 0
+        for name, capacity in work.capacities.items():
+            if totals[name] > capacity or name in changing:
+                bits = (capacity + under_way[name]).bit_length()  # work under way goes on, even beyond a capacity
+                word, shift = (word + 1, 0) if shift + bits + 1 > _WORD_BITS else (word, shift)
+                fields[name], shift = (word, shift, 2**bits), shift + bits + 1
+        need, probe, guard = np.zeros((3, len(work.segments), word + 1), np.int64)
+        for number, segment in enumerate(work.segments):
+            for name in segment.uses.keys() & fields.keys():
+                (word, shift, top), amount = fields[name], segment.uses[name]
+                need[number, word] += amount << shift
+                probe[number, word] += (amount + top - 1 - work.capacities[name]) << shift
+                guard[number, word] += top << shift
+        changes = [(tick, fields[name][0], -rise << fields[name][1]) for tick, name, rise in work.capacity_changes]
+        used = np.zeros(need.shape[1], np.int64)
+        return cls(need, probe, guard, np.array(changes, np.int64).reshape(-1, 3), used, work.plain and len(used) == 1)
+
     @inlined
-    def overloads(self, task: int) -> bool:
+    def overloads(self, segment: int) -> bool:
         over = 0
         for word in range(1 if self.one_word else len(self.used)):
-            over |= (self.used[word] + self.probe[task, word]) & self.guard[word]
+            over |= (self.used[word] + self.probe[segment, word]) & self.guard[segment, word]
         return over != 0
 
     @inlined
-    def add(self, task: int, sign: int) -> None:
+    def add(self, segment: int, sign: int) -> None:
         for word in range(1 if self.one_word else len(self.used)):
-            self.used[word] += sign * self.need[task, word]
+            self.used[word] += sign * self.need[segment, word]
 
 
-def new_load(demands: Demands) -> Load:
-    guard, bias, fields, taken = [0], [0], [], 0
-    for capacity in demands.capacity.tolist():
-        bits = capacity.bit_length()
-        if taken + bits + 1 > _WORD_BITS:
-            guard, bias, taken = [*guard, 0], [*bias, 0], 0
-        fields.append((len(guard) - 1, taken))
-        guard[-1] |= 1 << (taken + bits)
-        bias[-1] |= (2**bits - 1 - capacity) << taken
-        taken += bits + 1
-    word, shift = np.array(fields, np.int64).reshape(-1, 2)[demands.resource].T
-    need = np.zeros((len(demands.first) - 1, len(guard)), np.int64)
-    np.add.at(need, (np.repeat(np.arange(len(need)), np.diff(demands.first)), word), demands.amount << shift)
-    return Load(need, need + bias, np.array(guard, np.int64), np.zeros(len(guard), np.int64), len(guard) == 1)
+class Changeovers(NamedTuple):
+    """A cell stands for one resource and one setting. The cells of a resource are `settings` in a row."""
+
+    cells: Links  # those that each segment needs
+    settings: int
+    length: np.ndarray  # by cell and setting, the ticks to change over to that
+    initial: np.ndarray
+    ready: np.ndarray  # when the resource can be ready for the cell's setting
+    holders: np.ndarray
+
+    @classmethod
+    def of(cls, work: Work) -> "Changeovers":
+        settings = max(map(len, work.changeovers.values()), default=1)
+        first = {name: number * settings for number, name in enumerate(work.changeovers)}
+        cells = [
+            [first[name] + segment.setting for name in segment.uses if name in first and segment.setting >= 0]
+            for segment in work.segments
+        ]
+        length = np.array(list(work.changeovers.values()), float).reshape(-1, settings)
+        initial, ready, holders = np.zeros((3, len(length)))
+        for (name, setting), time in work.set_up_times.items():
+            initial[first[name] + setting] = time
+        return cls(Links.of(cells), settings, length, initial, ready, holders)
+
+    @routine
+    def ready_time(self, segment: int) -> float:
+        """When the segment's resources have changed over to its setting; never while one is held for another."""
+        time = 0.0
+        for cell in self.cells.tasks[self.cells.first[segment] : self.cells.first[segment + 1]]:
+            own, time = cell % self.settings, max(time, self.ready[cell])
+            for other in range(self.settings):
+                if self.holders[cell - own + other] and self.length[cell, other] + self.length[cell - own + other, own]:
+                    return math.inf
+        return time
+
+    @routine
+    def hold(self, rules: TimeRules, segment: int, now: float, sign: int) -> None:
+        """Note that the segment takes its resources, or with a `sign` of -1 lets go of them."""
+        for cell in self.cells.tasks[self.cells.first[segment] : self.cells.first[segment + 1]]:
+            self.holders[cell] += sign
+            for other in range(self.settings if sign < 0 else 0):
+                if self.length[cell, other]:
+                    time = rules.after(rules.project_calendar, now, self.length[cell, other])
+                    target = cell - cell % self.settings + other
+                    self.ready[target] = max(self.ready[target], time)

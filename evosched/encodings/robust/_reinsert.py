@@ -1,73 +1,71 @@
-"""Annealing on a feasible plan: take out a few related tasks, and put them back in another order."""
+"""Ruin and recreate on a feasible plan: take out a few related tasks, and put them back in another order.
+
+It anneals the robustness, and serves plans with finish-to-start links and steady capacities.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._annealing import cooled, tolerated_rise
+from evosched.core._annealing import STOP, anneal, cooled
 from evosched.core._links import NEVER, Links
 from evosched.core._profile import Profile
 from evosched.core._random import random_below
 from evosched.core._sorting import sort_by_time
 from evosched.core.compiler import inlined, inner, routine
-from evosched.encodings.robust._tables import Tables
-from evosched.encodings.robust._times import Evaluator, buffer_end, weigh_buffers
+from evosched.encodings.robust._plans import Evaluator, weigh_buffers
+from evosched.encodings.robust._tables import Tables, buffer_end
 
-MOST_TAKEN = 6
-COOLING = 0.1
+COOLING = 0.1  # the last temperature, as a share of the first
+_MOST_TAKEN = 6
 _NOWHERE = -1
 _EARLIEST, _LATEST, _BEST = range(3)
 
 
 class Ruin(NamedTuple):
+    """The tasks that one move takes out, and one thread's working arrays."""
+
     taken: np.ndarray  # in topological order
     turns: np.ndarray  # the same tasks, in the order of their return
     out: np.ndarray  # for each task, whether it waits to be put back
     before: np.ndarray  # its start before the move
     low: np.ndarray  # its window; just its start, for a task in the plan
     high: np.ndarray
-    rank: np.ndarray  # its place in the topological order
-    place: np.ndarray  # and in the order of time
+    place: np.ndarray  # its place in the order of time
+    rank: np.ndarray  # and in the topological order
+    left: np.ndarray  # one cell: how many more tasks this sweep may take out
     width: int  # how many places away a task counts as near in time
 
-
-def new_ruin(tables: Tables) -> Ruin:
-    size = len(tables.duration)
-    taken, turns = np.zeros((2, MOST_TAKEN), np.uint32)
-    out, before, low, high, place = np.zeros((5, size), np.int32)
-    width = 2 + int(1.5 * tables.duration.sum() / max(tables.deadline, 1))
-    return Ruin(taken, turns, out, before, low, high, np.argsort(tables.order), place, width)
+    @classmethod
+    def of(cls, tables: Tables) -> "Ruin":
+        arrays = *np.zeros((2, _MOST_TAKEN), np.uint32), *np.zeros((5, len(tables.duration)), np.int32)
+        width = 2 + int(1.5 * tables.duration.sum() / max(tables.deadline, 1))
+        return cls(*arrays, np.argsort(tables.order), np.zeros(1, np.int64), width)
 
 
 @inner
-def anneal_all(
-    evaluator: Evaluator,
-    ruin: Ruin,
-    plans: np.ndarray,
-    rows: np.ndarray,
-    streams: np.ndarray,
-    sweeps: int,
-    first: float,
+def reinsert(
+    evaluator: Evaluator, ruin: Ruin, plans: np.ndarray, streams: np.ndarray, sweeps: int, first: float
 ) -> None:
-    """Each sweep puts back at most as many tasks as a plan has. `first` is the first temperature."""
-    tables, profile, sweep = evaluator.tables, evaluator.profile, evaluator.sweep
-    for row in rows:
+    """Anneal each plan from the temperature `first`. A sweep puts back as many tasks as a plan has."""
+    tables, size = evaluator.tables, plans.shape[1]
+    for row in range(len(plans)):
         starts, stream = plans[row], streams[row : row + 1]
-        weigh_buffers(tables, starts, sweep.stops)
-        profile.rebook(starts, sweep.stops)
-        for task in range(len(starts)):
+        weigh_buffers(tables, starts, evaluator.stops)
+        evaluator.profile.rebook(starts, evaluator.stops)
+        for task in range(size):
             ruin.low[task] = ruin.high[task] = starts[task]
         for done in range(sweeps):
             if done % 4 == 0:
-                sort_by_time(tables.order, starts, False, sweep.sorting, sweep.by_start)
-                for position in range(len(starts)):
-                    ruin.place[sweep.by_start[position]] = position
-            left, temperature = len(starts) - 1, cooled(first, COOLING, done / max(sweeps - 1, 1)) * (done + 1 < sweeps)
-            while left:
-                count = _choose(tables, ruin, sweep.by_start, min(left, 1 + random_below(stream, MOST_TAKEN)), stream)
-                _move(tables, profile, ruin, starts, count, -tolerated_rise(temperature, stream) - 1e-12, stream)
-                left -= count
+                sort_by_time(tables.order, starts, False, evaluator.sorting, evaluator.by_start)
+                for position in range(size):
+                    ruin.place[evaluator.by_start[position]] = position
+            ruin.left[0], temperature = (
+                size - 1,
+                cooled(first, COOLING, done / max(sweeps - 1, 1)) * (done + 1 < sweeps),
+            )
+            anneal(_move, _settle, (evaluator, ruin, starts), temperature, 1.0, size, stream)
 
 
 @inlined
@@ -78,7 +76,7 @@ def _linked(links: Links, task: int, stream: np.ndarray) -> int:
 
 @inlined
 def _choose(tables: Tables, ruin: Ruin, by_start: np.ndarray, tries: int, stream: np.ndarray) -> int:
-    """A random task, then tasks that are linked to a chosen one, near it in time, or near one that is linked."""
+    """Take a random task, then tasks that are linked to a chosen one, near it in time, or near one that is linked."""
     last, count = len(by_start) - 1, 0
     task = np.uint32(random_below(stream, last))
     for _ in range(tries):
@@ -90,7 +88,7 @@ def _choose(tables: Tables, ruin: Ruin, by_start: np.ndarray, tries: int, stream
             count += 1
         task, kind = ruin.turns[random_below(stream, count)], random_below(stream, 10)
         if kind < 6:
-            task = np.uint32(_linked(tables.predecessors if kind % 2 else tables.successors, task, stream))
+            task = np.uint32(_linked(tables.rules.predecessors if kind % 2 else tables.rules.successors, task, stream))
         if kind >= 4:
             place = ruin.place[task] + random_below(stream, 2 * ruin.width + 1) - ruin.width
             task = by_start[min(max(place, 0), last)]
@@ -99,9 +97,16 @@ def _choose(tables: Tables, ruin: Ruin, by_start: np.ndarray, tries: int, stream
 
 @inlined
 def _move(
-    tables: Tables, profile: Profile, ruin: Ruin, starts: np.ndarray, count: int, threshold: float, stream: np.ndarray
-) -> None:
+    state: tuple[Evaluator, Ruin, np.ndarray], allowance: float, progress: float, stream: np.ndarray
+) -> tuple[float, int]:
+    """Take tasks out and put them back. Returns the robustness lost, and how many they were."""
+    evaluator, ruin, starts = state
+    if ruin.left[0] == 0:
+        return STOP, 0
+    tables, profile, tries = evaluator.tables, evaluator.profile, 1 + random_below(stream, _MOST_TAKEN)
+    count = _choose(tables, ruin, evaluator.by_start, min(ruin.left[0], tries), stream)
     taken = ruin.taken[:count]
+    ruin.left[0] -= count
     for task in taken:
         ruin.before[task] = starts[task]
         profile.unbook(task)
@@ -114,25 +119,31 @@ def _move(
         rule = min(style, _BEST) if random_below(stream, 4) else random_below(stream, 3)
         start = _position(tables, profile, ruin, starts, task, rule)
         if start == _NOWHERE:
-            gain = -math.inf
-            break
+            return math.inf, count
         profile.book(task, start, start + tables.duration[task])
         if start != starts[task]:
-            gain += _worth(tables, starts, task, start) - _worth(tables, starts, task, np.int64(starts[task]))
+            gain += _local_robustness(tables, starts, task, start) - _local_robustness(
+                tables, starts, task, np.int64(starts[task])
+            )
         ruin.out[task], ruin.low[task], ruin.high[task], starts[task] = 0, start, start, start
-    if gain < threshold:
-        for task in taken:
-            if ruin.out[task] or starts[task] != ruin.before[task]:
-                profile.unbook(task)
-                ruin.out[task] = 0
-                starts[task] = ruin.low[task] = ruin.high[task] = ruin.before[task]
-                profile.book(task, starts[task], starts[task] + tables.duration[task])
+    return -gain - 1e-12, count
+
+
+@inlined
+def _settle(state: tuple[Evaluator, Ruin, np.ndarray], count: int, accepted: bool) -> None:
+    evaluator, ruin, starts = state
+    for task in ruin.taken[: 0 if accepted else count]:
+        if ruin.out[task] or starts[task] != ruin.before[task]:
+            evaluator.profile.unbook(task)
+            ruin.out[task] = 0
+            starts[task] = ruin.low[task] = ruin.high[task] = ruin.before[task]
+            evaluator.profile.book(task, starts[task], starts[task] + evaluator.tables.duration[task])
 
 
 @inlined
 def _narrow(tables: Tables, ruin: Ruin, taken: np.ndarray) -> None:
-    """The windows of the tasks that are out, by their links alone."""
-    links = tables.predecessors
+    """Work out the windows of the tasks that are out, by their links alone."""
+    links = tables.rules.predecessors
     for task in taken:
         if ruin.out[task]:
             low = np.int64(tables.earliest[task])
@@ -149,20 +160,24 @@ def _narrow(tables: Tables, ruin: Ruin, taken: np.ndarray) -> None:
 def _position(tables: Tables, profile: Profile, ruin: Ruin, starts: np.ndarray, task: int, rule: int) -> int:
     """The fit that is nearest to the window's start, to its end, or to the most robust time."""
     duration, low, high = np.int64(tables.duration[task]), np.int64(ruin.low[task]), np.int64(ruin.high[task])
-    wanted = high if rule == _LATEST else low if rule == _EARLIEST else _peak(tables, starts, task, low, high)
+    wanted = high if rule == _LATEST else low if rule == _EARLIEST else _best_start(tables, starts, task, low, high)
     late = profile.first_fit(task, duration, wanted, high)
     if late == wanted <= high:
         return int(late)
     early = profile.last_fit(task, duration, wanted - 1, low)
     if early < low or late > high:
         return int(early if early >= low else late if late <= high else _NOWHERE)
-    return int(late if _worth(tables, starts, task, late) > _worth(tables, starts, task, early) else early)
+    return int(
+        late
+        if _local_robustness(tables, starts, task, late) > _local_robustness(tables, starts, task, early)
+        else early
+    )
 
 
 @routine
-def _peak(tables: Tables, starts: np.ndarray, task: int, low: int, high: int) -> int:
-    """A later start pays while the predecessors whose buffers it lengthens outweigh the task itself."""
-    links, own, time = tables.predecessors, starts[task], low
+def _best_start(tables: Tables, starts: np.ndarray, task: int, low: int, high: int) -> int:
+    """The most robust start. A later one pays while the predecessors whose buffers it lengthens outweigh the task."""
+    links, own, time = tables.rules.predecessors, starts[task], low
     starts[task] = NEVER
     while time < high:
         slope, kink = -tables.weight[task], high
@@ -178,11 +193,11 @@ def _peak(tables: Tables, starts: np.ndarray, task: int, low: int, high: int) ->
 
 
 @routine
-def _worth(tables: Tables, starts: np.ndarray, task: int, start: int) -> float:
+def _local_robustness(tables: Tables, starts: np.ndarray, task: int, start: int) -> float:
     """The part of the robustness that depends on this task's start."""
-    links, own = tables.predecessors, starts[task]
-    starts[task], worth = start, -tables.weight[task] * start
+    links, own = tables.rules.predecessors, starts[task]
+    starts[task], robustness = start, -tables.weight[task] * start
     for link in range(links.first[task], links.first[task + 1]):
-        worth += tables.weight[links.tasks[link]] * buffer_end(tables, starts, links.tasks[link])
+        robustness += tables.weight[links.tasks[link]] * buffer_end(tables, starts, links.tasks[link])
     starts[task] = own
-    return float(worth)
+    return float(robustness)

@@ -7,97 +7,91 @@ from typing import Any
 
 import numpy as np
 
-from evosched.encodings.robust._risk import Runs, draw_chunks, risk_figures, run_scenarios
-from evosched.encodings.robust._scratch import Scratch
-from evosched.encodings.robust._simulation import TOTAL
-from evosched.model.robust import RobustInstance, RobustSchedule
-from evosched.model.robust._durations import report_scenarios
-from evosched.model.robust._work import end_tick
+from evosched.encodings.robust._risk import Runner, Runs, draw_chunks, quantile, rank_risks, risk_figures, run_scenarios
+from evosched.encodings.robust._simulation import FINISH, TOTAL
+from evosched.encodings.robust._workspace import Workspace
+from evosched.model.robust import RobustInstance, RobustSchedule, Scenarios, end_tick, report_scenarios
 
 _RISK_SEED = 3
 _REMEMBERED = 50
 
 
 class Reporter:
+    """Runs plans on fresh scenarios, `run_count` of them, and writes them out as schedules."""
+
     def __init__(self, instance: RobustInstance) -> None:
         self._instance, self._work, self._timing = instance, instance._work, instance._timing
         self._confirmed: dict[bytes, Runs] = {}
-        size, chance = len(instance.network) + 1, instance.on_time
+        size, chance, slower = len(instance.network) + 1, instance.on_time, 1 if self._work.plain else 3
         if chance is None:
-            self.run_count = int(np.clip(300_000 // (1 if self._work.plain else 3) // size, 20, 2000))
+            self.run_count = int(np.clip(300_000 // slower // size, 20, 2000))
         else:
-            self.run_count = int(np.clip(2_400_000 // (1 if self._work.plain else 3) // size, 1000, 20_000))
+            self.run_count = int(np.clip(2_400_000 // slower // size, 1000, 20_000))
             self.run_count = max(self.run_count, min(math.ceil(30 / (1 - chance)), 20_000_000 // size))
 
-    def end_of(self, plan: np.ndarray) -> int:
-        return end_tick(self._timing, self._timing.periods(int(plan[-1])), self._instance._last_end)
+    def ended(self, plan: np.ndarray) -> np.ndarray:
+        """The plan, with its end at the last tick that counts as many periods."""
+        end = end_tick(self._timing, self._timing.periods(int(plan[-1])), self._instance._last_end)
+        return np.append(plan[:-1], end).astype(np.int32)
 
     def due_of(self, plan: np.ndarray) -> int:
         """The tick that a promise is for: the deadline, or without one the planned end."""
-        return self.end_of(plan) if self._instance._due is None else self._instance._due
+        return int(self.ended(plan)[-1]) if self._instance._due is None else self._instance._due
 
-    def last_finish(self, scratch: Scratch, plan: np.ndarray) -> int:
-        """Milestones aside, which a stable plan puts as late as it can."""
-        finishes = self._buffers(scratch, plan)[0][self._work.means > 0]
-        return int(finishes.max(initial=scratch.evaluator.tables.earliest[-1]))
-
-    def runs(self, scratch: Scratch, plan: np.ndarray) -> Runs:
+    def runs(self, runner: Runner, plan: np.ndarray, ranks: np.ndarray | None = None) -> Runs:
         """A promise is confirmed on scenarios drawn for that plan alone, so no choice among plans has seen them."""
-        times = np.append(plan[:-1], self.end_of(plan)).astype(np.int64)
+        plan = self.ended(plan)
         if self._instance.on_time is None:
-            return run_scenarios(scratch.runner, times, self._scenarios)
-        key = times.astype("<i8").tobytes()
-        if key not in self._confirmed:
+            return run_scenarios(runner, plan, self._scenarios, ranks)
+        if (key := plan.astype("<i8").tobytes()) not in self._confirmed:
             self._confirmed = {} if len(self._confirmed) > _REMEMBERED else self._confirmed
             chunks = draw_chunks(self._work, self.run_count, (_RISK_SEED, zlib.crc32(key)))
-            self._confirmed[key] = run_scenarios(scratch.runner, times, chunks)
+            self._confirmed[key] = run_scenarios(runner, plan, chunks)
         return self._confirmed[key]
 
-    def chance(self, scratch: Scratch, plan: np.ndarray) -> float:
-        return 1 - float(np.mean(self.runs(scratch, plan).finish > self.due_of(plan)))
+    def keeps_promise(self, runner: Runner, plan: np.ndarray) -> bool:
+        chance = np.mean(self.runs(runner, plan).finish <= self.due_of(plan))
+        return bool(chance >= (self._instance.on_time or 0) - 1e-9)
 
-    def simulated(self, scratch: Scratch, plan: np.ndarray, figures: dict[str, float]) -> RobustSchedule:
-        """A feasible plan with its risk. Any simulated ones among `figures` are replaced."""
-        runs, end, due, wanted = self.runs(scratch, plan), self.end_of(plan), self.due_of(plan), self._instance.on_time
-        more: dict[str, Any] = {"risk": risk_figures(self._work, runs, end, due)}
-        if "instability" in figures:
-            totals = scratch.runner.run(np.append(plan[:-1], end), report_scenarios(self._work))[:, TOTAL]
-            figures["instability"] = float(totals.mean())
-        if "on-time" in figures:
-            figures["on-time"] = 1 - more["risk"]["late_probability"]
+    def simulated(
+        self, workspace: Workspace, runner: Runner, plan: np.ndarray, figures: dict[str, float], ranks: Any = None
+    ) -> RobustSchedule:
+        """A feasible plan with its risk. Any simulated ones among `figures` are replaced.
+
+        `ranks` are the tasks' places in the list of the runner's policy, if the plan is to be carried out by that.
+        """
+        work, runs, due, wanted = self._work, self.runs(runner, plan, ranks), self.due_of(plan), self._instance.on_time
+        ended = self.ended(plan)
+        risk = risk_figures(work, runs, int(ended[-1]), due) | {"risks": rank_risks(runner, ended, _RISK_SEED, ranks)}
+        found = {"on-time": 1 - risk["late_probability"]}
+        if not {"instability", "expected-makespan"}.isdisjoint(figures):
+            fresh = runner.run(ended, report_scenarios(work).durations(work), ranks)
+            found["instability"] = float(fresh[:, TOTAL].mean())
+            found["expected-makespan"] = float(work.worked(fresh[:, FINISH]).mean() / self._timing.scale)
+        more: dict[str, Any] = {"risk": risk, "policy": None if ranks is None else runner.policy}
         if wanted is not None:
-            kept = self.chance(scratch, plan) >= wanted - 1e-9
-            more["promise"] = self._timing.periods(due if kept else promised_tick(runs.finish, wanted, 2))
-        return self.schedule(scratch, plan, figures, runs.delay_probability.tolist(), **more)
+            # A date that is offered in place of the deadline gets a margin of two standard errors.
+            margin = 2 * math.sqrt(wanted * (1 - wanted) / len(runs.finish))
+            offered = math.ceil(quantile(runs.finish, wanted + margin))
+            more["promise"] = self._timing.periods(due if self.keeps_promise(runner, plan) else offered)
+        columns = {"delay_probability": runs.delay_probability.tolist()}
+        columns |= {} if ranks is None else {"rank": (ranks + 1).tolist()}
+        return self.schedule(
+            workspace, plan, {name: found.get(name, figures[name]) for name in figures}, columns, **more
+        )
 
     def schedule(
-        self, scratch: Scratch, plan: np.ndarray, figures: dict[str, float], chances: Any = (), **more: Any
+        self, workspace: Workspace, plan: np.ndarray, figures: dict[str, float], columns: Any = (), **more: Any
     ) -> RobustSchedule:
-        (finishes, limits), periods = self._buffers(scratch, plan), self._timing.periods
-        entries = self._timing.entries(plan[:-1].tolist(), finishes.tolist())
+        """`columns` are further keys of the tasks, each with a list of values, and `more` those of the schedule."""
+        (finishes, limits), timing, choices = workspace.buffers(self.ended(plan)), self._timing, self._instance._choices
+        entries = timing.entries(plan[:-1].tolist(), finishes.tolist(), [0] * len(finishes))
         for task, (entry, limit) in enumerate(zip(entries["tasks"], limits.tolist(), strict=True)):
-            entry["buffer"] = round(periods(limit) - entry["finish"], 9)
-            entry["delay_probability"] = chances[task] if chances else None
-        return RobustSchedule.parse({"objectives": figures, "end": periods(int(plan[-1])), **entries, **more})
-
-    def _buffers(self, scratch: Scratch, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each task's finish, and the end of its buffer."""
-        if scratch.general:
-            finishes, limits = scratch.general.buffers(plan[None])
-            return finishes[0], limits[0]
-        tables, links = scratch.evaluator.tables, scratch.evaluator.tables.successors
-        return (plan + tables.duration)[:-1], np.minimum.reduceat(plan[links.tasks], links.first[:-2].astype(np.int64))
+            entry["buffer"] = round(timing.periods(limit) - entry["finish"], 9)
+            entry["staff"] = getattr(choices.entries[task], "staff", None) if choices else None
+            entry |= {key: columns[key][task] for key in columns}
+        return RobustSchedule.parse({"objectives": figures, "end": timing.periods(int(plan[-1])), **entries, **more})
 
     @cached_property
-    def _scenarios(self) -> list[np.ndarray]:
+    def _scenarios(self) -> list[Scenarios]:
         return list(draw_chunks(self._work, self.run_count, _RISK_SEED))
-
-
-def promised_tick(finishes: np.ndarray, chance: float, errors: float = 0) -> int:
-    return math.ceil(quantile(finishes, chance + errors * math.sqrt(chance * (1 - chance) / len(finishes))))
-
-
-def quantile(finishes: np.ndarray, share: float) -> float:
-    """The first time by which that share of the runs has finished."""
-    rank = min(max(math.ceil(share * len(finishes) - 1e-9), 1), len(finishes)) - 1
-    return float(np.partition(finishes, rank)[rank])

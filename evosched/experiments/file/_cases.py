@@ -38,6 +38,7 @@ class FileEntry(Record):
     deadline: Annotated[int | str | None, Field(description="For robust: a time, or a multiple such as 1.2x.")] = None
     sigma: Annotated[float | None, Field(description="For robust: each sigma as a share of the duration.")] = None
     on_time: Annotated[float | None, Field(description="For robust: the chance of keeping the deadline.")] = None
+    distribution: Annotated[str | None, Field(description="For robust: that of the durations.")] = None
     finish_by: Annotated[int | float | str | None, Field(description="The time by which all tasks must end.")] = None
     columns: Annotated[dict[str, str] | None, Field(description="For a task table: what each column holds.")] = None
     capacities: Annotated[dict[str, Amount] | None, Field(description="Replace the file's own.")] = None

@@ -12,7 +12,8 @@ from evosched.model.project._placement import (
     stretches_of,
 )
 from evosched.model.project._reasons import with_reasons
-from evosched.model.project._timing import Timing
+from evosched.model.project._timing import Arc, Timing
 from evosched.model.project._work import Demand, Split, TeamRange
+from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 __all__ = ["Absence", "Demand", "Link", "Split", "TeamRange"]

@@ -2,16 +2,47 @@
 
 from evosched.model._kinds import Goal, ProblemKind
 from evosched.model.project._goals import TIME_GOALS
-from evosched.model.rcpsp import makespan_bound
-from evosched.model.robust._bounds import robustness_bound
-from evosched.model.robust._check import audit
+from evosched.model.robust._check import (
+    audit,
+    buffer_ends,
+    buffer_weights,
+    certain_audit,
+    held_spans,
+    makespan_bound,
+    robustness_bound,
+    with_choices_of,
+)
+from evosched.model.robust._choices import choices_of
+from evosched.model.robust._documents import (
+    PLAN_KEYS,
+    TASK_KEYS,
+    Data,
+    has_sigmas,
+    is_uncertain,
+    with_tasks,
+    without_uncertainty,
+)
+from evosched.model.robust._durations import distribution_named
 from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
-from evosched.model.robust._instance import RobustInstance
-from evosched.model.robust._schedule import BufferedTask, Risk, RobustSchedule, Simulation
+from evosched.model.robust._instance import RobustInstance, certain_instance, require_simulated
+from evosched.model.robust._scenarios import SEARCH_SEED, Scenarios, independent, report_scenarios, stratified
+from evosched.model.robust._schedule import (
+    BufferedTask,
+    CostSpread,
+    DateChance,
+    Risk,
+    RiskImpact,
+    RobustSchedule,
+    Simulation,
+)
+from evosched.model.robust._work import GRAIN, SIMULATED, TEXTBOOK, Work, bad_deadline, deadline_tick, end_tick
 
 __all__ = [
     "BufferedTask",
+    "CostSpread",
+    "DateChance",
     "Risk",
+    "RiskImpact",
     "RobustInstance",
     "RobustSchedule",
     "SharedRisk",
@@ -30,6 +61,7 @@ KIND = ProblemKind(
         "instability": Goal("the expected sum of weight x start delay, the end included"),
         "makespan": Goal("the planned end", bound=makespan_bound),
         "on-time": Goal("the chance of ending by the planned end", maximise=True),
+        "expected-makespan": Goal("the mean last finish, when each task starts as soon as a policy allows"),
         "cost": Goal("the cost of tasks and resources, and the overhead up to the planned end"),
         "deviation": TIME_GOALS["deviation"],
     },

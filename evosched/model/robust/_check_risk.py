@@ -2,15 +2,16 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from operator import mul
-from statistics import fmean
+from statistics import fmean, pstdev
 
-from evosched.model.project._worktime import ALWAYS
-from evosched.model.robust._dated_replay import DatedReplay
-from evosched.model.robust._durations import report_scenarios
+import numpy as np
+
+from evosched.model.project import ALWAYS
 from evosched.model.robust._instance import RobustInstance
 from evosched.model.robust._replay import Replay
+from evosched.model.robust._scenarios import report_scenarios
 from evosched.model.robust._schedule import BufferedTask, Risk, RobustSchedule
 from evosched.model.robust._work import end_tick
 
@@ -19,21 +20,35 @@ _SURPRISE = 21  # two samples of one chance are further apart than this log-like
 
 
 class Sample:
-    """The checker's runs of a feasible plan."""
+    """The checker's runs of a feasible plan. `order` is the list of its `policy`, if it has one."""
 
-    def __init__(self, instance: RobustInstance, starts: list[int], end: int, thorough: bool) -> None:
+    def __init__(
+        self,
+        instance: RobustInstance,
+        starts: list[int],
+        end: int,
+        order: Sequence[int],
+        policy: str | None,
+        many: bool,
+    ) -> None:
         self.instance, self.end, work = instance, end, instance._work
-        replay = Replay(work, starts, end) if work.plain else DatedReplay(work, starts, end)
-        scenarios = report_scenarios(work) if thorough else report_scenarios(work, _QUICK_CELLS)
-        self.runs, self.weights = [replay.run(durations) for durations in scenarios.tolist()], work.weights.tolist()
+        replay = Replay(work, starts, end, order, policy == "activity-based")
+        scenarios = report_scenarios(work) if many else report_scenarios(work, _QUICK_CELLS)
+        durations = scenarios.durations(work)
+        self.runs, self.weights = [replay.run(row) for row in durations.tolist()], work.weights.tolist()
         self.totals = [sum(map(mul, self.weights, run.delays)) for run in self.runs]
         self.instability, self.finishes = fmean(self.totals), sorted(run.finish for run in self.runs)
+        self.makespans = work.worked(np.array([run.finish for run in self.runs])) / work.timing.scale
+        self.mean = float(self.makespans.mean())
+        self.costs = work.cost + (durations[:, : len(starts)] - work.durations) @ work.running_costs
+        self.costs += instance.overhead * self.makespans + scenarios.strikes @ [risk.cost for risk in work.risks]
 
     def share_after(self, tick: float) -> float:
         return 1 - bisect_right(self.finishes, tick) / len(self.runs)
 
 
 def risk_faults(sample: Sample, schedule: RobustSchedule, entries: Mapping[int, BufferedTask]) -> list[str]:
+    """Each figure of the plan's `risk` that contradicts another, or lies beyond chance from the checker's own."""
     risk = schedule.risk
     if risk is None:
         return []
@@ -44,9 +59,30 @@ def risk_faults(sample: Sample, schedule: RobustSchedule, entries: Mapping[int, 
         for name, given, found in _chances(sample, risk, entries)
         if _surprise(given, risk.runs, found, len(sample.runs)) > _SURPRISE
     ]
-    if abs(risk.instability - sample.instability) > _leeway(sample, risk):
-        faults.append(f"risk.instability is given as {risk.instability:.4g}, but is about {sample.instability:.4g}")
+    for name, given, found, extreme in _means(sample, risk):
+        # Seven standard errors, and what a few runs could add that are too rare for the sample to hold.
+        leeway = 7 * pstdev(found) * math.sqrt(1 / len(found) + 1 / risk.runs) + 8 * extreme / min(
+            len(found), risk.runs
+        )
+        if abs(given - fmean(found)) > leeway + 1e-3:
+            faults.append(f"risk.{name} is given as {given:.4g}, but is about {fmean(found):.4g}")
     return faults
+
+
+def _means(sample: Sample, risk: Risk) -> Iterator[tuple[str, float, list[float], float]]:
+    """Each mean that the plan states, the checker's values, and about the most that one run could differ by."""
+    work = sample.instance._work
+    finishes = sample.finishes + [end_tick(work.timing, risk.histogram[side][0], None) for side in (0, -1)]
+    delay = max(finishes) - min(finishes) + 4 * float(work.sigmas.max())
+    for one in work.risks:
+        delay += abs(one.factor - 1) * float(work.means[one.slowed].sum()) + one.adds * len(one.delayed)
+    weight = math.hypot(*sample.weights) if work.plain and not work.risks else sum(sample.weights)
+    yield "instability", risk.instability, sample.totals, delay * weight
+    if risk.mean is not None:
+        yield "mean", risk.mean, sample.makespans.tolist(), delay / work.timing.scale
+    if risk.cost:
+        rate = sample.instance.overhead / work.timing.scale + float(work.running_costs.max())
+        yield "cost.mean", risk.cost.mean, sample.costs.tolist(), delay * rate + sum(one.cost for one in work.risks)
 
 
 def _chances(sample: Sample, risk: Risk, entries: Mapping[int, BufferedTask]) -> Iterator[tuple[str, float, float]]:
@@ -57,6 +93,13 @@ def _chances(sample: Sample, risk: Risk, entries: Mapping[int, BufferedTask]) ->
     if risk.deadline_miss_probability is not None:
         due = sample.end if instance._due is None else instance._due
         yield "risk.deadline_miss_probability", risk.deadline_miss_probability, sample.share_after(due)
+    for given, date in zip(risk.due_dates or (), instance._work.due_dates, strict=False):
+        kept = fmean([max(run.finishes[task] for task in date.tasks) <= date.tick for run in sample.runs])
+        yield (
+            f"the chance of keeping {given.kind} of {given.id or given.project or 'the plan'}",
+            given.probability,
+            kept,
+        )
     later = 1.0
     for time, share in risk.histogram:
         later -= share
@@ -72,6 +115,7 @@ def _chances(sample: Sample, risk: Risk, entries: Mapping[int, BufferedTask]) ->
 def _contradictions(instance: RobustInstance, schedule: RobustSchedule, risk: Risk) -> Iterator[str]:
     late, miss, tiny = risk.late_probability, risk.deadline_miss_probability or 0, 1e-6
     chances = [risk.slip_probability, late, miss, *(share for _, share in risk.histogram)]
+    chances += [date.probability for date in risk.due_dates or ()]
     chances += [entry.delay_probability or 0 for entry in schedule.tasks]
     if risk.runs < 1 or not all(0 <= chance <= 1 for chance in chances):
         yield "risk must rest on at least one run, and its chances must lie from 0 to 1"
@@ -100,19 +144,8 @@ def _surprise(one: float, runs: int, other: float, other_runs: int) -> float:
     return sum(count * share * math.log(share / common) for count, share, common in cells if min(share, common) > 1e-12)
 
 
-def _leeway(sample: Sample, risk: Risk) -> float:
-    """Seven standard errors, and what a few runs could add that are too rare for the sample to hold."""
-    work, count = sample.instance._work, min(len(sample.runs), risk.runs)
-    spread = math.sqrt(fmean([(total - sample.instability) ** 2 for total in sample.totals]))
-    finishes = sample.finishes + [end_tick(work.timing, risk.histogram[side][0], None) for side in (0, -1)]
-    worst = max(finishes) - min(finishes) + 4 * float(work.sigmas.max())
-    worst += sum(abs(it.factor - 1) * float(work.means[it.tasks].sum()) for it in work.risks)
-    struck = math.hypot(*sample.weights) if work.plain and not work.risks else sum(sample.weights)
-    return 7 * spread * math.sqrt(1 / len(sample.runs) + 1 / risk.runs) + 8 * worst * struck / count
-
-
 def promise_faults(instance: RobustInstance, schedule: RobustSchedule) -> list[str]:
-    """Under `on_time`, the plan's runs must show that chance. If they do not, this says what they do show."""
+    """Under `on_time`, the plan's runs must show that chance. If they do not, the faults say what they do show."""
     chance, risk, timing = instance.on_time, schedule.risk, instance._timing
     if chance is None:
         return []

@@ -1,65 +1,74 @@
-"""Random durations. Each row of an array is one scenario: a duration for every task."""
+"""The distributions of durations. In each array that they draw, a row is a scenario and a column is a task."""
 
+import math
+import re
 from collections.abc import Callable
-from functools import lru_cache
-from statistics import NormalDist
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.model.robust._work import Work
+from evosched.model._errors import InputError, quote, unknown
 
-SEARCH_SEED, REPORT_SEED = 1, 2
-_GRAIN = 1024  # parts of a tick, in which sums are exact: two events that coincide then do so in any order of adding
-
-
-def stratified(work: Work, count: int, seed: int) -> np.ndarray:
-    """A Latin hypercube of normal durations, cut at 0: each task takes the mean of each of `count` strata once."""
-    # The legacy generator's stream is frozen, so a stored result can be checked under any numpy.
-    generator = np.random.RandomState(seed)
-    ranks = generator.random_sample((count, len(work.sigmas))).argsort(axis=0, kind="stable")
-    durations = np.maximum(work.means + _stratum_means(count)[ranks] * work.sigmas, 0)
-    return _struck(work, durations, (generator.random_sample((count, len(work.risks))).argsort(axis=0) + 0.5) / count)
+Generator = np.random.Generator | np.random.RandomState
 
 
-@lru_cache(maxsize=8)
-def _stratum_means(count: int) -> np.ndarray:
-    normal = NormalDist()
-    return -count * np.diff([0, *(normal.pdf(normal.inv_cdf(cut / count)) for cut in range(1, count)), 0])
+class Estimates(NamedTuple):
+    """Each task's mean, standard deviation and bounds, in ticks. A bound that is not given is NaN."""
+
+    means: np.ndarray
+    sigmas: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
 
 
-def report_scenarios(work: Work, cells: int = 40_000) -> np.ndarray:
-    """The scenarios of a reported `instability`. No search sees them, and the checker can replay them all."""
-    return stratified(work, min(max(cells // (1 if work.plain else 3) // len(work.sigmas), 16), 2000), REPORT_SEED)
+class Distribution(NamedTuple):
+    """`variance` is set where the distribution has a spread of its own: a function of the mean, in periods."""
+
+    draw: Callable[[Estimates, int, Generator], np.ndarray]
+    variance: Callable[[np.ndarray], np.ndarray] | None = None
 
 
-def draw(work: Work, count: int, rng: np.random.Generator, distribution: str = "normal") -> np.ndarray:
-    """Independent scenarios."""
-    return _struck(work, DISTRIBUTIONS[distribution](work, count, rng), rng.random((count, len(work.risks))))
+def _normal(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    return rescaled(tasks, rng.standard_normal((count, len(tasks.means))))
 
 
-def _struck(work: Work, durations: np.ndarray, draws: np.ndarray) -> np.ndarray:
-    for risk, column in zip(work.risks, draws.T, strict=True):
-        durations[np.ix_(column < risk.chance, risk.tasks)] *= risk.factor
-    return durations if work.plain else np.rint(durations * _GRAIN) / _GRAIN
+def rescaled(tasks: Estimates, standard: np.ndarray) -> np.ndarray:
+    """Turn draws of mean 0 and variance 1 into durations, in place. None falls below 0."""
+    standard *= tasks.sigmas
+    standard += tasks.means
+    return np.maximum(standard, 0, out=standard)
 
 
-def _normal(work: Work, count: int, rng: np.random.Generator) -> np.ndarray:
-    durations = rng.standard_normal((count, len(work.sigmas)))
-    durations *= work.sigmas
-    durations += work.means
-    return np.maximum(durations, 0, out=durations)
+def _lognormal(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    shape = np.sqrt(np.log1p((tasks.sigmas / np.maximum(tasks.means, 1)) ** 2))
+    return np.asarray(tasks.means * np.exp(rng.standard_normal((count, len(shape))) * shape - shape**2 / 2))
 
 
-def _lognormal(work: Work, count: int, rng: np.random.Generator) -> np.ndarray:
-    shape = np.sqrt(np.log1p((work.sigmas / np.maximum(work.means, 1)) ** 2))
-    return np.asarray(work.means * np.exp(rng.standard_normal((count, len(shape))) * shape - shape**2 / 2))
+def _uniform(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    reach = np.minimum(math.sqrt(3) * tasks.sigmas, tasks.means)
+    return np.asarray(tasks.means + reach * rng.uniform(-1, 1, (count, len(reach))))
 
 
-def _three_point(work: Work, count: int, rng: np.random.Generator) -> np.ndarray:
-    """PERT's beta between the estimates, or else from 2 sigmas below the mean to 4 above, with the task's moments."""
-    means, sigmas = work.means, work.sigmas
-    low = np.where(np.isnan(work.low), np.maximum(means - 2 * sigmas, 0), work.low)
-    high = np.where(np.isnan(work.high), means + 4 * sigmas, work.high)
+def _exponential(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    return rescaled(tasks, rng.standard_exponential((count, len(tasks.means))) - 1)
+
+
+def _three_point(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    """PERT's beta. Without estimates it runs from 2 sigmas below the mean to 4 above."""
+    return _beta_within(
+        tasks, np.maximum(tasks.means - 2 * tasks.sigmas, 0), tasks.means + 4 * tasks.sigmas, count, rng
+    )
+
+
+def _beta(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    return _beta_within(tasks, tasks.means / 2, 2 * tasks.means, count, rng)
+
+
+def _beta_within(tasks: Estimates, low: np.ndarray, high: np.ndarray, count: int, rng: Generator) -> np.ndarray:
+    """A beta with each task's mean and sigma, between its own bounds or else these."""
+    means, sigmas = tasks.means, tasks.sigmas
+    low, high = np.where(np.isnan(tasks.low), low, tasks.low), np.where(np.isnan(tasks.high), high, tasks.high)
     durations = np.tile(means, (count, 1))
     varied = (low < means) & (means < high) & (sigmas > 1e-9)
     low, below, above = low[varied], (means - low)[varied], (high - means)[varied]
@@ -69,8 +78,45 @@ def _three_point(work: Work, count: int, rng: np.random.Generator) -> np.ndarray
     return durations
 
 
-DISTRIBUTIONS: dict[str, Callable[[Work, int, np.random.Generator], np.ndarray]] = {
-    "normal": _normal,
-    "lognormal": _lognormal,
-    "three-point": _three_point,
+def _from_scipy(frozen: Any, tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
+    return rescaled(tasks, (frozen.rvs((count, len(tasks.means)), random_state=rng) - frozen.mean()) / frozen.std())
+
+
+# U1, U2, B1 and B2 are those of Ballestin and Leus, "Resource-constrained project scheduling for timely project
+# completion with stochastic activity durations". Their EXP is `exponential`.
+DISTRIBUTIONS = {
+    "normal": Distribution(_normal),
+    "lognormal": Distribution(_lognormal),
+    "three-point": Distribution(_three_point),
+    "uniform": Distribution(_uniform),
+    "beta": Distribution(_beta),
+    "exponential": Distribution(_exponential, np.square),
+    "U1": Distribution(_uniform, lambda mean: mean / 3),
+    "U2": Distribution(_uniform, lambda mean: mean**2 / 3),
+    "B1": Distribution(_beta, lambda mean: mean / 3),
+    "B2": Distribution(_beta, lambda mean: mean**2 / 3),
 }
+
+
+@lru_cache(maxsize=32)
+def distribution_named(name: str) -> Distribution:
+    """One of `DISTRIBUTIONS`, or a continuous distribution of scipy with its shape parameters, such as "gamma(2)"."""
+    if name in DISTRIBUTIONS:
+        return DISTRIBUTIONS[name]
+    from scipy import stats
+
+    call = re.fullmatch(r"\s*([a-z]\w*)\s*(?:\(([^()]*)\))?\s*", name)
+    family = call and vars(stats).get(call[1])
+    if not call or not isinstance(family, stats.rv_continuous):
+        cause = f"{unknown('distribution', name, DISTRIBUTIONS)}; one of scipy.stats is written like gamma(2)"
+        raise InputError(cause, ("distribution",))
+    try:
+        shapes = [float(part) for part in (call[2] or "").split(",") if part.strip()]
+    except ValueError:
+        shapes = None
+    if shapes is None or len(shapes) != family.numargs:
+        cause = f"the distribution {quote(name)} must be written {call[1]}({family.shapes or ''}), with numbers"
+        raise InputError(f"{cause}; each task gives it its own mean and sigma", ("distribution",))
+    if not 0 < family.std(*shapes) < math.inf:
+        raise InputError(f"the distribution {quote(name)} has no finite standard deviation", ("distribution",))
+    return Distribution(partial(_from_scipy, family(*shapes)))

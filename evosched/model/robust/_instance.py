@@ -1,26 +1,49 @@
 """The data of a `robust` instance, and what makes it valid."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
 from evosched.model._errors import InputError, quote
+from evosched.model._features import Feature
+from evosched.model._kinds import problem_kind
 from evosched.model._limits import MAX_PERIODS, MAX_RESOURCE_PERIODS
+from evosched.model._network import Network, flattened
 from evosched.model._records import NonNegative
+from evosched.model.multiskill import Worker
+from evosched.model.project import FAR, Timing
+from evosched.model.project._arcs import ordered_network
 from evosched.model.project._bounds import critical_path
 from evosched.model.project._entries import one_or_more
+from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._outline import Outline
 from evosched.model.project._values import Time
-from evosched.model.project._worktime import FAR
 from evosched.model.rcpsp._bounds import resource_bounds
 from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model.robust._choices import CHOSEN_FIRST, Choices
+from evosched.model.robust._documents import Data, without_uncertainty
 from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
-from evosched.model.robust._work import Work, deadline_tick, refuse_loops
+from evosched.model.robust._work import SIMULATED, TEXTBOOK, Work, deadline_tick, refuse_circles
+
+
+def certain_instance(data: Data) -> Any:
+    """The `rcpsp` or `multiskill` instance that is left of a document without its uncertainty."""
+    data = without_uncertainty(data)
+    return problem_kind(data["problem"]).instance.parse(data)
+
+
+def require_simulated(instance: ProjectInstance, who: str) -> None:
+    """Refuse, by name, what cannot be carried out under uncertain durations."""
+    advice = "leave out max_lag" * (Feature.MAX_LAGS in instance.features)
+    instance.require_only(SIMULATED | CHOSEN_FIRST, who, advice)
+    refuse_circles(instance, who)
 
 
 class RobustInstance(ResourceInstance):
-    """An `rcpsp` instance with uncertain durations and a deadline, which must be kept with the chance `on_time`.
+    """A project with uncertain durations and a deadline, which must be kept with the chance `on_time`.
 
     With `on_time` and no deadline, the search finds the earliest end that can be promised.
     With `hold_resources`, a task keeps its resources through its buffer.
@@ -29,11 +52,18 @@ class RobustInstance(ResourceInstance):
     problem: Literal["robust"] = "robust"
     tasks: tuple[UncertainTask, ...] = ()
     projects: tuple[UncertainProject, ...] = ()
+    workers: tuple[Worker, ...] = ()
     deadline: Time | None = None
     hold_resources: bool = False
     on_time: Annotated[float | None, Field(gt=0, le=0.999)] = None
     end_weight: NonNegative = 1.0  # of a late end in `instability`
     risks: Annotated[tuple[SharedRisk, ...], BeforeValidator(one_or_more)] = ()
+    distribution: str = "normal"
+
+    @cached_property
+    def network(self) -> Network[Any]:
+        """The tasks, without summaries. A predecessor here is one that its successor cannot start before."""
+        return replace(ordered_network(self._timing), tasks=Outline(flattened(self.tasks, self.projects)).tasks.tasks)
 
     @property
     def uncertain_tasks(self) -> tuple[UncertainTask, ...]:
@@ -45,9 +75,48 @@ class RobustInstance(ResourceInstance):
         """Each task's, in the ticks of `durations`, for the work that is left."""
         return tuple(self._work.sigmas.tolist())
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, validated again."""
+        copy = super().replace(**changes)
+        return copy._with(self._choices) if self._choices else copy
+
+    def _with(self, choices: Choices) -> Self:
+        """The same instance, but with the modes, teams and crews of some plan as its only ones."""
+        copy = self._with_timing(self._uncertain(choices.timing))
+        vars(copy).update(_choices=choices, _certain=self._certain)
+        copy._extend_horizon()
+        return copy
+
+    @cached_property
+    def _choices(self) -> Choices | None:
+        return None
+
+    @property
+    def _suppliers(self) -> Any:
+        return self._certain._suppliers
+
+    @property
+    def _needs_choices(self) -> bool:
+        return not CHOSEN_FIRST.isdisjoint(self.features)
+
+    @cached_property
+    def _certain(self) -> Any:
+        """The same project with certain durations. Its own checker judges all that is not about uncertainty."""
+        return certain_instance(self.to_dict())
+
+    @cached_property
+    def _timing(self) -> Timing:
+        return self._uncertain(self._certain._timing)
+
+    def _uncertain(self, timing: Timing) -> Timing:
+        own = {Feature.RISKS: "risks", Feature.DEADLINE: "deadline", Feature.HELD_RESOURCES: "hold_resources"}
+        used = {feature: (key,) for feature, key in own.items() if getattr(self, key)}
+        return replace(timing, features={**timing.features, Feature.UNCERTAINTY: ("tasks",), **used})
+
     @cached_property
     def _work(self) -> Work:
-        return Work(self, risks=self.risks)
+        choices = self._choices and self._choices._replace(timing=self._timing)
+        return Work(self, choices, risks=self.risks, distribution=self.distribution)
 
     @cached_property
     def _due(self) -> int | None:
@@ -60,16 +129,18 @@ class RobustInstance(ResourceInstance):
         if self._due is not None:
             return self._due
         work = self._work
-        extra = 4 * work.sigmas.sum() + sum(max(it.factor - 1, 0) * work.means[it.tasks].sum() for it in work.risks)
-        return min(math.ceil(self.horizon * (1 + extra / max(work.means.sum(), 1))) + 1, self._most_ticks)
+        extra = 4 * work.sigmas.sum() + (work.means - work.durations).clip(0).sum()
+        for risk in work.risks:
+            extra += max(risk.factor - 1, 0) * work.means[risk.slowed].sum() + risk.adds * len(risk.delayed)
+        return min(math.ceil(self.horizon * (1 + extra / max(work.durations.sum(), 1))) + 1, self._most_ticks)
 
     @cached_property
     def _most_ticks(self) -> int:
         """Weekly calendars are laid out only so far."""
-        timing = self._timing
-        weekly = bool(timing.clock) and not self._work.plain and ("calendars" in timing.features or timing.tells_time)
-        laid_out = 3 * timing.clock.length // (4 * timing.tick) if weekly and timing.clock else FAR
-        return min(MAX_RESOURCE_PERIODS // max(len(self.resources), 1), MAX_PERIODS, laid_out)
+        timing, clock = self._timing, self._timing.clock
+        weekly = not self._work.plain and (Feature.CALENDARS in timing.features or timing.tells_time)
+        laid_out = 3 * clock.length // (4 * timing.tick) if weekly and clock else FAR
+        return min(MAX_RESOURCE_PERIODS // max(len(timing.resources), 1), MAX_PERIODS, laid_out)
 
     @cached_property
     def _general(self) -> bool:
@@ -80,54 +151,61 @@ class RobustInstance(ResourceInstance):
     def _usual_objectives(self) -> tuple[str, ...] | None:
         return None if self.on_time is None else ("instability",)
 
+    def _doubts(self) -> list[str]:
+        wishes = {Feature.PRIORITIES: "priority", Feature.LATE: "late"}
+        return super()._doubts() + [
+            f"'{key}' only shapes the schedule that gets the buffers, and each start is then set for its buffer; "
+            "to keep a start surer, raise the task's 'weight'"
+            for feature, key in wishes.items()
+            if feature in self.features
+        ]
+
     def model_post_init(self, context: Any) -> None:
-        super().model_post_init(context)
-        self._refuse(["modes", "budgets"], "robust", "solve it as rcpsp, and simulate that plan")
-        self._refuse(["late tasks", "priorities"], "robust", "it places every task for its buffer, so use weight")
-        if self.keep_due:
-            raise InputError("robust does not support keep_due; give those tasks a finish_by", ("keep_due",))
-        refuse_loops(self, "robust")
+        ProjectInstance.model_post_init(self, context)  # the certain instance has checked the resources
+        require_simulated(self, "robust")
         if self.deadline is None and self.on_time is None:
             raise InputError("deadline is missing; give one, or on_time", ("deadline",))
-        if not any(self.sigmas):
+        if not any(self.sigmas) and not self.risks:
             raise InputError("every sigma is zero, so nothing needs a buffer; give some task a sigma above 0")
         self._check_deadline()
-        if self._general:  # calendars and capacities must reach as far as a plan can
-            self._timing.horizon = max(self.horizon, self._last_end)
+        self._extend_horizon()
         if self.hold_resources:
             self._check_held()
+
+    def _extend_horizon(self) -> None:
+        """Calendars and capacities must reach as far as a plan can."""
+        if self._general:
+            self._timing.horizon = max(self.horizon, self._last_end)
 
     def _check_deadline(self) -> None:
         timing, most = self._timing, self._most_ticks
         if self._last_end > most:
             cause = f"the deadline is beyond the limit of {timing.periods(most):,}; use a longer period"
             raise InputError(cause, ("deadline",))
-        bounds = {"the critical path": critical_path(self)}
-        bounds |= {f"the load on {quote(name)}": bound for name, bound in resource_bounds(self).items()}
+        bounds = {"the critical path": critical_path(self._certain)}
+        if not self.workers:
+            bounds |= {f"the load on {quote(name)}": bound for name, bound in resource_bounds(self._certain).items()}
         reason, bound = max(bounds.items(), key=lambda pair: pair[1])
         if timing.periods(self._last_end) < bound or self._last_end < max(self._earliest_finishes):
-            least = timing.when(
-                max(timing.project_time.reach(round(bound * timing.scale)), *self._earliest_finishes), True
-            )
-            cause = f"the deadline {timing.when(self._last_end, True)} is below the lower bound of {least}"
-            raise InputError(f"{cause}, which {reason} sets", ("deadline",))
+            least = max(timing.project_time.reach(round(bound * timing.scale)), *self._earliest_finishes)
+            deadline, lowest = (timing.when(tick, True) for tick in (self._last_end, least))
+            cause = f"the deadline {deadline} is below the lower bound of {lowest}, which {reason} sets"
+            raise InputError(cause, ("deadline",))
 
     def _check_held(self) -> None:
         """Tasks that wait for the same successors all hold their resources in the period before the first starts."""
-        if self._general:
-            harmless = {"summaries", "fractions of a period", "fractional amounts"}
-            self._refuse(self._timing.features.keys() - harmless or ["summaries"], "hold_resources")
-            raise InputError("hold_resources does not support elapsed lengths", ("hold_resources",))
+        if self._general or self._needs_choices:
+            self.require_only(TEXTBOOK, "hold_resources")
         held: dict[tuple[tuple[int, ...], str], int] = {}
-        for number, way in enumerate(self._work.ways):
+        for number, mode in enumerate(self._work.modes):
             successors = self.network.successors[number]
-            for resource, amount in way.uses.items():
-                supply = self._timing.resources[resource]
+            for resource, amount in mode.uses.items():
+                limits = self._timing.resources[resource]
                 total = held[successors, resource] = held.get((successors, resource), 0) + amount
-                if total > supply.most:
+                if total > limits.most:
                     until = f"{self.network.label(successors[0])} may start" if successors else "the end"
                     cause = (
-                        f"with hold_resources, it and other tasks hold {total / supply.scale:.15g} of {quote(resource)}"
-                        f" until {until}, above its capacity of {supply.most / supply.scale:.15g}"
+                        f"with hold_resources, it and other tasks hold {total / limits.scale:.15g} of {quote(resource)}"
+                        f" until {until}, above its capacity of {limits.most / limits.scale:.15g}"
                     )
                     raise self.network.error(number, cause, "uses", resource)

@@ -1,68 +1,119 @@
-"""The work that a plan sets out, in ticks: what the simulation and the checker's replay both start from."""
+"""The work that a plan sets out, in ticks: what the simulator and the checker's replay both start from."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.model._errors import InputError, listing, unknown
+from evosched.model._errors import InputError, listing, owned_by, quote, unknown
+from evosched.model._features import PLAIN, UNCERTAIN, Feature
+from evosched.model.project import ALWAYS, FAR, Arc, Placement, Timing, WorkTime
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._scale import Scale
-from evosched.model.project._timing import ExecutionMode, Timing
-from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
+from evosched.model.project._values import measure_of
+from evosched.model.robust._choices import Choices
+from evosched.model.robust._durations import Estimates, distribution_named
 from evosched.model.robust._entries import SharedRisk
 
+GRAIN = 1024  # parts of a tick, in which sums are exact: two events that coincide then do so in any order of adding
+
+# Under these a task only waits for its predecessors and for steady resources, as long as its links are plain.
+TEXTBOOK = PLAIN | UNCERTAIN | {Feature.HELD_RESOURCES, Feature.PRIORITIES, Feature.LATE, Feature.BUDGETS}
+_PLAIN_RUNS = TEXTBOOK | {Feature.LAGS, Feature.WINDOWS}
+SIMULATED = _PLAIN_RUNS | {
+    Feature.CALENDARS,
+    Feature.CAPACITY_CHANGES,
+    Feature.UNBROKEN,
+    Feature.WORK_UNDER_WAY,
+    Feature.PARTIAL_DEMANDS,
+    Feature.CHANGEOVERS,
+}
 _ESTIMATES = ("sigma", "optimistic", "likely", "pessimistic")
-_DATED = frozenset(("calendars", "changes of capacity"))
 
 
-class Slowdown(NamedTuple):
-    """A shared risk, with its tasks by number."""
+class Segment(NamedTuple):
+    """The part of a task's remaining work from `since` to `until`, in which it holds the same amounts.
 
+    Segment t is the first of task t. One that is its own `piece` is planned to start `offset` ticks after its task,
+    and any other follows the one before it at once.
+    """
+
+    task: int
+    since: int
+    until: int
+    uses: Mapping[str, int]
+    calendar: WorkTime
+    setting: int
+    piece: int
+    offset: int = 0
+    unbroken: int = 0  # the ticks that must lie ahead without a pause for it to start
+
+
+class RiskEffect(NamedTuple):
+    """A shared risk, with its tasks by number. The number after the last task's stands for the project's end."""
+
+    name: str
     chance: float
     factor: float
-    tasks: list[int]
+    slowed: list[int]
+    adds: float
+    delayed: list[int]
+    cost: float
+
+
+class DueDate(NamedTuple):
+    """The tick by which some tasks should have finished. `names` are the keys by which a result reports it."""
+
+    names: dict[str, Any]
+    tasks: Sequence[int]
+    tick: int
 
 
 class Work:
     """Arrays are by task, and count what is left to do at the status date.
 
-    `ways` are the tasks' modes, with their crews as resources. `share` gives sigmas in place of the tasks' own.
+    `choices` settle the tasks' modes, crews and pieces. `share` gives sigmas in place of the tasks' own.
     """
 
     def __init__(
         self,
         instance: ProjectInstance,
-        ways: Sequence[ExecutionMode] | None = None,
+        choices: Choices | None = None,
         share: float | None = None,
         risks: Sequence[SharedRisk] = (),
+        distribution: str = "normal",
     ) -> None:
-        self.instance, self.timing, self.network = instance, instance._timing, instance.network
-        self.ways = ways or [own[0] for own in self.timing.modes]
-        self.means = np.array([way.duration for way in self.ways], float)
-        if share is None:
-            self.sigmas, self.low, self.high = self._estimates()
-        else:
-            self.sigmas, self.low = (share * self.means).round(12), np.full(len(self.means), np.nan)
-            self.high = self.low.copy()
-        for task, fact in self.timing.started.items():
-            left = sum(end - begin for begin, end in fact.stretches)
-            part = left / max(self.means[task], 1) * (self.network.tasks[task].finished is None)
-            self.means[task], self.sigmas[task] = left, self.sigmas[task] * part
-            self.low[task] = self.high[task] = np.nan
-        self.risks = [self._slowdown(risk, number) for number, risk in enumerate(risks)]
+        self.instance, self.network, self.distribution = instance, instance.network, distribution
+        self.timing = timing = choices.timing if choices else instance._timing
+        self.modes = [modes[0] for modes in timing.modes]
+        self.cost = choices.cost if choices else math.fsum(mode.cost for mode in self.modes)  # without the overhead
+        self._pieces = [own.pieces for own in choices.placements] if choices else [()] * len(self.modes)
+        self.durations = np.array([mode.duration for mode in self.modes], float)  # as planned
+        self.estimates = self._estimated(share)
+        self.means, self.sigmas = self.estimates[:2]
+        for task, progress in timing.started.items():
+            left = sum(end - begin for begin, end in progress.stretches)
+            part, bias = left / max(self.durations[task], 1), self.means[task] - self.durations[task]
+            part *= self.network.tasks[task].finished is None
+            self.durations[task], self.means[task] = left, max(left + bias * part, 0)
+            self.sigmas[task] *= part
+            self.estimates.low[task] = self.estimates.high[task] = np.nan
+        if variance := distribution_named(distribution).variance:
+            self.sigmas[:] = np.sqrt(variance(self.means / timing.scale)) * timing.scale * (self.sigmas > 0)
+            self.estimates.low[:] = self.estimates.high[:] = np.nan
+        self.risks = [self._effect(risk, number) for number, risk in enumerate(risks)]
         weights = [*(task.weight for task in self.network.tasks), getattr(instance, "end_weight", 1.0)]
-        self.weights = np.array(weights) / self.timing.scale  # of a tick of delay; last that of the end
+        self.weights = np.array(weights) / timing.scale  # of a tick of delay; last that of the end
 
     @cached_property
     def plain(self) -> bool:
         """Whether tasks only wait for their predecessors to finish, and for resources that are always there."""
-        timing = self.timing
-        dated = timing.started or timing.project_time is not ALWAYS or not _DATED.isdisjoint(timing.features)
-        return not dated and all(arc.plain and len(arc.sources) == 1 for arc in timing.arcs)
+        simple = self.timing.features.keys() <= _PLAIN_RUNS and not any(self._pieces)
+        return simple and all(arc.plain and len(arc.sources) == 1 for arc in self.timing.arcs)
 
     @cached_property
     def usual_sigma(self) -> float:
@@ -74,17 +125,109 @@ class Work:
 
     @cached_property
     def order(self) -> Sequence[int]:
-        """Topological in links of every type."""
+        """The tasks in an order that is topological in links of every type."""
         return self.network.order if self.plain else _arc_order(self.timing)
 
     @cached_property
-    def steps(self) -> Mapping[str, Sequence[tuple[int, int]]]:
-        """Each resource's capacity over time. One that shrinks for good grows again at `extent`."""
-        return {
-            name: [*supply.steps, *[(self.extent, supply.most)] * (supply.steps[-1][1] < supply.most)]
-            for name, supply in self.timing.resources.items()
-            if supply.steps
-        }
+    def segments(self) -> list[Segment]:
+        """Each task's first segment, followed by the further ones of tasks with pieces or partial demands."""
+        first, further = [], list[Segment]()
+        for task in range(len(self.modes)):
+            own, *others = self._segments_of(task, len(self.modes) + len(further))
+            first.append(own)
+            further += others
+        return first + further
+
+    @cached_property
+    def _chains(self) -> list[list[int]]:
+        chains: list[list[int]] = [[] for _ in self.modes]
+        for number, segment in enumerate(self.segments):
+            chains[segment.task].append(number)
+        return chains
+
+    @cached_property
+    def segment_order(self) -> list[int]:
+        return [segment for task in self.order for segment in self._chains[task]]
+
+    @cached_property
+    def last_segments(self) -> list[int]:
+        return [chain[-1] for chain in self._chains]
+
+    @cached_property
+    def arcs(self) -> list[Arc]:
+        """The links as arcs between segments, and the arcs that chain each task's segments."""
+        last, arcs = self.last_segments, self.timing.arcs
+        if len(self.segments) == len(last):
+            return arcs
+        return [Arc((one,), other) for chain in self._chains for one, other in pairwise(chain)] + [
+            arc._replace(
+                sources=tuple(last[task] if arc.from_finish else task for task in arc.sources),
+                target=last[arc.target] if arc.to_finish else arc.target,
+            )
+            for arc in arcs
+        ]
+
+    @cached_property
+    def capacities(self) -> dict[str, int]:
+        """The most that there ever is of each renewable resource."""
+        return {name: limits.most for name, limits in self.timing.resources.items() if limits.steps}
+
+    @cached_property
+    def capacity_changes(self) -> list[tuple[int, str, int]]:
+        """A tick, a resource and by how much its capacity rises, starting from `capacities`, in order of time."""
+        return sorted(
+            (tick, name, level - before)
+            for name, most in self.capacities.items()
+            for (_, before), (tick, level) in pairwise(
+                [(0, most), *self.timing.resources[name].steps, (self.extent, most)]
+            )
+            if level != before
+        )
+
+    @cached_property
+    def changeovers(self) -> dict[str, Sequence[Sequence[int]]]:
+        return {name: limits.changeover for name, limits in self.timing.resources.items() if limits.changeover}
+
+    @cached_property
+    def set_up_times(self) -> dict[tuple[str, int], float]:
+        """When each resource can be ready for each setting, given the work that it has done."""
+        timing, times = self.timing, dict[tuple[str, int], float]()
+        for task in (task for task in timing.started if self.changeovers and timing.settings[task] >= 0):
+            ahead = {name for number in self._chains[task] for name in self.segments[number].uses}
+            for name in self.changeovers.keys() & self.modes[task].peaks.keys() - ahead:
+                freed = timing.project_time.worked(timing.past_use(task, name))
+                for setting, length in enumerate(self.changeovers[name][timing.settings[task]]):
+                    ready = timing.project_time.reach(freed + length) if length else 0
+                    times[name, setting] = max(times.get((name, setting), 0), ready)
+        return times
+
+    @cached_property
+    def running_costs(self) -> np.ndarray:
+        """What each tick of a task's duration costs in resources and wages."""
+        resources, costs = self.timing.resources, np.zeros(len(self.modes))
+        for task, since, until, uses, *_ in self.segments:
+            rate = sum((resources[name].rate or 0) * amount / resources[name].scale for name, amount in uses.items())
+            costs[task] += rate * (until - since) / max(self.durations[task], 1) / self.timing.scale
+        return costs
+
+    @cached_property
+    def due_dates(self) -> list[DueDate]:
+        """Each `due` and `finish_by` of a task, a summary, a project or the whole plan."""
+        instance, outline, tasks = self.instance, self.timing.outline, range(len(self.modes))
+        owners: list[tuple[Any, dict[str, Any], Sequence[int]]] = [
+            (entry, {"id": entry.id, "project": outline.entries.project_id(number)}, outline.members[number])
+            for number, entry in enumerate(outline.entries.tasks)
+        ]
+        for number, project in enumerate(instance._projects):
+            owners.append(
+                (project, {"project": project.id}, [t for t in tasks if self.network.project_of[t] == number])
+            )
+        return [
+            DueDate(names | {"name": owner.name, "kind": kind}, members, self._scale.time(time, finish=True))
+            for owner, names, members in [*owners, (instance, {}, tasks)]
+            for kind in ("due", "finish_by")
+            if (time := getattr(owner, kind)) is not None and members
+        ]
 
     @property
     def extent(self) -> int:
@@ -92,7 +235,7 @@ class Work:
         return 2 * self.timing.horizon + 1
 
     def worked(self, ticks: np.ndarray) -> np.ndarray:
-        """Times, which may lie between ticks, in ticks of the project's working time."""
+        """Convert times, which may lie between ticks, into ticks of the project's working time."""
         if self.timing.project_time is ALWAYS:
             return ticks
         calendar = self.endless(self.timing.project_time)
@@ -106,41 +249,91 @@ class Work:
             return calendar
         return WorkTime([*calendar.begins, max(self.extent, *calendar.ends[-1:], 0)], [*calendar.ends, FAR])
 
-    def _estimates(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        tasks, timing = self.network.tasks, self.timing
-        rows: list[list[Any]] = [[getattr(task, key, None) for key in _ESTIMATES] for task in tasks]
-        scale = None
-        for number, row in enumerate(rows):
-            for column, length in enumerate(row):
-                if isinstance(length, str):
-                    scale = scale or scale_of(self.instance)
-                    try:
-                        row[column] = scale.seconds(length)[0] / scale.period
-                    except InputError as error:
-                        raise self.network.error(number, error.cause, _ESTIMATES[column]) from None
-        sigmas, low, likely, high = np.array(rows, float).T * timing.scale
-        self.means = np.where(np.isnan(likely), self.means, (low + 4 * likely + high) / 6)
-        for number in np.flatnonzero((low > self.means + 1e-6) | (self.means > high + 1e-6)).tolist():
-            mean, least, most = (figure[number] / timing.scale for figure in (self.means, low, high))
-            raise self.network.error(
-                number, f"duration {mean:g} must lie from optimistic {least:g} to pessimistic {most:g}"
-            )
-        return np.where(sigmas > 0, sigmas, np.nan_to_num(high - low) / 6), low, high
+    @cached_property
+    def _scale(self) -> Scale:
+        return _scale_of(self.instance)
 
-    def _slowdown(self, risk: SharedRisk, number: int) -> Slowdown:
-        outline, named = self.timing.outline, dict[str, list[int]]()
+    def _segments_of(self, task: int, number: int) -> Iterator[Segment]:
+        """The task's stretches of work, joined wherever only a pause parts them. The second is to get `number`."""
+        timing, mode = self.timing, self.modes[task]
+        calendar = mode.calendar if mode.duration or task in timing.started else timing.project_time
+        pieces, parts = self._pieces[task] or [(0, 0)], [[(mode.uses, int(self.durations[task]))]]
+        if mode.partial or len(pieces) > 1:
+            endless = self.endless(calendar)
+            pieces = self._pieces[task] or [endless.span(0, mode.duration)]
+            stretches = timing.stretches(task, Placement(pieces[0][0], pieces[-1][1], mode, pieces), endless)
+            parts = [
+                [
+                    (uses, sum(one.finish - one.start for one in run))
+                    for uses, run in groupby(piece, key=lambda one: one.uses)
+                ]
+                for _, piece in groupby(stretches, key=lambda one: sum(one.start >= end for _, end in pieces[:-1]))
+            ]
+        since, own = 0, task
+        setting = timing.settings[task] if self.changeovers else -1
+        for (start, _), runs in zip(pieces, parts or [[({}, 0)]], strict=True):
+            piece, unbroken = own, mode.unbroken * sum(length for _, length in runs)
+            for uses, length in runs:
+                held = uses if length else {}
+                yield Segment(
+                    task, since, since + length, held, calendar, setting, piece, start - pieces[0][0], unbroken
+                )
+                since, own, number, unbroken = since + length, number, number + 1, 0
+
+    def _estimated(self, share: float | None) -> Estimates:
+        planned, scale = self.durations, self.timing.scale
+        if share is not None:
+            return Estimates(planned.copy(), (share * planned).round(12), *np.full((2, len(planned)), np.nan))
+        rows = [[self._periods(task, key) for key in _ESTIMATES] for task in range(len(planned))]
+        sigmas, low, likely, high = np.array(rows, float).T * scale
+        middle = np.where(np.isnan(likely), planned, likely)
+        for task in np.flatnonzero((low > middle + 1e-6) | (middle > high + 1e-6)).tolist():
+            key = "duration" if np.isnan(likely[task]) else "likely"
+            cause = f"must lie from optimistic {low[task] / scale:g} to pessimistic {high[task] / scale:g}"
+            raise self.network.error(task, f"{key} {middle[task] / scale:g} {cause}")
+        means = np.where(np.isnan(likely), planned, (low + 4 * likely + high) / 6)
+        return Estimates(means, np.where(sigmas > 0, sigmas, np.nan_to_num(high - low) / 6), low, high)
+
+    def _periods(self, task: int, key: str) -> float | None:
+        length = getattr(self.network.tasks[task], key, None)
+        if not isinstance(length, str):
+            return length
+        with owned_by(self.network.label(task), (*self.network.paths[task], key)):
+            return self._scale.seconds(length, self.durations[task] * self.timing.tick)[0] / self._scale.period
+
+    def _effect(self, risk: SharedRisk, number: int) -> RiskEffect:
+        """Work that has finished is safe from a risk, and one whose tasks have all finished has passed."""
+        outline, named, size = self.timing.outline, dict[str, list[int]](), len(self.modes)
         for (project, name), entry in outline.entries.index.items():
             for spelling in (name, *([f"{project}:{name}"] if project else [])):
                 named.setdefault(spelling, []).extend(outline.members[entry])
-        for name in risk.tasks:
-            if name not in named:
-                cause = f"risk {risk.id or number + 1}: {unknown('task', name, named)}"
-                raise InputError(cause, ("risks", number, "tasks"))
-        tasks = {task for name in risk.tasks for task in named[name]} or range(len(self.network))
-        return Slowdown(risk.chance, risk.factor, sorted(t for t in tasks if self.network.tasks[t].finished is None))
+        with owned_by(f"risk {risk.id or number + 1}", ("risks", number)):
+            for name in set(risk.tasks) - named.keys():
+                raise InputError(unknown("task", name, named), ("tasks",))
+            groups = [named[name] for name in risk.tasks] or [list(range(size))]
+            groups = [[task for task in group if self.network.tasks[task].finished is None] for group in groups]
+            slowed, adds, delayed = sorted({task for group in groups for task in group}), 0.0, []
+            if risk.adds is not None and slowed:
+                finishes = self.instance._earliest_finishes
+                last = (max(group, key=lambda task: (finishes[task], task)) for group in groups if group)
+                delayed = sorted(set(last)) if risk.tasks else [size]
+                adds = self._added_ticks(risk.adds, delayed)
+        name = risk.name or risk.id or f"risk {number + 1}"
+        return RiskEffect(name, risk.chance, risk.factor or 1, slowed, adds, delayed, (risk.cost or 0) * bool(slowed))
+
+    def _added_ticks(self, length: float | str, tasks: Sequence[int]) -> float:
+        """Added time counts in the task's own calendar, so elapsed and working time cannot be mixed."""
+        seconds, elapsed = self._scale.seconds(length)
+        for task in tasks:
+            duration = self.network.tasks[task].duration if task < len(self.modes) else None
+            if elapsed != measure_of(duration or 0).elapsed:
+                owner = self.network.label(task) if task < len(self.modes) else "the project"
+                wanted = "working time, such as 10 days" if elapsed else "elapsed time, such as 10 edays"
+                raise InputError(f"it adds {quote(length)}, but {owner} counts {wanted}", ("adds",))
+        return seconds / self.timing.tick
 
 
-def scale_of(instance: ProjectInstance) -> Scale:
+def _scale_of(instance: ProjectInstance) -> Scale:
     """What converts further lengths and times into the instance's ticks."""
     scale = Scale(instance, instance._timing.outline.entries.tasks)
     scale.begin(instance._timing.tick)
@@ -154,10 +347,8 @@ def deadline_tick(instance: ProjectInstance, deadline: Any) -> int:
         return deadline * timing.scale
     if isinstance(deadline, float) and not math.isclose(deadline * timing.scale, round(deadline * timing.scale)):
         raise InputError(bad_deadline(deadline), ("deadline",))
-    try:
-        return scale_of(instance).time(deadline, finish=True)
-    except InputError as error:
-        raise InputError(f"the deadline: {error.cause}", ("deadline",)) from None
+    with owned_by("the deadline", ("deadline",)):
+        return _scale_of(instance).time(deadline, finish=True)
 
 
 def bad_deadline(given: object) -> str:
@@ -165,24 +356,22 @@ def bad_deadline(given: object) -> str:
 
 
 def end_tick(timing: Timing, end: float, deadline: int | None) -> int:
-    """A planned end, which is in periods, lies as late as that many periods allow."""
+    """The tick of a planned end. That is given in periods, and lies as late as so many periods allow."""
     if deadline is not None and abs(timing.periods(deadline) - end) < 1e-6:
         return deadline
     tick = round(end * timing.scale)
     return tick if timing.project_time is ALWAYS else timing.project_time.leave(tick)
 
 
-def refuse_loops(instance: ProjectInstance, who: str) -> None:
-    """When durations vary, no rule for starting tasks can keep a maximum lag, or links that amount to one."""
-    instance._refuse(["maximum lags"], who, "leave out max_lag")
-    if "link types and lags" in instance._timing.features:
+def refuse_circles(instance: ProjectInstance, who: str) -> None:
+    """When durations vary, no rule for starting tasks can keep links that amount to a maximum lag."""
+    if Feature.LAGS in instance.features:
         try:
             _arc_order(instance._timing)
         except CycleError as error:
             names = listing((instance.network.tasks[task].id for task in error.args[1]), 30, " -> ")
-            raise instance.network.error(
-                error.args[1][0], f"{who} does not support a circle of links: {names}", "after"
-            ) from None
+            cause = f"{who} does not support a circle of links: {names}"
+            raise instance.network.error(error.args[1][0], cause, "after") from None
 
 
 def _arc_order(timing: Timing) -> list[int]:

@@ -6,20 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from evosched.core._random import streams
-from evosched.encodings.robust import StartTimes
-from evosched.encodings.robust._buffers import place_all
-from evosched.encodings.robust._descent import Descent
-from evosched.encodings.robust._general import GENERAL_FIT_PASSES
-from evosched.encodings.robust._gradient import descend_all
-from evosched.encodings.robust._moves import anneal_held
-from evosched.encodings.robust._reinsert import anneal_all
-from evosched.encodings.robust._repair import FIT_PASSES, fit_all, restore_all_links
+from evosched.encodings.robust import FIT_PASSES, Descent, StartTimes, anneal_held, optimise_buffers, reinsert
 from evosched.operators._base import Improvement, Repair
 from evosched.operators.robust._variation import FITS
 from evosched.problems import SchedulingProblem
 
 _LONGEST_MICROSECONDS = 10_000  # of one plan's sweeps, so that a time limit is kept
-_GENERAL_STEPS = 4  # gradient steps in one sweep through the scenarios, under general rules of time
+_BATCH = 16  # scenarios that one gradient step simulates
 _HELD_MOVES = 10  # whole-plan moves that stand in for one sweep under `hold_resources`
 
 
@@ -31,10 +24,7 @@ class PushLinks(Repair):
 
     def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         plans = genomes.copy()
-        if general := problem.encoding.scratch().general:
-            general.restore_links(plans, rng.random(len(plans)) < 0.5)
-        else:
-            restore_all_links(problem.encoding.tables_handle, plans, streams(rng))
+        problem.encoding.scratch().restore_links(plans, rng.random(len(plans)) < 0.5)
         return plans
 
 
@@ -49,13 +39,10 @@ class FitResources(Improvement):
         draws = streams(rng, len(genomes))
 
         def work(rows: slice) -> tuple[np.ndarray, float]:
-            if general := encoding.scratch().general:
-                passes = general.fit(genomes[rows], np.random.default_rng(draws[rows]))[0] + rows.stop - rows.start
-            else:
-                passes = fit_all(encoding.scratch().evaluator, genomes[rows], draws[rows])
-            return encoding.measure(genomes[rows]), passes
+            passes = encoding.scratch().fit(genomes[rows], draws[rows])[0]
+            return encoding.measure(genomes[rows]), passes + (rows.stop - rows.start) * encoding.tables.general
 
-        return problem.spend(genomes, work, GENERAL_FIT_PASSES + 1 if encoding.instance._general else FIT_PASSES)
+        return problem.spend(genomes, work, FIT_PASSES + encoding.tables.general)
 
 
 class PlaceBuffers(Improvement):
@@ -81,56 +68,57 @@ class PlaceBuffers(Improvement):
         draws = streams(rng, len(genomes))
 
         def work(rows: slice) -> tuple[np.ndarray, float]:
-            plans = genomes[rows]
-            polish = _polish_general if encoding.instance._general else self._polish
-            spent = polish(encoding, plans, draws[rows], steady[rows], sweeps)
-            return encoding.measure(plans), spent
+            plans, own = genomes[rows], draws[rows]
+            spent, short = encoding.scratch().fit(plans, own)
+            short = short if encoding.tables.general else plans[:, -1] > encoding.tables.deadline
+            if encoding.tables.hold:
+                moves, workspace = sweeps * _HELD_MOVES, encoding.scratch()
+                anneal_held(
+                    workspace.evaluator, workspace.movable, np.zeros(2), plans, own, moves, self._heat(encoding)
+                )
+                spent, short = spent + moves * len(plans), encoding.judge(plans)[:, 0] > 0
+            for row in np.flatnonzero(~short & steady[rows]):
+                spent += _lower_instability(encoding, plans[row], own[row : row + 1], sweeps)
+            if (chosen := ~short & ~steady[rows]).any():
+                plans[chosen], more = self._raise_robustness(encoding, plans[chosen], own[chosen], sweeps)
+                spent += more
+            return encoding.measure(plans), spent + len(plans) * encoding.tables.general
 
-        if encoding.instance._general:
-            steps = sweeps * _GENERAL_STEPS * ("instability" in goals)
-            return problem.spend(genomes, work, (2 + steps) * (GENERAL_FIT_PASSES + 2))
-        return problem.spend(genomes, work, FIT_PASSES + 2 + sweeps * (1 + _HELD_MOVES * encoding.tables.hold))
+        most = FIT_PASSES + 2 + sweeps * (1 + _HELD_MOVES * encoding.tables.hold)
+        if encoding.tables.general:  # it takes a second repair, and has no local search for robustness
+            most = 2 * FIT_PASSES + 4 + sweeps * ("instability" in goals)
+        return problem.spend(genomes, work, most)
 
-    def _polish(
-        self, encoding: StartTimes, plans: np.ndarray, draws: np.ndarray, steady: np.ndarray, sweeps: int
-    ) -> float:
-        scratch, tables = encoding.scratch(), encoding.tables
-        temperature = self.heat * max(float(tables.duration.mean()), 1.0) / len(tables.duration) / tables.scale
-        spent = fit_all(scratch.evaluator, plans, draws)
-        feasible = plans[:, -1] <= tables.deadline
-        if tables.hold:
-            anneal_held(scratch.evaluator, scratch.saved, plans, draws, sweeps * _HELD_MOVES, temperature)
-            spent += sweeps * _HELD_MOVES * len(plans)
-            feasible = encoding.judge(plans)[:, 0] == 0
-        if len(rows := np.flatnonzero(feasible & steady)):
-            before = plans.copy()
-            descend_all(scratch.evaluator, scratch.flows, encoding.trial(), plans, rows, draws, sweeps)
-            if tables.hold:  # the steps keep the order of the tasks, but know nothing of what buffers hold
-                np.copyto(plans, before, where=encoding.judge(plans)[:, :1] > 0)
-            spent += (sweeps + 1) * len(rows)
-        if len(rows := np.flatnonzero(feasible & ~steady)):
-            if sweeps and not tables.hold:
-                place_all(scratch.evaluator, scratch.flows, scratch.placing, plans, rows)
-                anneal_all(scratch.evaluator, scratch.ruin, plans, rows, draws, sweeps, temperature)
-                spent += (sweeps + 1) * len(rows)
-            place_all(scratch.evaluator, scratch.flows, scratch.placing, plans, rows)
-            spent += len(rows)
-        return float(spent)
+    def _heat(self, encoding: StartTimes) -> float:
+        tables = encoding.tables
+        return self.heat * max(float(tables.duration.mean()), 1.0) / len(tables.duration) / tables.scale
+
+    def _raise_robustness(
+        self, encoding: StartTimes, plans: np.ndarray, draws: np.ndarray, sweeps: int
+    ) -> tuple[np.ndarray, int]:
+        """Better ones for feasible plans, and the schedules spent."""
+        workspace, tables, placed = encoding.scratch(), encoding.tables, plans.copy()
+        parts = workspace.evaluator, workspace.network, workspace.program, placed
+        optimise_buffers(*parts)
+        if tables.general:  # the linear program takes each task's span as fixed, so its plan may need a repair
+            passes, short = workspace.fit(placed, draws)
+            better = ~short & (encoding.judge(placed)[:, 1] <= encoding.judge(plans)[:, 1])
+            return np.where(better[:, None], placed, plans), passes + 3 * len(plans)
+        if tables.hold or not sweeps:
+            return placed, len(plans)
+        reinsert(workspace.evaluator, workspace.ruin, placed, draws, sweeps, self._heat(encoding))
+        optimise_buffers(*parts)
+        return placed, (sweeps + 2) * len(plans)
 
 
-def _polish_general(
-    encoding: StartTimes, plans: np.ndarray, draws: np.ndarray, steady: np.ndarray, sweeps: int
-) -> float:
-    """Under general rules of time the order of tasks is left to crossover and mutation."""
-    scratch, rng, steps = encoding.scratch(), np.random.default_rng(draws), sweeps * _GENERAL_STEPS
-    assert scratch.general
-    spent, short = scratch.general.fit(plans, rng)
-    for row in np.setdiff1d(np.flatnonzero(steady), short) if steady.any() and steps else ():
-        descent, scenarios = Descent(scratch, plans[row], rng), encoding.scenarios
-        descent.run(scenarios, max(len(scenarios) // _GENERAL_STEPS, 1), 0.4 + 0.6 * np.arange(steps) / steps)
-        plans[row], spent = descent.plan, spent + descent.passes + sweeps
-    if not steady.all():
-        placed = plans[~steady]
-        spent += scratch.general.place_buffers(placed, rng)
-        plans[~steady] = placed
-    return spent + len(plans)
+def _lower_instability(encoding: StartTimes, plan: np.ndarray, stream: np.ndarray, sweeps: int) -> int:
+    """Step through the scenarios `sweeps` times, in ever shorter steps. Returns the schedules spent."""
+    scenarios, descent = encoding.scenarios, Descent(encoding.scratch(), plan, stream)
+    batch = min(_BATCH, (len(scenarios) + 3) // 4)
+    steps, longest = sweeps * (len(scenarios) // batch), 0.25 ** (0.3 + 1.5 * float(stream[0]) / 2**64)
+    descent.step(scenarios, batch, longest * (1 - np.arange(steps) / max(steps, 1)))
+    descent.settle()
+    # The steps keep the order of the tasks, but know nothing of what buffers hold.
+    if not (encoding.tables.hold and encoding.judge(descent.plan[None])[0, 0]):
+        plan[:] = descent.plan
+    return sweeps + 1 + descent.passes

@@ -7,8 +7,7 @@ from pydantic import Field
 
 from evosched.core._random import streams
 from evosched.core.compiler import Compiled
-from evosched.encodings.robust._general_moves import leap_all, step_all
-from evosched.encodings.robust._moves import leap, sample_all, step_once
+from evosched.encodings.robust import StartTimes, draw_in_windows, leap, push_links, step_once
 from evosched.operators._base import CompiledMutation, Crossover, Sampling
 
 FITS = ("start-times",)
@@ -18,7 +17,7 @@ class TimeWindows(Sampling):
     """Random times in the critical-path windows, drawn until feasible (He, Liu and Xu, section 5.1).
 
     When the tries run out, the slack of a random serial schedule is spread at random. With lags, windows or
-    calendars, a single draw is repaired.
+    calendars it always is, and the plan is then repaired.
     """
 
     name = "time-windows"
@@ -26,14 +25,30 @@ class TimeWindows(Sampling):
     tries: Annotated[int, Field(ge=0, le=100_000, description="Draws before the serial schedule.")] = 10
 
     def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
-        if general := problem.encoding.scratch().general:
-            plans = problem.space.random(count, rng)
-            plans[:, -1] = problem.encoding.tables.deadline
-            general.fit(plans, rng)
-            return np.asarray(plans)
-        plans = np.zeros((count, problem.space.size), np.int32)
-        sample_all(problem.encoding.scratch().evaluator, plans, self.tries, streams(rng))
+        plans, found = np.zeros((count, problem.space.size), np.int32), np.zeros(count, bool)
+        if self.tries and not problem.encoding.tables.general:
+            draw_in_windows(problem.encoding.scratch().evaluator, plans, self.tries, streams(rng), found)
+        if not found.all():
+            plans[~found] = _loosened_serial(problem.encoding, int(np.count_nonzero(~found)), rng)
         return plans
+
+
+def _loosened_serial(encoding: StartTimes, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Serial schedules by blurred latest starts, with their slack spread at random."""
+    workspace, tables, size = encoding.scratch(), encoding.tables, encoding.space.size
+    blur = rng.integers(1, tables.earliest[-1] // 2 + 2, (count, 1))
+    keys = (tables.earliest[-1] - tables.tail + rng.integers(blur, size=(count, size))).astype(np.int32)
+    push_links(workspace.tables, keys, np.ones(count, bool))
+    plans = workspace.placed_in_order(keys, np.zeros_like(keys))
+    # Delays that never fall along the order of time keep apart all tasks that were apart.
+    slack = np.maximum(tables.deadline - plans[:, -1], 0).astype(np.int64)
+    parts = slack.clip(1, size)
+    delays = rng.multinomial(parts, np.full(size, 1 / size)).cumsum(axis=1) * slack[:, None] // parts[:, None]
+    order = tables.order[np.argsort(plans[:, tables.order], axis=1, kind="stable")]
+    plans[np.arange(count)[:, None], order] += delays.astype(np.int32)
+    if tables.general:
+        workspace.fit(plans, streams(rng, count))
+    return plans
 
 
 class TimeSlice(Crossover):
@@ -58,15 +73,9 @@ class OnePeriod(CompiledMutation):
     fits = FITS
     tries: Annotated[int, Field(ge=1, le=100_000, description="Moves to try before giving up.")] = 20
 
-    def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        if general := problem.encoding.scratch().general:
-            step_all(general, problem.encoding.tables, plans := genomes.copy(), self.tries, rng)
-            return plans
-        return super().__call__(problem, genomes, rng)
-
     def mover(self, problem: Any) -> Compiled | None:
-        scratch = problem.encoding.scratch()
-        return None if scratch.general else Compiled(step_once, (scratch.evaluator, scratch.saved, self.tries))
+        workspace = problem.encoding.scratch()
+        return Compiled(step_once, (workspace.evaluator, workspace.saved, self.tries))
 
 
 class Leap(CompiledMutation):
@@ -84,10 +93,8 @@ class Leap(CompiledMutation):
             steps = np.rint(rng.laplace(0, 1 + (high - low) / 20, len(plans)))
             moved = rng.random(len(plans)) < self.end_rate
             plans[moved, -1] = np.clip(plans[:, -1] + steps, low, high)[moved]
-        if general := problem.encoding.scratch().general:
-            leap_all(general, problem.encoding.tables, plans, self.count, rng)
-            return plans
         return super().__call__(problem, plans, rng)
 
     def mover(self, problem: Any) -> Compiled | None:
-        return None if problem.instance._general else Compiled(leap, (problem.encoding.tables_handle, self.count))
+        workspace = problem.encoding.scratch()
+        return Compiled(leap, (workspace.tables, workspace.movable, self.count))

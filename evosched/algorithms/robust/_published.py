@@ -1,4 +1,4 @@
-"""Two ways in which the field puts buffers into a short schedule: starting-time criticality, and a critical chain."""
+"""Published methods: starting-time criticality, the critical chain, and the three searches of He, Liu and Xu."""
 
 import math
 from typing import Annotated, Any, Literal
@@ -7,28 +7,25 @@ import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Algorithm
+from evosched.algorithms._local_search import MultiStart, RandomSearch, Tabu
 from evosched.algorithms.robust._promise import Promise
-from evosched.algorithms.robust._shortest import Shortener
+from evosched.algorithms.robust._subsearches import Shortener
 from evosched.core.compiler import by_address
-from evosched.encodings.robust._network import FlowNetwork
-from evosched.model import InputError, Instance
-from evosched.problems import SchedulingProblem
+from evosched.encodings.robust import Criticality, FlowGraph, add_buffer
+from evosched.model import Feature, InputError, Instance
+from evosched.model.robust import TEXTBOOK
+from evosched.problems import Budget, SchedulingProblem
 
 _SHORTENING = 0.6  # the share of the budget for the short schedule
 _MOST_TASKS = 2000  # criticality looks at all pairs
 
 
 class _Buffering(Algorithm):
-    encoding: Literal["start-times"] = "start-times"
+    """A method that puts buffers into the resource flow network of a short schedule."""
 
-    def problem(self, instance: Any, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
-        if instance._general:
-            harmless = {"summaries", "fractions of a period", "fractional amounts"}
-            instance._refuse(instance._timing.features.keys() - harmless or harmless, self.name, "'default' does")
-        if instance._general or instance.hold_resources:
-            what = "hold_resources" if instance.hold_resources else "elapsed lengths"
-            raise InputError(f"{self.name} does not support {what}; 'default' does")
-        return super().problem(instance, objectives, workers)
+    supports = TEXTBOOK - {Feature.HELD_RESOURCES}
+
+    encoding: Literal["start-times"] = "start-times"
 
     def search(self, problem: Any, seed: int) -> None:
         problem.tracker.start()
@@ -46,15 +43,15 @@ class _Buffering(Algorithm):
         network = _network(problem, short[0])
         return network and self._promising(promise, network)  # type: ignore[return-value]
 
-    def _promising(self, promise: Promise, network: FlowNetwork) -> list[np.ndarray]:
+    def _promising(self, promise: Promise, network: FlowGraph) -> list[np.ndarray]:
         return [promise.ending(self._buffered(promise.problem, network, promise.due), promise.due)]
 
-    def _buffered(self, problem: Any, network: FlowNetwork, end: int) -> np.ndarray:
+    def _buffered(self, problem: Any, network: FlowGraph, end: int) -> np.ndarray:
         raise NotImplementedError
 
 
-def _network(problem: Any, plan: np.ndarray) -> FlowNetwork | None:
-    return FlowNetwork(problem.encoding.scratch(), plan) if plan[-1] <= problem.encoding.tables.deadline else None
+def _network(problem: Any, plan: np.ndarray) -> FlowGraph | None:
+    return FlowGraph(problem.encoding.scratch(), plan) if plan[-1] <= problem.encoding.tables.deadline else None
 
 
 class StartingTimeCriticality(_Buffering):
@@ -70,7 +67,7 @@ class StartingTimeCriticality(_Buffering):
             raise InputError(f"stc takes at most {_MOST_TASKS:,} tasks; 'default' takes more")
         return super().problem(instance, objectives, workers)
 
-    def _promising(self, promise: Promise, network: FlowNetwork) -> list[np.ndarray]:
+    def _promising(self, promise: Promise, network: FlowGraph) -> list[np.ndarray]:
         """The plans on both sides of the promise. Squeezing brings the later one to it."""
         low, high, found = int(network.starts[-1]), promise.due, dict[bool, np.ndarray]()
         while low <= high and (not found or promise.problem.tracker.left >= 1):
@@ -82,11 +79,9 @@ class StartingTimeCriticality(_Buffering):
             low = max(low, min(end - math.ceil(2 * late) - 1, high)) if late > 0 else low
         return list(found.values())
 
-    def _buffered(self, problem: Any, network: FlowNetwork, end: int) -> np.ndarray:
-        from evosched.encodings.robust._criticality import Criticality, add_buffer
-
+    def _buffered(self, problem: Any, network: FlowGraph, end: int) -> np.ndarray:
         work, tracker, added = problem.instance._work, problem.tracker, True
-        state = by_address(Criticality.of(network, work.sigmas, work.weights, end))
+        state = by_address(Criticality.of(network, work, end))
         while added and tracker.left > 2 and not tracker.interrupted and tracker.seconds < _patience(tracker):
             added = add_buffer(state)[0]
             tracker.charge(1)
@@ -107,9 +102,10 @@ class CriticalChain(_Buffering):
 
     sigmas: Annotated[float, Field(ge=0, le=100, description="A buffer's size, in standard deviations.")] = 2.0
 
-    def _buffered(self, problem: Any, network: FlowNetwork, end: int) -> np.ndarray:
+    def _buffered(self, problem: Any, network: FlowGraph, end: int) -> np.ndarray:
         early, duration, before = network.starts, network.duration, network.predecessors
-        variances, last = np.append(problem.instance._work.sigmas, 0) ** 2, len(early) - 1
+        work = problem.instance._work
+        variances, last = np.append(work.sigmas, 0) ** 2, len(early) - 1
         chain, task = {last}, last
         while driving := [other for other in before[task] if early[other] + duration[other] == early[task]]:
             chain.add(task := max(driving, key=variances.__getitem__))
@@ -122,5 +118,35 @@ class CriticalChain(_Buffering):
             for other in set(before[task]) - chain:
                 buffer = math.ceil(self.sigmas * math.sqrt(feeding[other])) * (task in chain)
                 starts[other] = min(starts[other], max(starts[task] - buffer - duration[other], early[other]))
-        starts[last] = min(end, early[last] + math.ceil(self.sigmas * math.sqrt(variances[list(chain)].sum())))
+        bias = np.append(work.means - work.durations, 0)[
+            list(chain)
+        ].sum()  # where the means exceed the planned durations
+        starts[last] = min(
+            end, early[last] + math.ceil(max(bias, 0) + self.sigmas * math.sqrt(variances[list(chain)].sum()))
+        )
         return np.asarray(starts, np.int32)
+
+
+class _Published:
+    """He, Liu and Xu, "Robust scheduling optimization for resource-constrained project based on random duration"."""
+
+    def own_budget(self, problem: SchedulingProblem) -> Budget:
+        """Section 6.2: 8000 solutions for each task."""
+        return Budget(schedules=8000 * len(problem.instance.network))
+
+
+class HeTabu(_Published, Tabu):
+    """He, Liu and Xu's tabu search: take one random neighbour, unless its move is tabu and sets no record."""
+
+    name = "he-tabu"
+
+    encoding: Literal["start-times"] = "start-times"
+    candidates: Annotated[int, Tabu.model_fields["candidates"]] = 1
+
+
+class HeMultiStart(_Published, MultiStart):
+    """He, Liu and Xu's multi-start: take improvements only, and start anew after 15 failures in a row."""
+
+
+class HeRandomSearch(_Published, RandomSearch):
+    """He, Liu and Xu's random search: the best of many random starts."""

@@ -1,0 +1,106 @@
+"""Activity lists as policies for the stochastic RCPSP: each task starts as soon as the list's policy allows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from evosched.encodings._encoding import Encoding
+from evosched.encodings._lists import ListSpace
+from evosched.encodings.robust._report import Reporter
+from evosched.encodings.robust._risk import Runner
+from evosched.encodings.robust._simulation import FINISH
+from evosched.encodings.robust._tables import Tables
+from evosched.encodings.robust._workspace import Workspace
+from evosched.model import Feature, InputError
+from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, Work, stratified
+
+
+def policy_lists(work: Work) -> ListSpace:
+    """The lists in which a task comes after its predecessors by links of every type, so that no policy can deadlock."""
+    before = [dict[int, None]() for _ in work.modes]
+    for arc in work.timing.arcs:
+        before[arc.target] |= dict.fromkeys(arc.sources)
+    return ListSpace(replace(work.network, ordering=tuple(map(tuple, before))), work.durations.astype(int).tolist())
+
+
+def list_ranks(work: Work, keys: Any) -> np.ndarray:
+    """Each task's place in the list that always takes the eligible task of least key."""
+    return np.argsort(policy_lists(work).by_priority(np.array([keys], float))[0])
+
+
+class PolicyList(Encoding):
+    """A list of the tasks, scored by its mean makespan over scenarios that are common to all lists.
+
+    Each scenario counts as a schedule, as in Ballestin, "When it is worthwhile to work with the stochastic RCPSP?".
+    The reported times are the list's serial schedule under the planned durations.
+    """
+
+    name = "policy-list"
+    traits = ("activity-list",)
+    supports = SIMULATED - {Feature.HELD_RESOURCES}
+
+    class Options(Encoding.Options):
+        policy: Annotated[
+            Literal["resource-based", "activity-based"], Field(description="How the list starts its tasks.")
+        ] = "resource-based"
+        scenarios: Annotated[int, Field(ge=1, le=10_000, description="Scenarios on which a list is scored.")] = 10
+
+    def __init__(
+        self, instance: RobustInstance, objectives: Sequence[str] = ("expected-makespan",), **options: Any
+    ) -> None:
+        super().__init__(instance, objectives, **options)
+        instance.require_only(self.supports, "expected-makespan")
+        if self.objectives != ("expected-makespan",) or instance.on_time is not None:
+            raise InputError(
+                "expected-makespan goes with no other objective and no on_time, in the encoding policy-list"
+            )
+        self.work, self.tables, self.reporter = instance._work, Tables.of(instance), Reporter(instance)
+        self.space, self.constrained = policy_lists(self.work), instance._general
+        self.schedules_per_score, size = self.options.scenarios + self.constrained, self.space.size
+        self.microseconds = (1 if self.work.plain else 4) * size * (0.05 + 0.001 * size)
+
+    @cached_property
+    def scenarios(self) -> np.ndarray:
+        """The durations on which lists are scored, a row for each scenario."""
+        return stratified(self.work, self.options.scenarios, SEARCH_SEED).durations(self.work)
+
+    def makespans(self, genome: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        """Carry out one list. The caller charges a schedule for each scenario.
+
+        Args:
+            genome: A sound genome.
+            durations: A row for each scenario, in ticks.
+
+        Returns:
+            The makespan in each, in periods.
+        """
+        runs = self._scratch[1].run(np.zeros(len(genome) + 1), durations, np.argsort(genome))
+        return self.work.worked(runs[:, FINISH]) / self.work.timing.scale
+
+    def measure(self, genomes: np.ndarray) -> np.ndarray:
+        means = [self.makespans(genome, self.scenarios).mean() for genome in genomes]
+        return np.column_stack([self._serial(genomes)[1] if self.constrained else np.zeros(len(means)), means])
+
+    def decode(self, genome: np.ndarray) -> RobustSchedule:
+        """The list as a schedule, with its expected makespan and its risk on scenarios that no search has seen."""
+        (workspace, runner), ((plan,), (violation,)) = self._scratch, self._serial(genome[None])
+        ranks, figures = np.argsort(genome), {"expected-makespan": 0.0}
+        if violation:
+            return self.reporter.schedule(
+                workspace, plan, figures, {"rank": (ranks + 1).tolist()}, policy=runner.policy
+            )
+        return self.reporter.simulated(workspace, runner, plan, figures, ranks)
+
+    def _serial(self, genomes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The lists' serial schedules, and by how much each breaks its windows."""
+        keys = np.pad(np.argsort(genomes, axis=1), ((0, 0), (0, 1)))
+        plans = self._scratch[0].placed_in_order(keys, np.zeros_like(keys))
+        late = np.maximum(plans[:, -1] - self.tables.deadline, 0)
+        return plans, self._scratch[0].judge(plans)[:, 0] - late
+
+    def _new_scratch(self) -> tuple[Workspace, Runner]:
+        return Workspace(self.instance, self.tables), Runner(self.work, self.options.policy)
