@@ -37,7 +37,8 @@ class Trial:
             return dict(self.result.best.objectives) if self.result else {}
         found = problem_kind(self.instance.problem).audit(self.instance, self.result.best).objectives
         wanted = ["cost"] * bool(found.get("cost")) + ["tardiness"] * bool(self.instance._timing.dues)
-        return {**self.result.best.objectives, **{name: round(found[name], 6) for name in wanted if name in found}}
+        figures = {**self.result.best.objectives, **{name: round(found[name], 6) for name in wanted if name in found}}
+        return figures if self.result.promise is None else figures | {"promise": self.result.promise}
 
     @property
     def rank(self) -> tuple[float, ...]:
