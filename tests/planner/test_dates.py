@@ -99,7 +99,7 @@ def test_the_sample_table_becomes_a_dated_plan_in_one_command(tmp_path):
     rows = list(csv.DictReader((tmp_path / "schedule.csv").read_text().splitlines()))
     assert (len(rows), rows[0]["start_date"], rows[-1]["finish_date"]) == (15, "2027-03-01", last)
     *_, cells = openpyxl.load_workbook(tmp_path / "schedule.xlsx")["schedule"].values
-    assert cells[-1] == datetime.fromisoformat(last)
+    assert cells[list(rows[0]).index("finish_date")] == datetime.fromisoformat(last)
     assert "1 Mar 2027" in (tmp_path / "report.html").read_text()
 
     assert cli("verify", table, tmp_path / "result.json").exit_code == 0
