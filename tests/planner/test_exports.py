@@ -216,7 +216,8 @@ def test_durations_and_dates_that_agree_on_a_longer_week_show_it(table):
 def test_a_constraint_with_its_date_or_the_rows_own(table, constraint, day, keys):
     header = "ID,Duration,After,Start,Finish,Constraint Type,Constraint Date"
     data = table(f"{header} // a,1,,2027-03-01,2027-03-01,, // b,3,a,2027-03-08,2027-03-10,{constraint},{day}")
-    assert data["tasks"]["b"] == {"id": "b", "duration": 3, "after": ["a"]} | keys
+    own = {key: value for key, value in data["tasks"]["b"].items() if not key.startswith("baseline")}
+    assert own == {"id": "b", "duration": 3, "after": ["a"]} | keys
     assert data.get("keep_due", False) == ("due" in keys)
 
 

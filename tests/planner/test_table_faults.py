@@ -211,3 +211,47 @@ def test_splits_and_changeovers(table):
 def test_a_bad_value_of_these_keys_names_its_cell(table, text, words):
     with pytest.raises(InputError, match=words):
         table(text, capacities={"crew": 4})
+
+
+LINKED = "ID,Duration,Start,Finish,Predecessors // a,2,2027-03-01,2027-03-02, // b,3,{} // c,1,2027-03-10,2027-03-10,b"
+
+
+def test_a_tables_own_dates_check_its_reading(table):
+    data = table(LINKED.format("2027-03-05,2027-03-09,aFS+2"))
+    assert (data["notes"], each(data, "baseline_finish")["b"]) == ("", "2027-03-09")
+    for link_cell in ("a", "aSS+2", "aFS+3"):
+        data = table(LINKED.format(f"2027-03-05,2027-03-09,{link_cell}"))
+        assert (data["notes"].endswith("compare: b"), each(data, "baseline_unconfirmed")) == (True, {"b": True})
+
+
+def test_dates_that_no_tool_computed_are_not_checked(table):
+    assert table("ID,Start,Finish,After // a,2027-03-01,2027-03-02, // b,2027-03-10,2027-03-11,a")["notes"] == ""
+    text = LINKED.replace("Predecessors", "Predecessors,Task Mode").format("2027-03-05,2027-03-09,a,Manually Scheduled")
+    assert table(text)["notes"] == ""
+
+
+def risks_of(folder, *rows):
+    tasks = [["ID", "Name", "Days", "Staff"], [1, "Dig", 4, "Ann"], [2, "Pour", 2, "Ben"]]
+    return read(workbook(folder / "a.xlsx", Plan=tasks, **{"Risk register": rows}), deadline=30, problem="robust")
+
+
+def test_a_sheet_of_risks(tmp_path):
+    header = ["Risk", "Probability (%)", "Delay (days)", "Cost impact", "Multiplier", "Affects", "Owner"]
+    data, notes = risks_of(
+        tmp_path, header, ["Rock", 30, 10, "$5,000", None, "Dig"], ["Rain", "5%", None, None, 1.5, "1, 2", "Cy"]
+    )
+    assert data["risks"] == [
+        {"name": "Rock", "chance": 0.3, "adds": "10 days", "cost": 5000, "tasks": ["1"]},
+        {"name": "Rain", "chance": 0.05, "factor": 1.5, "tasks": ["1", "2"]},
+    ]
+    assert (list(data["resources"]), "'Owner' is not used" in notes) == (["Ann", "Ben"], True)
+    assert "'Risk register' is not used" in risks_of(tmp_path, ["Risk", "Likelihood"], ["Rock", "High"])[1]
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [([3, 2, 1], r"column A .*0\.3 or 30%"), ([0.3, 2, "Dug"], "column C .*'Dug'"), ([0.3, None, 1], "no effect")],
+)
+def test_a_bad_risk_names_its_row(tmp_path, row, words):
+    with pytest.raises(InputError, match=f"sheet 'Risk register', row 2.*{words}"):
+        risks_of(tmp_path, ["Chance", "Adds", "Tasks"], row)

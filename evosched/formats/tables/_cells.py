@@ -65,6 +65,13 @@ def money(cell: str) -> float | None:
     return None if "%" in text else figure(text, ",")
 
 
+def cost_in(cell: str) -> float:
+    found = money(cell)
+    if found is None:
+        raise InputError(f"write an amount of money, not {quote(cell)}")
+    return found
+
+
 def tidy(amount: float) -> int | float:
     """Without the noise of arithmetic, and whole if it can be."""
     amount = round(amount, 9)

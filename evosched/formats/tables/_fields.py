@@ -28,6 +28,7 @@ class Shape(NamedTuple):
 TEXT = Shape(False, False, False, False, None)
 NUMBER = TEXT._replace(numeric=True)
 
+SKILL_KEYS = ("needs", "levels", "staff")  # of a task, where there are workers
 TEAM = re.compile(r"(\d+)\s?(?:\.\.|[-\N{EN DASH}]|to)\s?(\d+)")  # a range of sizes
 _PERCENTS = ("max_load", "loads")  # fields that count in percent
 _SHARES = ("capacity", "uses", "chance", "on_time", "discount")  # those in which 50% is 0.5

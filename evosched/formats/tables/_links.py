@@ -46,6 +46,10 @@ class Links:
         in_full = owner != self.keys[within][0] or (owner and typed != task and typed.startswith(f"{owner}:{task}"))
         return f"{owner}:{task}" if in_full else task
 
+    def full_name(self, row: int) -> str:
+        """What the task in a row is called outside any project."""
+        return ":".join(filter(None, self.keys[row]))
+
     def named_in(self, text: str, number: int) -> list[Mention]:
         """The links that any text in a row would give, or none if it is unclear."""
         try:

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from evosched.formats.tables._cells import Units, is_blank, money
+from evosched.formats.tables._cells import Units, cost_in, figure, is_blank, money, tidy
 from evosched.formats.tables._columns import assign_columns, refuse_misspelt, roles_named
 from evosched.formats.tables._dates import ends_of, moment, spelt
 from evosched.formats.tables._fields import TEAM, TEXT, Shape, shapes
 from evosched.formats.tables._finder import Mention
+from evosched.formats.tables._header import is_number
 from evosched.formats.tables._links import Links, link_type
 from evosched.formats.tables._people import Crew, Roster, Shaped, added, amount_of, shaped
 from evosched.formats.tables._rows import Rows, TableDocument, TaskRows
@@ -18,25 +19,30 @@ from evosched.formats.tables._sheet import Sheet, folded
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, listing, quote, unknown
 from evosched.model.rcpsp._instance import Mode, Resource
+from evosched.model.robust._entries import SharedRisk
 
-_SIDE = "side_headings"
+_SIDE, _RISKS = "side_headings", "risk_headings"
 
 
 def side_rows(
-    sheet: Sheet, roles: Collection[str], needed: Sequence[Collection[str]], resources: Collection[str] = ()
+    sheet: Sheet,
+    roles: Collection[str],
+    needed: Sequence[Collection[str]],
+    resources: Collection[str] = (),
+    section: str = _SIDE,
 ) -> Rows:
     """The sheet's table, whose header has one role of each group in `needed`."""
 
     def headings(cells: list[str]) -> int:
-        named = roles_named(cells, roles, _SIDE)
+        named = roles_named(cells, roles, section)
         return len(named) if all(named.intersection(group) for group in needed) else 0
 
     table = sheet.table(headings)
     if table is None:
         raise InputError(f"needs a header row with {listing(roles)}", place=sheet.place(sheet.rows[0].number))
-    columns = assign_columns(table, roles, resources, section=_SIDE)
+    columns = assign_columns(table, roles, resources, section=section)
     unused = [column for column in columns.unused if table.header.cell(column)]
-    refuse_misspelt(table, unused, set(roles) - set(columns.roles), _SIDE)
+    refuse_misspelt(table, unused, set(roles) - set(columns.roles), section)
     return Rows(table, columns)
 
 
@@ -154,6 +160,47 @@ def add_modes(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:
     for owner, mode in zip(_task_rows(rows, "task", links), rows.entries, strict=True):
         tasks.entries[owner]["modes"] = [*(tasks.entries[owner].get("modes") or ()), mode]
     return rows
+
+
+def holds_risks(sheet: Sheet) -> bool:
+    """Whether it has a column of chances with a number in it. A register that says `High` or `Low` is only prose."""
+    table = sheet.table(lambda cells: len(roles_named(cells, ["chance"], _RISKS)))
+    column = table and assign_columns(table, ["chance"], section=_RISKS).first("chance")
+    return table is not None and column is not None and any(is_number(cell) for _, cell in table.filled(column))
+
+
+def risk_rows(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:
+    """A risk in each row. It names its tasks as a link does."""
+    fields = shapes(SharedRisk)
+    rows = side_rows(sheet, fields, [["chance"]], section=_RISKS)
+    if tasks.exact:
+        rows.fill(fields)
+        return rows
+    rows.fill({key: fields[key] for key in ("id", "name", "factor")})
+    in_percent = "%" in rows.table.header.cell(rows.columns.roles["chance"][0])
+    chances = rows.read("chance", partial(_chance, in_percent=in_percent))
+    for key, values in (
+        ("chance", chances),
+        ("adds", _lengths(rows, "adds", tasks.units)),
+        ("cost", rows.read("cost", cost_in)),
+    ):
+        for entry, value in zip(rows.entries, values, strict=True):
+            entry |= {} if value is None else {key: value}
+    for entry, named in zip(rows.entries, rows.read("tasks", partial(links.finder.read, project=None)), strict=True):
+        entry |= (
+            {"tasks": [one.text if one.row is None else links.full_name(one.row) for one in named]} if named else {}
+        )
+    if "tasks" not in rows and rows.columns.unused:
+        tasks.note(f"{sheet.place()} has no column 'tasks', so each risk strikes the whole project")
+    return rows
+
+
+def _chance(cell: str, in_percent: bool) -> float:
+    """A plain 3 is more likely a score from 1 to 5 than a percentage."""
+    share = figure(cell + "%" * (in_percent and "%" not in cell), ",")
+    if share is None or not 0 <= share <= 1:
+        raise InputError(f"write a chance such as 0.3 or 30%, not {quote(cell)}")
+    return tidy(share)
 
 
 def holidays_in(sheet: Sheet, day_first: bool | None) -> list[str]:

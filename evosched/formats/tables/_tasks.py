@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from evosched.formats.tables._cells import figure, money, tidy
+from evosched.formats.tables._cells import cost_in, figure, tidy
 from evosched.formats.tables._durations import ESTIMATE_KEYS, read_durations
 from evosched.formats.tables._finder import whole
 from evosched.formats.tables._ids import drop_footer, name_rows, require_projects
@@ -66,7 +66,7 @@ def _read_plan(rows: TaskRows, links: Links, headings: list[int], crews: dict[in
     _read_changeovers(rows)
     write_choices(rows)
     for key in () if rows.exact else _MONEY:
-        for entry, amount in zip(rows.entries, rows.read(key, _money), strict=True):
+        for entry, amount in zip(rows.entries, rows.read(key, cost_in), strict=True):
             entry |= {key: amount} if amount else {}
 
 
@@ -110,13 +110,6 @@ def _read_changeovers(rows: TaskRows) -> None:
                     rows.table.header, column, f"{quote(name)} has a changeover of its own; keep one"
                 )
             resources[name] = own
-
-
-def _money(cell: str) -> float:
-    found = money(cell)
-    if found is None:
-        raise InputError(f"write an amount of money, not {quote(cell)}")
-    return found
 
 
 def _priority(cell: str) -> float:

@@ -11,7 +11,7 @@ from evosched.formats._document import Hints
 from evosched.formats._read import build_instance
 from evosched.formats.tables._cells import NOTHING
 from evosched.formats.tables._columns import USES
-from evosched.formats.tables._fields import shapes, sheet_records
+from evosched.formats.tables._fields import SKILL_KEYS, shapes, sheet_records
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._xlsx import parse_xlsx
 from evosched.model import Calendar, InputError, Instance
@@ -25,8 +25,8 @@ Grid = list[list[Any]]
 Entry = dict[str, Any]
 # A template has a column or a row for every key, but for these only if the instance uses them.
 _OPTIONAL = {*Activity.model_fields, *Working.model_fields, *WorkPattern.model_fields, *Resource.model_fields}
-_OPTIONAL |= {*ProjectInstance.model_fields, "staff", "likely", "on_time", "end_weight"}
 _OPTIONAL |= {"exclude", "first_day", "last_day"}
+_OPTIONAL |= {*ProjectInstance.model_fields, "staff", "likely", "distribution", "on_time", "end_weight"}
 _OPTIONAL -= {"id", "name", "duration", "after", "capacity", "period", "format", "problem"}
 
 
@@ -67,9 +67,10 @@ class _Sheets:
             for task in lists["tasks"]
             for mode in task.pop("modes", ())
         ]
-        self.grids = {key: self._grid(records[key], entries) for key, entries in lists.items() if entries}
+        unused = () if lists.get("workers") else SKILL_KEYS
+        self.grids = {key: self._grid(records[key], entries, (), unused) for key, entries in lists.items() if entries}
         if modes:
-            self.grids["modes"] = self._grid(shapes(records["tasks"])["modes"].record or Mode, modes)
+            self.grids["modes"] = self._grid(shapes(records["tasks"])["modes"].record or Mode, modes, (), unused)
         if "resources" in type(instance).model_fields:
             entries = [
                 {"id": name} | (one if isinstance(one, dict) else {"capacity": one}) for name, one in resources.items()

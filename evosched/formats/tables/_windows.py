@@ -5,7 +5,7 @@ from datetime import date
 
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
-from evosched.formats.tables._timeline import KEYS, Time, Timeline
+from evosched.formats.tables._timeline import KEYS, Time, Timeline, midnight
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, quote
 
@@ -34,6 +34,7 @@ def read_windows(rows: TaskRows, timeline: Timeline) -> None:
         rows.columns.give_up("constraint_date")
     _hold_starts(rows, timeline)
     _read_calendars(rows)
+    _keep_computed_dates(rows, timeline)
 
 
 def _is_deadline(rows: TaskRows) -> bool:
@@ -93,6 +94,26 @@ def _hold_starts(rows: TaskRows, timeline: Timeline) -> None:
             _tighten(rows, timeline, number, "release", start)
         if start is not None and timeline.starts[number] and entry.get("duration") == 0:
             entry["opens"] = True
+
+
+def _keep_computed_dates(rows: TaskRows, timeline: Timeline) -> None:
+    """Dates beside durations and links follow from those. They become the baseline, with which ours are compared."""
+    if rows.exact or "baseline" in rows or "duration" not in rows or not ("after" in rows or "before" in rows):
+        return
+    tasks, modes = rows.tasks(), rows.words("mode", "kinds")
+    spans = {number: span for number, span in timeline.spans(tasks).items() if midnight(span[0]) <= midnight(span[1])}
+    first = timeline.start and midnight(timeline.start)
+    if not spans or not first or any(midnight(start) < first for start, _ in spans.values()):
+        return
+    rows.document.computed_dates = True
+    for number in tasks:
+        entry, when = rows.entries[number], timeline.starts[number] or timeline.finishes[number]
+        if entry.get("duration") == 0 and isinstance(when, date) and midnight(when) >= first:
+            entry["baseline"] = when  # with no finish it is not compared: a date may mean that morning or that evening
+        elif number in spans and number not in rows.choices:
+            entry["baseline"], entry["baseline_finish"] = spans[number]
+        if modes[number] == "manual" or number in rows.slowed:
+            rows.document.explained.add(entry.get("id", ""))
 
 
 def _read_calendars(rows: TaskRows) -> None:

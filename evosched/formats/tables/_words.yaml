@@ -101,6 +101,14 @@ English:
     until: to
     changeover: changeover time, setup time
     duration: days, hours, weeks
+  risk_headings:
+    id: "risk id, risk no, no, nr, number, #, code, key, ref"
+    name: risk, risk name, title, event, description, risk description
+    chance: probability, likelihood, prob, probability %, likelihood %, chance %
+    factor: multiplier, duration factor
+    adds: delay, extra time, added time, time impact, schedule impact, days, extra days
+    cost: extra cost, added cost, cost impact
+    tasks: task, affects, affected tasks, tasks affected, task ids, task id, activities, activity, activity id
   settings:
     calendar.start: start date, project start, project start date
     calendar.week: working days
@@ -115,6 +123,7 @@ English:
     assignments: assignment, assignment table
     links: dependencies, relationships, predecessors, taskpred
     holidays: days off, public holidays
+    risks: risk, risk register, risk log
     settings: setting, options
   units:
     minute: m, min, mins, minutes

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 from evosched.formats._document import Document, Hints
 from evosched.formats.tables import _side_sheets
 from evosched.formats.tables._columns import assign_columns, is_sheet, refuse_misspelt, roles_named
-from evosched.formats.tables._fields import TEXT, Shape, cell_value, shapes, sheet_records
+from evosched.formats.tables._durations import ESTIMATE_KEYS
+from evosched.formats.tables._fields import SKILL_KEYS, TEXT, Shape, cell_value, shapes, sheet_records
 from evosched.formats.tables._header import split_off_resources, task_headings, task_table
 from evosched.formats.tables._links import Links
 from evosched.formats.tables._people import Crew
 from evosched.formats.tables._rows import Rows, TableDocument, TaskRows
 from evosched.formats.tables._sheet import Sheet, folded
-from evosched.formats.tables._side_sheets import Resources
+from evosched.formats.tables._side_sheets import Resources, holds_risks, risk_rows
 from evosched.formats.tables._tasks import columns_line, read_tasks
 from evosched.formats.tables._words import meaning_of
 from evosched.model import Calendar
@@ -36,6 +37,8 @@ class TableReader:
         self._tasks = task_table(self._take("tasks") or self._unnamed_task_sheet(), hints.columns, self._has("modes"))
         if len(self._tasks.rows) > MAX_TASKS:
             raise InputError(f"{len(self._tasks.rows):,} tasks are beyond the limit of {MAX_TASKS:,}")
+        self._risks = next((one for one in self._sheets if is_sheet(one.name, "risks") and holds_risks(one)), None)
+        self._skilled = True  # whether a sheet of people is one of workers with skills
         self._kind = problem_kind(self._problem())
         self._resources = Resources(self._document, capacities)
         self._modes: dict[int, tuple[Rows, int]] = {}  # by the identity of each mode's entry
@@ -53,12 +56,14 @@ class TableReader:
             if "calendars" in fields:
                 self._read_calendars()
             for key, record in records.items():
-                if key != "tasks" and (sheet := self._take(key)):
+                if key not in ("tasks", "risks") and (self._skilled or key != "workers") and (sheet := self._take(key)):
                     own = {name: shape for name, shape in shapes(record).items() if not shape.record}
-                    rows = self._noted(_side_sheets.record_rows(sheet, own))
-                    self._data[key] = rows.entries
-                    self._document.sources |= {(key, number): (rows, number) for number in range(len(rows.entries))}
-            self._read_tasks(shapes(records["tasks"]) | ({"project": TEXT} if "projects" in fields else {}))
+                    self._add_records(key, _side_sheets.record_rows(sheet, own))
+            unstaffed = self._kind.name == "robust" and not self._data.get("workers")
+            keys = {
+                key: shape for key, shape in shapes(records["tasks"]).items() if not (unstaffed and key in SKILL_KEYS)
+            }
+            self._read_tasks(keys | ({"project": TEXT} if "projects" in fields else {}))
         self._document.notes += [f"{sheet.place()} is not used" for sheet in self._sheets]
         return self._document
 
@@ -77,12 +82,16 @@ class TableReader:
         self._document.notes += rows.notes()
         return rows
 
+    def _add_records(self, key: str, rows: Rows) -> None:
+        self._data[key] = self._noted(rows).entries
+        self._document.sources |= {(key, number): (rows, number) for number in range(len(rows.entries))}
+
     def _unnamed_task_sheet(self) -> Sheet:
         headings = partial(task_headings, told=self._hints.columns)
         sheets = [
             sheet
             for sheet in self._sheets
-            if not any(is_sheet(sheet.name, key) for key in ("assignments", "modes", "holidays"))
+            if not any(is_sheet(sheet.name, key) for key in ("assignments", "modes", "holidays", "risks"))
         ]
         found = [sheet for sheet in sheets if sheet.table(headings)] or self._sheets[:1]
         if len(found) != 1:
@@ -99,26 +108,26 @@ class TableReader:
                 return problem_kind(settings["problem"].cells[0].casefold()).name
             except InputError as error:
                 raise error.within(settings["problem"].place) from None
-        told, table = self._hints.columns, self._tasks
-        named = roles_named([*table.header.cells, *told.values()], ("effort", "needs"))
-        if self._has("workers"):
-            if named:
-                return (
-                    "staffing" if "effort" in named and "needs" not in map(folded, table.header.cells) else "multiskill"
-                )
+        table = self._tasks
+        named = roles_named([*table.header.cells, *self._hints.columns.values()], ("effort", "needs"))
+        if self._has("workers") and "effort" in named and "needs" not in map(folded, table.header.cells):
+            return "staffing"
+        if self._has("workers") and not named:
             unused = assign_columns(table, (), self._capacities).unused
             refuse_misspelt(table, [column for column in unused if table.header.cell(column)], ("effort", "needs"))
-        spreads = ("sigma", "optimistic", "likely", "pessimistic")
-        own = {name: meaning if roles_named([meaning], spreads) else "ignore" for name, meaning in told.items()}
-        roles = assign_columns(table, spreads, self._capacities, own).roles
-        cells = (
-            cell
-            for role in ("sigma", "pessimistic")
-            for column in roles.get(role, ())
-            for _, cell in table.filled(column)
-        )
-        uncertain = any(re.search("[1-9]", cell) for cell in cells)
-        return "robust" if uncertain or settings.keys() & {"deadline", "ontime"} else "rcpsp"
+        self._skilled = bool(self._has("workers") and named)
+        if self._is_uncertain() or settings.keys() & {"deadline", "ontime", "distribution"}:
+            return "robust"
+        return "multiskill" if self._skilled else "rcpsp"
+
+    def _is_uncertain(self) -> bool:
+        """Whether some task has a spread, or a sheet gives risks with their chances."""
+        told = self._hints.columns
+        own = {name: meaning if roles_named([meaning], ESTIMATE_KEYS) else "ignore" for name, meaning in told.items()}
+        roles = assign_columns(self._tasks, ESTIMATE_KEYS, self._capacities, own).roles
+        columns = (*roles.get("sigma", ()), *roles.get("pessimistic", ()))
+        spread = any(re.search("[1-9]", cell) for column in columns for _, cell in self._tasks.filled(column))
+        return spread or self._risks is not None
 
     def _read_calendars(self) -> None:
         if sheet := self._take("holidays"):
@@ -160,6 +169,9 @@ class TableReader:
         if "modes" in tasks.fields and (sheet := self._take("modes")):
             rows = self._noted(_side_sheets.add_modes(sheet, tasks, links))
             self._modes = {id(mode): (rows, number) for number, mode in enumerate(rows.entries)}
+        if self._kind.name == "robust" and self._risks:
+            self._sheets.remove(self._risks)
+            self._add_records("risks", risk_rows(self._risks, tasks, links))
 
     def _locate(self, path: KeyPath, rows: Rows, number: int) -> None:
         self._document.sources[path] = rows, number
