@@ -121,7 +121,7 @@ class Charts:
                     points.append(Series(label, *(joint_front(fronts)[:, [0, other]] * sign).T))
                     for curve, count in (("median", -(-len(runs) // 2)), ("best", 1), ("worst", len(runs))):
                         surface = attained([front[:, [0, other]] for front in fronts], count) * sign
-                        surfaces.append(Series(label, *surface.T, curve))
+                        surfaces.append(Series(label, surface[:, 0], surface[:, 1], curve))
             self._panels["fronts"].append(Panel(case.label, names[0], names[other], points))
             self._panels["attainment"].append(Panel(case.label, names[0], names[other], surfaces))
 

@@ -93,7 +93,7 @@ def vargha_delaney(first: Cell, second: Cell) -> float:
     own, other = (
         np.sort([_loss(cell, run) for run in cell.outcomes if run.status != "missing"]) for cell in (first, second)
     )
-    beaten = (len(other) - np.searchsorted(other, own, side) for side in ("left", "right"))  # type: ignore[call-overload]
+    beaten = (len(other) - np.searchsorted(other, own, side) for side in ("left", "right"))
     return float(np.mean(list(beaten)) / len(other))
 
 

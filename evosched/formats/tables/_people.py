@@ -213,9 +213,9 @@ def book(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> None:
         rows.choices[number], rows.crews[number] = rows.crews[number], dict(islice(rows.crews[number].items(), 1))
         if len(rows.choices[number]) != len(crews[number]) or number in everyone:
             raise _no_choice(rows, number, "among these")
-    for number, crew in rows.crews.items():
-        if crew and isinstance(uses := rows.entries[number].get("uses") or {}, dict):  # else the model refuses it
-            rows.entries[number]["uses"] = {name: _use(amount) for name, amount in crew.items()} | uses
+    for number, booked in rows.crews.items():
+        if booked and isinstance(uses := rows.entries[number].get("uses") or {}, dict):  # else the model refuses it
+            rows.entries[number]["uses"] = {name: _use(amount) for name, amount in booked.items()} | uses
     if "people" in rows:
         rows.sources.setdefault("uses", rows.columns.roles["people"][0])
 
@@ -274,7 +274,7 @@ def capacity_of(resource: Any) -> float:
 
 def _cap_loads(rows: TaskRows, listed: set[str]) -> None:
     """Planning tools allow an assignment above its resource's limit. One that `--capacity` lowers keeps its work."""
-    over = {}
+    over = []
     for number, crew in rows.crews.items():
         for name in [name for name in crew if name in listed]:
             resource = rows.data["resources"][name]
@@ -282,9 +282,9 @@ def _cap_loads(rows: TaskRows, listed: set[str]) -> None:
             if not steady or isinstance(crew[name], Shaped) or not 0 < (most := capacity_of(resource)) < crew[name]:
                 continue
             if name not in rows.capacities:
-                over[number] = None
+                over.append(number)
                 rows.data["over_assigned"] = sorted({*rows.data.get("over_assigned", ()), name})
             elif not rows.hints.ignore_resources:
                 rows.slowed[number] = max(rows.slowed.get(number, 1), crew[name] / most)
             crew[name] = most
-    rows.note("these take more of a resource than there is, so they take all of it", list(over))
+    rows.note("these take more of a resource than there is, so they take all of it", sorted(set(over)))

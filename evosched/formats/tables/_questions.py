@@ -161,7 +161,7 @@ class _Column:
 
     def _dated(self) -> list[str]:
         """What a column of dates may mean. Where its heading does not tell a start from a finish, both are offered."""
-        ends = [end for end in ("start", "finish") if end in self._named] or ["start", "finish"]
+        ends: list[str] = [end for end in ("start", "finish") if end in self._named] or ["start", "finish"]
         if "progress" in self._clues:
             return [f"{end}ed" for end in ends]
         if "due" in self._roles:

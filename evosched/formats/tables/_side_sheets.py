@@ -163,10 +163,14 @@ def add_modes(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:
 
 
 def holds_risks(sheet: Sheet) -> bool:
-    """Whether it has a column of chances with a number in it. A register that says `High` or `Low` is only prose."""
-    table = sheet.table(lambda cells: len(roles_named(cells, ["chance"], _RISKS)))
-    column = table and assign_columns(table, ["chance"], section=_RISKS).first("chance")
-    return table is not None and column is not None and any(is_number(cell) for _, cell in table.filled(column))
+    """Whether it gives chances in numbers, and their effects. A register that says `High` or `Low` is only prose."""
+    roles = ("chance", "factor", "adds", "cost")
+    table = sheet.table(lambda cells: len(roles_named(cells, roles, _RISKS)))
+    found = assign_columns(table, roles, section=_RISKS).roles if table else {}
+    if table is None or "chance" not in found:
+        return False
+    numbers = any(is_number(cell) for _, cell in table.filled(found["chance"][0]))
+    return table.header.cell(found["chance"][0]) == "chance" or (numbers and len(found) > 1)
 
 
 def risk_rows(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:

@@ -88,7 +88,7 @@ def _read_changeovers(rows: TaskRows) -> None:
     resources, lengths, column = rows.data["resources"], rows.lengths_of("changeover"), rows.columns.first("changeover")
     settings: dict[str, dict[str, Any]] = {}  # for each resource, the time to change to each of its settings
     for number in rows.tasks():
-        setting, uses = rows.entries[number].get("setting"), rows.entries[number].get("uses") or ()
+        setting, uses = rows.entries[number].get("setting", ""), rows.entries[number].get("uses") or ()
         time = rows.units.written(length) if (length := lengths[number]) else 0
         singles = [name for name in uses if name in resources and capacity_of(resources[name]) == 1]
         if time and not (setting and singles):
