@@ -10,6 +10,7 @@ import pytest
 
 import evosched
 from evosched import InputError
+from evosched.formats import write
 from tests.planner.helpers import read, saved, workbook
 from tests.planner.test_exports import each, link
 
@@ -255,3 +256,12 @@ def test_a_sheet_of_risks(tmp_path):
 def test_a_bad_risk_names_its_row(tmp_path, row, words):
     with pytest.raises(InputError, match=f"sheet 'Risk register', row 2.*{words}"):
         risks_of(tmp_path, ["Chance", "Adds", "Tasks"], row)
+
+
+def test_uncertain_work_for_workers_goes_there_and_back(tmp_path):
+    tasks = [["id", "duration", "sigma", "needs"], ["a", 4, "25%", "weld"], ["b", 2, 1, "weld"]]
+    path = workbook(tmp_path / "a.xlsx", tasks=tasks, workers=[["id", "skills"], ["ann", "weld"]])
+    instance = evosched.read(path, deadline=9)
+    assert (instance.problem, instance.tasks[0].sigma, instance.tasks[0].needs) == ("robust", "25%", {"weld": 1})
+    write(instance, tmp_path / "b.xlsx")
+    assert evosched.read(tmp_path / "b.xlsx") == instance

@@ -192,6 +192,10 @@ class Units:
             raise InputError(f"write a lag such as 2, -1 day or 50%, not {quote(cell)}")
         return found
 
+    def parse_spread(self, cell: str) -> Length:
+        """A length, or a share of the duration."""
+        return (cell.endswith("%") and self.parse(cell)) or self.length(cell)
+
     def length(self, cell: str) -> Length:
         found = self.parse(cell)
         if found is None or found.unit == "percent":

@@ -214,9 +214,10 @@ class TaskRows(Rows):
         if column is None:
             return [None] * len(self.entries)
         words = self.columns.units.get(column, "")
+        read = units.parse_spread if role == "sigma" else units.length
         return [
             length and units.counted_in(units.counted_in(length, own or ""), words)
-            for length, own in zip(self.read(column, units.length), self.read("unit", units.checked), strict=True)
+            for length, own in zip(self.read(column, read), self.read("unit", units.checked), strict=True)
         ]
 
     def team_size(self, number: int) -> float:

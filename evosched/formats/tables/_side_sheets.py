@@ -19,7 +19,7 @@ from evosched.formats.tables._sheet import Sheet, folded
 from evosched.formats.tables._words import meaning_of
 from evosched.model._errors import InputError, listing, quote, unknown
 from evosched.model.rcpsp._instance import Mode, Resource
-from evosched.model.robust._entries import SharedRisk
+from evosched.model.robust import SharedRisk
 
 _SIDE, _RISKS = "side_headings", "risk_headings"
 

@@ -3,12 +3,14 @@ name: All keys
 calendar: {start: 2027-03-01}
 deadline: 2027-06-01
 on_time: 0.9
+distribution: lognormal
 end_weight: 3
 hold_resources: true
 resources: {crew: 9}
 risks:
   - {id: rain, chance: 0.2, factor: 1.5, tasks: ["yard:dig"]}
   - {chance: 0.05, factor: 2}
+  - {name: Rock, chance: 0.1, adds: 2 days, cost: 900, tasks: ["yard:dig"]}
 projects:
   - id: yard
     name: The yard
