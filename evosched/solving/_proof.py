@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from evosched.algorithms.exact._bounds import STEPS_A_SECOND, enumerated_bound, propagated_bound, start_windows
-from evosched.algorithms.exact._runs import TooLarge
+from evosched.algorithms.exact._runs import Runs, TooLarge
 from evosched.algorithms.exact._solve import due_comes_first, solve_exactly
 from evosched.model import Feature, InputError, Schedule
 from evosched.model._errors import listing
@@ -72,6 +72,8 @@ class Proof:
     ) -> Schedule | None:
         """A better plan than this, if CP-SAT finds one. Where there is no plan, `faults` are the closest attempt's."""
         instance, name = self._problem.instance, self._first.name
+        if instance.problem == "staffing":
+            return self._of_staffing(plan, faults, Runs(seconds, self._problem.workers, seed, stopped))
         assert isinstance(instance, ProjectInstance)
         ends = time.perf_counter() + seconds
         longest = plan.objectives[name] if plan and name == "makespan" and not self._due_first else None
@@ -97,6 +99,22 @@ class Proof:
         if self._closed and self._due_first:
             self.by = "cp-sat"
         return found if plan is None or self._rank(found) < self._rank(plan) else None
+
+    def _of_staffing(self, plan: Any, faults: list[str], runs: Runs) -> Schedule | None:
+        from evosched.algorithms.exact._staffing import solve_staffing
+
+        instance: Any = self._problem.instance
+        try:
+            status, bound, found = solve_staffing(instance, self._first.name, plan, runs)
+        except TooLarge as error:
+            self.notes.append(f"CP-SAT did not run: {error}")
+            return None
+        if status == "infeasible" and plan is None:
+            claim = f"no plan ends by period {instance.last_period}, as CP-SAT has proved"
+            raise InputError(f"{claim}; in the closest attempt, {listing(faults, 2, '; ')}")
+        if bound is not None:
+            self._offer(bound, "cp-sat")
+        return found if found and (plan is None or self._rank(found) < self._rank(plan)) else None
 
     def _offer(self, bound: float, by: Prover) -> None:
         if self.bound is None or (self._first.sign * (bound - self.bound) > 0 and not same_figure(bound, self.bound)):

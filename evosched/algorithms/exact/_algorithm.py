@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Algorithm, Samplings
-from evosched.algorithms.exact._solve import exact_instance
+from evosched.algorithms.exact._solve import exact_instance, require_ortools
 from evosched.model import InputError, Instance
 from evosched.model._errors import quote
 from evosched.problems import SchedulingProblem
@@ -39,4 +39,7 @@ def refuse_unprovable(problem: SchedulingProblem) -> None:
         raise InputError(f"CP-SAT has no model of your constraint {quote(problem.constraints[0].name)}")
     if problem.objectives[0].function:
         raise InputError(f"CP-SAT has no model of your objective {quote(problem.objectives[0].name)}")
-    exact_instance(problem.instance, problem.objectives[0].name)
+    if problem.instance.problem == "staffing":
+        require_ortools()
+    else:
+        exact_instance(problem.instance, problem.objectives[0].name)

@@ -40,13 +40,17 @@ def exact_instance(instance: Instance, objective: str) -> ProjectInstance:
         InputError: It is not there, or has none.
     """
     if instance.problem not in _PROBLEMS or not isinstance(instance, ProjectInstance):
-        raise InputError(f"CP-SAT solves {' and '.join(_PROBLEMS)}, not {instance.problem}")
+        raise InputError(f"CP-SAT solves {', '.join(_PROBLEMS)} and staffing, not {instance.problem}")
     if objective not in (goals := problem_kind(instance.problem).goals):
         raise InputError(f"CP-SAT takes only built-in objectives: {unknown('objective', objective, goals)}")
     instance.require_only(_SUPPORTED, "CP-SAT")
+    require_ortools()
+    return instance
+
+
+def require_ortools() -> None:
     if find_spec("ortools") is None:
         raise InputError("CP-SAT needs OR-Tools, the extra 'exact': pip install ortools")
-    return instance
 
 
 def due_comes_first(instance: Instance, objective: str) -> bool:

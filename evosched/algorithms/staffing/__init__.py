@@ -3,6 +3,7 @@
 from typing import Any
 
 from evosched.algorithms._base import Recipe
+from evosched.algorithms.exact import CpSat
 from evosched.algorithms.staffing._default import DispatchSearch
 
 __all__ = ["DispatchSearch"]
@@ -15,7 +16,7 @@ def _allocation_recipe(problem: Any) -> Recipe:
     return Recipe("random-loads", "task-uniform", "reassign", "repack", move_repair="repack")
 
 
-ALGORITHMS = (DispatchSearch,)
+ALGORITHMS = (DispatchSearch, CpSat)
 RECIPES = {
     "allocation": _allocation_recipe,
     "dispatch": Recipe("policies", "job-uniform", {"use": "restaff", "count": 2}, move="restaff"),
