@@ -3,10 +3,10 @@
 import pytest
 
 from evosched.formats.planners import write_project_xml
-from tests.planner.helpers import saved
 from tests.reports.helpers import MONDAY, plan, project, result, task
 from tests.reports.test_what_if import BOTTLENECK, QUICK, lines
 from tests.support import cli
+from tests.tables.helpers import saved
 
 
 def week(path, *tasks):

@@ -16,9 +16,9 @@ from evosched.cli._summary import summary
 from evosched.formats.planners import write_project_xml
 from evosched.model.rcpsp import RcpspInstance
 from evosched.reports import _folder, write_report
-from tests.planner.helpers import saved
 from tests.reports.helpers import plan, result
 from tests.support import cli
+from tests.tables.helpers import saved
 
 SECOND = timedelta(seconds=1)
 QUICK = ("--schedules", 20, "--seed", 1)

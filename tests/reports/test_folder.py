@@ -19,8 +19,8 @@ from evosched.model.rcpsp import RcpspInstance
 from evosched.reports import plot_gantt
 from evosched.reports._style import fonts
 from evosched.reports._view import view_of
-from tests.planner.helpers import saved
 from tests.support import ROOT, cli, random_project, seeds
+from tests.tables.helpers import saved
 
 QUICK = ("--schedules", 200, "--seed", 1)
 TABLE = "id,duration\na,1\n"

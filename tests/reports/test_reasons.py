@@ -8,9 +8,9 @@ import pytest
 
 from evosched.reports._project import Layout, Reasons
 from evosched.reports._view import view_of
-from tests.planner.helpers import saved
 from tests.reports.helpers import MONDAY, plan, project, task
 from tests.support import cli
+from tests.tables.helpers import saved
 
 ROOF = """
 resources: {crane: 1}

@@ -9,9 +9,9 @@ import evosched
 from evosched.model.rcpsp import RcpspInstance
 from evosched.solving._scenarios import named_scenario
 from evosched.solving._what_if import what_if
-from tests.planner.helpers import saved
 from tests.reports.helpers import MONDAY, plan, project, result
 from tests.support import cli
+from tests.tables.helpers import saved
 
 QUICK = ("--schedules", 100, "--seed", 1)
 BOTTLENECK = """

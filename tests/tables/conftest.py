@@ -1,6 +1,6 @@
 import pytest
 
-from tests.planner.helpers import read, saved
+from tests.tables.helpers import read, saved
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evosched
-from tests.planner.helpers import FILES, converted, refusal, saved
 from tests.support import DATA, cli, needs_data
+from tests.tables.helpers import FILES, converted, refusal, saved
 
 ENDINGS = ["yaml", "json", "sm", "rcp", "rcmp"]
 SMALL = {

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import evosched
-from tests.planner.helpers import converted, refusal, saved
+from tests.tables.helpers import converted, refusal, saved
 
 CAPACITIES = ("--capacity", "crew=4", "--capacity", "crane=1")
 CLEAN = """\

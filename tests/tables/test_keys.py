@@ -13,8 +13,8 @@ import evosched
 from evosched.formats import write
 from evosched.formats.tables._fields import shapes, sheet_records
 from tests.exact.projects import document
-from tests.planner.helpers import FILES, read, saved, workbook
 from tests.support import cli, seeds
+from tests.tables.helpers import FILES, read, saved, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::evosched.experiments.UnusedInput")
 FULL = [FILES / f"all-keys-{problem}.yaml" for problem in ("rcpsp", "multiskill", "robust")]

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from evosched.model import Calendar
 from evosched.model._dates import parse_week
-from tests.planner.helpers import saved
 from tests.support import ROOT, cli
+from tests.tables.helpers import saved
 
 CHAIN = "id,duration,after\nkickoff,0,\na,3,kickoff\nb,4,a\nend,0,b\n"
 NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

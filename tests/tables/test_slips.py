@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 import evosched
-from tests.planner.helpers import converted, refusal, saved, workbook
 from tests.support import cli
+from tests.tables.helpers import converted, refusal, saved, workbook
 
 QUICK = ("--schedules", 200, "--seed", 1)
 DATED = (*QUICK, "--start-date", "2027-03-01")

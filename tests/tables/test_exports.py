@@ -7,8 +7,8 @@ import pytest
 from openpyxl.styles import Alignment
 
 from evosched import InputError
-from tests.planner.fuzz import attempt
-from tests.planner.helpers import read, workbook
+from tests.tables.fuzz import attempt
+from tests.tables.helpers import read, workbook
 
 MARCH = {"calendar": {"start": "2027-03-01"}}
 

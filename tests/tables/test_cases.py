@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import evosched
-from tests.planner.helpers import read, saved, workbook
 from tests.support import cli
+from tests.tables.helpers import read, saved, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::evosched.experiments.UnusedInput")
 CASES = Path(__file__).parent / "cases"

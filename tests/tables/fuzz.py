@@ -1,4 +1,4 @@
-"""Damaged and made-up task tables. To run many: python -m tests.planner.fuzz FIRST_SEED SECONDS"""
+"""Damaged and made-up task tables. To run many: python -m tests.tables.fuzz FIRST_SEED SECONDS"""
 
 import csv
 import io
@@ -18,7 +18,7 @@ import openpyxl
 import evosched
 from evosched.formats import write
 from evosched.formats.tables._words import _languages
-from tests.planner.helpers import FILES, saved, workbook
+from tests.tables.helpers import FILES, saved, workbook
 
 HEADINGS = [words.split(", ")[0] for words in _languages()["English"]["headings"].values()]
 HEADINGS += [*_languages()["English"]["headings"], "uses", "modes", "week", "late", "Notes", "Duration (h)", "Crew", ""]

@@ -11,8 +11,8 @@ import pytest
 import evosched
 from evosched import InputError
 from evosched.formats import write
-from tests.planner.helpers import read, saved, workbook
-from tests.planner.test_exports import each, link
+from tests.tables.helpers import read, saved, workbook
+from tests.tables.test_exports import each, link
 
 pytestmark = pytest.mark.filterwarnings("ignore::evosched.experiments.UnusedInput")
 

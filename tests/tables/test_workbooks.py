@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import evosched
 from evosched.formats import examples, write
 from evosched.model.rcpsp import RcpspInstance
-from tests.planner.helpers import FILES, converted, refusal, saved, workbook
 from tests.support import DATA, cli, needs_data, random_project, seeds
+from tests.tables.helpers import FILES, converted, refusal, saved, workbook
 
 TASKS = [
     ["ID", "Task Name", "Duration", "Predecessors", "Crew"],
