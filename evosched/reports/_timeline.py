@@ -156,9 +156,9 @@ class Timeline:
         Returns what such a span is called, and each one's first tick and name. The last only closes the one before.
         """
         if self._clock is None or self._timing is None:
-            marks = [mark for mark, _ in time_ticks(end, self.calendar, 20)]
-            step = marks[1] if len(marks) > 1 else 1
-            step = max(step, len(self.calendar.week) // self.calendar.days_per_period) if self.calendar else step
+            week = len(self.calendar.week) // self.calendar.days_per_period if self.calendar else 0
+            marks = time_ticks(end, None, _MOST_WEEKS if self.calendar or self.first_period else 20)
+            step = max(week, marks[1][0] if len(marks) > 1 else 1)
             edges = [self.tick(step * number) for number in range(math.ceil(end / step) + 1)]
             names = [" to ".join(self.span(*pair)) for pair in pairwise(edges)]
             return f"each {self.length(step).removeprefix('1 ')}", list(zip(edges, [*names, ""], strict=True))
