@@ -2,7 +2,7 @@
 
 import json
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -67,8 +67,9 @@ class Sheet:
         tags = [one for chart in charts for one in chart.tags]
         work = (bar for chart in charts for bar in chart.bars if bar.style in ("work", "buffer"))
         finish, states = max((bar.finish for bar in work), default=0), {one.state for one in tags}
+        colours = group_colours(*charts)
         return {
-            "charts": list(map(self._chart, charts)),
+            "charts": [self._chart(chart, colours) for chart in charts],
             "loads": [self._load(profile, finish) for profile in busiest(profiles, _MOST_LOADS)],
             "all_loads": len(profiles),
             "resources": sorted({name for one in tags for name in one.resources}, key=str.casefold),
@@ -76,8 +77,8 @@ class Sheet:
             "explained": any(one.reason for one in tags),
         }
 
-    def _chart(self, chart: Chart) -> dict[str, Any]:
-        colours, styles = group_colours(chart), {bar.style for bar in chart.bars}
+    def _chart(self, chart: Chart, shared: Mapping[str, str]) -> dict[str, Any]:
+        colours, styles = {name: shared[name] for name in group_colours(chart)}, {bar.style for bar in chart.bars}
         rows, labelled = self._rows(chart), bars_need_labels(chart)
         for bar in chart.bars:
             rows[bar.row]["bars"].append(self._bar(bar, labelled, colours.get(bar.group, COLOURS[0])))
@@ -90,6 +91,7 @@ class Sheet:
         return {
             "title": chart.title,
             "rows": rows,
+            "outline": any(chart.depths),
             "columns": list(chart.columns),
             "widths": _column_widths(chart),
             "lines": lines,

@@ -19,9 +19,11 @@ STYLES_IN_LEGEND = {
 STYLES_IN_LEGEND["baseline"] = "original plan"
 
 
-def group_colours(chart: Chart) -> dict[str, str]:
-    groups = dict.fromkeys(bar.group for bar in chart.bars if bar.style not in ("away", "changeover"))
-    return {group: ALERT if group == BROKEN else COLOURS[at % len(COLOURS)] for at, group in enumerate(groups)}
+def group_colours(*charts: Chart) -> dict[str, str]:
+    """A colour for each group of bars, which is the same in all these charts. Bars of no group have the first."""
+    groups = dict.fromkeys(bar.group for one in charts for bar in one.bars if bar.style not in ("away", "changeover"))
+    colours = {group: COLOURS[at % len(COLOURS) if group else 0] for at, group in enumerate(groups)}
+    return colours | ({BROKEN: ALERT} if BROKEN in colours else {})
 
 
 def bars_need_labels(chart: Chart) -> bool:
