@@ -31,9 +31,10 @@ def allow_splits(document: Document) -> None:
 
 def vary_teams(document: Document) -> None:
     """Let the search size the team of each task that is done by whole units of a single resource."""
-    barred, kept, varied = document.barred.get("teams", ()), [], False
+    barred, varied = document.barred.get("teams", ()), False
+    kept: dict[str, list[Any]] = {}
     for _, task in _free_tasks(document):
-        uses = task.get("uses") if isinstance(task.get("uses"), dict) else {}
+        uses = _value(task, "uses", dict)
         limits = {name: _limit(document.data, name) for name in uses if name not in document.roles}
         if max(limits.values(), default=0) < 2 or any(isinstance(use, dict) and "max" in use for use in uses.values()):
             continue
@@ -42,15 +43,14 @@ def vary_teams(document: Document) -> None:
         if work is None and team:
             work = _times(task.get("duration"), team)
         if others or task.get("id") in barred or not (work and team and team == int(team) <= limits[name]):
-            kept.append(task.get("id"))
+            why = "are not effort-driven" if task.get("id") in barred else "have no single team of whole units"
+            kept.setdefault(why, []).append(task.get("id"))
             continue
         task.pop("duration", None)
         task |= {"work": work, "uses": {name: {"min": 1, "max": int(limits[name])}}, "baseline_team": team}
         varied = True
-    if kept:
-        why = "have a fixed duration, several resources, or a resource for only part of its time"
-        document.notes.append(f"--vary-teams leaves the teams of these, which {why}: {listing(kept, 20)}")
-    elif not varied:
+    document.notes += [f"--vary-teams leaves these, which {why}: {listing(ids, 20)}" for why, ids in kept.items()]
+    if not (kept or varied):
         document.notes.append("--vary-teams finds no task whose resource has a limit of 2 or more")
 
 
@@ -64,12 +64,16 @@ def fill_roles(document: Document) -> None:
 
 def pool(document: Document, pools: Mapping[str, Sequence[str]]) -> None:
     """Give each task that has not started a mode for each person in the pools of those it is given to."""
-    known = document.data["resources"] if isinstance(document.data.get("resources"), dict) else {}
+    known = _value(document.data, "resources", dict)
+    workers = [one.get("id") for one in _value(document.data, "workers", list) if isinstance(one, dict)]
     stand_ins: dict[str, Sequence[str]] = {}
     for name, members in pools.items():
         if isinstance(members, str) or len(set(members)) < max(len(members), 2):
             raise InputError(f"--pool {quote(name)} must name two or more resources, each once")
         for member in members:
+            if member in workers:
+                advice = "give its members a skill, and their tasks 'needs' in place of 'staff'"
+                raise InputError(f"--pool {quote(name)} has the worker {quote(member)}, but takes resources; {advice}")
             if member not in known:
                 raise InputError(f"--pool {quote(name)} has an {unknown('resource', member, map(str, known))}")
             if member in stand_ins:
@@ -81,7 +85,7 @@ def pool(document: Document, pools: Mapping[str, Sequence[str]]) -> None:
 
 def _offer(document: Document, stand_ins: Mapping[str, Sequence[str]], barred: Collection[str]) -> bool:
     """Replace the tasks' demands on these resources by modes. Returns whether any task got a choice."""
-    offered, too_small = False, {}
+    offered, too_small = False, dict[str, None]()
 
     def can_take(person: str, name: str, use: Any) -> bool:
         fits = person == name or _largest(use) <= _limit(document.data, person) + 1e-9
@@ -138,10 +142,13 @@ def _choices(
 
 def _tasks(data: Data) -> Iterator[tuple[Any, Data]]:
     """Each task beside the id of its project."""
-    projects = data.get("projects") if isinstance(data.get("projects"), list) else []
-    for owner in (owner for owner in (data, *projects) if isinstance(owner, dict)):
-        tasks = owner.get("tasks") if isinstance(owner.get("tasks"), list) else []
-        yield from ((owner.get("id"), task) for task in tasks if isinstance(task, dict))
+    for owner in (owner for owner in (data, *_value(data, "projects", list)) if isinstance(owner, dict)):
+        yield from ((owner.get("id"), task) for task in _value(owner, "tasks", list) if isinstance(task, dict))
+
+
+def _value(owner: Data, key: str, kind: type) -> Any:
+    """A list or a mapping, which is empty if the key holds anything else."""
+    return owner[key] if isinstance(owner.get(key), kind) else kind()
 
 
 def _free_tasks(document: Document) -> list[tuple[Any, Data]]:
@@ -168,10 +175,10 @@ def _largest(use: Any) -> float:
 
 def _limit(data: Data, name: str) -> float:
     """The most that there ever is of a resource."""
-    given = data["resources"].get(name) if isinstance(data.get("resources"), dict) else None
+    given = _value(data, "resources", dict).get(name)
     if not isinstance(given, dict):
         return _number(given)
-    changes = given.get("changes") if isinstance(given.get("changes"), list) else [given.get("changes")]
+    changes = _value(given, "changes", list) or [given.get("changes")]
     return max(_number(one.get("capacity")) for one in (given, *changes) if isinstance(one, dict))
 
 

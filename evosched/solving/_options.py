@@ -1,6 +1,7 @@
 """The keywords of `read`, as a result stores them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from evosched.formats._document import Hints
@@ -56,5 +57,5 @@ class ReadOptions(Record):
 
     @property
     def hints(self) -> Hints:
-        shared = {name: getattr(self, name) for name in type(self).model_fields if name in Hints.__annotations__}
-        return Hints(**shared | {"calendar": self.calendar_keys})
+        shared: dict[str, Any] = {name: value for name, value in self if name in Hints.__annotations__}
+        return replace(Hints(**shared), calendar=self.calendar_keys)

@@ -13,20 +13,9 @@ from evosched.model import Calendar, InputError, WorkPattern
 from evosched.model._errors import listing, quote
 from evosched.model.project._clock import Clock, unit_seconds
 from evosched.model.project._values import measure_of
-from evosched.model.robust import Data
+from evosched.model.robust import TASK_KEYS, Data
 
-_LENGTHS = (
-    "duration",
-    "work",
-    "remaining",
-    "lag",
-    "max_lag",
-    "shortest",
-    "sigma",
-    "optimistic",
-    "likely",
-    "pessimistic",
-)
+_LENGTHS = ("duration", "work", "remaining", "lag", "max_lag", "shortest", *TASK_KEYS)
 _STARTS = ("release", "start_at", "started", "baseline", "now", "from")
 _FINISHES = ("finish_by", "due", "finished", "baseline_finish", "until")
 _LIMITS = ("capacity", "changes", "budget")
@@ -56,7 +45,7 @@ class Part:
 
     @cached_property
     def hours(self) -> Hours | None:
-        return self.calendar and Hours.of(self.calendar, self.calendar)
+        return Hours.of(self.calendar, self.calendar) if self.calendar else None
 
     @cached_property
     def units(self) -> dict[str, float]:
@@ -99,7 +88,7 @@ def merged(parts: Sequence[Part], resources_from: Path | None, unlimited: bool) 
             for name, entry in one[key].items():
                 given.setdefault(name, []).append((part, entry))
         shared = {
-            name: next((entry for part, entry in entries if part.source == resources_from), None)
+            name: next((entry for part, entry in entries if part.source == resources_from), {})
             or _shared(name, entries, () if unlimited else _LIMITS, days, document.notes)
             for name, entries in given.items()
         }
@@ -136,25 +125,22 @@ def _shared(
     def working_time(owner: Part, keys: Data) -> tuple[Any, Any]:
         """Its hours, if they are not just its project's, and its absences."""
         hours = owner.document.resource_hours.get(name)
-        own = hours and owner.hours and hours.between(*days) != owner.hours.between(*days)
-        return hours.between(*days) if own else None, keys.get("away")
+        is_own = hours is not None and owner.hours and hours.between(*days) != owner.hours.between(*days)
+        return hours.between(*days) if hours and is_own else None, keys.get("away")
 
     for other, theirs in others:
         where, advice = f"in {part.source} and in {other.source}", "--resources-from FILE, to take those of one file"
-        if any(entry.get(key) != theirs.get(key) for key in limits):
-            amounts = listing(
-                dict.fromkeys(one.get("capacity", one.get("budget")) for one in (entry, theirs)), 2, " and "
+        differing = sorted(key for key in {*entry, *theirs} if entry.get(key) != theirs.get(key))
+        if set(differing) & set(limits):
+            amounts = " and ".join(
+                dict.fromkeys(str(one.get("capacity", one.get("budget"))) for one in (entry, theirs))
             )
-            flag = quote(f"{name}=N")
-            raise InputError(
-                f"{quote(name)} has different limits {where} ({amounts}); give --capacity {flag}, or {advice}"
-            )
+            advice = f"--capacity {quote(f'{name}=N')}, or {advice}"
+            raise InputError(f"{quote(name)} has different limits {where} ({amounts}); give {advice}")
         if working_time(part, entry) != working_time(other, theirs):
             raise InputError(f"{quote(name)} has different calendars {where}; give {advice}")
-        if differing := sorted(
-            key for key in {*entry, *theirs} - {"calendar", "week", *_LIMITS} if entry.get(key) != theirs.get(key)
-        ):
-            notes.append(f"{quote(name)} differs in {listing(map(quote, differing))} {where}, and the first holds")
+        if rest := [quote(key) for key in differing if key not in ("calendar", "week", *_LIMITS)]:
+            notes.append(f"{quote(name)} differs in {listing(rest)} {where}, and the first holds")
     calendars = [{"calendar": one["calendar"]} for _, one in entries if "calendar" in one]
     return (calendars[0] if calendars else {}) | entry
 
@@ -167,13 +153,7 @@ class _Restatement:
         self._periods = part.units["period"] / first.units["period"]  # of the portfolio's in one of the part's
         self._clock = part.calendar and Clock(part.calendar, (), ())
         self._release = part.calendar.start if part.calendar and part.calendar.start != start else None
-        same = part.hours == first.hours or (
-            part.calendar
-            and first.calendar
-            and first.hours
-            and part.calendar.start >= first.calendar.start
-            and part.hours == first.hours.between(part.calendar.start, date.max)
-        )
+        same = not part.calendar or (first.hours and first.hours.between(part.calendar.start, date.max) == part.hours)
         self._calendar = None if same else part.name  # the name of its own project calendar
 
     def data(self) -> Data:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
-from os import PathLike, fspath
+from os import PathLike
 from typing import Any, NamedTuple
 
 from evosched.formats._document import Document, naming
@@ -97,9 +97,9 @@ def read(
     if baseline is not None:
         options["baseline_starts"] = _baseline.baseline_starts(baseline)
     if together is not None:
-        options["together"] = list(map(fspath, [together] if isinstance(together, str | PathLike) else together))
-    options["people"] = people and fspath(people)
-    instance, _, left, _ = load(source, options | {"resources_from": resources_from and fspath(resources_from)})
+        options["together"] = [str(one) for one in ([together] if isinstance(together, str | PathLike) else together)]
+    options |= {"people": people and str(people), "resources_from": resources_from and str(resources_from)}
+    instance, _, left, _ = load(source, options)
     if left:
         cause = f"a {instance.problem} instance holds no calendar; `solve` and `with_dates` give its result in dates"
         raise InputError(cause, place=str(source))
@@ -117,8 +117,13 @@ def load(source: str | PathLike[str], given: Mapping[str, Any]) -> Loaded:
         if options.together is None:
             found = read_source(locate(source), options, options.capacities, options.hints)
         instance = _instance(found, options)
-        if found.document.finish and "start" not in options.calendar_keys and isinstance(instance, RcpspInstance):
+        is_free = isinstance(instance, RcpspInstance) and not instance._timing.started
+        if found.document.finish and is_free and "start" not in options.calendar_keys:
             found, instance = _latest_start(source, options, found, instance)
+        elif any(one.document.finish for one in (found, *parts)):
+            found.document.notes.append(
+                "a project that is scheduled from its finish keeps its start, and is due at that finish"
+            )
     document = found.document
     for note in document.notes + instance._doubts():
         warnings.warn(f"{name}: {note}", UnusedInput, stacklevel=3)
@@ -142,8 +147,9 @@ def _instance(source: Source, options: ReadOptions) -> Instance:
 
 def _latest_start(path: Any, options: ReadOptions, source: Source, instance: Any) -> tuple[Source, Instance]:
     """Move the start of a project that is scheduled from its finish, until a short search just meets that finish."""
-    finish, shift, tried = source.document.finish or datetime.max, 0, []
-    while not instance._timing.started and len(tried) < _MOST_SHIFTS:
+    finish, shift = source.document.finish or datetime.max, 0
+    tried: list[tuple[tuple[int, int], Source, Instance]] = []  # each ranked by its delay, and then by its start
+    while len(tried) < _MOST_SHIFTS:
         timing, free = instance._timing, instance.replace(keep_due=False)
         allowed = timing.project_time.worked(timing.clock.seconds(finish, True) // timing.tick)
         spare = (allowed - round(shortest_makespan(free) * timing.scale)) * timing.tick
@@ -153,12 +159,9 @@ def _latest_start(path: Any, options: ReadOptions, source: Source, instance: Any
             break
         source = read_source(locate(path), options, options.capacities, replace(options.hints, start_shift=shift))
         instance = _instance(source, options)
-    if tried:
-        _, source, instance = max(tried, key=lambda one: one[0])
-        source.document.notes.append(
-            f"it is scheduled from its finish, {day_text(finish)}, so it starts as late as a short search found "
-            "that it can; see --start-date"
-        )
+    _, source, instance = max(tried, key=lambda one: one[0])
+    remark = "so it starts as late as a short search found that it can; see --start-date"
+    source.document.notes.append(f"it is scheduled from its finish, {day_text(finish)}, {remark}")
     return source, instance
 
 

@@ -4,12 +4,14 @@ Each task is scheduled by its links and calendars alone, from the stored dates o
 only if the difference arises at that task, and not because an earlier one differs.
 """
 
-from collections import defaultdict
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 from graphlib import CycleError, TopologicalSorter
+from itertools import accumulate, pairwise
 
-from evosched.model.project import Placement, Stretch
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import Arc, stretches_of
 from evosched.model.project._worktime import FAR
@@ -60,11 +62,17 @@ class _Comparison:
     def __init__(self, instance: ProjectInstance) -> None:
         self._timing, self._tasks = instance._timing, instance.network.tasks
         self._earliest = instance._earliest_starts
-        self._held: dict[str, list[Stretch]] = defaultdict(list)  # what the stored plan books of each resource
+        changes: dict[str, Counter[int]] = defaultdict(Counter)
+        for name, limits in self._timing.resources.items():
+            for (_, before), (tick, capacity) in pairwise([(0, 0), *limits.steps]):
+                changes[name][tick] += capacity - before
         for task, placed in self._timing.baseline_plan.items():
             for stretch in stretches_of(task, placed):
-                for name in stretch.uses:
-                    self._held[name].append(stretch)
+                for name, amount in stretch.uses.items():
+                    changes[name].update({stretch.start: -amount, stretch.finish: amount})
+        # What the stored plan leaves of each resource, from each of these ticks on.
+        self._ticks = {name: sorted(own) for name, own in changes.items()}
+        self._spare = {name: list(accumulate(map(changes[name].__getitem__, own))) for name, own in self._ticks.items()}
 
     def agrees(self, task: int, span: tuple[int, int]) -> bool:
         """Whether a span is the stored one, as closely as the file gives that."""
@@ -72,17 +80,13 @@ class _Comparison:
         if span[1] >= FAR:
             return False
         if isinstance(entry.baseline, date) and not isinstance(entry.baseline, datetime):
-            days = (timing.dates(*span, opens) for opens in (False, True))
-            if any(
-                (one.get("start_date"), one.get("finish_date")) == (entry.baseline, entry.baseline_finish)
-                for one in days
-            ):
+            days = [timing.dates(*span, opens) for opens in (False, True)]
+            stored_days = {"start_date": entry.baseline, "finish_date": entry.baseline_finish}
+            if any(stored_days.items() <= one.items() for one in days):
                 return True
         calendar = stored.mode.calendar if stored.mode.duration else timing.project_time
-        gaps = (
-            calendar.worked(a) - calendar.worked(b) for a, b in zip(span, (stored.start, stored.finish), strict=True)
-        )
-        return all(abs(gap) * timing.tick <= _TOLERANCE for gap in gaps)
+        pairs = zip(span, (stored.start, stored.finish), strict=True)
+        return all(abs(calendar.worked(a) - calendar.worked(b)) * timing.tick <= _TOLERANCE for a, b in pairs)
 
     def has_cause(self, task: int, earliest: int) -> bool:
         """Whether the task is overtaken by the status date, or is as long as stored and was delayed on purpose."""
@@ -97,23 +101,13 @@ class _Comparison:
             return False
         if timing.late[task] or stored.start == self._earliest[task]:  # which also waits for a limit to rise
             return True
-        return any(self._waits_for(name, task, stored, earliest) for name in stored.mode.peaks)
-
-    def _waits_for(self, name: str, task: int, stored: Placement, earliest: int) -> bool:
-        """Whether the tool levelled the task: it fits the resource where it is stored, and would not have before."""
-        steps, amount = self._timing.resources[name].steps, stored.mode.peaks[name]
-        others = [one for one in self._held[name] if one.task != task and earliest < one.finish]
-        others = [one for one in others if one.start < stored.finish]
-
-        def overloads(since: int, until: int) -> bool:
-            ticks = {since, *(one.start for one in others), *(tick for tick, _ in steps)}
-            return any(
-                amount + sum(one.uses[name] for one in others if one.start <= tick < one.finish)
-                > next(capacity for begin, capacity in reversed(steps) if begin <= tick)
-                for tick in ticks
-                if since <= tick < until
-            )
-
-        return overloads(earliest, stored.start) and (
-            bool(stored.mode.partial) or not overloads(stored.start, stored.finish)
+        # The tool has levelled a task that fits a resource where it is stored, and would not have fitted before.
+        return any(
+            self._least_spare(name, earliest, stored.start) < amount
+            and self._least_spare(name, stored.start, stored.finish) >= 0
+            for name, amount in stored.mode.peaks.items()
         )
+
+    def _least_spare(self, name: str, since: int, until: int) -> float:
+        ticks = self._ticks[name]
+        return min(self._spare[name][bisect_right(ticks, since) - 1 : bisect_left(ticks, until)], default=math.inf)

@@ -179,7 +179,11 @@ def test_progress(dates):
         (task(2, 1, Active=0), [], "inactive tasks are left out: 2"),
         (task(2, 1, link(9), Start=march(3)), [], "not in the file, so they are not advanced: 2"),
         (task(2, 1, Manual=1, Start=march(3)), [], "scheduled manually"),
-        (task(2, 1, Start=march(1), Finish=march(4, 17)), [], "planned in one piece: 2"),
+        (
+            task(2, 1, Start=march(1), Finish=march(4, 17)),
+            [assignment(2, 1, 1, WorkContour=8)],
+            "planned in one piece: 2",
+        ),
         (task(2, 1, LevelingDelay=14400), [], "levelling delays are dropped: 2"),
         (task(2, 4), [assignment(2, 1, 1, WorkContour=6)], "held at its peak throughout: 2"),
         (task(2, 1), [assignment(2, 7, 1)], "a resource that is not in the file"),

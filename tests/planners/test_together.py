@@ -3,6 +3,7 @@
 import pytest
 
 import evosched
+from evosched.formats.planners import write_project_xml
 from tests.planners.files import (
     assignment,
     calendar,
@@ -101,3 +102,12 @@ def test_refusals(tmp_path, monkeypatch, other, options, cause):
     monkeypatch.chdir(plan(tmp_path, "b").parent)
     with pytest.raises(evosched.InputError, match=cause):
         ends(plan(tmp_path, "a"), other, **options)
+
+
+def test_python_writes_the_project_of_one_file(tmp_path):
+    files = plan(tmp_path, "a"), plan(tmp_path, "b", 2)
+    instance = evosched.read(files[0], together=files[1:])
+    best = evosched.solve(instance, schedules=20, seed=1).best
+    for file, entry in zip(files, best.tasks, strict=True):
+        write_project_xml(instance, tmp_path / "plan.xml", best, source=file)
+        assert stored(tmp_path / "plan.xml")["1"][1].date() == entry.finish_date

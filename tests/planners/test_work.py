@@ -173,3 +173,18 @@ def test_a_bad_pool(pools, cause):
     outcome = cli("convert", CASES / "any-engineer.csv", *(word for pool in pools for word in ("--pool", pool)))
     assert outcome.exit_code == 2
     assert cause in outcome.stderr
+
+
+@needs_mpxj
+def test_a_split_survives_the_conversion_by_mpxj(tmp_path):
+    marks = b"\xac\xed\0\5", b"@" * 10 + b"ProjectLibreSeparator_MSXML" + b"@" * 10
+    path = saved(tmp_path, marks[0] + bytes(600) + marks[1] + GAP.encode(), "gap.pod")
+    assert evosched.read(path).tasks[0] == evosched.read(saved(tmp_path, GAP)).tasks[0]
+
+
+def test_a_lag_in_percent_keeps_its_length_when_a_team_changes(tmp_path):
+    tasks = [task(1, 4), task(2, 1, link(1, days=50, form=19))]
+    path = saved(tmp_path, project(tasks, [resource(1, "Crew", MaxUnits=2)], [assignment(1, 1, 4)]))
+    instance, schedule = levelled(path, vary_teams=True)
+    write_project_xml(instance, tmp_path / "plan.xml", schedule, source=path)
+    assert days(instance, schedule) == days(*levelled(tmp_path / "plan.xml")) == {"1": (1, 2), "2": (5, 5)}

@@ -83,9 +83,7 @@ def _written(project: Any, path: Path) -> dict[str, Any]:
     primavera = kind in ("XER", "PMXML")
     writer = JClass("org.mpxj.mspdi.MSPDIWriter")()
     contoured = (one.getWorkContour() for one in project.getResourceAssignments())
-    writer.setWriteTimephasedData(
-        kind == "MPP" and any(one is not None and not one.isContourFlat() for one in contoured)
-    )
+    writer.setWriteTimephasedData(not primavera and any(one and not one.isContourFlat() for one in contoured))
     writer.write(project, str(path))
     rows = [(task.getID(), own) for task, own in zip(tasks, own_rows, strict=True) if not task.getExternalTask()]
     return {

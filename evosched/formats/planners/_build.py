@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from evosched.formats.planners._calendars import add_calendar
 from evosched.formats.planners._columns import show_ids
 from evosched.formats.planners._hours import Hours, midnight
-from evosched.formats.planners._rows import LINK_TYPES, USUAL_PRIORITY, Constraint
+from evosched.formats.planners._rows import DAYS, ELAPSED_DAYS, LINK_TYPES, USUAL_PRIORITY, Constraint
 from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import add, length_text, part, put
 from evosched.model import InputError, ScheduledTask
@@ -21,7 +21,6 @@ from evosched.model.project._clock import elapsed_seconds, unit_seconds
 from evosched.model.project._values import measure_of
 from evosched.model.project._worktime import FAR
 
-_DAYS, _ELAPSED_DAYS = 7, 8  # formats of a length
 _YEARS_AHEAD = 5  # after the plan's end, for which holidays are written
 
 
@@ -67,7 +66,7 @@ class Builder:
         if self._timing.now and not self._timing.started:  # a status date holds nothing back in a plan with no progress
             start = self._moment(self._timing.now)
         put(root, SaveVersion=14, Name=self._instance.name, Title=self._instance.name, ScheduleFromStart=True)
-        put(root, StartDate=start, CalendarUID=self._calendar(self._usual, "Standard"), DurationFormat=_DAYS)
+        put(root, StartDate=start, CalendarUID=self._calendar(self._usual, "Standard"), DurationFormat=DAYS)
         put(root, MinutesPerDay=minutes, MinutesPerWeek=minutes * week, DaysPerMonth=round(week * 52 / 12))
         put(root, HonorConstraints=True, NewTasksAreManual=False)
 
@@ -144,7 +143,7 @@ class Builder:
             row = add(part(self.root, "Tasks"), "Task", UID=uid, ID=uid, Name=entry.name or entry.id, Active=True)
             priority = min(max(round(USUAL_PRIORITY + getattr(entry, "priority", 0)), 0), 999)
             put(row, Manual=False, OutlineLevel=level, Priority=priority, Summary=number not in tasks)
-            put(row, Duration=length_text(0), DurationFormat=_DAYS)
+            put(row, Duration=length_text(0), DurationFormat=DAYS)
             self._add_window(row, entry)
             if number in tasks:
                 self.uids[tasks[number]] = uid
@@ -196,7 +195,7 @@ class Builder:
             reached = counted.later(origin, seconds)
             seconds = hours.work(origin, reached) - hours.work(reached, origin)
             self._restated[name] = None
-        return {"LinkLag": round(seconds / 6), "LagFormat": _ELAPSED_DAYS if elapsed else _DAYS}
+        return {"LinkLag": round(seconds / 6), "LagFormat": ELAPSED_DAYS if elapsed else DAYS}
 
     def _held(self, task: int) -> dict[str, list[Demand]]:
         """What a task takes of each resource and worker, in ticks. Of a budget it takes its amount once."""
@@ -217,7 +216,7 @@ class Builder:
         seconds, elapsed = self._seconds(given.duration)
         seconds = seconds if elapsed else mode.duration * self._timing.tick
         put(row, Type=0, EffortDriven=given.work is not None, Duration=length_text(seconds), Milestone=not seconds)
-        put(row, DurationFormat=_ELAPSED_DAYS if elapsed else _DAYS, LevelingCanSplit=False if entry.unbroken else None)
+        put(row, DurationFormat=ELAPSED_DAYS if elapsed else DAYS, LevelingCanSplit=False if entry.unbroken else None)
         put(row, FixedCost=100.0 * (entry.cost + (given is not entry and given.cost)))
         # With no calendar of its own, MS Project would have it work whenever its resources do.
         crew = [theirs for name in held if (theirs := self._resources[name][1])]

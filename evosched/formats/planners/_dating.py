@@ -12,11 +12,9 @@ from evosched.formats.planners._columns import hold
 from evosched.formats.planners._hours import ELAPSED, Hours, midnight
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._recalculation import Recalculation, Span
-from evosched.formats.planners._rows import FIXED_DURATION, Constraint, Row, placing
+from evosched.formats.planners._rows import CONTOURED, DAYS, ELAPSED_DAYS, FIXED_DURATION, Constraint, Row, placing
 from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import Fields, add, drop, length_text, put, update
-
-_CONTOURED = 8  # a WorkContour that the timephased data alone describe
 
 
 class Planned(NamedTuple):
@@ -46,13 +44,16 @@ class Dating:
         self._calendars: dict[Hours, int] = {}
 
     def write_dates(self) -> None:
-        plan = self._plan
+        plan, durations = self._plan, {row: row.fields.text("Duration") for row in self._plan.rows}
         for row in plan.rows:
             with placing(row):
                 if row.children:
                     self._span_summary(row.fields, plan.own_hours(row), self._spans[row])
                 else:
                     self._move(row)
+        for link in (link for row in plan.rows for link in row.links if link.before in durations):
+            if link.in_percent is not None and link.before.fields.text("Duration") != durations[link.before]:
+                put(link.in_percent, LinkLag=round(link.lag / 6), LagFormat=ELAPSED_DAYS if link.elapsed else DAYS)
         starts, finishes = zip(*self._spans.values(), strict=True)
         if plan.top_row is not None:
             self._span_summary(plan.top_row, plan.hours, (min(starts), max(finishes)))
@@ -197,7 +198,7 @@ def _reset(assignment: Fields, demands: list[Demand] | None, **dates: datetime) 
     element = assignment.element
     drop(element, "TimephasedData[Type='1']")
     put(element, **dates, Units=float(max(one.units for one in demands)) if demands else None)
-    put(element, WorkContour=0 if assignment.code("WorkContour", 0) == _CONTOURED else None)
+    put(element, WorkContour=0 if assignment.code("WorkContour", 0) == CONTOURED else None)
     update(element, LevelingDelay=0)
 
 
@@ -217,7 +218,7 @@ def _stretches(demands: list[Demand], hours: Hours, pieces: Sequence[Span]) -> l
 def _put_timephased(assignment: Fields, stretches: list[tuple[datetime, datetime, float]], hours: Hours) -> None:
     """The work of each day, with none in the gaps, which is how MS Project stores a split."""
     gaps = [(one[1], other[0], 0.0) for one, other in pairwise(stretches) if hours.work(one[1], other[0])]
-    put(assignment.element, WorkContour=_CONTOURED)
+    put(assignment.element, WorkContour=CONTOURED)
     for begin, end, units in sorted(stretches + gaps):
         while hours.work(begin, end):
             begin = hours.next_work(begin)

@@ -19,6 +19,7 @@ from evosched.formats.planners._xml import Fields, load, put
 from evosched.model._errors import InputError, quote
 
 _NAMES = {"MPP": "MS Project", "XER": "Primavera XER", "PMXML": "Primavera P6 XML", "GAN": "GanttProject"}
+_MS_PROJECT = ("MPP", "MSPDI", "POD")  # the formats that hold all of its fields
 _PRIMAVERA_ROOTS = ("APIBusinessObjects", "BusinessObjects")
 _INSTEAD = "or save the plan from its own tool as MS Project XML"
 _FAULTS = {
@@ -68,7 +69,7 @@ def open_tree(path: Path, limited: Collection[str] = (), number: int = 0) -> tup
     own_rows = dict(extras["rows"])  # MPXJ leaves out external tasks, and closes the gaps
     for task in Fields(root).each("Tasks/Task"):
         put(task.element, ID=own_rows.get(task.code("ID", 0)))
-        put(task.element, LevelingCanSplit=None if kind == "MPP" else True)  # the other formats do not say
+        put(task.element, LevelingCanSplit=None if kind in _MS_PROJECT else True)  # the other formats do not say
     return root, origin
 
 
@@ -102,7 +103,7 @@ def _converted(data: bytes) -> list[tuple[bytes, dict[str, Any]]]:
         _run_bridge(folder)
         # With no answer Java has ended the process, as it does when it cannot start.
         path = folder / "answer.json"
-        answer = json.loads(path.read_text()) if path.exists() else {"fault": "no java"}
+        answer: dict[str, Any] = json.loads(path.read_text()) if path.exists() else {"fault": "no java"}
         if "fault" in answer:
             raise InputError(_FAULTS[answer["fault"]].format(**answer))
         return [((folder / f"{at}.xml").read_bytes(), extras) for at, extras in enumerate(answer["projects"])]

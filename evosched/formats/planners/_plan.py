@@ -138,7 +138,7 @@ class Plan:
             name = before.fields.text("ExternalTaskProject") if before else entry.text("CrossProjectName")
             link = OutsideLink("" if percent and not before else anchor_of(name), kind, lag, elapsed)
             self.outside_links.setdefault(row.uid, []).append(link)
-        return before and Link(before, kind, lag, elapsed)
+        return Link(before, kind, lag, elapsed, entry.element if percent else None) if before else None
 
     def _read_assignments(self) -> None:
         self.resources: dict[int, Resource] = {}

@@ -7,6 +7,7 @@ from datetime import datetime
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._calendars import Calendars
 from evosched.formats.planners._hours import Hours
@@ -15,8 +16,10 @@ from evosched.model._errors import InputError, listing
 
 LINK_TYPES = ("FF", "FS", "SF", "SS")  # by their codes
 FIXED_DURATION = 1  # a task's Type
+CONTOURED = 8  # a WorkContour that the timephased data alone describe
 UNASSIGNED = -65535  # the ResourceUID of an assignment to nobody
 USUAL_PRIORITY = 500
+DAYS, ELAPSED_DAYS = 7, 8  # formats of a length
 ELAPSED_FORMATS, PERCENT_FORMATS = (4, 6, 8, 10, 12, 20), (19, 20)  # an estimate's format is 32 more
 
 
@@ -94,6 +97,7 @@ class Link(NamedTuple):
     type: str
     lag: int  # in seconds
     elapsed: bool
+    in_percent: Element | None = None  # its entry, if that gives the lag as a share of the predecessor's duration
 
 
 class Assignment(NamedTuple):

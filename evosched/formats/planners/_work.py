@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._hours import Hours, merged
 from evosched.formats.planners._plan import Plan
-from evosched.formats.planners._rows import FIXED_DURATION, Assignment, Row
+from evosched.formats.planners._rows import CONTOURED, FIXED_DURATION, Assignment, Row
 from evosched.formats.planners._xml import Fields
 from evosched.model._errors import InputError
 
@@ -57,8 +57,8 @@ def work_of(plan: Plan, row: Row, capacities: Mapping[str, float], rejoin: bool 
     contoured = bool(demands)
     if stored > length + 60 and contoured:
         length = stored
-    elif stored > length + 60 and len({row.hours_of(one) for one in row.crew if row.heeds_crew}) < 2:
-        plan.explain("these are longer in the file than their duration, and are planned in one piece", row.id)
+    elif stored > length + 60 and any(one.code("WorkContour", 0) == CONTOURED for one in row.all_assignments):
+        plan.explain("these are split, but the file does not say where, so they are planned in one piece", row.id)
     for one in row.crew:
         if one.fields.element not in demands:
             demands[one.fields.element] = [_flat_demand(plan, row, one, hours, length)]

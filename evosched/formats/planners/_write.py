@@ -56,13 +56,18 @@ def write_project_xml(
         schedule: Its tasks get these dates, and constraints that keep them when the file is recalculated. With none,
             a warning names what the format has no place for.
         source: The planner's file that `instance` was read from. All that the schedule does not change is kept from it.
+            Of a portfolio, only that file's project is written.
         capacities: The limits that were given in place of those in `source`.
 
     Raises:
         InputError: `path` is `source`; or the instance is of another problem; or the schedule or `source` does not
             have the instance's tasks.
     """
-    write_projects(instance, Path(path), schedule, None if source is None else Path(source), capacities or {})
+    ids = [project.id for project in getattr(instance, "projects", ())] if source is not None else []
+    own = [name for name in ids if source is not None and name == Path(source).stem]
+    if len(ids) > 1 and not own:
+        raise InputError(f"is none of the portfolio's projects, {listing(map(quote, ids))}", place=str(source))
+    write_projects(instance, Path(path), schedule, None if source is None else Path(source), capacities or {}, own)
 
 
 def write_projects(
