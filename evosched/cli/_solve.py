@@ -117,7 +117,7 @@ def _shared_names(file: str, instance: Any, owners: dict[str, str]) -> list[str]
         ".yaml",
         ".yml",
     )
-    names = getattr(instance, "_suppliers", ()) if named else ()
+    names = getattr(instance, "_resource_entries", ()) if named else ()
     shared = [name for name in names if owners.setdefault(name, file) != file]
     if not shared:
         return []

@@ -20,8 +20,13 @@ _PRIORITY_RANGE = 1e4  # the weight of the highest priority over that of the sec
 
 
 class TimeGoals(NamedTuple):
-    """Each method takes a scheme that holds a forward schedule."""
+    """Each method takes a scheme that holds a forward schedule.
 
+    A scheme has an entry for each piece of a split task. So an objective counts the tasks by `len(last_piece)`, and
+    asks `start` and `finish` for their times.
+    """
+
+    last_piece: np.ndarray  # each task's entry in the scheme that holds its finish
     scale: float  # ticks in a period
     mixed: int  # whether the project does not work in every tick
     clock: np.ndarray  # then each tick in periods
@@ -49,7 +54,9 @@ class TimeGoals(NamedTuple):
         mixed, keeps_due = timing.project_time is not ALWAYS, instance.keep_due and bool(dues)
         urgency = urgency_of(timing.priority)
         lightest = min((due.weight for due in dues if due.weight), default=1)
+        last_piece = list({path: entry for entry, path in enumerate(instance.network.paths)}.values())
         return cls(
+            last_piece=np.array(last_piece, np.uint32),
             scale=float(timing.scale),
             mixed=int(mixed),
             clock=timing.project_time.worked_by(np.arange(2 * timing.horizon * mixed + 2)) / timing.scale,
@@ -60,7 +67,7 @@ class TimeGoals(NamedTuple):
             due_tasks=np.array([task for due in dues for task in due.tasks], np.uint32),
             due_time=np.array([due.time for due in dues], float),
             due_weight=np.array([due.weight for due in dues], float),
-            cash=np.array([task.cash for task in tasks], float),
+            cash=np.array([tasks[entry].cash for entry in last_piece], float),
             decay=-math.log1p(instance.discount),
             baseline=np.array([timing.baselines.get(task, 0) for task in range(len(tasks))], float),
             baseline_weight=np.array([task.weight * (at in timing.baselines) for at, task in enumerate(tasks)], float),
@@ -95,6 +102,10 @@ class TimeGoals(NamedTuple):
         return int(scheme.start[task] if scheme.general else scheme.finish[task] - scheme.duration[task])
 
     @inlined
+    def finish(self, scheme: Any, task: int) -> int:
+        return int(scheme.finish[self.last_piece[task]])
+
+    @inlined
     def find_project_ends(self, scheme: Any) -> None:
         for project in range(len(self.project_end)):
             self.project_end[project] = 0
@@ -124,7 +135,7 @@ class TimeGoals(NamedTuple):
         total = 0.0
         for task in range(len(self.cash)):
             if self.cash[task]:
-                total += self.cash[task] * math.exp(self.decay * self.periods(scheme.finish[task]))
+                total += self.cash[task] * math.exp(self.decay * self.periods(self.finish(scheme, task)))
         return total
 
     @inlined

@@ -91,7 +91,6 @@ class Record(BaseModel):
         serialize_by_alias=True,
     )
 
-    _lacking: ClassVar[Mapping[str, str]] = {}  # keys to refuse by the name of their feature
     _problem: ClassVar[str] = ""  # if set, a key that only other problems have is refused by its feature's name
 
     @model_validator(mode="before")
@@ -103,8 +102,6 @@ class Record(BaseModel):
         for key in data:
             if key in fields or key in (known := [field.alias or name for name, field in fields.items()]):
                 continue
-            if key in cls._lacking:
-                raise InputError(f"{cls._lacking[key]} are not supported", (key,))
             if cls._problem and key in FEATURE_OF_KEY:
                 raise InputError(f"{cls._problem} does not support {FEATURE_OF_KEY[key]}", (key,))
             raise InputError(unknown("key", key, known), (key,))

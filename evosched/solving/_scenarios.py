@@ -50,7 +50,7 @@ def _own_hook(instance: Instance, name: str) -> Any:
 
 def _one_more(instance: ProjectInstance, layout: Layout) -> Iterator[Scenario]:
     data, profiles = instance.to_dict(), []
-    for name, (owner, path) in instance._suppliers.items():
+    for name, (owner, path) in instance._resource_entries.items():
         changed, title = dict(data), layout.names[name]
         if name in layout.workers:
             profile = {key: value for key, value in entry_at(data, path).items() if key not in _PERSONAL_KEYS}
@@ -114,7 +114,7 @@ def _period(text: str) -> dict[str, str]:
 
 def _resource(instance: ProjectInstance, data: Data, name: str) -> Data:
     """The entry of the resource or worker with this id or name, as a mapping that can be edited."""
-    owners = instance._suppliers
+    owners = instance._resource_entries
     found = (
         [name]
         if name in owners

@@ -48,7 +48,7 @@ class Builder:
             for name in self._held(task) if entry.week or entry.calendar else ():
                 self._wider[name] = self._wider.get(name, self._usual) | self._hours(entry)
         self._add_project()
-        for name, (owner, _) in instance._suppliers.items():
+        for name, (owner, _) in instance._resource_entries.items():
             self._add_resource(name, owner)
         self._add_rows()
 

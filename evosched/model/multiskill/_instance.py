@@ -31,12 +31,12 @@ class MultiskillInstance(ResourceInstance):
     projects: tuple[Project, ...] = ()
 
     @property
-    def _suppliers(self) -> dict[str, tuple[Any, KeyPath]]:
+    def _resource_entries(self) -> dict[str, tuple[Any, KeyPath]]:
         refuse_repeats((worker.id for worker in self.workers), "workers")
         workers = {worker.id: (worker, ("workers", number)) for number, worker in enumerate(self.workers)}
         for name in workers.keys() & self.resources.keys():
             raise InputError(f"{quote(name)} is the name of both a worker and a resource", ("resources", name))
-        return {**workers, **super()._suppliers}
+        return {**workers, **super()._resource_entries}
 
     @cached_property
     def skills(self) -> tuple[str, ...]:

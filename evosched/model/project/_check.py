@@ -34,9 +34,6 @@ def match_tasks(network: Network[Any], entries: Sequence[Entry], violations: lis
     return matched
 
 
-Placed = Placement
-
-
 def placements(
     instance: ProjectInstance, matched: Mapping[int, ScheduledTask], violations: list[str]
 ) -> dict[int, Placement]:

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from evosched.model._calendar import Calendar, PeriodLength, WorkPattern
 from evosched.model._errors import InputError, KeyPath
-from evosched.model._features import PLAIN, UNCERTAIN, WORKFORCE, Feature
+from evosched.model._features import Feature
 from evosched.model._instance import Instance
 from evosched.model._network import Network, flattened
 from evosched.model._records import ById, FrozenDict, Ids, NonNegative
@@ -43,7 +43,7 @@ class ProjectInstance(Instance):
         return getattr(self, "projects", ())
 
     @property
-    def _suppliers(self) -> Mapping[str, tuple[Any, KeyPath]]:
+    def _resource_entries(self) -> Mapping[str, tuple[Any, KeyPath]]:
         """The resources or workers, each with its path in the document."""
         raise NotImplementedError
 
@@ -157,9 +157,3 @@ class ProjectInstance(Instance):
 
     def _doubts(self) -> list[str]:
         return list(self._timing.notes)
-
-    def _refuse(self, features: Collection[str], who: str, advice: str = "") -> None:
-        """Refuse the first of these features that the instance uses."""
-        for feature, path in self._timing.features.items():
-            if feature in features and feature not in PLAIN | WORKFORCE | UNCERTAIN | {Feature.HELD_RESOURCES}:
-                raise InputError(f"{who} does not support {feature}{advice and f'; {advice}'}", path)

@@ -4,9 +4,8 @@ Pauses, splits and demands for part of a task all come down to such stretches.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from evosched.model.project._worktime import WorkTime
 
@@ -67,21 +66,13 @@ class SplitLimits(NamedTuple):
     shortest: int
 
 
-@dataclass(frozen=True)
-class Placement:
+class Placement(NamedTuple):
     """When a task runs, in ticks, and in which mode. `pieces` are the starts and finishes of one that is split."""
 
     start: int
     finish: int
     mode: ExecutionMode
     pieces: Sequence[tuple[int, int]] = ()
-
-    @property
-    def way(self) -> ExecutionMode:
-        return self.mode
-
-    def __getitem__(self, at: Any) -> Any:
-        return (self.start, self.finish, self.mode)[at]
 
 
 class Stretch(NamedTuple):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from evosched.model._errors import InputError, KeyPath
-from evosched.model._features import OBJECTIVE_DATA, UNCERTAIN, WORKFORCE, Feature
+from evosched.model._features import Feature
 from evosched.model._limits import MAX_PERIODS, MAX_STRETCHES
 from evosched.model.project._arcs import add_arcs
 from evosched.model.project._entries import Link
@@ -21,15 +21,6 @@ from evosched.model.project._worktime import ALWAYS
 _PLAIN_KEYS = frozenset(("id", "name", "duration", "after", "uses", "needs", "levels", "sigma"))
 _FEW_STRETCHES = 1000  # absences alone, which do not grow with the horizon, seldom make more
 _ROOM = 8  # calendars are laid out for over twice the horizon, and should stay well below their limit
-
-
-class _Listed(dict[Feature, KeyPath]):
-    """False for a textbook project, for the callers that do not yet ask `Timing.plain`."""
-
-    def __bool__(self) -> bool:
-        others = {Feature.PROJECTS, Feature.KEEP_DUE, Feature.HELD_RESOURCES}
-        rest = self.keys() - OBJECTIVE_DATA - WORKFORCE - UNCERTAIN - others
-        return any(feature != Feature.RELEASES or "tasks" in self[feature] for feature in rest)
 
 
 def resolve(instance: Any, outline: Outline) -> Timing:
@@ -70,7 +61,7 @@ class _Resolver:
         timing.unit = instance.period if named and scale.period == scale.length_of(instance.period) else "period"
         # Most entries have none of the further keys, and need no second look.
         special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
-        add_resources(timing, scale, instance._suppliers)
+        add_resources(timing, scale, instance._resource_entries)
         modes = ModeBuilder(timing, scale)
         timing.modes = [modes.of_task(number) for number in range(len(tasks))]
         timing.notes += modes.notes()
@@ -78,7 +69,7 @@ class _Resolver:
         add_progress(timing, scale, instance.now, special)
         add_windows(timing, scale, instance, special)
         add_splits(timing, scale, special)
-        add_changeovers(timing, scale, instance._suppliers)
+        add_changeovers(timing, scale, instance._resource_entries)
         for number in range(len(outline.entries)):
             links = enumerate(outline.links(number))
             precedences = (
@@ -87,7 +78,7 @@ class _Resolver:
             )
             timing.precedences += dict.fromkeys(precedences)
         add_arcs(timing)
-        timing.features = _Listed(features_used(instance, timing))
+        timing.features = features_used(instance, timing)
         timing.horizon = horizon_of(timing, scale.patterns)
 
     def _precedence(self, before: int, after: int, link: Link, at: int) -> Precedence:

@@ -51,7 +51,7 @@ def _records(instance: Any, timing: Timing) -> Iterator[tuple[Record, KeyPath, s
     yield instance, (), "calendar"
     for number, project in enumerate(instance._projects):
         yield project, ("projects", number), ""
-    for owner, path in instance._suppliers.values():
+    for owner, path in instance._resource_entries.values():
         yield owner, path, ""
     for entry, path in zip(timing.outline.entries.tasks, timing.outline.entries.paths, strict=True):
         yield entry, path, ""

@@ -17,9 +17,6 @@ from evosched.model.rcpsp._instance import ResourceInstance
 Profile = list[tuple[int, int]]  # a tick, and the use from then on
 
 
-Booking = Stretch
-
-
 def bookings(instance: ResourceInstance, placed: Mapping[int, Placement]) -> list[Stretch]:
     """The stretches of all tasks. A task holds nothing while it pauses, and the past no longer counts."""
     return [stretch for task, own in placed.items() for stretch in instance._timing.stretches(task, own)]

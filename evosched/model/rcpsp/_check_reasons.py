@@ -6,7 +6,6 @@ It works from the links as the file gives them and from the checker's own profil
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from evosched.model._errors import InputError
 from evosched.model._instance import Instance
@@ -61,7 +60,7 @@ class _Trial:
         if task in timing.started or kind == "start" or start == 0:
             return kind == "progress" if task in timing.started else kind == "start" and timing.periods(start) == 0
         sooner = self._sooner(task)
-        tried = sooner or replace(self._plan[task], start=0)
+        tried = sooner or self._plan[task]._replace(start=0)
         too_early = tried.start < timing.release[task]
         if kind in ("window", "progress"):
             return too_early and (kind == "window") == (timing.release[task] > timing.now)

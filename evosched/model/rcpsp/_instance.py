@@ -93,7 +93,7 @@ class ResourceInstance(ProjectInstance):
     projects: tuple[Project, ...] = ()
 
     @property
-    def _suppliers(self) -> Mapping[str, tuple[Resource, KeyPath]]:
+    def _resource_entries(self) -> Mapping[str, tuple[Resource, KeyPath]]:
         if len(self.resources) > MAX_RESOURCES:
             cause = f"{len(self.resources):,} resources are beyond the limit of {MAX_RESOURCES:,}"
             raise InputError(cause, ("resources",))

@@ -92,8 +92,8 @@ class RobustInstance(ResourceInstance):
         return None
 
     @property
-    def _suppliers(self) -> Any:
-        return self._certain._suppliers
+    def _resource_entries(self) -> Any:
+        return self._certain._resource_entries
 
     @property
     def _needs_choices(self) -> bool:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -42,7 +41,7 @@ def original_plan(layout: Layout) -> dict[int, Placement]:
                 [placed.mode.calendar, *(layout.timing.resources[name].calendar for name in crew)]
             )
             uses = {**placed.mode.uses, **dict.fromkeys(crew, 1)}
-            placed = replace(placed, mode=placed.mode._replace(uses=uses, calendar=calendar))
+            placed = placed._replace(mode=placed.mode._replace(uses=uses, calendar=calendar))
         plan[task] = placed
     return plan
 

@@ -31,7 +31,7 @@ class Layout:
         if faults:
             raise InputError(f"the schedule is not one of this instance: {faults[0]}")
         self.entries = [matched[task] for task in range(len(matched))]
-        self.names = {name: owner.name or name for name, (owner, _) in instance._suppliers.items()}
+        self.names = {name: owner.name or name for name, (owner, _) in instance._resource_entries.items()}
         self.workers = self.timing.workers.keys()
         self.placed = list(plan_of(instance, schedule).values())
         self.end = max(own.finish for own in self.placed)
