@@ -9,9 +9,15 @@ from evosched.model.project import Link
 # These describe a textbook project, or only say how its times are written.
 BASIC_KEYS = {"format", "problem", "name", "id", "tasks", "task", "duration", "after", "uses", "resources", "capacity"}
 BASIC_KEYS |= {"period", "calendars", "opens", "over_assigned"}
-RECORDS = [Link, rcpsp.RcpspInstance, rcpsp.Task, rcpsp.Mode, rcpsp.Project, rcpsp.Resource]
-RECORDS += [multiskill.MultiskillInstance, multiskill.Task, multiskill.Worker, robust.RobustInstance]
-RECORDS += [robust.UncertainTask]
+
+
+def with_subclasses(*records):
+    return [*records, *(found for record in records for found in with_subclasses(*record.__subclasses__()))]
+
+
+# Every part of a file. The records below these, such as a `Split`, stand under a key that has a feature.
+RECORDS = with_subclasses(Link, rcpsp.Task, rcpsp.Mode, rcpsp.Project, rcpsp.Resource, multiskill.Worker)
+RECORDS += [rcpsp.RcpspInstance, multiskill.MultiskillInstance, robust.RobustInstance]
 
 
 def project(task=(), **top):
