@@ -102,7 +102,7 @@ def _draw_arrows(chart: Chart, ax: Axes, timeline: Timeline) -> None:
     """One from a finish to a later start drops onto the bar. The others come from the side."""
     critical, gap = {bar.row for bar in chart.bars if bar.critical}, chart_end(chart, timeline) / 110
     lines: list[list[tuple[float, float]]] = []
-    heads: dict[str, list[tuple[float, float]]] = {}
+    arrowheads: dict[str, list[tuple[float, float]]] = {}
     for (before, after, from_finish, to_finish), (x1, x2) in zip(
         chart.arrows, arrow_ends(chart, timeline), strict=True
     ):
@@ -118,9 +118,9 @@ def _draw_arrows(chart: Chart, ax: Axes, timeline: Timeline) -> None:
             line = [(x1, before), (leave, before), (leave, between), (come, between), (come, after)]
             line, head = [*line, (x2 + gap * side / 3, after)], "<" if to_finish else ">"
         lines.append(line)
-        heads.setdefault(head, []).append(line[-1])
+        arrowheads.setdefault(head, []).append(line[-1])
     ax.add_collection(LineCollection(lines, colors=_LINK, linewidths=0.6, zorder=0.9), False)
-    for head, points in heads.items():
+    for head, points in arrowheads.items():
         ax.plot(*zip(*points, strict=True), head, color=_LINK, markersize=3.2, markeredgewidth=0)
 
 

@@ -84,7 +84,9 @@ def agrees(stored, ours):
 
 def page_spans(folder):
     text = (folder / "report.html").read_text("utf-8")
-    return {html.unescape(name): (start, finish) for name, start, finish in SPAN.findall(text) if start != "start"}
+    return {
+        html.unescape(name): (start, finish) for name, start, finish in SPAN.findall(text)[::-1] if start != "start"
+    }
 
 
 def headline(folder):
@@ -145,7 +147,7 @@ def test_a_last_milestone_on_a_monday_ends_the_plan_on_that_monday(tmp_path):
 
 
 def test_a_staffing_page_counts_periods_as_its_table_does(tmp_path):
-    assert cli("solve", "software-studio", *QUICK, "--out", tmp_path).exit_code == 0
+    assert cli("solve", "software-studio", "--schedules", 300, "--seed", 1, "--out", tmp_path).exit_code == 0
     rows = list(csv.DictReader((tmp_path / "schedule.csv").read_text("utf-8-sig").splitlines()))
     on_page = page_spans(tmp_path)
     assert min(int(row["start"]) for row in rows) == 1

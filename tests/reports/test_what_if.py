@@ -151,6 +151,6 @@ def test_a_gain_that_needs_no_change_is_not_put_down_to_one(site, tmp_path):
 def test_a_staffing_plan_tries_its_own_scenarios(tmp_path):
     data = {"employees": [{"id": "ann", "salary": 1}], "tasks": [{"id": name, "effort": 1} for name in "ab"]}
     file = saved(tmp_path / "team.json", json.dumps(data))
-    (more,), (away,) = lines("what-if", file, *QUICK), lines("what-if", file, *QUICK, "--try", "leave ann=1..2")
+    (more,), (away,) = lines("what-if", file, *QUICK), lines("what-if", file, *QUICK, "--try", "leave ann=1..3")
     assert (more["gained"] > 0, away["gained"]) == (True, -2)
     assert "takes only 'leave'" in cli("what-if", file, "--try", "longer a=1").stderr
