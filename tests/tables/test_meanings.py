@@ -11,8 +11,8 @@ import pytest
 import evosched
 from evosched import InputError
 from evosched.formats import write
-from tests.tables.helpers import read, saved, workbook
-from tests.tables.test_exports import each, link
+from tests.tables.helpers import FILES, read, saved, workbook
+from tests.tables.test_exports import MARCH, each, link
 
 pytestmark = pytest.mark.filterwarnings("ignore::evosched.experiments.UnusedInput")
 
@@ -89,7 +89,7 @@ def test_words_between_people_invent_nobody(table):
     assert "with a remark" in table("ID,Days,Who // a,5,Ann (lead) // b,5,Ann")["notes"]
 
 
-@pytest.mark.parametrize("cells", ['"Cy, Ann or Ben",', "Ann and/or Ben,", "Ann or Ben,50%"])
+@pytest.mark.parametrize("cells", ['"Cy, Ann or Ben",', "Ann and/or Ben,", "Crew 1 or 2,", "Ann or Ben,50%"])
 def test_a_choice_that_is_not_plain_is_asked_about(table, cells):
     with pytest.raises(InputError, match=r"row 2, column C .*a choice of people"):
         table(f"ID,Days,Who,Progress // a,5,{cells}")
@@ -265,3 +265,25 @@ def test_uncertain_work_for_workers_goes_there_and_back(tmp_path):
     assert (instance.problem, instance.tasks[0].sigma, instance.tasks[0].needs) == ("robust", "25%", {"weld": 1})
     write(instance, tmp_path / "b.xlsx")
     assert evosched.read(tmp_path / "b.xlsx") == instance
+
+
+def test_work_for_workers_with_a_range_of_needs(tmp_path):
+    tasks = [["id", "Work (days)", "needs"], ["a", 6, "weld: 1..2"], ["b", 4, "weld: 2"]]
+    data, _ = read(workbook(tmp_path / "a.xlsx", tasks=tasks, workers=[["id", "skills"], ["x", "weld"], ["y", "weld"]]))
+    assert [(task["work"], task["needs"]) for task in data["tasks"]] == [(6, {"weld": {"max": 2}}), (4, {"weld": 2})]
+
+
+@pytest.mark.parametrize(
+    ("name", "days", "last"),
+    [
+        ("midnight-end", 3, "2027-03-03"),
+        ("months", 41, "2027-04-26"),
+        ("jira-parent", 7, "2027-03-09"),
+        ("ann-or-ben", 10, "2027-03-12"),
+        ("no-accents", 6, "2027-03-08"),
+        ("start-milestone", 15, "2027-03-19"),
+    ],
+)
+def test_a_table_gives_its_known_plan(name, days, last):
+    plan = evosched.solve(evosched.read(FILES / f"{name}.csv", **MARCH), schedules=50, seed=1).best
+    assert (plan.objectives["makespan"], str(max(task.finish_date for task in plan.tasks))) == (days, last)

@@ -34,7 +34,7 @@ from evosched.problems._objectives import resolve_objectives
 from evosched.problems._user_functions import resolve_constraints
 
 
-class Written(NamedTuple):
+class VariantSource(NamedTuple):
     """A variant as the experiment file spells it, from which a worker builds it anew."""
 
     algorithm: dict[str, Any]
@@ -48,14 +48,14 @@ class Job(NamedTuple):
 
     run: Run
     instance: bytes
-    written: Written
+    written: VariantSource
     modules: dict[str, Module]
 
 
 class Plan(NamedTuple):
     study: Study
     instances: dict[str, bytes]  # packed, by digest
-    written: dict[str, Written]  # by a variant's fingerprint
+    written: dict[str, VariantSource]  # by a variant's fingerprint
     modules: dict[str, Module]
     entries: dict[str, Any]  # by digest: an entry of `instances` that gives just that one, from any folder
 
@@ -107,7 +107,7 @@ class _Planner:
     def __init__(self, config: Config, folder: Path, thorough: bool) -> None:
         self._config, self._folder, self._thorough = config, folder.resolve(), thorough
         self.variants: dict[str, list[Variant]] = {}
-        self.written: dict[str, Written] = {}
+        self.written: dict[str, VariantSource] = {}
         self.instances: dict[str, bytes] = {}
         self.entries: dict[str, Any] = {}
         activate({})
@@ -193,7 +193,7 @@ def _check_tables(study: Study) -> None:
                 raise InputError(f"{name} needs two objectives or more", ("tables", number, "show"))
 
 
-def variants_of(config: Config, problem: str, folder: Path) -> Iterator[tuple[Variant, Written]]:
+def variants_of(config: Config, problem: str, folder: Path) -> Iterator[tuple[Variant, VariantSource]]:
     with under("objectives"):
         objectives = {one.name: one.maximise for one in resolve_objectives(problem_kind(problem), config.objectives)}
     with under("constraints"):
@@ -245,9 +245,9 @@ def _telling_fields(record: Record) -> list[str]:
 
 def _variant(
     name: str, point: Point, problem: str, config: Config, objectives: dict[str, bool], folder: Path
-) -> tuple[Variant, Written]:
+) -> tuple[Variant, VariantSource]:
     keys = {key: value for key, value in point.settings.items() if key != "budget"}
-    written = Written(keys, config.objectives, config.constraints, config.problems)
+    written = VariantSource(keys, config.objectives, config.constraints, config.problems)
     with under("budget"):
         budget = Budget.parse(point.settings["budget"] or {}).model_dump(exclude_none=True)
     algorithm = algorithm_for(problem, written.algorithm)

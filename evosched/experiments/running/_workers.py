@@ -24,7 +24,7 @@ from evosched._plugins import explained
 from evosched.algorithms._registry import algorithm_for
 from evosched.experiments.file._cases import unpack
 from evosched.experiments.file._code import activate, register_named
-from evosched.experiments.file._plan import Job, Written, described
+from evosched.experiments.file._plan import Job, VariantSource, described
 from evosched.experiments.file._study import Run
 from evosched.model import InputError, Instance
 from evosched.model._kinds import problem_kind
@@ -103,7 +103,7 @@ def _record(run: Run) -> dict[str, Any]:
     }
 
 
-def _as_run(written: Written, problem: SchedulingProblem) -> dict[str, Any]:
+def _as_run(written: VariantSource, problem: SchedulingProblem) -> dict[str, Any]:
     """What the settings leave to the instance: the encoding, the operators that ran and a method's own budget."""
     called = problem.tracker.called or {}
     operators = {role: described(list(called.get(role, {}).values()), strict=False) for role in ROLES}

@@ -11,7 +11,7 @@ from evosched.formats._text import read_bytes
 from evosched.formats.tables._cells import Units, figure, is_blank, pieces
 from evosched.formats.tables._columns import Columns, is_sheet
 from evosched.formats.tables._csv import csv_sheet
-from evosched.formats.tables._dates import moment, possible_orders, spelt
+from evosched.formats.tables._dates import date_parts, moment, possible_orders
 from evosched.formats.tables._fields import shapes
 from evosched.formats.tables._rows import Rows, TableDocument
 from evosched.formats.tables._sheet import Sheet, Table, column_letters
@@ -117,10 +117,10 @@ class _Backlog:
     def __init__(self, rows: Rows, people: list[dict[str, Any]], hints: Hints, document: TableDocument) -> None:
         self._rows, self._people, self._hints, self._document = rows, people, hints, document
         start = hints.calendar.get("start") or hints.now
-        if not spelt(str(start)):
+        if not date_parts(str(start)):
             raise InputError("a backlog needs a first day: give --start-date, or a date for --status-date")
         self._calendar = Calendar.parse({**hints.calendar, "start": _day(str(start))})
-        self._now = _day(str(hints.now)) if spelt(str(hints.now)) else self._calendar.start
+        self._now = _day(str(hints.now)) if date_parts(str(hints.now)) else self._calendar.start
         self._units = Units(unit_seconds("day", self._calendar), delimiter=rows.table.sheet.delimiter)
         self._notes: dict[str, dict[str, None]] = {}
         for number, (entry, key) in enumerate(zip(rows.entries, rows.read("id", str), strict=True)):
@@ -253,7 +253,7 @@ class _Backlog:
     def _day_first(self) -> bool:
         rows = self._rows
         columns = (column for role in ("finished", "start", "due") for column in rows.columns.roles.get(role, ()))
-        dates = [parts for one in columns for _, cell in rows.table.filled(one) if (parts := spelt(cell))]
+        dates = [parts for one in columns for _, cell in rows.table.filled(one) if (parts := date_parts(cell))]
         orders = {True, False}.intersection(*(possible_orders(parts) for parts in dates if not parts.sure))
         if self._hints.day_first is None and len(orders) != 1 and not all(parts.sure for parts in dates):
             raise InputError("its dates may have the day or the month first; give --day-first or --month-first")

@@ -99,8 +99,8 @@ class Columns:
     def first(self, role: str) -> int | None:
         return self.roles[role][0] if role in self.roles else None
 
-    def give_up(self, role: str) -> None:
-        """Leave a role's columns unused after all."""
+    def leave_unused(self, role: str) -> None:
+        """Take a role from its columns, which then count as unused."""
         for column in self.roles.pop(role, ()):
             self.spare[column] = role
             self.unused = sorted({*self.unused, column})

@@ -17,7 +17,7 @@ _RANGE = re.compile(r"\s+(?:-|to|bis)\s+|\s*(?:\.\.|[~\N{EN DASH}\N{EM DASH}])\s
 _SERIALS = range(30_000, 80_000)  # a spreadsheet's count of days, from 1982 to 2118
 
 
-class Spelt(NamedTuple):
+class DateParts(NamedTuple):
     """A date's parts. Unless it is `sure`, the day and the month may be each other."""
 
     year: int | None
@@ -37,7 +37,7 @@ class Spelt(NamedTuple):
 
 
 @lru_cache(maxsize=8192)
-def spelt(cell: str) -> Spelt | None:
+def date_parts(cell: str) -> DateParts | None:
     """The parts of a cell that looks like a date."""
     if len(cell) > 60:
         return None
@@ -65,7 +65,7 @@ def spelt(cell: str) -> Spelt | None:
     return parts and parts._replace(clock=clock)
 
 
-def _named(numbers: list[str], words: list[str]) -> Spelt | None:
+def _named(numbers: list[str], words: list[str]) -> DateParts | None:
     """`1 Mar 27`, `Monday, March 1, 2027` or `2027 March 01`."""
     months = positions("months", words[-1]) if 0 < len(words) < 3 and len(words[-1]) > 2 else frozenset()
     if len(months) != 1 or len(numbers) not in (1, 2):
@@ -73,24 +73,24 @@ def _named(numbers: list[str], words: list[str]) -> Spelt | None:
     day, *year = reversed(numbers) if len(numbers[0]) == 4 else numbers
     if len(day) > 2 or (year and len(year[0]) not in (2, 4)) or (words[1:] and not positions("weekdays", words[0])):
         return None
-    return Spelt(_year(year[0]) if year else None, min(months) + 1, int(day), True)
+    return DateParts(_year(year[0]) if year else None, min(months) + 1, int(day), True)
 
 
-def _numbered(numbers: list[str], words: list[str], text: str, cell: str) -> Spelt | None:
+def _numbered(numbers: list[str], words: list[str], text: str, cell: str) -> DateParts | None:
     weekdays = positions("weekdays", words[0]) if words else frozenset()
     if len(words) > bool(weekdays) or len(numbers) not in (2, 3):
         return None
     if len(numbers) == 3 and len(numbers[0]) == 4 and max(map(len, numbers[1:])) < 3:
-        return Spelt(int(numbers[0]), int(numbers[1]), int(numbers[2]), True)
+        return DateParts(int(numbers[0]), int(numbers[1]), int(numbers[2]), True)
     if max(map(len, numbers[:2])) > 2 or (numbers[2:] and len(numbers[2]) not in (2, 4)):
         return None
     if re.search("[月월]", cell):
-        return Spelt(_year(numbers[0]) if numbers[2:] else None, int(numbers[-2]), int(numbers[-1]), True)
+        return DateParts(_year(numbers[0]) if numbers[2:] else None, int(numbers[-2]), int(numbers[-1]), True)
     if not re.search(r"\d([-/.]) ?\d+\1 ?\d" if numbers[2:] else r"\d/\d|\d\.\d+\.", text):
         return None
     day, month = map(int, numbers[:2])
     dotted = bool(re.search(r"\d\. ?\d+\.", text)) and month <= 12  # those who write points put the day first
-    return Spelt(_year(numbers[2]) if numbers[2:] else None, month, day, dotted or day == month, None, weekdays)
+    return DateParts(_year(numbers[2]) if numbers[2:] else None, month, day, dotted or day == month, None, weekdays)
 
 
 def _year(digits: str) -> int:
@@ -103,7 +103,7 @@ def ends_of(cell: str) -> tuple[str, str]:
     return (parts[0], parts[1]) if len(parts) == 2 else (cell, cell)
 
 
-def possible_orders(parts: Spelt) -> set[bool]:
+def possible_orders(parts: DateParts) -> set[bool]:
     """The values of `day_first` that give a day, and the weekday that it names."""
     days = {order: day for order in (True, False) if (day := parts.read(order))}
     named = {order for order, day in days.items() if parts.year and day.weekday() in parts.weekdays}
@@ -112,7 +112,7 @@ def possible_orders(parts: Spelt) -> set[bool]:
 
 def moment(cell: str, day_first: bool, near: date | None) -> date:
     """The cell's date. One without a year is the first such day from a month before `near`."""
-    parts = spelt(cell)
+    parts = date_parts(cell)
     if parts is None:
         raise InputError(f"write a date such as 2027-03-01, not {quote(cell)}")
     if parts.year is None and near is None:

@@ -57,7 +57,7 @@ def read_durations(rows: TaskRows, timeline: Timeline) -> None:
     }
     flags, kinds = rows.read("milestone", truth), rows.words("kind", "kinds")
     rows.lengths |= {number: Length(0, None) for number in missing if flags[number] or kinds[number] == "milestone"}
-    ranged = {number for number in missing if rows.has_range(number) or (rows.exact and rows.cell(number, "work"))}
+    ranged = {number for number in missing if rows.cell(number, "work") and (rows.exact or rows.searches_team(number))}
     _from_dates(rows, timeline, sorted(missing - ranged - rows.lengths.keys()))
     _keep_work(rows)
     _from_work(rows, [at for at in rows.tasks() if rows.exact or (at in missing and at not in rows.lengths)])
@@ -156,11 +156,11 @@ def _from_work(rows: TaskRows, numbers: list[int]) -> None:
     """Work is divided by the row's people, or by the team that the search picks from a range."""
     numbers = [number for number in numbers if rows.cell(number, "work")]
     if not numbers:
-        rows.columns.give_up("work")
+        rows.columns.leave_unused("work")
         return
     work, shared = work_of(rows, "work"), []
     for number in numbers:
-        if (own := work[number]) and (rows.exact or rows.has_range(number)):
+        if (own := work[number]) and (rows.exact or rows.searches_team(number)):
             rows.entries[number]["work"] = rows.units.written(own)
         elif own:
             rows.lengths[number] = Length(own.amount / rows.team_size(number), own.unit)

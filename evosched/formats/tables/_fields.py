@@ -99,10 +99,8 @@ def use_in(cell: str) -> Any:
 
 def _mapped(cell: str, name: str) -> Any:
     """A name alone counts once in `needs` and `uses`. Elsewhere names alone make a list."""
-    if name == "uses":
+    if name in ("uses", "needs"):
         return {key: use_in(amount) or amount for key, amount in mapping(cell, "1").items()}
-    if name == "needs":
-        return mapping(cell, "1")
     return mapping(cell) if PAIRING.search(cell) else pieces(cell)
 
 

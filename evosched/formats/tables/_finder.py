@@ -18,7 +18,7 @@ _LONGEST_LINK = 200
 _MOST_WORDS = 9  # in one link among others that only spaces divide
 
 
-class Mention(NamedTuple):
+class LinkReference(NamedTuple):
     """A link as a cell gives it. `row` is None where the task is not known, which the model then refuses."""
 
     row: int | None
@@ -39,7 +39,7 @@ def _loose(text: str) -> str:
     return plain.lstrip("0") or "0" if plain.isdigit() else plain
 
 
-class Finder:
+class TaskFinder:
     """Finds a task's row by its id as typed, then whatever its case or zeros, then by each of its `aliases`."""
 
     def __init__(
@@ -75,13 +75,13 @@ class Finder:
                 return found[0]
         return None
 
-    def read(self, cell: str, project: str | None) -> list[Mention]:
+    def read(self, cell: str, project: str | None) -> list[LinkReference]:
         """The links in a cell."""
         has_zero = (project, "0") in self._own[0]
         if re.fullmatch(r"\d+,0", cell) and not self._decimal_ids and has_zero and (project, cell) not in self._own[0]:
-            return [Mention(self.find(part, project), part) for part in cell.split(",")]
+            return [LinkReference(self.find(part, project), part) for part in cell.split(",")]
         if (found := self.find(cell, project)) is not None:
-            return [Mention(found, cell)]
+            return [LinkReference(found, cell)]
         if cell.casefold() in NOTHING or _loose(cell) == "0":
             return []
         if self._decimal_ids and not has_zero:
@@ -106,12 +106,12 @@ class Finder:
         decimal = unit or (not word and ";" in match.string)
         return f"{match[1]}.{match[2]}{match[3]}" if decimal else match[0]
 
-    def _piece(self, piece: str, project: str | None) -> list[Mention]:
+    def _piece(self, piece: str, project: str | None) -> list[LinkReference]:
         if found := self._link(piece, project):
             return [found]
         # `3 FS + 2 days` is one link; `3 4FS` is two. From the right, the longest that lets the rest be links.
         words = [word for word in piece.split() if word not in ("&", "and")]
-        best: dict[int, tuple[Mention, int] | None] = {len(words): None}
+        best: dict[int, tuple[LinkReference, int] | None] = {len(words): None}
         for at in reversed(range(len(words))):
             for end in range(min(at + _MOST_WORDS, len(words)), at, -1):
                 numbers = end - at > 1 and words[at].isdigit() and words[at + 1].isdigit()
@@ -119,27 +119,27 @@ class Finder:
                     best[at] = found, end
                     break
         if not best.get(0):
-            links = [self._link(word, project) or Mention(None, word) for word in words]
-            return links if any(link.row is not None for link in links) else [Mention(None, piece)]
+            links = [self._link(word, project) or LinkReference(None, word) for word in words]
+            return links if any(link.row is not None for link in links) else [LinkReference(None, piece)]
         links, step = [], best[0]
         while step:
             links.append(step[0])
             step = best[step[1]]
         return links
 
-    def _link(self, text: str, project: str | None) -> Mention | None:
+    def _link(self, text: str, project: str | None) -> LinkReference | None:
         if (row := self.find(text, project)) is not None:
-            return Mention(row, text)
+            return LinkReference(row, text)
         if len(text) > _LONGEST_LINK:
             return None
         least, *most = re.split(r"(?i)\s+max\s*(?=[-+]?\d)", text, maxsplit=1)
         link = self._typed(least, project) or self._lagged(least, project)
         if most and link is None and (row := self.find(least, project)) is not None:
-            link = Mention(row, least)
+            link = LinkReference(row, least)
         max_lag = self._units.parse(most[0]) if most else None
         return link._replace(max_lag=max_lag) if link and bool(most) == (max_lag is not None) else None
 
-    def _typed(self, text: str, project: str | None) -> Mention | None:
+    def _typed(self, text: str, project: str | None) -> LinkReference | None:
         for match in _TYPE.finditer(text, 1):
             kind = meaning_of("links", match[1], self._units.language)
             name, rest = text[: match.start()], text[match.start() + 2 :].strip(" )]")
@@ -156,13 +156,13 @@ class Finder:
                     raise InputError(
                         f"{quote(text)} may hold a lag or two links; write {either}+{rest}, or {either}, {rest}"
                     )
-                return Mention(row, text, kind, lag)
+                return LinkReference(row, text, kind, lag)
         return None
 
-    def _lagged(self, text: str, project: str | None) -> Mention | None:
+    def _lagged(self, text: str, project: str | None) -> LinkReference | None:
         for match in re.finditer(r"[-+]", text):
             lag = self._units.parse(text[match.start() :].rstrip(")"))
             lagged = lag and (match[0] == "+" or lag.unit)  # `3-5` may as well be a range
             if lagged and (row := self.find(text[: match.start()].rstrip(" ("), project)) is not None:
-                return Mention(row, text, None, lag)
+                return LinkReference(row, text, None, lag)
         return None

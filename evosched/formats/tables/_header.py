@@ -7,7 +7,7 @@ from itertools import islice
 
 from evosched.formats.tables._cells import Units, is_blank, money, pieces
 from evosched.formats.tables._columns import ESTIMATES, named_column, roles_named
-from evosched.formats.tables._dates import ends_of, spelt
+from evosched.formats.tables._dates import date_parts, ends_of
 from evosched.formats.tables._fields import TEAM, Shape
 from evosched.formats.tables._sheet import HEADER_ROWS, Row, Sheet, Table
 from evosched.formats.tables._words import meaning_of, positions
@@ -43,7 +43,7 @@ def mostly(test: Callable[[str], object], cells: list[str]) -> bool:
 
 
 def is_date(cell: str) -> bool:
-    return spelt(ends_of(cell)[0]) is not None
+    return date_parts(ends_of(cell)[0]) is not None
 
 
 def is_number(cell: str) -> bool:
@@ -66,7 +66,7 @@ def _is_week(cell: str) -> bool:
     return all(len(word) > 1 and positions("weekdays", word) for word in re.findall(r"\w+", cell))
 
 
-class Fit:
+class ContentCheck:
     """Says whether a column may have a role. One whose cells mostly fit has it, and a cell that does not is a fault."""
 
     def __init__(self, table: Table, units: Units) -> None:

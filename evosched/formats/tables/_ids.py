@@ -77,7 +77,7 @@ def _choose_columns(rows: TaskRows) -> None:
     for role in ("task", "description"):
         if role in rows and "name" not in rows:
             roles["name"] = roles.pop(role)
-        rows.columns.give_up(role)
+        rows.columns.leave_unused(role)
     if "name" not in rows and "group" in rows and ("id" not in rows or distinct("group")):
         roles["name"] = [roles["group"].pop()]
         if not roles["group"]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from evosched.formats.tables._cells import Length, Units, bracketed, is_blank, pieces
-from evosched.formats.tables._finder import Finder, Mention
+from evosched.formats.tables._finder import LinkReference, TaskFinder
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded, usable
 from evosched.formats.tables._words import meaning_of
@@ -29,8 +29,8 @@ class Links:
         keys, aliases = self.keys, [names]
         if self._cite_outline():
             keys = [(project, code) for (project, _), code in zip(self.keys, rows.texts("outline"), strict=True)]
-        self.finder = Finder(keys, aliases, rows.units, decimal_ids)
-        self.before: list[list[Mention]] = [[] for _ in rows.entries]
+        self.finder = TaskFinder(keys, aliases, rows.units, decimal_ids)
+        self.before: list[list[LinkReference]] = [[] for _ in rows.entries]
         self._groups: dict[str, list[int]] = defaultdict(list)
         for number, label in enumerate(rows.texts("group")):
             self._groups[folded(label)] += [number] * bool(label)
@@ -38,7 +38,7 @@ class Links:
         self._read("before", detailed="after" not in roles)
         if "after" not in roles and "before" not in roles:
             for role in ("link_type", "lag", "lead"):
-                rows.columns.give_up(role)
+                rows.columns.leave_unused(role)
 
     def name(self, row: int, within: int, typed: str = "") -> str:
         """What the task in one row calls that in another."""
@@ -50,7 +50,7 @@ class Links:
         """What the task in a row is called outside any project."""
         return ":".join(filter(None, self.keys[row]))
 
-    def named_in(self, text: str, number: int) -> list[Mention]:
+    def named_in(self, text: str, number: int) -> list[LinkReference]:
         """The links that any text in a row would give, or none if it is unclear."""
         try:
             return self.finder.read(text[:2000], self.keys[number][0])
@@ -101,25 +101,25 @@ class Links:
                     else:
                         self.before[mention.row].append(mention._replace(row=number, text="", exact=None))
 
-    def _mentions(self, cell: str, number: int) -> list[Mention]:
+    def _mentions(self, cell: str, number: int) -> list[LinkReference]:
         project = self.keys[number][0]
         if not usable(cell):
             return []
         if cell[0] in "[{" and self.finder.find(cell, project) is None and (exact := bracketed(cell)) is not None:
             items = exact if isinstance(exact, list) else [exact]
             return [
-                Mention(self.finder.find(item, project), item)
+                LinkReference(self.finder.find(item, project), item)
                 if isinstance(item, str)
-                else Mention(None, "", exact=item)
+                else LinkReference(None, "", exact=item)
                 for item in items
             ]
         found = []
         for mention in self.finder.read(cell, project):  # the name of a phase stands for its tasks
             members = self._groups.get(folded(mention.text)) if mention.row is None else None
-            found += [Mention(member, "") for member in members] if members else [mention]
+            found += [LinkReference(member, "") for member in members] if members else [mention]
         return found
 
-    def _add_details(self, groups: list[list[Mention]], number: int, role: str) -> None:
+    def _add_details(self, groups: list[list[LinkReference]], number: int, role: str) -> None:
         """A column of types or lags goes with the column of links of the same rank, or else with them all."""
         rows, columns = self._rows, self._rows.columns.roles.get(role, [])
         for rank, column in enumerate(columns):
@@ -149,17 +149,17 @@ class Links:
         lag = units.counted_in(units.lag(text), self._rows.columns.units.get(column, ""))
         return (Length(-abs(lag.amount), lag.unit) if role == "lead" else lag) if lag.amount else None
 
-    def _bridged(self, number: int) -> list[Mention]:
+    def _bridged(self, number: int) -> list[LinkReference]:
         """What waited for a row that is left out waits for that row's predecessors instead."""
         found, seen = list(self.before[number]), {number}
         for mention in found:
             if mention.row in self._rows.left_out and mention.row not in seen and mention.type in (None, "FS"):
                 seen.add(mention.row)
                 further = (one for one in self.before[mention.row] if one.type in (None, "FS") and one.row != number)
-                found += [Mention(one.row, one.text) for one in further if one.row is not None]
+                found += [LinkReference(one.row, one.text) for one in further if one.row is not None]
         return [mention for mention in found if mention.row not in self._rows.left_out]
 
-    def _link(self, mention: Mention, number: int) -> Any:
+    def _link(self, mention: LinkReference, number: int) -> Any:
         if mention.row is None:
             return mention.text if mention.exact is None else mention.exact
         units = self._rows.units
@@ -170,7 +170,7 @@ class Links:
         return {"task": name} | link if link else name
 
 
-def _with_detail(mention: Mention, key: str, value: Any) -> Mention:
+def _with_detail(mention: LinkReference, key: str, value: Any) -> LinkReference:
     own = getattr(mention, key)
     if own and value and own[:2] != value[:2]:
         raise InputError(f"this disagrees with the link {quote(mention.text)}")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from evosched.formats.tables._cells import figure, truth
-from evosched.formats.tables._finder import Finder
+from evosched.formats.tables._finder import TaskFinder
 from evosched.formats.tables._header import NAMING
 from evosched.formats.tables._ids import level_columns
 from evosched.formats.tables._links import Links
@@ -60,7 +60,7 @@ def read_outline(rows: TaskRows, links: Links, headings: list[int]) -> None:
     for number in hammocks:
         links.before[number].clear()
     if not level_columns(rows):
-        rows.columns.give_up("group")
+        rows.columns.leave_unused("group")
     _drop_links_within(rows, links)
 
 
@@ -82,7 +82,7 @@ def _by_parent_column(rows: TaskRows, links: Links) -> Parents:
     if "parent" not in rows:
         return {}
     aliases = [rows.texts("unique_id"), [entry.get("name", "") for entry in rows.entries], rows.texts("outline")]
-    finder, parents, outside = Finder(links.keys, aliases, rows.units), {}, []
+    finder, parents, outside = TaskFinder(links.keys, aliases, rows.units), {}, []
     for number, cell in enumerate(rows.texts("parent")):
         with rows.at(number, rows.columns.first("parent")):
             found = finder.read(cell, links.keys[number][0]) if cell else []
@@ -154,7 +154,7 @@ def parents_by_marks(rows: TaskRows, links: Links) -> Parents:
     lettered = any(code[:1].isalpha() for code in codes) and rows.columns.first("outline") != rows.columns.first("id")
     folders = folded(rows.heading("id")) == "activityid" and (folded(rows.heading("outline")) == "wbscode" or lettered)
     if folders and rows.columns.first("outline") not in rows.columns.told:  # Primavera's rows are all activities
-        rows.columns.give_up("outline")
+        rows.columns.leave_unused("outline")
     steps = [max((at for at, one in enumerate(columns) if row.cell(one)), default=None) for row in rows.table.rows]
     names, ids = ([getattr(cell, "depth", 0) for cell in rows.texts(role)] for role in ("name", "id"))
     marks = {

@@ -37,23 +37,23 @@ class Roster:
     materials: set[str] = field(default_factory=set)
 
 
-class Shaped(float):
+class PeakAmount(float):
     """The most that is held of a resource whose `use` is a range of team sizes, or stretches of the task."""
 
     use: Any = None
 
 
-def shaped(use: Any) -> Shaped:
+def peak_amount(use: Any) -> PeakAmount:
     parts = use if isinstance(use, list) else [use]
     amounts = (one.get("max", one.get("amount", 1)) if isinstance(one, dict) else 1 for one in parts)
-    most = Shaped(max((amount_of(str(amount)) for amount in amounts), default=1))
+    most = PeakAmount(max((amount_of(str(amount)) for amount in amounts), default=1))
     most.use = use
     return most
 
 
 def amount_of(text: str) -> float:
     if use := use_in(text):
-        return shaped(use)
+        return peak_amount(use)
     found = figure(text.replace(",", "."), ",")
     if found is None or found < 0:
         raise InputError(f"write an amount such as 2, 50% or 1..3, not {quote(text)}")
@@ -63,7 +63,9 @@ def amount_of(text: str) -> float:
 def crew_of(cell: str) -> Crew:
     if isinstance(exact := bracketed(cell), dict | list):
         pairs = exact.items() if isinstance(exact, dict) else ((name, "1") for name in exact)
-        return {str(name): shaped(one) if isinstance(one, dict | list) else amount_of(str(one)) for name, one in pairs}
+        return {
+            str(name): peak_amount(one) if isinstance(one, dict | list) else amount_of(str(one)) for name, one in pairs
+        }
     crew: Crew = {}
     for part in filter(None, map(trimmed, _DIVIDER.split(cell))):
         if re.search(r"(?i)[\])%\d] or |^\d.* or \d", part[:200]):
@@ -79,12 +81,12 @@ def crew_of(cell: str) -> Crew:
 
 def added(held: float | None, more: float) -> float:
     """Two uses of one resource by one task."""
-    if not held or not (isinstance(held, Shaped) or isinstance(more, Shaped)):
+    if not held or not (isinstance(held, PeakAmount) or isinstance(more, PeakAmount)):
         return held + more if held else more
-    uses = [one.use if isinstance(one, Shaped) else [{"amount": one}] for one in (held, more)]
+    uses = [one.use if isinstance(one, PeakAmount) else [{"amount": one}] for one in (held, more)]
     if not all(isinstance(use, list) for use in uses):
         raise InputError("a resource with a range of team sizes is named twice for one task")
-    return shaped(uses[0] + uses[1])
+    return peak_amount(uses[0] + uses[1])
 
 
 def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
@@ -96,7 +98,7 @@ def read_crews(rows: TaskRows, roster: Roster) -> dict[int, Crew]:
     ]
     if not columns:
         for role in ("load", "assignments", "min_team", "max_team"):
-            rows.columns.give_up(role)
+            rows.columns.leave_unused(role)
         return {}
     rows.columns.roles["people"] = own
     rows.columns.unused = sorted({*rows.columns.unused, *columns} - set(own))
@@ -122,13 +124,15 @@ def _read_loads(rows: TaskRows, crews: dict[int, Crew]) -> None:
     sizes = (rows.read(role, amount_of) for role in ("min_team", "max_team"))
     for number, (load, least, most) in enumerate(zip(loads, *sizes, strict=True)):
         if least or most:
-            load = shaped({"min": tidy(least or 1), "max": tidy(most)}) if most else least
-        elif load and percent and "%" not in rows.cell(number, "load") and not isinstance(load, Shaped):
+            load = peak_amount({"min": tidy(least or 1), "max": tidy(most)}) if most else least
+        elif load and percent and "%" not in rows.cell(number, "load") and not isinstance(load, PeakAmount):
             load /= 100
-        for name, amount in crews[number].items() if load is not None else ():
-            crews[number][name] = (
-                load if amount == 1 or (amount and isinstance(load, Shaped)) else amount and amount * (load or 0)
-            )
+        if load is not None:
+            whole = isinstance(load, PeakAmount)  # a range is no factor
+            crews[number] = {
+                name: own and (load if whole else own if load == 1 else own * load)
+                for name, own in crews[number].items()
+            }
 
 
 def _split_names(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> list[int]:
@@ -142,6 +146,8 @@ def _split_names(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> list
             parts, joint = _parts(name, alone, rows.units.language)
             if joint == "or" and (several or "and/or" in name):
                 raise _no_choice(rows, number, "beside people who work together")
+            if joint == "or" and any(part.isdigit() for part in parts):
+                raise _no_choice(rows, number, "between a name and a number")
             amount = crew.pop(name) if joint else None
             with rows.at(number, rows.columns.first("people")):
                 crew |= {one: own if own != 1 else amount for part in parts for one, own in crew_of(part).items()}
@@ -221,7 +227,7 @@ def book(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> None:
 
 
 def _use(amount: float) -> Any:
-    return amount.use if isinstance(amount, Shaped) else tidy(amount)
+    return amount.use if isinstance(amount, PeakAmount) else tidy(amount)
 
 
 def _add_resources(rows: TaskRows, crews: dict[int, Crew], roster: Roster) -> dict[int, float]:
@@ -279,7 +285,7 @@ def _cap_loads(rows: TaskRows, listed: set[str]) -> None:
         for name in [name for name in crew if name in listed]:
             resource = rows.data["resources"][name]
             steady = not (isinstance(resource, dict) and resource.keys() & {"budget", "changes"})
-            if not steady or isinstance(crew[name], Shaped) or not 0 < (most := capacity_of(resource)) < crew[name]:
+            if not steady or isinstance(crew[name], PeakAmount) or not 0 < (most := capacity_of(resource)) < crew[name]:
                 continue
             if name not in rows.capacities:
                 over.append(number)

@@ -92,14 +92,15 @@ def _share(cell: str, whole: int) -> float:
 
 
 def _remaining(rows: TaskRows) -> list[Length | None]:
-    found, units = rows.lengths_of("remaining"), rows.units
+    units, given = rows.units, enumerate(rows.lengths_of("remaining"))
+    found = [one and Length(one.amount * rows.slowed[at], one.unit) if at in rows.slowed else one for at, one in given]
     if "work" in rows:
         for number, work in enumerate(work_of(rows, "remaining_work")):
             found[number] = found[number] or (work and Length(work.amount / rows.team_size(number), work.unit))
     else:
-        rows.columns.give_up("remaining_work")
+        rows.columns.leave_unused("remaining_work")
     if "progress" in rows or "remaining" in rows or "work" in rows or "duration" not in rows:
-        rows.columns.give_up("spent")
+        rows.columns.leave_unused("spent")
     elif "started" in rows:
         for number, spent in enumerate(rows.lengths_of("spent")):
             if spent and number in rows.lengths:

@@ -10,7 +10,7 @@ from evosched.formats._document import Document, Hints
 from evosched.formats.tables._cells import Length, Units, figure, is_blank
 from evosched.formats.tables._columns import Columns, assign_columns
 from evosched.formats.tables._fields import NUMBER, Shape, cell_value
-from evosched.formats.tables._header import Fit, roles_of
+from evosched.formats.tables._header import ContentCheck, roles_of
 from evosched.formats.tables._sheet import Table, column_letters, usable
 from evosched.formats.tables._words import language_of, meaning_of
 from evosched.model import Calendar
@@ -164,14 +164,14 @@ class TaskRows(Rows):
         self.units = Units(
             self.unit_seconds(), language_of(table.header.cells), table.sheet.delimiter, exact=self.exact
         )
-        fit = Fit(table, self.units)
+        fit = ContentCheck(table, self.units)
 
         def fits(role: str, column: int) -> bool:
             heading = table.header.cell(column)
             return heading == role if self.exact and heading in fields else fit(role, column)
 
         super().__init__(table, assign_columns(table, self.roles, self.data.get("resources", ()), hints.columns, fits))
-        self.columns.give_up("other")
+        self.columns.leave_unused("other")
         self.parents: dict[int, int] = {}
         self.slowed: dict[int, float] = {}  # how many times as long a task takes under `--capacity`
         self.own_work: set[int] = set()  # copies of summaries' rows, for work beside that of their children
@@ -228,10 +228,12 @@ class TaskRows(Rows):
         used_up = {name for name in held if isinstance(limits.get(name), dict) and "budget" in limits[name]}
         return sum(figure(str(one), ",") or 0 for name, one in held.items() if name not in used_up) or 1
 
-    def has_range(self, number: int) -> bool:
-        """Whether the search is to pick the size of a row's team."""
-        uses = self.entries[number].get("uses")
-        return isinstance(uses, dict) and any(isinstance(one, dict) and "amount" not in one for one in uses.values())
+    def searches_team(self, number: int) -> bool:
+        """Whether the search is to pick the size or the members of a row's team."""
+        uses, needs = map(self.entries[number].get, ("uses", "needs"))
+        return bool(needs) or (
+            isinstance(uses, dict) and any(isinstance(one, dict) and "amount" not in one for one in uses.values())
+        )
 
     def words(self, role: str | int, section: str) -> list[str | None]:
         """What each row's cell means, if it is a known word."""

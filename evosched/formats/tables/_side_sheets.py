@@ -8,12 +8,12 @@ from typing import Any
 
 from evosched.formats.tables._cells import Units, cost_in, figure, is_blank, money, tidy
 from evosched.formats.tables._columns import assign_columns, refuse_misspelt, roles_named
-from evosched.formats.tables._dates import ends_of, moment, spelt
+from evosched.formats.tables._dates import date_parts, ends_of, moment
 from evosched.formats.tables._fields import TEAM, TEXT, Shape, shapes
-from evosched.formats.tables._finder import Mention
+from evosched.formats.tables._finder import LinkReference
 from evosched.formats.tables._header import is_number
 from evosched.formats.tables._links import Links, link_type
-from evosched.formats.tables._people import Crew, Roster, Shaped, added, amount_of, shaped
+from evosched.formats.tables._people import Crew, PeakAmount, Roster, added, amount_of, peak_amount
 from evosched.formats.tables._rows import Rows, TableDocument, TaskRows
 from evosched.formats.tables._sheet import Sheet, folded
 from evosched.formats.tables._words import meaning_of
@@ -97,9 +97,11 @@ def add_assignments(sheet: Sheet, tasks: TaskRows, links: Links, crews: dict[int
                 assigned[key] = None
                 continue
             amount = 1 if is_blank(load) else amount_of(load)
-            if stretch and isinstance(amount, Shaped):
+            if stretch and isinstance(amount, PeakAmount):
                 raise InputError("write one amount beside 'from' and 'until'")
-            assigned[key] = added(assigned.get(key), shaped([{"amount": amount, **stretch}]) if stretch else amount)
+            assigned[key] = added(
+                assigned.get(key), peak_amount([{"amount": amount, **stretch}]) if stretch else amount
+            )
     for (task, name), held in assigned.items():
         crews.setdefault(task, {})[name] = held
     return rows
@@ -146,7 +148,7 @@ def add_links(sheet: Sheet, tasks: TaskRows, links: Links) -> Rows:
     ends = (_task_rows(rows, role, links) for role in ("predecessor", "successor"))
     types = rows.read("link_type", lambda cell: link_type(cell, units))
     for before, after, kind, lag, most in zip(*ends, types, lags("lag"), lags("max_lag"), strict=True):
-        links.before[after].append(Mention(before, "", kind, lag, most))
+        links.before[after].append(LinkReference(before, "", kind, lag, most))
     return rows
 
 
@@ -211,9 +213,11 @@ def holidays_in(sheet: Sheet, day_first: bool | None) -> list[str]:
     """A date in each row, or the first and last of a break. Words beside them are passed over."""
     found: list[str] = []
     for row in sheet.rows:
-        texts = [text for cell in row.cells for text in dict.fromkeys(ends_of(cell)) if spelt(text)]
+        texts = [text for cell in row.cells for text in dict.fromkeys(ends_of(cell)) if date_parts(text)]
         try:
-            if day_first is None and (unsure := [text for text in texts if not getattr(spelt(text), "sure", True)]):
+            if day_first is None and (
+                unsure := [text for text in texts if not getattr(date_parts(text), "sure", True)]
+            ):
                 raise InputError(
                     f"{quote(unsure[0])} may have the day or the month first; give --day-first or --month-first"
                 )

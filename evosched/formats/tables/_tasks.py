@@ -56,7 +56,7 @@ def _read_plan(rows: TaskRows, links: Links, headings: list[int], crews: dict[in
     book(rows, crews, roster)
     _tell_finish_from_due(rows)
     if "baseline" not in rows and not rows.exact:
-        rows.columns.give_up("baseline_finish")
+        rows.columns.leave_unused("baseline_finish")
     timeline = Timeline(rows, links)
     read_durations(rows, timeline)
     links.write()
@@ -83,7 +83,7 @@ def _tell_finish_from_due(rows: TaskRows) -> None:
 def _read_changeovers(rows: TaskRows) -> None:
     """A row's changeover is the time that each single resource of its task needs to change to the task's setting."""
     if "setting" not in rows or "resources" not in rows.data:
-        rows.columns.give_up("changeover")
+        rows.columns.leave_unused("changeover")
         return
     resources, lengths, column = rows.data["resources"], rows.lengths_of("changeover"), rows.columns.first("changeover")
     settings: dict[str, dict[str, Any]] = {}  # for each resource, the time to change to each of its settings

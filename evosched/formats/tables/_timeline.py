@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from evosched.formats.tables._cells import Length, figure, is_blank, tidy
-from evosched.formats.tables._dates import ends_of, moment, possible_orders, spelt, without_usual_time
+from evosched.formats.tables._dates import date_parts, ends_of, moment, possible_orders, without_usual_time
 from evosched.formats.tables._links import Links
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import Midnight
@@ -128,7 +128,7 @@ class Timeline:
         """A number, unless it is a spreadsheet's count of days. In an exact table only a dated plan has those."""
         rows = self._rows
         counts = rows.exact and (self._given is None or rows.data.get("period") == "minute")
-        number = figure(cell, rows.units.delimiter) if counts or not spelt(cell) else None
+        number = figure(cell, rows.units.delimiter) if counts or not date_parts(cell) else None
         return None if number is None or cell.endswith("%") else number
 
     def _ends(self, role: str, end: int) -> list[Time | None]:
@@ -145,7 +145,7 @@ class Timeline:
         for column in (column for role in _ROLES for column in rows.columns.roles.get(role, ())):
             for number, row in enumerate(rows.table.rows):
                 for text in () if is_blank(row.cell(column)) else ends_of(row.cell(column)):
-                    if (parts := spelt(text)) and not parts.sure and (orders := possible_orders(parts)):
+                    if (parts := date_parts(text)) and not parts.sure and (orders := possible_orders(parts)):
                         shown.setdefault(frozenset(orders), (number, column, text))
         day, month, either = (shown.get(frozenset(orders)) for orders in ({True}, {False}, {True, False}))
         if day and month:
@@ -165,7 +165,7 @@ class Timeline:
         """How many rows of over a day have about as many days from start to finish as their duration needs."""
         count = 0
         for number, days in self.days.items():
-            parts = (spelt(self._rows.cell(number, role)) for role in ("start", "finish"))
+            parts = (date_parts(self._rows.cell(number, role)) for role in ("start", "finish"))
             start, finish = (one and one.read(day_first) for one in parts)
             if start and finish and days > 1:
                 count += days - 1 <= (_day(finish) - _day(start)).days <= 1.5 * days + 4
@@ -204,7 +204,7 @@ class Timeline:
 
 
 def _shows_midnight(cell: str) -> bool:
-    return isinstance(cell, Midnight) or getattr(spelt(cell), "clock", None) == time()
+    return isinstance(cell, Midnight) or getattr(date_parts(cell), "clock", None) == time()
 
 
 def _last_day(start: Time | None, finish: Time | None) -> Time | None:

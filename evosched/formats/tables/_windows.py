@@ -16,7 +16,7 @@ def read_windows(rows: TaskRows, timeline: Timeline) -> None:
     undated = timeline.start is None and any(isinstance(due, date) for due in timeline.times["due"])
     if undated and not rows.exact and not _is_deadline(rows):
         rows.columns.roles["other"] = rows.columns.roles.pop("due")
-        rows.columns.give_up("other")
+        rows.columns.leave_unused("other")
         rows.note("due dates need a first day, so they are not used; give --start-date")
     for key in KEYS:
         for entry, when in zip(rows.entries, timeline.times[key] if key in rows else (), strict=False):
@@ -31,7 +31,7 @@ def read_windows(rows: TaskRows, timeline: Timeline) -> None:
                 with rows.at(number, column):
                     _constrain(rows, timeline, number, kind, whens[number])
     if "constraint" not in rows:
-        rows.columns.give_up("constraint_date")
+        rows.columns.leave_unused("constraint_date")
     _hold_starts(rows, timeline)
     _read_calendars(rows)
     _keep_computed_dates(rows, timeline)
