@@ -18,6 +18,7 @@ _MEANINGS = {  # in a planner's words. Any other objective is explained by its o
     "instability": "the {unit}s by which tasks start late in an average run, summed with their weights",
     "chance of ending as planned": "the share of the simulated runs that are done by the planned end",
     "chance of keeping the deadline": "the share of the simulated runs that are done by the deadline",
+    "expected-makespan": "{unit}s from the start to the end, in an average run",
     "planned end": "when the last task and its buffer end",
     "total buffer": "{unit}s of spare time behind the tasks, in all",
 }

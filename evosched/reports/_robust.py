@@ -43,6 +43,11 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
     if risk := schedule.risk:
         when = layout.timeline.when(end if due is None else due)
         found.lead = _lead(instance, risk, layout.timeline.with_unit(when))
+        if schedule.policy:
+            found.lead = (
+                f"Under the {schedule.policy} policy each task starts as soon as it can, and the mean makespan is "
+                f"{layout.timeline.length(risk.mean or 0)}. The times below show the order, under planned durations."
+            )
         found.figures |= _risk_figures(schedule, risk, due in (None, end))
         found.findings[:0] = _findings(instance, layout, risk)
         times = {mark.label: layout.timing.periods(int(mark.time)) for mark in marks}

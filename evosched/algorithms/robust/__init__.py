@@ -13,4 +13,7 @@ from evosched.algorithms.robust._published import (
 __all__ = ["BufferSearch", "CriticalChain", "HeMultiStart", "HeRandomSearch", "HeTabu", "StartingTimeCriticality"]
 
 ALGORITHMS = (BufferSearch, HeTabu, HeMultiStart, HeRandomSearch, StartingTimeCriticality, CriticalChain)
-RECIPES = {"start-times": Recipe("time-windows", "time-slice", "leap", "fit-resources", move="one-period")}
+RECIPES = {
+    "start-times": Recipe("time-windows", "time-slice", "leap", "fit-resources", move="one-period"),
+    "policy-list": Recipe("latest-finish", "two-point", "insert"),
+}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from evosched.algorithms._memetic import GeneticDefault
+from evosched.algorithms.robust._policy_search import evolve_priorities
 from evosched.algorithms.robust._polish import Polisher
 from evosched.algorithms.robust._promise import Promise
 from evosched.algorithms.robust._subsearches import (
@@ -16,6 +17,7 @@ from evosched.algorithms.robust._subsearches import (
     search_within,
     stretched,
 )
+from evosched.encodings.robust import PolicyList
 from evosched.operators._evolution import DeterministicCrowding, Population, evolve
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import SchedulingProblem
@@ -27,6 +29,7 @@ _SEEDS, _SHORTENING = 4, 0.2  # short schedules to start instability from, and t
 _FRONT_SHORTENING = 0.25
 _MOST_ENDS = {"robustness": 100, "instability": 20}  # of a front against the makespan
 _BORROWED = 0.85  # the share of the budget for a simpler problem, whose plans start the search
+_LISTS = 20  # in the population of policies
 _FIRST_POLISH, _BREEDING = 0.08, 0.45  # shares of the budget under a promise
 
 
@@ -35,6 +38,9 @@ class BufferSearch(GeneticDefault):
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
         names = [objective.name for objective in problem.objectives]
+        if isinstance(problem.encoding, PolicyList):
+            self._search_policies(problem, np.random.default_rng(seed))
+            return
         goals = [name for name in names if name not in END_GOALS]
         if problem.plain and not {"on-time", "deviation"}.isdisjoint(names):
             self._from_simpler(problem, names, seed)
@@ -66,6 +72,19 @@ class BufferSearch(GeneticDefault):
         inner = self.problem(polisher.priced(first), "instability", problem.workers)
         search_within(problem.tracker, inner, _BREEDING, lambda: self._breed(inner, promise, first.plan))
         return polisher.drafts(first, inner.tracker.archive.genomes if inner.tracker.archive.feasible else [])
+
+    def _search_policies(self, problem: SchedulingProblem, rng: np.random.Generator) -> None:
+        """An evolution strategy; or a GA over lists, if it is to run the user's operators, rules or start."""
+        if (
+            self._names_operators
+            or self.population
+            or problem.starts
+            or not problem.plain
+            or not evolve_priorities(problem, rng)
+        ):
+            toolkit = self.toolkit(problem)
+            first = toolkit.finish(toolkit.sample(self.population or _LISTS, rng), rng)
+            evolve(toolkit, DeterministicCrowding(problem, *first), rng)
 
     def _breed(self, problem: SchedulingProblem, promise: Promise, plan: np.ndarray) -> None:
         toolkit, size, rng = self.toolkit(problem), self.population or _population_for(problem), promise.rng
@@ -100,6 +119,8 @@ class BufferSearch(GeneticDefault):
         )
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
+        if isinstance(problem.encoding, PolicyList):
+            return super()._usual(problem)
         names = {objective.name for objective in problem.objectives}
         buffered = problem.plain and bool(names & _MOST_ENDS.keys() or _holds(problem))
         fixed_ends = problem.plain and len(names - END_GOALS) == 1

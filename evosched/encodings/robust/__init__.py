@@ -6,7 +6,7 @@ from evosched.encodings.robust._descent import Descent, PromisedDescent
 from evosched.encodings.robust._encoding import StartTimes
 from evosched.encodings.robust._moves import anneal_held, draw_in_windows, leap, step_once
 from evosched.encodings.robust._plans import push_links
-from evosched.encodings.robust._policies import PolicyList, list_ranks
+from evosched.encodings.robust._policies import PolicyList, list_ranks, usual_encoding
 from evosched.encodings.robust._reinsert import reinsert
 from evosched.encodings.robust._risk import (
     POLICIES,
@@ -24,6 +24,6 @@ from evosched.encodings.robust._risk import (
 from evosched.encodings.robust._simulation import FINISH, TOTAL
 from evosched.encodings.robust._workspace import FIT_PASSES
 
-__all__ = ["StartTimes"]
+__all__ = ["PolicyList", "StartTimes"]
 
-ENCODINGS = (StartTimes,)
+ENCODINGS = (StartTimes, PolicyList)

@@ -16,13 +16,13 @@ from evosched.encodings.robust._simulation import FINISH
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model import Feature, InputError
-from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, Work, stratified
+from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, Work, forward_arcs, stratified
 
 
 def policy_lists(work: Work) -> ListSpace:
     """The lists in which a task comes after its predecessors by links of every type, so that no policy can deadlock."""
     before = [dict[int, None]() for _ in work.modes]
-    for arc in work.timing.arcs:
+    for arc in forward_arcs(work.timing):
         before[arc.target] |= dict.fromkeys(arc.sources)
     return ListSpace(replace(work.network, ordering=tuple(map(tuple, before))), work.durations.astype(int).tolist())
 
@@ -59,9 +59,12 @@ class PolicyList(Encoding):
                 "expected-makespan goes with no other objective and no on_time, in the encoding policy-list"
             )
         self.work, self.tables, self.reporter = instance._work, Tables.of(instance), Reporter(instance)
-        self.space, self.constrained = policy_lists(self.work), instance._general
-        self.schedules_per_score, size = self.options.scenarios + self.constrained, self.space.size
-        self.microseconds = (1 if self.work.plain else 4) * size * (0.05 + 0.001 * size)
+        self.space, self.constrained = (
+            policy_lists(self.work),
+            not {Feature.WINDOWS, Feature.MAX_LAGS}.isdisjoint(instance.features),
+        )
+        size = self.space.size
+        self.microseconds = self.options.scenarios * (1 if self.work.plain else 4) * size * (0.05 + 0.001 * size)
 
     @cached_property
     def scenarios(self) -> np.ndarray:
@@ -81,9 +84,21 @@ class PolicyList(Encoding):
         runs = self._scratch[1].run(np.zeros(len(genome) + 1), durations, np.argsort(genome))
         return self.work.worked(runs[:, FINISH]) / self.work.timing.scale
 
+    def violations(self, genomes: np.ndarray) -> np.ndarray:
+        """By how much each list's serial schedule breaks its windows. If `constrained`, each takes a schedule."""
+        return self._serial(genomes)[1] if self.constrained else np.zeros(len(genomes))
+
+    def passes(self, genomes: np.ndarray, drafted: bool) -> np.ndarray:
+        return np.full(len(genomes), (self.options.scenarios + self.constrained) * (1 + drafted))
+
     def measure(self, genomes: np.ndarray) -> np.ndarray:
         means = [self.makespans(genome, self.scenarios).mean() for genome in genomes]
-        return np.column_stack([self._serial(genomes)[1] if self.constrained else np.zeros(len(means)), means])
+        return np.column_stack([self.violations(genomes), means])
+
+    def draft(self, genome: np.ndarray) -> RobustSchedule:
+        """The list's serial schedule, with the mean makespan that the search sees."""
+        figures = {"expected-makespan": float(self.makespans(genome, self.scenarios).mean())}
+        return self.reporter.schedule(self._scratch[0], self._serial(genome[None])[0][0], figures)
 
     def decode(self, genome: np.ndarray) -> RobustSchedule:
         """The list as a schedule, with its expected makespan and its risk on scenarios that no search has seen."""
@@ -104,3 +119,8 @@ class PolicyList(Encoding):
 
     def _new_scratch(self) -> tuple[Workspace, Runner]:
         return Workspace(self.instance, self.tables), Runner(self.work, self.options.policy)
+
+
+def usual_encoding(instance: Any, objectives: Sequence[str], for_algorithm: bool) -> type[Encoding] | None:
+    """Only a list can stand for a policy."""
+    return PolicyList if "expected-makespan" in objectives else None

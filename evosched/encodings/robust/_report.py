@@ -88,7 +88,7 @@ class Reporter:
         entries = timing.entries(plan[:-1].tolist(), finishes.tolist(), [0] * len(finishes))
         for task, (entry, limit) in enumerate(zip(entries["tasks"], limits.tolist(), strict=True)):
             entry["buffer"] = round(timing.periods(limit) - entry["finish"], 9)
-            entry["staff"] = getattr(choices.entries[task], "staff", None) if choices else None
+            entry["staff"] = getattr(choices.entries[task], "staff", ()) if choices else ()
             entry |= {key: columns[key][task] for key in columns}
         return RobustSchedule.parse({"objectives": figures, "end": timing.periods(int(plan[-1])), **entries, **more})
 

@@ -25,7 +25,7 @@ DELAY, DELAYED, CAUSED = range(
     3
 )  # of a task: ticks of delay; late starts; the weight of the late starts that it causes
 FINISH, TOTAL, SLIP, CAUSE = range(4)  # of a run: the last finish, the delay with and without weights, the end's cause
-_TASK, _SINCE, _UNTIL, _PIECE, _OFFSET, _UNBROKEN, _FINISH_LINKS = range(7)
+_TASK, _SINCE, _UNTIL, _PIECE, _OFFSET, _UNBROKEN, _FINISH_LINKS, _FOLLOWS = range(8)
 _WAITING, _PAUSED, _WORKING, _CLOSED = range(4)
 _BLOCKED = -1  # as a cause: whatever finishes next
 
@@ -67,7 +67,16 @@ class Simulator(NamedTuple):
         timing, size, bound = work.timing, len(work.segments), {arc.target for arc in work.arcs if arc.to_finish}
         rules = TimeRules.of(work, work.arcs, [segment.calendar for segment in work.segments])
         columns = [
-            (one.task, one.since, one.until, one.piece, one.offset, one.unbroken, number in bound)
+            (
+                one.task,
+                one.since,
+                one.until,
+                one.piece,
+                one.offset,
+                one.unbroken,
+                number in bound,
+                number in work.followers,
+            )
             for number, one in enumerate(work.segments)
         ]
         progress = np.full((len(work.means), 2), -1.0)
@@ -99,11 +108,12 @@ def execute(
         durations, figures, last = scenarios[run], runs[run], it.order[0]
         figures[TOTAL] = figures[SLIP] = 0.0
         _run(it, durations, figures)
+        end = 0.0
         for segment in it.order:
-            last = segment if it.finish[segment] >= it.finish[last] else last
-        figures[FINISH], figures[CAUSE] = it.finish[last], it.cause[last]
+            last, end = segment if it.finish[segment] >= end else last, max(end, it.finish[segment])
+        figures[FINISH], figures[CAUSE] = end, it.cause[last]
         if len(durations) > tasks and durations[tasks]:  # a risk has delayed the whole project
-            figures[FINISH] = it.rules.after(it.rules.project_calendar, it.finish[last], durations[tasks])
+            figures[FINISH] = it.rules.after(it.rules.project_calendar, end, durations[tasks])
         if figures[FINISH] > plan[tasks]:
             _note_delay(it, tasks, it.cause[last], float(plan[tasks]), figures[FINISH], figures)
         for task in range(tasks if len(finishes) else 0):
@@ -114,7 +124,7 @@ def execute(
 
 @inlined
 def _prepare(it: Simulator, plan: np.ndarray, priority: np.ndarray) -> None:
-    """Work that is under way, or that follows on at once within its task, comes before all that is yet to start."""
+    """Work that is under way, or that follows on at once from other work, comes before all that is yet to start."""
     for row in it.tally:
         for task in range(len(row)):
             row[task] = 0.0
@@ -124,7 +134,7 @@ def _prepare(it: Simulator, plan: np.ndarray, priority: np.ndarray) -> None:
         it.priority[segment] = priority[own[_TASK]] + own[_OFFSET]
         it.due[segment] = it.planned[segment] if it.policy == AS_PLANNED else 0.0
         if it.general:
-            if own[_PIECE] != segment or it.progress[own[_TASK], 0] >= 0:
+            if own[_FOLLOWS] or it.progress[own[_TASK], 0] >= 0:
                 it.priority[segment], it.due[segment] = -1, 0.0
             if segment != own[_TASK]:
                 calendar, done = it.rules.calendar[segment], own[_SINCE] - it.segments[own[_PIECE], _SINCE]
@@ -151,14 +161,14 @@ def _run(it: Simulator, durations: np.ndarray, figures: np.ndarray) -> None:
                 reviews, paused, moved = _share_out(it, now, it.order[: coming or size])
         while coming < size and it.due[it.order[coming]] <= now:
             it.waiting[waiting] = it.order[coming]
-            waiting, coming = waiting + (it.state[it.order[coming]] == _WAITING), coming + 1
+            waiting, coming = waiting + (not it.general or it.state[it.order[coming]] == _WAITING), coming + 1
         kept, halted = 0, False
         for position in range(waiting):
             segment = it.waiting[position]
             ready = math.inf if halted else _ready_time(it, segment, now, freed)
             if ready > now:
                 it.waiting[kept], kept, wake = segment, kept + 1, min(wake, ready)
-                halted |= it.policy == ACTIVITY_BASED and segment < len(it.last_segment)
+                halted |= it.policy == ACTIVITY_BASED and it.priority[segment] >= 0 and segment < len(it.last_segment)
                 continue
             review = _start(it, segment, now, durations, figures)
             reviews = _push(it, reviews, segment, review) if review < math.inf else reviews
@@ -194,9 +204,10 @@ def _reset(it: Simulator, durations: np.ndarray) -> None:
     for word in range(len(it.load.used)):
         it.load.used[word] = 0
     for segment in range(len(it.order)):
-        it.awaited[segment], it.state[segment] = first[segment + 1] - first[segment], _WAITING
-        it.cause[segment] = it.segments[segment, _TASK] if it.general else segment
+        it.awaited[segment], it.cause[segment] = first[segment + 1] - first[segment], segment
     if it.general:
+        for segment in range(len(it.order)):
+            it.state[segment], it.cause[segment] = _WAITING, it.segments[segment, _TASK]
         copy_into(it.changeovers.initial, it.changeovers.ready)
         for task in range(len(it.progress)):
             if it.progress[task, 0] >= 0:
@@ -228,7 +239,7 @@ def _ready_time(it: Simulator, segment: int, now: float, freed: int) -> float:
         ready = _allowed_time(it, segment, now, freed) if it.general else max(now, it.release[segment])
         if ready > now:
             return ready
-        if not it.load.overloads(segment):
+        if not it.load.overloads(segment) or (it.general and it.segments[segment, _FOLLOWS]):
             it.cause[segment] = freed if it.cause[segment] == _BLOCKED else it.cause[segment]
             return now
     it.cause[segment] = _BLOCKED

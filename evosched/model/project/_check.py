@@ -59,7 +59,7 @@ def plan_of(instance: ProjectInstance, schedule: Schedule) -> dict[int, Placemen
     for task, entry in sorted(matched.items()):
         if (mode := timing.find_mode(task, entry.mode, entry.team)) is None:
             raise instance.network.error(task, "the schedule names none of its modes")
-        if crew := {post.worker: 1 for post in getattr(entry, "staff", None) or ()}:
+        if crew := {post.worker: 1 for post in getattr(entry, "staff", ())}:
             calendars = frozenset({mode.calendar, *(timing.resources[name].calendar for name in crew)} - {ALWAYS})
             pauses = calendars and task not in timing.started  # a started task's times stand, whoever is away
             mode = mode._replace(uses={**mode.uses, **crew}, calendar=common(calendars) if pauses else mode.calendar)

@@ -25,6 +25,7 @@ from evosched.model.robust._documents import (
 from evosched.model.robust._durations import distribution_named
 from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
 from evosched.model.robust._instance import RobustInstance, certain_instance, require_simulated
+from evosched.model.robust._links import forward_arcs
 from evosched.model.robust._scenarios import SEARCH_SEED, Scenarios, independent, report_scenarios, stratified
 from evosched.model.robust._schedule import (
     BufferedTask,

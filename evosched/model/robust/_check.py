@@ -14,6 +14,7 @@ from evosched.model.rcpsp._check import check_capacities, resource_profiles
 from evosched.model.robust._check_risk import Sample, promise_faults, risk_faults
 from evosched.model.robust._choices import choices_of
 from evosched.model.robust._instance import RobustInstance
+from evosched.model.robust._links import forward_arcs
 from evosched.model.robust._schedule import RobustSchedule
 from evosched.model.robust._work import end_tick
 
@@ -22,11 +23,6 @@ _MOST_LINKS = 5000  # beyond this the bound's linear program would take longer t
 
 def certain_audit(certain: ProjectInstance, schedule: Schedule) -> Audit:
     """What the checker of an `rcpsp` or `multiskill` instance finds in a plan's times, modes and crews."""
-    if certain.problem == "multiskill":
-        tasks = (
-            task if getattr(task, "staff", ()) else task.model_copy(update={"staff": ()}) for task in schedule.tasks
-        )
-        schedule = schedule.model_copy(update={"tasks": tuple(tasks)})
     return problem_kind(certain.problem).audit(certain, schedule)
 
 
@@ -123,7 +119,7 @@ def _list_faults(instance: RobustInstance, schedule: RobustSchedule, ranks: Sequ
         return ["under a policy, the tasks must be ranked from 1, each with a rank of its own"]
     return [
         f"{instance.network.label(arc.target)} is ranked before its predecessor {instance.network.label(source)}"
-        for arc in instance._timing.arcs
+        for arc in forward_arcs(instance._timing)
         for source in arc.sources
         if (ranks[source] or 0) > (ranks[arc.target] or 0)
     ]

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
-from evosched.model._errors import InputError, quote
+from evosched.model._errors import InputError, listing, quote
 from evosched.model._features import Feature
 from evosched.model._kinds import problem_kind
 from evosched.model._limits import MAX_PERIODS, MAX_RESOURCE_PERIODS
@@ -26,7 +26,8 @@ from evosched.model.rcpsp._instance import ResourceInstance
 from evosched.model.robust._choices import CHOSEN_FIRST, Choices
 from evosched.model.robust._documents import Data, without_uncertainty
 from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
-from evosched.model.robust._work import SIMULATED, TEXTBOOK, Work, deadline_tick, refuse_circles
+from evosched.model.robust._links import no_wait_links, refuse_maximum_lags
+from evosched.model.robust._work import SIMULATED, TEXTBOOK, Work, deadline_tick
 
 
 def certain_instance(data: Data) -> Any:
@@ -37,9 +38,8 @@ def certain_instance(data: Data) -> Any:
 
 def require_simulated(instance: ProjectInstance, who: str) -> None:
     """Refuse, by name, what cannot be carried out under uncertain durations."""
-    advice = "leave out max_lag" * (Feature.MAX_LAGS in instance.features)
-    instance.require_only(SIMULATED | CHOSEN_FIRST, who, advice)
-    refuse_circles(instance, who)
+    instance.require_only(SIMULATED | CHOSEN_FIRST, who)
+    refuse_maximum_lags(instance, who)
 
 
 class RobustInstance(ResourceInstance):
@@ -153,12 +153,18 @@ class RobustInstance(ResourceInstance):
 
     def _doubts(self) -> list[str]:
         wishes = {Feature.PRIORITIES: "priority", Feature.LATE: "late"}
-        return super()._doubts() + [
-            f"'{key}' only shapes the schedule that gets the buffers, and each start is then set for its buffer; "
-            "to keep a start surer, raise the task's 'weight'"
-            for feature, key in wishes.items()
-            if feature in self.features
-        ]
+        followers = listing(quote(self.network.tasks[task].id) for task in no_wait_links(self._timing))
+        pauses = f"to keep a max_lag of 0, the simulated runs let other work pause for {followers}"
+        return (
+            super()._doubts()
+            + [pauses] * bool(followers)
+            + [
+                f"'{key}' only shapes the schedule that gets the buffers, and each start is then set for its buffer; "
+                "to keep a start surer, raise the task's 'weight'"
+                for feature, key in wishes.items()
+                if feature in self.features
+            ]
+        )
 
     def model_post_init(self, context: Any) -> None:
         ProjectInstance.model_post_init(self, context)  # the certain instance has checked the resources

@@ -66,15 +66,17 @@ class Replay:
             piece = work.segments[segment.piece]
             start = max(starts[piece.task] + piece.offset, timing.now)
             self._planned.append(own.stretch(own.after(start, segment.since - piece.since))[0])
-            self._due.append(start if piece is segment and not order else timing.now)
+            self._due.append(start if not order else timing.now)
+        for follower in work.followers:
+            self._due[follower] = timing.now
         places = {task: place for place, task in enumerate(order)} or dict(enumerate(starts))
 
         def priority(one: int) -> int:
             segment = work.segments[one]
-            return -1 if segment.piece != one or one in timing.started else places[segment.task] + segment.offset
+            return -1 if one in work.followers or one in timing.started else places[segment.task] + segment.offset
 
         self._rank = {one: rank for rank, one in enumerate(sorted(work.segment_order, key=priority))}
-        listed = [task for task in order if task not in timing.started]
+        listed = [task for task in order if priority(task) >= 0]
         self._previous = dict(zip(listed[1:], listed, strict=False)) if activity_based else {}
         self._changes = sorted(work.capacity_changes, reverse=True)
         self._successors: list[list[int]] = [[] for _ in work.segments]
@@ -186,7 +188,7 @@ class Replay:
             in_turn = rank > reached and (one not in self._previous or self._previous[one] in self._began)
             reached = max(reached, rank)
             ready = math.inf if not in_turn else now if self._work.plain else self._ready_time(one, now)
-            if ready > now or not self._fits(one):
+            if ready > now or not (self._fits(one) or one in self._work.followers):
                 blocked.append((rank, one))
                 wake = min(wake, ready) if ready > now else wake
                 continue

@@ -1,6 +1,8 @@
 """A buffered plan, and what simulation says of a plan."""
 
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import model_serializer
 
 from evosched.model._records import ById, Id, Record
 from evosched.model._schedule import Figure, Schedule, ScheduledTask
@@ -96,8 +98,12 @@ class BufferedTask(ScheduledTask):
 
     buffer: Figure
     delay_probability: float | None = None
-    staff: tuple[Post, ...] | None = None
+    staff: tuple[Post, ...] = ()
     rank: int | None = None  # its place in the list of the plan's `policy`, from 1
+
+    @model_serializer(mode="wrap")
+    def _without_empty_staff(self, dump: Any) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if key != "staff" or value}
 
 
 class RobustSchedule(Schedule):

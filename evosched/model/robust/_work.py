@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.model._errors import InputError, listing, owned_by, quote, unknown
+from evosched.model._errors import InputError, owned_by, quote, unknown
 from evosched.model._features import PLAIN, UNCERTAIN, Feature
 from evosched.model.project import ALWAYS, FAR, Arc, Placement, Timing, WorkTime
 from evosched.model.project._instance import ProjectInstance
@@ -18,6 +17,7 @@ from evosched.model.project._values import measure_of
 from evosched.model.robust._choices import Choices
 from evosched.model.robust._durations import Estimates, distribution_named
 from evosched.model.robust._entries import SharedRisk
+from evosched.model.robust._links import arc_order, forward_arcs, no_wait_links
 
 GRAIN = 1024  # parts of a tick, in which sums are exact: two events that coincide then do so in any order of adding
 
@@ -26,6 +26,7 @@ TEXTBOOK = PLAIN | UNCERTAIN | {Feature.HELD_RESOURCES, Feature.PRIORITIES, Feat
 _PLAIN_RUNS = TEXTBOOK | {Feature.LAGS, Feature.WINDOWS}
 SIMULATED = _PLAIN_RUNS | {
     Feature.CALENDARS,
+    Feature.MAX_LAGS,
     Feature.CAPACITY_CHANGES,
     Feature.UNBROKEN,
     Feature.WORK_UNDER_WAY,
@@ -126,7 +127,7 @@ class Work:
     @cached_property
     def order(self) -> Sequence[int]:
         """The tasks in an order that is topological in links of every type."""
-        return self.network.order if self.plain else _arc_order(self.timing)
+        return self.network.order if self.plain else arc_order(self.timing)
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -150,13 +151,18 @@ class Work:
         return [segment for task in self.order for segment in self._chains[task]]
 
     @cached_property
+    def followers(self) -> set[int]:
+        """The segments that go on at once from another, within a task or by a no-wait link, as work under way does."""
+        return {*no_wait_links(self.timing), *(at for at, segment in enumerate(self.segments) if segment.piece != at)}
+
+    @cached_property
     def last_segments(self) -> list[int]:
         return [chain[-1] for chain in self._chains]
 
     @cached_property
     def arcs(self) -> list[Arc]:
         """The links as arcs between segments, and the arcs that chain each task's segments."""
-        last, arcs = self.last_segments, self.timing.arcs
+        last, arcs = self.last_segments, forward_arcs(self.timing)
         if len(self.segments) == len(last):
             return arcs
         return [Arc((one,), other) for chain in self._chains for one, other in pairwise(chain)] + [
@@ -361,21 +367,3 @@ def end_tick(timing: Timing, end: float, deadline: int | None) -> int:
         return deadline
     tick = round(end * timing.scale)
     return tick if timing.project_time is ALWAYS else timing.project_time.leave(tick)
-
-
-def refuse_circles(instance: ProjectInstance, who: str) -> None:
-    """When durations vary, no rule for starting tasks can keep links that amount to a maximum lag."""
-    if Feature.LAGS in instance.features:
-        try:
-            _arc_order(instance._timing)
-        except CycleError as error:
-            names = listing((instance.network.tasks[task].id for task in error.args[1]), 30, " -> ")
-            cause = f"{who} does not support a circle of links: {names}"
-            raise instance.network.error(error.args[1][0], cause, "after") from None
-
-
-def _arc_order(timing: Timing) -> list[int]:
-    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(timing.modes)), ()))
-    for arc in timing.arcs:
-        sorter.add(arc.target, *arc.sources)
-    return list(sorter.static_order())
