@@ -79,7 +79,7 @@ def evolve(toolkit: Toolkit, population: Population, rng: np.random.Generator, c
     If the toolkit has a selection and a survival, they take over the population's members from its own rules.
     """
     problem = toolkit.problem
-    if toolkit.survives:
+    if toolkit.survives and not isinstance(population, SelectedPopulation):
         population = SelectedPopulation(toolkit, population.genomes, population.scores, rng)
 
     def breed(rng: np.random.Generator) -> None:

@@ -48,6 +48,7 @@ class Tracker:
         self.target = target  # the score of the first objective at which to stop
         self._reserved, self._reach = 0, 1.0
         self._outer: Tracker | None = None
+        self._weight = 1.0
         self.searching = False  # whether a search or an operator is at work, so that `problem.decode` is counted
         self.rates_operators = False  # whether the result is to say how often each improved on its parents
         self.called: dict[str, dict[int, Any]] | None = None  # if a mapping: the operators that ran, by role
@@ -80,7 +81,7 @@ class Tracker:
         with _RECORDING:
             self._spent += schedules
         if self._outer:
-            self._outer.charge(schedules)
+            self._outer.charge(schedules * self._weight)
 
     @contextmanager
     def reserving(self, schedules: int) -> Iterator[None]:
@@ -102,9 +103,11 @@ class Tracker:
             self._reach = 1.0
 
     def prefer(self, genomes: np.ndarray, scores: np.ndarray) -> None:
-        """Keep this one genome as the best. It is no worse than the one that was, and wins a tie with it."""
-        self._keep(genomes, scores, 0)
-        self.archive.genomes, self.archive.scores = genomes.copy(), scores.copy()
+        """Keep this one genome as the best unless it is worse: it wins a tie with the one that was."""
+        with _RECORDING:
+            self._keep(genomes, scores, 0)
+            if scores.tolist() == self.archive.scores.tolist():
+                self.archive.genomes = genomes.copy()
 
     @contextmanager
     def counting_decodes(self) -> Iterator[None]:
@@ -115,10 +118,14 @@ class Tracker:
         finally:
             self.searching = before
 
-    def nested(self, budget: Budget, target: float) -> "Tracker":
-        """For a search within this one. It is counted here too, and ends with this one once it has a schedule."""
+    def nested(self, budget: Budget, target: float, weight: float = 1) -> "Tracker":
+        """For a search within this one. It is counted here too, and ends with this one once it has a schedule.
+
+        `weight` is what one of its schedules counts for here: the share of the tasks that it has.
+        """
         inner = Tracker(budget, target, self._stop, lambda inner: self.check() if len(inner.archive.scores) else None)
         inner.called, inner._outer = self.called, self
+        inner._weight = weight
         return inner
 
     def start(self) -> None:

@@ -15,13 +15,16 @@ from evosched.encodings.rcpsp import ActivityList, DelayedList, ModeList, TwoWay
 from evosched.model import Feature, Instance
 from evosched.model._kinds import problem_kind
 from evosched.model.project import DELAYING
+from evosched.operators.rcpsp import Windows
+from evosched.operators.rcpsp._usual import usual_list_operators
 from evosched.problems import Budget, SchedulingProblem, SearchOver, expected_schedules
 from evosched.problems._objectives import resolve_objectives
 from evosched.problems._user_functions import figures_read
 
 _CHECKPOINTS = 25
-_SIMPLER_SHARE, _FEWEST_SCHEDULES = 0.25, 20
-_FEW_TASKS = 40  # up to here, parallel schedules are no better a start
+_FEWEST_SCHEDULES = 20
+_MANY_TASKS, _MANY_SCHEDULES = 150, 20_000  # from here on, a search by windows pays
+_LONG_RUN, _FIRST_RUN = 5, 0.1  # in seconds; and the share of such a budget that a first, complete run gets
 
 
 class Default(Memetic):
@@ -67,6 +70,8 @@ class Default(Memetic):
                 start_from_simpler(Default(), problem, instance, "makespan", seed)
             elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
                 start_from_simpler(Default(), problem, without_splits(instance), names[0], seed)
+            elif problem.n_obj == 1 and (tracker.budget.seconds or 0) > _LONG_RUN and not self._names_operators:
+                start_from_simpler(Default(), problem, instance, names[0], seed, _FIRST_RUN)  # in case it is stopped
         ties = TieBreaks(problem)
         if problem.n_obj > 1 or not ties.share:
             return super().search(problem, seed)
@@ -74,23 +79,30 @@ class Default(Memetic):
             super().search(problem, seed)
         ties.improve(self.toolkit(problem), np.random.default_rng([seed, 1]))
 
+    def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
+        usual, windows = super()._usual(problem), Windows()
+        if type(problem.encoding) is TwoWayList and problem.plain and not windows.refusal(problem):
+            large = problem.encoding.layout.lists.size >= _MANY_TASKS and expected_schedules(problem) >= _MANY_SCHEDULES
+            usual["repair"] = [windows] * large + usual["repair"]
+        return usual
+
     def _population_for(self, problem: SchedulingProblem) -> int:
         return int(min(max(1.6 * expected_schedules(problem) ** 0.45, 8), 1000, 8 + 20 * problem.space.size))
 
 
 def start_from_simpler(
-    search: Memetic, problem: SchedulingProblem, instance: Instance, objective: str, seed: int
+    search: Memetic, problem: SchedulingProblem, instance: Instance, objective: str, seed: int, share: float = 0.25
 ) -> None:
     """Spend a share of the budget on an instance whose plans are plans of this one, and begin with its best."""
     tracker, budget = problem.tracker, problem.tracker.budget
-    schedules = budget.schedules and int(_SIMPLER_SHARE * tracker.left)
+    schedules = budget.schedules and int(share * tracker.left)
     if budget.generations or (budget.schedules and schedules < _FEWEST_SCHEDULES) or not budget.limited:
         return
     tracker.start()
     simpler = search.problem(instance, objective, problem.workers)
-    share = Budget(schedules=schedules, seconds=budget.seconds and _SIMPLER_SHARE * budget.seconds)
+    part = Budget(schedules=schedules, seconds=budget.seconds and share * budget.seconds)
     simpler.tracker = tracker.nested(
-        share, -math.inf if simpler.bound is None else simpler.objectives[0].sign * simpler.bound
+        part, -math.inf if simpler.bound is None else simpler.objectives[0].sign * simpler.bound
     )
     simpler.tracker.called = None
     with suppress(SearchOver):
@@ -102,23 +114,7 @@ def start_from_simpler(
 
 
 def list_recipe(problem: SchedulingProblem) -> Recipe:
-    """The usual operators of an encoding that begins with a list, for the genes that the instance gives it."""
-    name, layout = problem.encoding.name, problem.encoding.layout  # type: ignore[attr-defined]
-    sampling, mutation = ["either-end" if name == "two-way-list" else "latest-finish"], ["insert"]
-    mending, improving = [], {"two-way-list": ["turn"], "delayed-list": []}.get(name, ["justify"])
-    paced = getattr(problem.encoding.options, "checkpoints", 0) > 1
-    if paced and not (layout.modes or layout.pieces) and layout.lists.size > _FEW_TASKS:
-        sampling = ["non-delay"]
-    if layout.lists.has_cycles:
-        sampling, mutation = ["whole-cycles"], [*mutation, "move-cycle"]
-    if layout.modes:
-        sampling, mutation, mending = [*sampling, "priced-modes"], [*mutation, "mode-change"], ["keep-budgets"]
-        improving = improving and ["improve-modes"]
-    if layout.pieces:
-        mutation += ["recut"]
-    if layout.delays:
-        mutation += ["delay", "reserve"]
-    return Recipe(sampling, "dense-stretch" if paced else "stretch", mutation, mending + improving, move_repair=mending)
+    return Recipe(**usual_list_operators(problem.encoding))
 
 
 RECIPES = {

@@ -23,7 +23,7 @@ from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._modes import ModeChoice, ModeSpace
 from evosched.encodings.rcpsp._usage import ReserveSpace, Usage
 from evosched.model import PLAIN, Feature, InputError, Schedule
-from evosched.model.project import Placement
+from evosched.model.project import ExecutionMode, Placement
 from evosched.model.project._goals import refuse_empty_goals
 from evosched.model.rcpsp._instance import ResourceInstance
 
@@ -56,8 +56,8 @@ class Layout:
             self.lists = ListSpace(instance.network, instance.durations)
         self.lists.follow(project, self.pieces and self.pieces.owner)
         # The lines of the profile: each task's useful modes, and the same again for each of its later pieces.
-        useful = self.modes.modes if self.modes else [[0]] * len(timing.modes)
-        owners = self.pieces.owner if self.pieces else range(len(useful))
+        self._useful = useful = self.modes.modes if self.modes else [[0]] * len(timing.modes)
+        self._owners = owners = self.pieces.owner if self.pieces else range(len(useful))
         self._lines = [(entry, timing.modes[task][at]) for entry, task in enumerate(owners) for at in useful[task]]
         self._arrays, self._measures_use = Project.of(project), bool({"leveling", "peak"} & {*objectives})
         most = {name: timing.resources[name].most for name in renewables(timing)}
@@ -118,6 +118,12 @@ class Layout:
             finishes[task] = spans[-1][1]
         entries = timing.entries(starts[:tasks], finishes[:tasks], modes, pieces)
         return {"objectives": figures | {"makespan": timing.periods(max(finishes))}} | entries
+
+    def modes_of(self, genome: np.ndarray) -> list[ExecutionMode]:
+        """The mode of each task of `project`."""
+        timing = self.instance._timing
+        genes = genome[self.lists.size :].tolist() if self.modes else [0] * len(timing.modes)
+        return [timing.modes[task][self._useful[task][genes[task]]] for task in self._owners]
 
     def genome_of(self, plan: Mapping[int, Placement], genes: int) -> np.ndarray:
         """A forward genome with the plan's order, modes, pieces and delays."""

@@ -6,6 +6,7 @@ from evosched.operators._pieces import Recut
 from evosched.operators.rcpsp._modes import ImproveModes, KeepBudgets, ModeChange, ModeUniform, PricedModes
 from evosched.operators.rcpsp._rule import RuleSampling
 from evosched.operators.rcpsp._two_way import DenseStretch, EitherEnd, NonDelay, Turn
+from evosched.operators.rcpsp._windows import Windows
 
 __all__ = [
     "Delay",
@@ -23,4 +24,5 @@ __all__ = [
     "RuleSampling",
     "Turn",
     "WholeCycles",
+    "Windows",
 ]

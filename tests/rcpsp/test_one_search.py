@@ -1,0 +1,193 @@
+"""Every project gets the two-way search, a plan from its first decode, and the best of equally good plans."""
+
+import random
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.optimize import minimize
+
+import evosched
+from evosched.algorithms.rcpsp import Default
+from evosched.formats.generators import generate
+from evosched.model.rcpsp import RcpspInstance
+from evosched.operators import for_pymoo
+from evosched.operators.rcpsp import Turn, Windows
+from evosched.problems import RCPSP
+from tests.exact import projects
+from tests.project.helpers import project, solved, spans
+
+TIME_RULES = ("lags", "max_lags", "windows", "summaries", "changes", "away", "weeks", "progress", "finish_by", "ties")
+ONE = "resources: {r: 1}"
+
+
+def generated(tasks=60):
+    return generate("rcpsp", tasks=tasks, strength=0.2, seed=3).to_dict()
+
+
+def parts(algorithm, instance, objectives=None):
+    problem = algorithm.problem(instance, objectives)
+    operators = algorithm.toolkit(problem).operators
+    return problem.encoding.name, [one.name for role in ("sampling", "crossover", "repair") for one in operators[role]]
+
+
+def with_addition(kind):
+    data = generated()
+    task, (name, capacity) = data["tasks"][30], next(iter(data["resources"].items()))
+    if kind == "priority":
+        task["priority"] = 900
+    elif kind == "due":
+        task["due"], data["keep_due"] = 5000, True
+    elif kind == "link":
+        task["after"] = [*task["after"], {"task": task["after"][0], "type": "SS"}]
+    else:
+        data["resources"][name] = {"capacity": capacity, "away": [{"from": 900, "until": 901}]}
+    return RcpspInstance.parse(data)
+
+
+@pytest.mark.parametrize("kind", ["priority", "due", "link", "leave"])
+def test_a_harmless_addition_keeps_the_parts_of_default(kind):
+    assert parts(Default(), with_addition(kind)) == parts(Default(), RcpspInstance.parse(generated()))
+
+
+@pytest.mark.parametrize("settings", [{"encoding": "two-way-list"}, {"decoder": "serial"}])
+def test_naming_what_default_has_anyway_changes_nothing(settings):
+    instance = RcpspInstance.parse(generated())
+    named, usual = (evosched.solve(instance, one, schedules=1500, seed=1) for one in (settings, {}))
+    assert (named.convergence, named.best) == (usual.convergence, usual.best)
+
+
+def test_other_objectives_keep_the_parts_too():
+    def last_start(instance, schedule):
+        return max(task.start for task in schedule.tasks)
+
+    for objective in ("tardiness", last_start):
+        assert parts(Default(), with_addition("due"), objective) == parts(Default(), with_addition("due"))
+
+
+def test_under_a_users_rule_lists_still_run_both_ways_and_the_best_is_exact():
+    def rule(instance, schedule):
+        return 3 - schedule.tasks[40].start + schedule.tasks[41].start
+
+    problem = RCPSP(RcpspInstance.parse(generated()), encoding="two-way-list", constraints=rule)
+    genomes = problem.space.random(30, rng := np.random.default_rng(1))
+    scores = Turn().improve(problem, genomes, rng)
+    best = min(range(30), key=lambda row: tuple(scores[row]))
+    assert genomes[:, -1].any()
+    assert problem.score(genomes[best][None]).tolist() == [scores[best].tolist()]
+
+
+def test_no_estimate_is_ever_taken_for_the_best():
+    """Whatever the rules of time, the best scores of a batch belong to a genome that decodes to just those."""
+    problems = []
+    for seed in range(100):
+        with suppress(evosched.InputError):
+            instance = projects.project(seed, 14, random.Random(seed).sample(TIME_RULES, 4))
+            problems.append(RCPSP(instance, encoding="two-way-list"))
+    assert len(problems) > 20
+    for seed, problem in enumerate(problems):
+        rng = np.random.default_rng(seed)
+        genomes = problem.space.random(30, rng)
+        for _ in range(3):
+            scores = Turn().improve(problem, genomes, rng).tolist()
+            assert problem.space.disorder(genomes) is None
+            schedule, faults = problem.examine(genomes[scores.index(min(scores))])
+            assert bool(faults) == (min(scores)[0] > 0)
+            assert faults or schedule.objectives["makespan"] == pytest.approx(min(scores)[1], abs=1e-6)
+
+
+def test_pymoos_own_answer_decodes_to_its_score():
+    problem = RCPSP(with_addition("leave"), encoding="two-way-list")
+    found = minimize(problem, GA(20, **for_pymoo("either-end", "stretch", "insert", "turn")), ("n_gen", 8), seed=1)
+    assert problem.decode(found.X).objectives["makespan"] == found.F[0]
+
+
+def test_a_backward_list_of_a_dated_project_costs_two_schedules():
+    problem = RCPSP(with_addition("leave"), encoding="two-way-list")
+    genomes = problem.space.random(20, np.random.default_rng(1))
+    problem.score(genomes)
+    assert problem.tracker.spent == 20 + genomes[:, -1].sum()
+    for budget in (1, 2, 7):
+        result = evosched.solve(problem.instance, {"repair": []}, schedules=budget, seed=1)
+        assert result.feasible
+        assert result.schedules <= budget
+
+
+def chained(seed, size, summaries):
+    """Links of every type between near tasks, on resources that are often away. No link closes a circle."""
+    rng = random.Random(seed)
+    away = [[{"from": day, "until": day + rng.choice([1, 5, 10])} for day in range(r, 900, 23)] for r in range(6)]
+    tasks = [{"id": f"s{group}"} for group in range(size // 4 if summaries else 0)]
+    for number in range(size):
+        earlier = [f"t{at}" for at in range(max(number - 4, 0), number)]
+        links = [
+            {"task": one, "type": rng.choice(["FF", "FF", "SF", "SS"]), "lag": rng.randint(-2, 2)}
+            for one in rng.sample(earlier, min(len(earlier), 2))
+        ]
+        task = {"id": f"t{number}", "duration": rng.randint(1, 8), "uses": {f"r{rng.randrange(6)}": 1}, "after": links}
+        if summaries:
+            task |= {"parent": f"s{number // 4}", "after": [{"task": f"s{number // 4 - 1}", "type": "SS", "lag": 6}]}
+            task["after"] *= number >= 4
+        tasks.append(task)
+    resources = {f"r{number}": {"capacity": 1, "away": days} for number, days in enumerate(away)}
+    return RcpspInstance.parse({"resources": resources, "tasks": tasks})
+
+
+@pytest.mark.parametrize("summaries", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_without_a_cycle_or_a_window_every_list_gives_a_plan(seed, summaries):
+    instance = chained(seed, 400, summaries)
+    assert evosched.solve(instance, schedules=1, seed=seed).feasible
+    problem = RCPSP(instance, encoding="two-way-list")
+    genomes = problem.space.random(8, np.random.default_rng(seed))
+    assert not problem.score(genomes)[:, 0].any()
+    assert [problem.examine(genome)[1] for genome in genomes[:3]] == [[]] * 3
+
+
+def test_of_equally_short_plans_the_nearest_to_the_baseline_wins():
+    tasks = [f"id: t{at}, duration: 1, uses: {{r: 1}}, baseline: {7 - at}" for at in range(8)]
+    tasks[0] = tasks[0].replace("baseline: 7", "baseline: 6")  # so that the baseline is no plan by itself
+    starts = {name: start for name, (start, _) in spans(solved(project(*tasks, top=ONE)).best).items()}
+    assert sum(abs(starts[f"t{at}"] - min(7 - at, 6)) for at in range(8)) == 1
+
+
+def test_priorities_come_before_the_baseline():
+    tasks = (
+        "id: a, duration: 2, uses: {r: 1}, baseline: 0",
+        "id: b, duration: 2, uses: {r: 1}, baseline: 1, priority: 9",
+    )
+    assert spans(solved(project(*tasks, top=ONE)).best) == {"b": (0, 2), "a": (2, 4)}
+
+
+def test_a_task_is_split_only_where_that_gains():
+    tasks = [f"id: t{at}, duration: 2, uses: {{r: 1}}, split: true" for at in range(3)]
+    for capacity, makespan, splits in ((2, 3, 1), (1, 6, 0)):
+        best = solved(project(*tasks, top=f"resources: {{r: {capacity}}}"), schedules=6000).best
+        assert (best.objectives["makespan"], sum(bool(task.pieces) for task in best.tasks)) == (makespan, splits)
+
+
+@pytest.mark.parametrize("features", [(), ("lags", "away", "progress", "changes"), ("modes", "budgets"), projects.WORK])
+def test_windows_give_checked_plans_within_the_budget(features):
+    settings = {
+        "repair": [{"use": "windows", "tasks": 12, "schedules": 200, "since": 0}, "turn"],
+        "stop_at_bound": False,
+    }
+    results = []
+    for seed in range(8):
+        with suppress(evosched.InputError):
+            instance = projects.project(seed, 40, features)
+            results.append(evosched.solve(instance, settings, schedules=3000, seed=seed))
+    assert sum(result.feasible for result in results) >= 3
+    assert all(2900 < result.schedules <= 3000 for result in results)
+
+
+def test_windows_alone_shorten_a_plan_and_count_as_their_share():
+    problem, rng = RCPSP(RcpspInstance.parse(generated(200)), encoding="two-way-list"), np.random.default_rng(1)
+    genomes = problem.space.random(1, rng)
+    first = Turn(share=1).improve(problem, genomes, rng)[0, 1]
+    for _ in range(10):
+        genomes = Windows(tasks=40, schedules=1000)(problem, genomes, rng)
+        problem.tracker.charge(100)  # the population's turn
+    assert problem.decode(problem.tracker.archive.genomes[0]).objectives["makespan"] < first
+    assert problem.tracker.spent < 1000 + 10 * 1000 / 2
