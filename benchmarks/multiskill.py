@@ -1,4 +1,4 @@
-"""Multi-skill scheduling: the public sets, the iMOPSE fronts, and the largest sizes. Prints Markdown tables.
+"""Multi-skill scheduling: the public sets, the iMOPSE fronts, the largest sizes and the frameworks, as tables.
 
 Run it as `python -m benchmarks.multiskill`. Each search has one core, and two run at a time.
 """
@@ -22,7 +22,9 @@ HEURISTICS = {
 }
 SEARCHES = ("cp-sat", "default")
 SETS = ("set-1a", "set-1b", "set-2c")
-PARTS = ("sizes", *SETS, "imopse")
+PARTS = ("sizes", *SETS, "imopse", "frameworks")
+DEFAULTS_PARTS = {"selection": "tournament", "survival": "niches", "population": 25, "crossover_rate": 1}
+FRAMEWORKS = {"default": "default"} | {name: {"use": name, **DEFAULTS_PARTS} for name in ("pymoo.ga", "deap.ga")}
 
 
 def makespans(path, seconds, seed):
@@ -60,7 +62,13 @@ def imopse_row(options, pool):
     pairs = zip(shortest, paths, strict=True)
     gaps = [percent_above(value, known[path.stem]["best_known"]) for value, path in pairs if path.stem in known]
     counts = f"{sum(gap < 0 for gap in gaps)} / {gaps.count(0)} / {sum(gap > 0 for gap in gaps)}"
-    return len(paths), sum(cheapest), f"{mean(plans):.0f}", f"{mean(gaps):+.2f}%", counts
+    return len(paths), sum(cheapest), f"{mean(plans):.0f}", len(gaps), f"{mean(gaps):+.2f}%", counts
+
+
+def framework_makespans(path, seed):
+    """Of `default`, and of its parts in the frameworks' own loops, at 5,000 schedules."""
+    results = (evosched.solve(path, algorithm, schedules=5000, seed=seed) for algorithm in FRAMEWORKS.values())
+    return [result.best.objectives["makespan"] for result in results]
 
 
 def size_rows(options):
@@ -90,8 +98,20 @@ def main():
         if set(SETS) & set(options.parts):
             print_table(["Set", "Files", *HEURISTICS, *SEARCHES, "Published", versus], mspsp_rows(options, pool))
         if "imopse" in options.parts:
-            columns = ["Files", "With the cheapest plan", "Plans a front", "Shortest against published", versus]
-            print_table(columns, [imopse_row(options, pool)])
+            columns = [
+                "Files",
+                "With the cheapest plan",
+                "Plans a front",
+                "With a published plan",
+                "Shortest against it",
+            ]
+            print_table([*columns, versus], [imopse_row(options, pool)])
+        if "frameworks" in options.parts:
+            paths = sorted((options.data / "mspsp" / "set-1b").glob("*.dzn"))[:: options.every]
+            rows = list(pool.map(partial(framework_makespans, seed=options.seed), paths))
+            print_table(
+                ["Files", *FRAMEWORKS], [[len(paths), *(f"{mean(one):.2f}" for one in zip(*rows, strict=True))]]
+            )
 
 
 if __name__ == "__main__":

@@ -59,16 +59,17 @@ def work_rows(options, faults):
 def large_rows(options):
     """Each search has one core. A first short search loads the kernels."""
     for mix in options.mixes:
-        (source, features), pairs = MIXES[mix], []
+        (source, features), pairs, too_large = MIXES[mix], [], 0
         for seed in seeds(options):
             instance = source.project(seed, options.tasks or 100, features)
             evosched.solve(instance, schedules=100, seed=seed)
             ours = evosched.solve(instance, seed=seed, **budget(options))
             theirs = evosched.solve(instance, "cp-sat", seed=seed, time_limit=options.seconds, workers=1)
+            too_large += any(note.startswith("CP-SAT did not run") for note in theirs.notes)
             pairs.append([result.best.objectives["makespan"] for result in (ours, theirs)])
         signs = Counter((one > other) - (one < other) for one, other in pairs)
         means = (f"{mean(column):.1f}" for column in zip(*pairs, strict=True))
-        yield mix, len(pairs), *means, f"{signs[-1]} / {signs[0]} / {signs[1]}"
+        yield mix, len(pairs), *means, f"{signs[-1]} / {signs[0]} / {signs[1]}", too_large
 
 
 def main():
@@ -87,7 +88,8 @@ def main():
     parser.add_argument("--tasks", type=int, help="unset: 8 to 11, 6 for leveling, and 100 for large")
     options, faults = parser.parse_args(), []
     if options.table == "large":
-        print_table(["Features", "Projects", "default", "cp-sat", "Shorter / equal / longer"], large_rows(options))
+        columns = "Features", "Projects", "default", "cp-sat", "Shorter / equal / longer", "Too large for CP-SAT"
+        print_table(columns, large_rows(options))
         return
     label, rows = ("Features", work_rows) if options.table == "work" else ("Objective", objective_rows)
     print_table([label, "Projects", *map(str.capitalize, KINDS)], rows(options, faults))

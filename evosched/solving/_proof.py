@@ -84,8 +84,6 @@ class Proof:
         try:
             exact = solve_exactly(instance, name, tidy=True, **settings)
         except TooLarge as error:
-            if plan is None:
-                raise
             self.notes.append(f"CP-SAT did not run: {error}")
             return None
         if exact.status == "infeasible" and plan is None:

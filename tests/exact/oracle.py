@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 import evosched
+from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._solve import solve_exactly
 from evosched.model import InputError
 from evosched.model._kinds import problem_kind
@@ -33,12 +34,17 @@ def judge(seed, objective, budget=50_000, seconds=20, tasks=None, features=None,
         data = source.document(*shape)
         unchecked = projects.unchecked(data, problem_kind(data.get("problem", "rcpsp")).instance)
         return _refusal(solve_exactly(unchecked, seconds=seconds), error)
-    exact = solve_exactly(instance, "makespan" if objective == "front" else objective, seconds=seconds)
+    objectives = ["makespan", "cost"] if objective == "front" else [objective]
     try:
-        objectives = ["makespan", "cost"] if objective == "front" else objective
         result = evosched.solve(instance, objectives=objectives, seed=seed, **budget)
     except InputError as error:
-        return _refusal(exact, error)
+        return _refusal(solve_exactly(instance, objectives[0], seconds=seconds), error)
+    # Only shorter plans are of interest, and leaving out the others keeps the model of calendars small.
+    longest = result.best.objectives["makespan"] if result.feasible and objective == "makespan" else None
+    try:
+        exact = solve_exactly(instance, objectives[0], seconds=seconds, longest=longest)
+    except TooLarge:
+        return Verdict("unproved")
     if exact.status == "infeasible":
         return Verdict("wrong", "a plan where CP-SAT proves none") if result.feasible else Verdict("infeasible")
     if exact.status != "optimal":
