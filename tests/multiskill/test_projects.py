@@ -55,6 +55,10 @@ def test_the_decoder_and_the_checker_agree_on_any_genome_and_no_bound_is_beaten(
         if scores[0] == 0:
             assert [abs(schedule.objectives[name]) for name in GOALS] == pytest.approx(abs(scores[1:]), abs=1e-6)
             assert all(schedule.objectives[name] >= bound - 1e-6 for name, bound in bounds.items())
+            again = problem.encoding.decode(problem.encoding.encode(schedule))
+            assert [(task.mode, task.team) for task in again.tasks] == [
+                (task.mode, task.team) for task in schedule.tasks
+            ]
 
 
 def plan(instance, **settings):

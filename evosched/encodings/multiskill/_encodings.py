@@ -199,15 +199,10 @@ class StaffedList(Staffing):
         """A genome in which every task waits for its crew in `schedule`. The serial decoder starts none later."""
         if violations := check(self.instance, schedule.without_reasons(), schedule.objectives):
             raise InputError(f"the schedule is infeasible: {listing(violations, 3, '; ')}")
-        timing, plan, entries = (
-            self.instance._timing,
-            plan_of(self.instance, schedule),
-            match_tasks(self.instance.network, schedule.tasks, []),
-        )
-        modes = {
-            task: timing.modes[task].index(timing.find_mode(task, it.mode, it.team)) for task, it in entries.items()
-        }
-        crews = self.workforce.crews_of({(task, modes[task]): entry.staff for task, entry in entries.items()})
+        timing, plan = self.instance._timing, plan_of(self.instance, schedule)
+        entries = match_tasks(self.instance.network, schedule.tasks, [])
+        staff = {(task, timing.mode_number(task, plan[task].mode)): entry.staff for task, entry in entries.items()}
+        crews = self.workforce.crews_of(staff)
         genes = self._as_genes(crews), np.ones(len(plan), np.int32)
         shared = self.layout.genome_of(plan, self.space.size - sum(map(len, genes)))
         return np.concatenate([shared[: self.first_preference], *genes, shared[self.first_preference :]])

@@ -137,7 +137,7 @@ class Layout:
                 work[entry] = placed.mode.calendar.worked(finish) - placed.mode.calendar.worked(start)
         parts = [self.lists.by_priority((starts + (work > 0) / 2)[None])[0]]
         if self.modes:
-            parts.append(self.modes.genes_for([timing.modes[task].index(plan[task].mode) for task in range(tasks)]))
+            parts.append(self.modes.genes_for([timing.mode_number(task, plan[task].mode) for task in range(tasks)]))
         parts += [work[tasks:]] * bool(self.pieces)
         if self.delays:
             parts.append((starts - self.delays.earliest).clip(0, self.delays.upper))

@@ -161,6 +161,10 @@ class Timing:
         """Whether more than the task's duration can pass between its start and its finish."""
         return task in self.splits or self.may_pause(task, mode)
 
+    def mode_number(self, task: int, mode: ExecutionMode) -> int:
+        """A mode's place among its task's, even if a crew has been folded into it."""
+        return [(own.id, own.team) for own in self.modes[task]].index((mode.id, mode.team))
+
     def find_mode(self, task: int, name: str | None, team: float | None = None) -> ExecutionMode | None:
         """The mode that a schedule means by `mode` and `team`. The team may be left out where there is no choice."""
         found = [mode for mode in self.modes[task] if mode.id == name and team in (None, mode.team)]
