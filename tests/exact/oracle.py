@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import evosched
 from evosched.algorithms.exact._runs import TooLarge
-from evosched.algorithms.exact._solve import solve_exactly
+from evosched.algorithms.exact._solve import Exact, solve_exactly
 from evosched.model import InputError
 from evosched.model._kinds import problem_kind
 from tests.exact import projects
@@ -33,18 +33,15 @@ def judge(seed, objective, budget=50_000, seconds=20, tasks=None, features=None,
     except InputError as error:
         data = source.document(*shape)
         unchecked = projects.unchecked(data, problem_kind(data.get("problem", "rcpsp")).instance)
-        return _refusal(solve_exactly(unchecked, seconds=seconds), error)
+        return _refusal(_solved(unchecked, seconds=seconds), error)
     objectives = ["makespan", "cost"] if objective == "front" else [objective]
     try:
         result = evosched.solve(instance, objectives=objectives, seed=seed, **budget)
     except InputError as error:
-        return _refusal(solve_exactly(instance, objectives[0], seconds=seconds), error)
+        return _refusal(_solved(instance, objectives[0], seconds=seconds), error)
     # Only shorter plans are of interest, and leaving out the others keeps the model of calendars small.
     longest = result.best.objectives["makespan"] if result.feasible and objective == "makespan" else None
-    try:
-        exact = solve_exactly(instance, objectives[0], seconds=seconds, longest=longest)
-    except TooLarge:
-        return Verdict("unproved")
+    exact = _solved(instance, objectives[0], seconds=seconds, longest=longest)
     if exact.status == "infeasible":
         return Verdict("wrong", "a plan where CP-SAT proves none") if result.feasible else Verdict("infeasible")
     if exact.status != "optimal":
@@ -105,6 +102,13 @@ def _runs(calendar, work, count, first, last):
             if (span := calendar.span(start, part))[1] <= last:
                 rests = _runs(calendar, work - part, count - 1, span[1] + 1, last) if part < work else [()]
                 yield from ((span, *rest) for rest in rests)
+
+
+def _solved(*arguments, **settings):
+    try:
+        return solve_exactly(*arguments, **settings)
+    except TooLarge:
+        return Exact("unknown", None, None, 0)
 
 
 def _refusal(exact, error):

@@ -34,6 +34,9 @@ def document(seed, tasks=None, features=None):
     if "summaries" in used and count > 5:
         _summary(rng, entries)
     _describe_work(random.Random(f"work {seed}"), used, entries, resources)
+    for task in entries:
+        if count > 20 or "work" in task:  # or so many tasks, or so long a one, would mostly be impossible
+            task.pop("unbroken", None)
     rng.shuffle(entries)
     return top | {"resources": resources} | (_projects(rng, entries) if "projects" in used else {"tasks": entries})
 
