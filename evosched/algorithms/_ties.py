@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from evosched.encodings._time_goals import urgency_of
+from evosched.encodings.rcpsp import TwoWayList
 from evosched.operators._toolkit import Toolkit
 
 _CHOICES = ("activity-list", "modes", "pieces", "delays", "reserves")
 _NEIGHBOURS = 8  # of the plan in hand, tried at a time
-_PATIENCE = 40  # neighbours for each gene of choice that may fail in a row
+_ROUNDS = 30  # of neighbours for each gene, if the budget allows
 _SHARE_FOR_PRIORITIES, _SHARE_FOR_OTHERS = 0.04, 0.15  # of the budget
 
 
@@ -37,41 +38,64 @@ class TieBreaks:
                 if (name or team) and name in (None, mode.id) and team in (None, mode.team)
             ]
             self._kept = np.array(genes, int).reshape(-1, 2)
+        self._passes = 1
+        self._leeway = 2 * float(np.mean(problem.instance.durations))
         others = layout.pieces or len(self._kept) or len(self._dated)
         self.share = _SHARE_FOR_OTHERS if others else _SHARE_FOR_PRIORITIES * self._urgency.any()
 
     def ranks(self, genomes: np.ndarray) -> np.ndarray:
-        """For each forward list, its scores and then its tie-breaks. Each costs a schedule."""
+        """For each forward list, its scores and then its tie-breaks. Each is decoded, and paid for."""
         scores, starts, finishes = self._problem.encoding._timed(genomes)
-        self._problem.tracker.charge(len(genomes))
+        self._problem.tracker.charge(self._passes * len(genomes))
         splits = (finishes > starts)[:, self._tasks :].sum(axis=1)
         kept = (genomes[:, self._kept[:, 0]] == self._kept[:, 1]).sum(axis=1)
         moved = np.abs(starts[:, self._dated] - self._baseline).sum(axis=1)
         return np.column_stack([scores, (starts @ self._urgency).round(3), splits, -kept, moved])
 
     def improve(self, toolkit: Toolkit, rng: np.random.Generator) -> None:
-        """Move from the best plan so far to any neighbour that is no worse, until that stops paying."""
+        """Move from the best plan so far to any neighbour that is no worse, and keep the best that turns up.
+
+        At first a neighbour may lie a little further from the baseline, since that distance has many local optima.
+        """
         problem, tracker = self._problem, self._problem.tracker
-        if not tracker.archive.feasible or tracker.left < 3 + _NEIGHBOURS:
+        if not tracker.archive.feasible or tracker.left < 5 + 2 * _NEIGHBOURS:
             return
         genome, scores = tracker.archive.genomes[:1].copy(), tracker.archive.scores[:1]
         tracker.charge(problem.encoding._make_forward(genome))
-        rank, failures = self.ranks(genome)[0].tolist(), 0
-        while failures < _PATIENCE * problem.space.size and tracker.left > _NEIGHBOURS and tracker.has_time:
+        self._wait_for_baseline(genome)
+        tracker.prefer(genome, scores)
+        rank = least = self.ranks(genome)[0].tolist()
+        rounds, began = _ROUNDS * problem.space.size, min(tracker.share, 0.999)
+        for done in range(rounds):
+            if tracker.left <= 2 * _NEIGHBOURS or not tracker.has_time:
+                break
+            progress = max(done / rounds, (tracker.share - began) / (1 - began))
+            allowed = [*rank[:-1], rank[-1] + self._leeway * max(0.7 - progress, 0) * rng.exponential()]
             neighbours = self._neighbours(toolkit, genome, rng)
             ranks = self.ranks(neighbours).tolist()
-            best = min(range(_NEIGHBOURS), key=ranks.__getitem__)
-            failures = 0 if ranks[best] < rank else failures + _NEIGHBOURS
-            if ranks[best] <= rank:
+            # A neighbour with just the same figures is mostly the same schedule, and would hide every other move.
+            best = min(range(_NEIGHBOURS), key=lambda row: (ranks[row] > allowed, ranks[row] == rank, ranks[row]))
+            if ranks[best] <= allowed:
                 found = self._scores_of(neighbours[best : best + 1], ranks[best])
                 if problem.plain or found.tolist() <= scores.tolist():
                     genome, rank, scores = neighbours[best : best + 1], ranks[best], found
-        tracker.prefer(genome, scores)
+                    if rank < least:
+                        tracker.prefer(genome, scores)
+                        least = rank
+
+    def _wait_for_baseline(self, genome: np.ndarray) -> None:
+        """If some task starts before its baseline, let the decoder hold such tasks back where that costs nothing."""
+        problem = self._problem
+        if len(self._dated) and problem.plain and isinstance(problem.encoding, TwoWayList):
+            problem.tracker.charge(1)
+            if (problem.encoding._timed(genome)[1][0, self._dated] < self._baseline).any():
+                problem.encoding._hold_to_baseline()
+                self._passes = 2
 
     def _scores_of(self, genome: np.ndarray, rank: list[float]) -> np.ndarray:
         """A user's own objective and rules have the last word."""
         if self._problem.plain:
-            return np.array([rank[:2]])
+            return np.array([min(rank[:2], self._problem.tracker.archive.scores[0].tolist())])  # a rank is rounded
         return np.array([self._problem._users_scores(genome[0], rank[0])])
 
     def _neighbours(self, toolkit: Toolkit, genome: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -152,6 +152,11 @@ def test_of_equally_short_plans_the_nearest_to_the_baseline_wins():
     assert sum(abs(starts[f"t{at}"] - min(7 - at, 6)) for at in range(8)) == 1
 
 
+def test_a_task_does_not_start_before_its_baseline_unless_that_shortens_the_plan():
+    tasks = "id: long, duration: 6, baseline: 3", "id: a, duration: 1, baseline: 2", "id: b, duration: 2, baseline: 7"
+    assert spans(solved(project(*tasks)).best) == {"long": (0, 6), "a": (2, 3), "b": (4, 6)}
+
+
 def test_priorities_come_before_the_baseline():
     tasks = (
         "id: a, duration: 2, uses: {r: 1}, baseline: 0",

@@ -220,6 +220,11 @@ class TwoWayList(ListEncoding):
         rule = Justification(float(share), float(estimates), standing if record < math.inf else math.inf, float(record))
         return self._decoded(genomes, rule, genomes if onward is None else onward)
 
+    def _hold_to_baseline(self) -> None:
+        """For the end of a search. Each forward list keeps its scores, at one more pass."""
+        self.layout.hold_to_baseline()
+        self._scratches, self.inner._scratches = {}, {}
+
     @cached_property
     def _two_way(self) -> TwoWay:
         return TwoWay.of(self.layout.project, self.objectives, int(self.space.upper[-1]), self.options.checkpoints)

@@ -67,12 +67,25 @@ class Layout:
             self.segments.append(ReserveSpace(self._new_activities().profile.capacity))
         self.microseconds = pass_microseconds(self._demands, self._arrays.duration, self._arrays.predecessors.first)
         self.microseconds *= 1 + 0.5 * self.general + bool(self.modes) + 6 * self.lists.has_cycles
+        self._held: dict[int, int] = {}  # by task, the finish for which it waits
         self.parallel_microseconds = 0.001 * self.lists.size**2
         self.microseconds += self.parallel_microseconds * parallel
 
     @property
     def budgeted(self) -> bool:
         return self.modes is not None and len(self.modes.table.budget) > 0
+
+    def hold_to_baseline(self) -> None:
+        """From now on, a task that would start before its baseline waits for it, as far as that moves nothing else.
+
+        Such a task is placed like a `late` one whose due date is the baseline's finish. Urgent tasks do not wait.
+        """
+        timing, self.general = self.instance._timing, True
+        for task, start in timing.baselines.items():
+            free = not (task in timing.started or task in timing.splits or timing.late[task])
+            if free and timing.priority[task] == min(timing.priority):
+                tick = timing.project_time.leave(round(start * timing.scale))
+                self._held[task] = min(mode.calendar.span(tick, mode.duration)[1] for mode in timing.modes[task])
 
     def new_decoder(self, genes: int) -> Decoder:
         names, activities = set(self.objectives), self._new_activities()
@@ -172,8 +185,10 @@ class Layout:
             return ParallelScheme.of(arrays, resources, True)
         if self.general:
             arcs = (self.project.network, timing.arcs + self.pieces.ties) if self.pieces else self.implied
-            late = tasks_to_delay(self.project, self.objectives)
+            late = [own or task in self._held for task, own in enumerate(tasks_to_delay(self.project, self.objectives))]
             scheme = SerialScheme.with_lags(self.project, resources, arrays.duration, None, arcs, late)
+            for task, finish in self._held.items():
+                scheme.due[task] = min(int(scheme.due[task]), finish)
         else:
             scheme = SerialScheme.of(arrays, resources)
         return scheme._replace(budgeted=self.modes is not None, guarded=1)
