@@ -31,7 +31,9 @@ class Changeovers(NamedTuple):
     gap: np.ndarray  # by resource, and the pair of settings: earlier x `settings` + later
     project_time: Calendars  # in which the gaps count
     mirrored_from: int  # the times of backward passes begin here
-    begin: np.ndarray  # each holding is booked from `begin` to `stop`, or not at all if `stop` is -1
+    last: np.ndarray  # each holding's last booked stretch, or -1; one more cell has the first stretch not in use
+    previous: np.ndarray  # by stretch: the holding's one before it, or -1. Those not in use form a chain too
+    begin: np.ndarray  # by stretch
     stop: np.ndarray
 
     @classmethod
@@ -51,9 +53,14 @@ class Changeovers(NamedTuple):
             for resource in resources:
                 holders[resource].append(holding)
         gap = np.array([timing.resources[name].changeover for name in names], np.int32)
-        begin, stop = np.array([one.span or (0, -1) for one in holdings], np.int32).reshape(-1, 2).T.copy()
+        fixed = [holding for holding, one in enumerate(holdings) if one.span]
+        last, room = np.full(len(holdings) + 1, -1, np.int32), len(fixed) + horizon * bool(holdings)
+        previous, (begin, stop) = np.arange(1, room + 1, dtype=np.int32), np.zeros((2, room), np.int32)
+        last[fixed], last[-1], previous[: len(fixed)] = range(len(fixed)), len(fixed), -1
+        for stretch, holding in enumerate(fixed):
+            begin[stretch], stop[stretch] = holdings[holding].span or ()
         tables = Links.of(held), Links.of(holders), np.array(setting, np.int32), gap.shape[1], gap.reshape(len(gap), -1)
-        return cls(*tables, Calendars.of([timing.project_time], horizon), 2 * horizon, begin, stop)
+        return cls(*tables, Calendars.of([timing.project_time], horizon), 2 * horizon, last, previous, begin, stop)
 
     @routine
     def blocked_until(self, holding: int, begin: int, stop: int) -> int:
@@ -63,9 +70,11 @@ class Changeovers(NamedTuple):
             resource = self.held.tasks[link]
             for place in range(self.holders.first[resource], self.holders.first[resource + 1]):
                 other = self.holders.tasks[place]
-                if self.stop[other] >= 0 and (self.begin[other] >= self.mirrored_from) == backward:
-                    theirs = self.setting[other], self.begin[other], self.stop[other]
+                stretch = self.last[other]
+                while stretch >= 0 and (self.begin[stretch] >= self.mirrored_from) == backward:
+                    theirs = self.setting[other], self.begin[stretch], self.stop[stretch]
                     until = max(until, self.clash_until(resource, (own, begin, stop), theirs))
+                    stretch = self.previous[stretch]
         return until
 
     @inlined
@@ -82,13 +91,22 @@ class Changeovers(NamedTuple):
 
     @inlined
     def book(self, holding: int, begin: int, stop: int) -> None:
-        """Add a stretch of work to the holding's span."""
-        self.begin[holding] = min(self.begin[holding], begin) if self.stop[holding] >= 0 else begin
-        self.stop[holding] = max(self.stop[holding], stop)
+        """Add a stretch of work to the holding. Another task may use the resource between two of them."""
+        if self.held.first[holding] < self.held.first[holding + 1]:
+            stretch = self._move_stretch(len(self.last) - 1, holding)
+            self.begin[stretch], self.stop[stretch] = begin, stop
 
     @inlined
     def unbook(self, holding: int) -> None:
-        self.stop[holding] = -1
+        while self.last[holding] >= 0:
+            self._move_stretch(holding, len(self.last) - 1)
+
+    @inlined
+    def _move_stretch(self, source: int, target: int) -> int:
+        stretch = self.last[source]
+        self.last[source], self.previous[stretch] = self.previous[stretch], self.last[target]
+        self.last[target] = stretch
+        return int(stretch)
 
     @inlined
     def _after(self, time: int, gap: int) -> int:

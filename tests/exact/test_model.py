@@ -5,9 +5,11 @@ import random
 
 import pytest
 
+import evosched
 from evosched.algorithms.exact._solve import solve_exactly
 from evosched.model import InputError
 from evosched.model._verify import same_figure
+from evosched.model.multiskill import MultiskillInstance
 from evosched.model.rcpsp import KIND, RcpspInstance
 from tests.exact.oracle import every_schedule
 from tests.exact.projects import FEATURES, OBJECTIVES, WORK, document, unchecked
@@ -95,6 +97,28 @@ def test_ties_follow_priority_and_late():
     ]
     exact = solve_exactly(parsed(resources={"crew": 1}, tasks=tasks), tidy=True)
     assert starts(exact) == {"long": 0, "order": 7, "dull": 3, "urgent": 0}
+
+
+def test_ties_go_to_the_fewest_splits_and_handovers():
+    tasks = [
+        {"id": at, "duration": 2, "needs": {"a": 1}, "split": True, "baseline_staff": [who]}
+        for at, who in enumerate("yyyxzz")
+    ]
+    workers = [{"id": name, "skills": ["a"]} for name in "xyz"]
+    plan = solve_exactly(MultiskillInstance.parse({"workers": workers, "tasks": tasks}), tidy=True).schedule.tasks
+    crews = "".join(task.staff[0].worker for task in plan)
+    assert (sorted(crews[:3]), crews[3:], [task.pieces for task in plan]) == ([*"xyy"], "xzz", [None] * 6)
+
+
+def test_another_setting_fits_into_a_long_pause():
+    resources = {"crane": {"capacity": 1, "changeover": 1}, "rigger": {"capacity": 1, "away": {"from": 1, "until": 5}}}
+    tasks = [
+        {"id": "north", "duration": 2, "uses": {"crane": 1, "rigger": 1}, "setting": "north"},
+        {"id": "south", "duration": 2, "uses": {"crane": 1}, "setting": "south"},
+    ]
+    instance = parsed(resources=resources, tasks=tasks)
+    found = evosched.solve(instance, schedules=50, seed=1).best
+    assert starts(solve_exactly(instance)) == {task.id: task.start for task in found.tasks} == {"north": 0, "south": 2}
 
 
 def test_a_missing_extra_is_one_line(monkeypatch):

@@ -84,6 +84,16 @@ class Crews:
             return [(rates[one.kind] * one.ticks, one.headcount) for shares in self._shares for one in shares]
         return self._peak() if objective == "peak" else self._squares() if objective == "leveling" else []
 
+    def handovers(self) -> Any:
+        """How many workers lose a task that they had in the baseline, among those who could keep it."""
+        workers, tasks = self._instance.workers, self._instance.network.tasks
+        kinds = ((task, kind) for task, taken in enumerate(self._taken) for kind in taken)
+        return sum(
+            1 - self._taken[task][kind]
+            for task, kind in kinds
+            if workers[self._kinds[kind][0]].id in tasks[task].baseline_staff
+        )
+
     def hints(self, entries: dict[int, Any]) -> list[tuple[Any, int]]:
         """How many of each kind a schedule's entries take. Which need each meets is left to the solver."""
         hints = []
@@ -108,8 +118,15 @@ class Crews:
         instance, kinds = self._instance, dict[Any, list[int]]()
         pools = list({need.pool for modes in instance._needs for needs in modes for need in needs})
         interrupted = Feature.CALENDARS in instance.features or Feature.SPLITS in instance.features
+        had_tasks = {name for task in instance.network.tasks for name in task.baseline_staff}
         for number, worker in enumerate(instance.workers):
-            special = interrupted or worker.changes or worker.changeover or self._named_tasks(number)
+            special = (
+                interrupted
+                or worker.id in had_tasks
+                or worker.changes
+                or worker.changeover
+                or self._named_tasks(number)
+            )
             kinds.setdefault(number if special else (worker.rate, *(pool >> number & 1 for pool in pools)), []).append(
                 number
             )

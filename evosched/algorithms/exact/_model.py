@@ -82,13 +82,14 @@ class Model:
         proved = round(sign * (goal.offset + bound / goal.factor - goal.error), 9)
         return status, proved if math.isfinite(bound) else None
 
-    def join_pieces(self, seconds: float) -> None:
-        """Among equally good plans, find one with the fewest splits. Later runs may have no more."""
+    def keep_whole(self, seconds: float) -> None:
+        """Among equally good plans, find one with the fewest splits and then handovers. Later runs may have no more."""
         splits = sum(piece.present for pieces in self._times.pieces for piece in pieces[1:])
-        if self._runs.solver.value(splits):
-            self._model.minimize(splits)
-            self._runs.run(self._model, seconds)
-        self._model.add(splits <= self._runs.solver.value(splits))
+        for count in (splits, self._crews.handovers() if self._crews else 0):
+            if self._runs.solver.value(count):
+                self._model.minimize(count)
+                self._runs.run(self._model, seconds / 2)
+            self._model.add(count <= self._runs.solver.value(count))
 
     def tidy(self, seconds: float) -> None:
         """Among equally good plans: tasks start early, those of higher priority first, and then `late` ones late."""

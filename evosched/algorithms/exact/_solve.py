@@ -85,7 +85,7 @@ def solve_exactly(
         start: A feasible schedule to start from.
         known: A bound on the objective that is proved already.
         windows: Each task's earliest and latest start in ticks, if some best schedule is known to keep them.
-        tidy: Settle ties by splits, `priority`, `late` and early starts, if it improves on `start`.
+        tidy: Settle ties by splits, handovers, `priority`, `late` and early starts, if it improves on `start`.
         stopped: Asked many times a second whether to end early.
 
     Returns:
@@ -112,10 +112,9 @@ def solve_exactly(
         status, bound = model.optimise(objective, max(runs.left - spare, 0), known)
     if runs.solver is None:
         return Exact(status, None, None, limit)
-    if tidy and project._timing.splits:
-        model.join_pieces(max(runs.left, spare) / 2)
     if tidy and (model.values() != begun or project._timing.splits):
-        model.tidy(max(runs.left, spare))
+        model.keep_whole(max(runs.left, spare) / 2)
+        model.tidy(max(runs.left, spare / 2))
     schedule = model.schedule()
     # CP-SAT's own status is about the rounded objective, so only the checker's figures can meet a bound.
     if due_first and not _meets(schedule.objectives["tardiness"], least_tardiness):
