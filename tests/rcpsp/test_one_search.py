@@ -13,6 +13,7 @@ from evosched.algorithms.rcpsp import Default
 from evosched.formats.generators import generate
 from evosched.model.rcpsp import RcpspInstance
 from evosched.operators import for_pymoo
+from evosched.operators._toolkit import Toolkit
 from evosched.operators.rcpsp import Turn, Windows
 from evosched.problems import RCPSP
 from tests.exact import projects
@@ -95,6 +96,12 @@ def test_no_estimate_is_ever_taken_for_the_best():
             schedule, faults = problem.examine(genomes[scores.index(min(scores))])
             assert bool(faults) == (min(scores)[0] > 0)
             assert faults or schedule.objectives["makespan"] == pytest.approx(min(scores)[1], abs=1e-6)
+
+
+def test_improving_modes_keeps_lists_of_both_directions():
+    problem, rng = RCPSP(evosched.read("bridge"), encoding="two-way-list"), np.random.default_rng(1)
+    genomes, _ = Toolkit(problem, repair="improve-modes").finish(problem.space.random(40, rng), rng)
+    assert 0 < np.count_nonzero(genomes[:, -1]) < 40
 
 
 def test_pymoos_own_answer_decodes_to_its_score():

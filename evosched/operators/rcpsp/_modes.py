@@ -86,13 +86,13 @@ class KeepBudgets(Repair):
 class ImproveModes(Improvement):
     """Justification in which a task may take the mode that ends first, as in Lova and others' forward-backward pass.
 
-    On a two-other list it is `turn` with that choice. Each further mode that is tried counts as 1/n of a schedule.
+    On a two-way list it is `turn` with that choice. Each further mode that is tried counts as 1/n of a schedule.
     """
 
     name = "improve-modes"
-    fits = ("mode-list", "two-other-list")
+    fits = ("mode-list", "two-way-list")
     rate: Annotated[Share, Field(description="The chance that a task tries its other modes.")] = 0.5
-    share: Annotated[float, Field(gt=0, le=1, description="The share of two-other lists that is justified.")] = 0.5
+    share: Annotated[float, Field(gt=0, le=1, description="The share of two-way lists that is justified.")] = 0.5
 
     def refusal(self, problem: SchedulingProblem) -> str | None:
         encoding: Any = problem.encoding
@@ -116,7 +116,7 @@ class ImproveModes(Improvement):
             return with_choice(rows, lambda: (encoding.justify(genomes[rows]), 3 * len(genomes[rows])))
 
         most = 3 + math.ceil(space.upper.mean())
-        if encoding.name == "two-other-list":
+        if encoding.name == "two-way-list":
             return turn_batch(problem, genomes, self.share, with_choice, most)
         return problem.spend(genomes, work, most)
 
