@@ -56,6 +56,7 @@ class Algorithm(Record):
     name: ClassVar[str]
     objective_counts: ClassVar[range] = range(1, 2)
     supports: ClassVar[Set[Feature] | None] = None  # the features of a project that it handles; None: any
+    _breaks_ties: ClassVar[bool] = False  # whether it has work left once a plan meets the bound
 
     encoding: Annotated[
         str | SkipJsonSchema[type[Encoding]] | None, Field(description="The encoding. Unset: the problem's usual one.")

@@ -1,5 +1,7 @@
 """Which of several equally good plans wins, and the local search with which `default` finds it."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from evosched.encodings._time_goals import urgency_of
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.operators._toolkit import Toolkit
+from evosched.problems import SearchOver
 
 _CHOICES = ("activity-list", "modes", "pieces", "delays", "reserves")
 _NEIGHBOURS = 8  # of the plan in hand, tried at a time
@@ -43,8 +46,20 @@ class TieBreaks:
         others = layout.pieces or len(self._kept) or len(self._dated)
         self.share = _SHARE_FOR_OTHERS if others else _SHARE_FOR_PRIORITIES * self._urgency.any()
 
+    def after(self, search: Callable[[], None], toolkit: Toolkit, seed: int) -> None:
+        """Run a search on most of the budget, and break ties with the rest."""
+        tracker = self._problem.tracker
+        breaks_ties = self.share and self._problem.n_obj == 1
+        with tracker.ending_at(1 - self.share) if breaks_ties else nullcontext():
+            tracker.check()  # a plan to start from may meet the bound already
+            search()
+        if breaks_ties:
+            self._improve(toolkit, np.random.default_rng([seed, 1]))
+
     def ranks(self, genomes: np.ndarray) -> np.ndarray:
         """For each forward list, its scores and then its tie-breaks. Each is decoded, and paid for."""
+        if self._problem.tracker.left < self._passes * len(genomes):  # a user's operator has spent the rest
+            raise SearchOver
         scores, starts, finishes = self._problem.encoding._timed(genomes)
         self._problem.tracker.charge(self._passes * len(genomes))
         splits = (finishes > starts)[:, self._tasks :].sum(axis=1)
@@ -52,7 +67,7 @@ class TieBreaks:
         moved = np.abs(starts[:, self._dated] - self._baseline).sum(axis=1)
         return np.column_stack([scores, (starts @ self._urgency).round(3), splits, -kept, moved])
 
-    def improve(self, toolkit: Toolkit, rng: np.random.Generator) -> None:
+    def _improve(self, toolkit: Toolkit, rng: np.random.Generator) -> None:
         """Move from the best plan so far to any neighbour that is no worse, and keep the best that turns up.
 
         At first a neighbour may lie a little further from the baseline, since that distance has many local optima.
@@ -71,7 +86,9 @@ class TieBreaks:
                 break
             progress = max(done / rounds, (tracker.share - began) / (1 - began))
             allowed = [*rank[:-1], rank[-1] + self._leeway * max(0.7 - progress, 0) * rng.exponential()]
-            neighbours = self._neighbours(toolkit, genome, rng)
+            neighbours = toolkit.mend(self._neighbours(toolkit, genome, rng), rng)
+            if isinstance(problem.encoding, TwoWayList):  # only a forward list shows its starts
+                neighbours[:, -1] = 0
             ranks = self.ranks(neighbours).tolist()
             # A neighbour with just the same figures is mostly the same schedule, and would hide every other move.
             best = min(range(_NEIGHBOURS), key=lambda row: (ranks[row] > allowed, ranks[row] == rank, ranks[row]))

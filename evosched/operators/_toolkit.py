@@ -127,6 +127,13 @@ class Toolkit:
             lineage.expect(genomes, births, final=True)
         return genomes
 
+    def mend(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Only those repairs that a genome may need to be valid: a user's, and any that restore its order."""
+        for step in self._repair:
+            if _restores_order(step.operator):
+                genomes = self._repaired(step, genomes, rng)
+        return genomes
+
     def finish(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Repair and score a batch that the caller gives up, without the checks that a framework's batch needs."""
         lineage = self._lineage()

@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from importlib import import_module
 from threading import Event
@@ -92,7 +92,8 @@ def search(
     with suppress(SearchOver), tracker.reserving(report_passes), tracker.counting_decodes():
         if start.genomes:
             problem.starts = list(problem.sound(start.genomes))
-            problem.measure(np.array(problem.starts))
+            with suppress(SearchOver) if chosen._breaks_ties else nullcontext():
+                problem.measure(np.array(problem.starts))
         if getattr(instance, "on_time", None) is None:
             chosen.search(problem, seed)
         else:

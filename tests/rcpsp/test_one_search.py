@@ -203,3 +203,49 @@ def test_windows_alone_shorten_a_plan_and_count_as_their_share():
         problem.tracker.charge(100)  # the population's turn
     assert problem.decode(problem.tracker.archive.genomes[0]).objectives["makespan"] < first
     assert problem.tracker.spent < 1000 + 10 * 1000 / 2
+
+
+@pytest.mark.parametrize("begin", ["long run", "stored plan"])
+def test_ties_are_broken_even_if_the_plan_to_begin_with_meets_the_bound(begin):
+    instance = project("id: long, duration: 6, baseline: 3", "id: a, duration: 1, baseline: 2")
+    first = {"time_limit": 600} if begin == "long run" else {"start_from": solved(instance, schedules=300)}
+    assert spans(evosched.solve(instance, seed=1, schedules=400, **first).best)["a"] == (2, 3)
+
+
+def test_a_users_repair_holds_while_ties_are_broken():
+    def shuffle(problem, genomes, rng):
+        return rng.permuted(genomes, axis=1)
+
+    def in_file_order(problem, genomes, rng):
+        return np.sort(genomes, axis=1)
+
+    tasks = [f"id: t{at}, duration: 1, uses: {{r: 1}}, baseline: {int(at < 2)}" for at in range(3)]
+    best = evosched.solve(project(*tasks, top=ONE), {"repair": in_file_order}, schedules=300, seed=1).best
+    assert [task.start for task in best.tasks] == [0, 1, 2]
+    chain = project(tasks[0], tasks[1] + ", after: [t0]", tasks[2] + ", after: [t1]", top=ONE)
+    best = evosched.solve(chain, {"mutation": shuffle, "repair": "topological"}, schedules=300, seed=1).best
+    assert [task.start for task in best.tasks] == [0, 1, 2]
+
+
+def test_a_mutation_that_decodes_stays_in_the_budget_while_ties_are_broken():
+    def look(problem, genomes, rng):
+        problem.score(np.repeat(genomes, 2, axis=0))
+        return genomes
+
+    instance = project(*(f"id: t{at}, duration: 1, uses: {{r: 1}}, baseline: 0" for at in range(3)), top=ONE)
+    for budget in range(150, 174, 4):
+        assert evosched.solve(instance, {"mutation": look}, schedules=budget, seed=1).schedules <= budget
+
+
+@pytest.mark.parametrize("objectives", ["makespan", "makespan,weighted-completion"])
+def test_no_first_search_goes_round_the_operators_that_are_named(objectives):
+    spent = []
+
+    def note(problem, genomes, rng):
+        spent.append(problem.tracker.spent)
+        return genomes
+
+    tasks = [f"id: t{at}, duration: 2, uses: {{r: 1}}, split: true" for at in range(3)]
+    settings = {"repair": note, "stop_at_bound": False}
+    evosched.solve(project(*tasks, top="resources: {r: 2}"), settings, objectives=objectives, schedules=200, seed=1)
+    assert spent[0] == 0

@@ -21,26 +21,26 @@ class Default(Memetic):
     """A GA with justification. For a front it first finds the shortest plan, and NSGA-II goes on from there."""
 
     _children_per_square = 8.0
+    _breaks_ties = True
 
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
         encoding: Any = problem.encoding
         if encoding.name != "staffed-list" or not encoding._is_serial:
+            problem.tracker.check()
             return super().search(problem, seed)
-        toolkit, rng = self.toolkit(problem), np.random.default_rng([seed, 1])
+        _CrewTieBreaks(problem).after(lambda: self._evolve(problem, seed), self.toolkit(problem), seed)
+
+    def _evolve(self, problem: SchedulingProblem, seed: int) -> None:
+        encoding: Any = problem.encoding
         if problem.n_obj > 1:
             if problem.plain and "makespan" in encoding.objectives:  # its best weights are not those for cost
                 start_from_simpler(self, problem, problem.instance, "makespan", seed)
             return self._nsga2(problem, 100, crossover_rate=0.2).search(problem, seed)
         if problem.plain and encoding.layout.pieces and self.sampling is None:
             start_from_simpler(self, problem, without_splits(encoding.instance), encoding.objectives[0], seed)
-        ties = _CrewTieBreaks(problem)
-        if not ties.share:
-            return super().search(problem, seed)
-        with problem.tracker.ending_at(1 - ties.share):
-            super().search(problem, seed)
-        ties.improve(toolkit, rng)
+        super().search(problem, seed)
 
 
 class _CrewTieBreaks(TieBreaks):

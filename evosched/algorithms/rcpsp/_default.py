@@ -34,6 +34,8 @@ class Default(Memetic):
     user's operators get its lists.
     """
 
+    _breaks_ties = True
+
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
 
     def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
@@ -60,24 +62,24 @@ class Default(Memetic):
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
         """Perhaps a short search of a simpler problem first, and at the end a search among equally good plans."""
-        instance: Any = problem.instance
-        names, tracker = [objective.name for objective in problem.objectives], problem.tracker
         listed = type(problem.encoding) in (TwoWayList, ActivityList, ModeList, DelayedList)
         if not listed or self.options.get("decoder") == "parallel":
+            problem.tracker.check()
             return super().search(problem, seed)
-        if self.sampling is None and problem.plain:
+        TieBreaks(problem).after(lambda: self._evolve(problem, seed), self.toolkit(problem), seed)
+
+    def _evolve(self, problem: SchedulingProblem, seed: int) -> None:
+        instance: Any = problem.instance
+        names = [objective.name for objective in problem.objectives]
+        usual_encoding = self.encoding in (None, TwoWayList.name, TwoWayList)
+        if problem.plain and usual_encoding and not self._names_operators:
             if problem.n_obj > 1 and "makespan" in names:
                 start_from_simpler(Default(), problem, instance, "makespan", seed)
             elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
-                start_from_simpler(Default(), problem, without_splits(instance), names[0], seed)
-            elif problem.n_obj == 1 and (tracker.budget.seconds or 0) > _LONG_RUN and not self._names_operators:
-                start_from_simpler(Default(), problem, instance, names[0], seed, _FIRST_RUN)  # in case it is stopped
-        ties = TieBreaks(problem)
-        if problem.n_obj > 1 or not ties.share:
-            return super().search(problem, seed)
-        with tracker.ending_at(1 - ties.share):
-            super().search(problem, seed)
-        ties.improve(self.toolkit(problem), np.random.default_rng([seed, 1]))
+                start_from_simpler(self, problem, without_splits(instance), names[0], seed)
+            elif problem.n_obj == 1 and (problem.tracker.budget.seconds or 0) > _LONG_RUN:
+                start_from_simpler(self, problem, instance, names[0], seed, _FIRST_RUN)  # in case it is stopped
+        super().search(problem, seed)
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
         usual, windows = super()._usual(problem), Windows()
