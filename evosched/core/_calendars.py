@@ -41,7 +41,8 @@ class Calendars(NamedTuple):
         first = np.cumsum([0, *(len(line.begins) for line in lines)]).astype(np.uint32)
         ticks = (LINE * horizon // WINDOW + 3) * WINDOW * with_bits
         bits = np.array([_working_bits(line, ticks) for line in lines])
-        return cls(first, *(np.concatenate(column).astype(np.int32) for column in columns), bits)
+        begin, end, before = (np.concatenate(column).astype(np.int32) for column in columns)
+        return cls(first, begin, end, before, bits)
 
     @inlined
     def stretch_at(self, calendar: int, time: int) -> int:

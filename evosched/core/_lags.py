@@ -68,13 +68,10 @@ class Direction(NamedTuple):
             terms = arc.target + starts * (not arc.to_finish), arc.lag, calendars[arc.calendar]
             return [(owner, source + starts * (not arc.from_finish), *terms) for source in arc.sources]
 
-        usual, unusual, grouped = [], [], []
-        for arc in arcs:
-            if len(arc.sources) > 1:
-                grouped.append(arc)
-            else:
-                (unusual if arc.to_finish or arc.calendar is not ALWAYS else usual).append(rows(arc.target, arc)[0])
-        grouped.sort(key=lambda arc: arc.target)
+        single = [(arc, rows(arc.target, arc)[0]) for arc in arcs if len(arc.sources) == 1]
+        usual = [row for arc, row in single if not arc.to_finish and arc.calendar is ALWAYS]
+        unusual = [row for arc, row in single if arc.to_finish or arc.calendar is not ALWAYS]
+        grouped = sorted((arc for arc in arcs if len(arc.sources) > 1), key=lambda arc: arc.target)
         earliest = np.zeros(2 * starts, np.int32)
         earliest[starts:-1] = release
         return cls(
@@ -135,7 +132,7 @@ class Lags(NamedTuple):
         start = max(self.floor[task + self.starts], self._asked_in_block(usual, usual.first[task]))
         for block in range(usual.first[task] + BLOCK, usual.first[task + 1], BLOCK):
             start = max(start, self._asked_in_block(usual, block))
-        finish = np.int64(self.floor[task])
+        finish: Any = np.int64(self.floor[task])
         for arc in range(unusual.first[task], unusual.first[task + 1]):
             time, to_finish = self.asked(unusual, arc), unusual.target[arc] == task
             start, finish = max(start, 0 if to_finish else time), max(finish, time if to_finish else 0)

@@ -93,7 +93,10 @@ class PieceSpace(Space):
             for arc in timing.arcs
         ]
         arcs += [Arc((before,), entry) for entries in self.entries.values() for before, entry in pairwise(entries)]
-        inherited = ("release", "latest_finish", "late", "settings")
+
+        def inherited(values: list[Any]) -> list[Any]:
+            return [values[task] for task in self.owner] if values else []
+
         return replace(
             timing,
             outline=outline,
@@ -103,14 +106,18 @@ class PieceSpace(Space):
             priority=timing.priority + [min(timing.priority)] * len(later),
             dues=[due._replace(tasks=[*map(self._last, due.tasks)]) for due in timing.dues],
             splits={entry: timing.splits[task] for entry, task in enumerate(self.owner) if task in timing.splits},
-            **{name: [values[task] for task in self.owner] for name in inherited if (values := getattr(timing, name))},
+            release=inherited(timing.release),
+            latest_finish=inherited(timing.latest_finish),
+            late=inherited(timing.late),
+            settings=inherited(timing.settings),
         )
 
 
 def without_splits(instance: ProjectInstance) -> ProjectInstance:
     """The instance as a search sees it that splits no task. Each plan that it finds is one of the instance itself."""
     timing = instance._timing
-    features = {feature: path for feature, path in timing.features.items() if feature != Feature.SPLITS}
+    features = dict(timing.features)
+    del features[Feature.SPLITS]
     return instance._with_timing(replace(timing, splits={}, features=features))
 
 

@@ -48,7 +48,7 @@ class Default(Memetic):
             return super().problem(instance, objectives, workers)
 
         def two_way(checkpoints: int) -> SchedulingProblem:
-            settings = {"checkpoints": checkpoints} | options
+            settings: dict[str, Any] = {"checkpoints": checkpoints} | options
             problem = SchedulingProblem(instance, objectives, encoding=TwoWayList, workers=workers, **settings)
             problem.shows_inner = self.encoding is None
             return problem
@@ -98,7 +98,7 @@ def start_from_simpler(
     """Spend a share of the budget on an instance whose plans are plans of this one, and begin with its best."""
     tracker, budget = problem.tracker, problem.tracker.budget
     schedules = budget.schedules and int(share * tracker.left)
-    if budget.generations or (budget.schedules and schedules < _FEWEST_SCHEDULES) or not budget.limited:
+    if budget.generations or (schedules is not None and schedules < _FEWEST_SCHEDULES) or not budget.limited:
         return
     tracker.start()
     simpler = search.problem(instance, objective, problem.workers)

@@ -54,7 +54,7 @@ class Layout:
             self.lists = project_lists(project, self.implied and self.implied[0])
         else:
             self.lists = ListSpace(instance.network, instance.durations)
-        self.lists.follow(project, self.pieces and self.pieces.owner)
+        self.lists.follow(project, self.pieces.owner if self.pieces else None)
         # The lines of the profile: each task's useful modes, and the same again for each of its later pieces.
         self._useful = useful = self.modes.modes if self.modes else [[0]] * len(timing.modes)
         self._owners = owners = self.pieces.owner if self.pieces else range(len(useful))
