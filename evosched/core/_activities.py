@@ -76,7 +76,9 @@ class Activities(NamedTuple):
             unbooked=profile.free[: len(profile.free) * (dated and len(profile.free) <= _MOST_COPIED)].copy(),
             mirrored_from=2 * horizon,
             has_phases=any(phases),
-            phases=Phases(np.cumsum([len(modes), *map(len, phases)]), spans[0], spans[1], np.zeros(len(modes), np.int32)),
+            phases=Phases(
+                np.cumsum([len(modes), *map(len, phases)]), spans[0], spans[1], np.zeros(len(modes), np.int32)
+            ),
             has_changeovers=has_changeovers,
             changeovers=Changeovers.of(timing, [*lines, *_started_holdings(timing)]) if has_changeovers else None,
         )
@@ -253,7 +255,7 @@ class Activities(NamedTuple):
         while begin < finish:
             stop = min(calendars.end[stretch], finish)
             self.change(mode, worked, duration, begin, stop, undo)
-            worked, stretch = worked + stop - begin, stretch + 1
+            worked, stretch = worked + int(stop - begin), stretch + 1
             begin = np.int64(calendars.begin[stretch] if stop < finish else finish)
 
 
