@@ -110,6 +110,8 @@ def _offer(document: Document, stand_ins: Mapping[str, Sequence[str]], barred: C
                     task["baseline_mode"] = modes[-1]["id"]
         if not modes:
             raise InputError(f"task {quote(task.get('id'))}: its roles take more people than have them")
+        if "baseline_mode" not in task and "modes" not in task:  # the original plan gave it to nobody
+            task.pop("baseline_finish", None)
         offered |= len(modes) > len(own)
         for key in _MODE_KEYS:
             task.pop(key, None)

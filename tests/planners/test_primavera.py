@@ -76,6 +76,20 @@ def test_the_projects_of_one_file_together(tmp_path):
     assert [len(evosched.read(tmp_path / name / "plan.xml").network) for name in ("P1", "P2")] == [2, 1]
 
 
+def test_a_role_for_two_takes_two_people(tmp_path):
+    path = edited(
+        tmp_path,
+        "not-started",
+        ("%R\t5\t1\tCrew\tCrew\tRT_Labor\t1", "%R\t5\t1\tAnn\tA\tRT_Labor\t1\n%R\t6\t1\tBo\tB\tRT_Labor\t1"),
+        ("target_qty_per_hr\trsrc_type", "target_qty_per_hr\trsrc_type\trole_id"),
+        ("%R\t2\t101\t1\t5\t16\t16\t1\t1\tRT_Labor", "%R\t2\t101\t1\t\t32\t32\t2\t2\tRT_Labor\t7"),
+        ("%E", ROLES),
+    )
+    assert "not to level" not in notes_on(path)
+    _, schedule = levelled(path, 50)
+    assert (schedule.objectives["makespan"], schedule.tasks[1].mode) == (4, "Ann + Bo")
+
+
 def test_decimal_commas_and_roles(tmp_path):
     path = edited(
         tmp_path,

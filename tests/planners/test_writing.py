@@ -189,3 +189,15 @@ def test_a_stretched_task_comes_back_with_its_work(tmp_path):
     found = values(solved(saved(tmp_path, (CASES / "part-timer.xml").read_text()), "--capacity", "Pat=50%"))
     assert [found[f"Assignments/Assignment1/{name}"] for name in ("Units", "Work")] == ["0.5", hours(40)]
     assert found["Tasks/Task1/Duration"] == hours(80)
+
+
+@quietly
+def test_convert_keeps_the_load_of_a_task_that_overruns(tmp_path):
+    text = """
+    calendar: {start: 2027-03-01}
+    now: 3
+    resources: {ann: 1}
+    tasks: [{id: a, duration: 1, started: 1, remaining: 2, uses: {ann: 1}}, {id: b, duration: 1, uses: {ann: 1}}]
+    """
+    evosched.formats.write(evosched.read(saved(tmp_path, text, "a.yaml")), tmp_path / "a.xml")
+    assert spans(*levelled(tmp_path / "a.xml", 20))["2"][0] == march(8)

@@ -214,7 +214,8 @@ class Builder:
         mode, held, hours = self._placed[task].mode, self._held(task), self._hours(entry)
         given = entry.modes[mode.source] if getattr(entry, "modes", ()) else entry
         seconds, elapsed = self._seconds(given.duration)
-        seconds = seconds if elapsed else mode.duration * self._timing.tick
+        ahead = sum(end - begin for begin, end in begun.stretches) if (begun := self._timing.started.get(task)) else 0
+        seconds = seconds if elapsed else max(mode.duration, ahead * (entry.finished is None)) * self._timing.tick
         put(row, Type=0, EffortDriven=given.work is not None, Duration=length_text(seconds), Milestone=not seconds)
         put(row, DurationFormat=ELAPSED_DAYS if elapsed else DAYS, LevelingCanSplit=False if entry.unbroken else None)
         put(row, FixedCost=100.0 * (entry.cost + (given is not entry and given.cost)))

@@ -69,7 +69,10 @@ def open_tree(path: Path, limited: Collection[str] = (), number: int = 0) -> tup
     own_rows = dict(extras["rows"])  # MPXJ leaves out external tasks, and closes the gaps
     for task in Fields(root).each("Tasks/Task"):
         put(task.element, ID=own_rows.get(task.code("ID", 0)))
-        put(task.element, LevelingCanSplit=None if kind in _MS_PROJECT else True)  # the other formats do not say
+    if kind not in _MS_PROJECT:  # MPXJ writes "no" for what the other formats do not say
+        for path, flag in (("Tasks/Task", "LevelingCanSplit"), ("Resources/Resource", "CanLevel")):
+            for entry in root.iterfind(path):
+                put(entry, **{flag: True})
     return root, origin
 
 

@@ -32,9 +32,13 @@ class PrimaveraFile:
     def _read_xer(self, data: bytes) -> bytes:
         encoding = "utf-8" if data.decode(errors="ignore").encode() == data else "cp1252"
         tables: dict[str, list[dict[str, str]]] = defaultdict(list)
-        lines, table, columns = data.decode(encoding, "surrogateescape").split("\n"), "", list[str]()
+        lines, table, columns = (
+            [line.decode(encoding, "surrogateescape") for line in data.splitlines()],
+            "",
+            list[str](),
+        )
         for number, line in enumerate(lines):
-            kind, *cells = line.rstrip("\r").split("\t")
+            kind, *cells = line.split("\t")
             if kind == "%T":
                 table = "".join(cells)
             elif kind == "%F":
@@ -43,14 +47,14 @@ class PrimaveraFile:
                 pairs = zip(columns, cells, strict=False)
                 row = {name: _cell(table, name, text, f"line {number + 1}") for name, text in pairs}
                 tables[table].append(defaultdict(str, row))
-                lines[number] = "\t".join([kind, *row.values()]) + "\r" * line.endswith("\r")
+                lines[number] = "\t".join([kind, *row.values()])
         self.activities = {row["task_id"]: (row["proj_id"], row["task_code"]) for row in tables["TASK"]}
         for row in tables["TASKPRED"]:
             self._add_link(row["task_id"], row["pred_task_id"], row["pred_type"][-2:], row["lag_hr_cnt"])
         chosen = {row["rsrc_id"] for row in tables["RSRCLEVELLIST"]}
         if chosen and all(row["level_all_rsrc_flag"] == "N" for row in tables["SCHEDOPTIONS"]):
             self.unlevelled = {row["rsrc_id"] for row in tables["RSRC"]} - chosen
-        return "\n".join(lines).encode(encoding, "surrogateescape")
+        return "\r\n".join([*lines, ""]).encode(encoding, "surrogateescape")
 
     def _read_xml(self, data: bytes, tree: Element) -> bytes:
         for project in Fields(tree).each("Project"):

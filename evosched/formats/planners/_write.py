@@ -1,6 +1,5 @@
 """An instance, and perhaps its schedule, to a file of MS Project XML."""
 
-import re
 import warnings
 from collections.abc import Collection, Mapping
 from datetime import date, datetime, timedelta
@@ -13,15 +12,16 @@ from evosched.formats._document import naming
 from evosched.formats.planners._build import Builder
 from evosched.formats.planners._calendars import add_calendar, set_hours
 from evosched.formats.planners._columns import mark_splits, release_holds, release_splits
+from evosched.formats.planners._completion import clean_names, complete
 from evosched.formats.planners._dating import Dating, Planned
 from evosched.formats.planners._hours import Hours, midnight
 from evosched.formats.planners._open import open_tree
 from evosched.formats.planners._plan import Plan, anchor_of
 from evosched.formats.planners._read import read_planner_file
 from evosched.formats.planners._recalculation import Span
-from evosched.formats.planners._rows import UNASSIGNED, Origin, Row, placing
+from evosched.formats.planners._rows import Origin, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
-from evosched.formats.planners._xml import Fields, add, drop, length_text, part, put, serialised
+from evosched.formats.planners._xml import Fields, drop, put, serialised
 from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask
 from evosched.model._dates import day_text
 from evosched.model._errors import listing, quote
@@ -37,7 +37,7 @@ _WRITTEN = {
     *(Feature.RELEASES, Feature.STATUS_DATE, Feature.FRACTIONAL_TIMES, Feature.FRACTIONAL_AMOUNTS, Feature.EFFORT),
     *(Feature.DUE_DATES, Feature.COSTS, Feature.NAMED_STAFF),
 }
-_LONGEST_CALENDAR_NAME = 51
+_CHOICES = {Feature.MODES, Feature.TEAMS, Feature.SPLITS}
 
 
 def write_project_xml(
@@ -89,9 +89,8 @@ def write_projects(
     placed = placements(instance, matched, faults) if schedule else _earliest(instance)
     if faults:
         raise InputError(f"the schedule is not of this instance: {faults[0]}", place=str(path))
-    placed = {
-        task: own for task, own in placed.items() if not projects or instance.network.project_id(task) in projects
-    }
+    if projects:
+        placed = {task: own for task, own in placed.items() if instance.network.project_id(task) in projects}
     with naming(source or path):
         if source is None:
             builder = Builder(instance, placed, matched)
@@ -102,13 +101,7 @@ def write_projects(
             ids = {instance.network.tasks[task].id: task for task in placed}
             plan = _reopened(instance, open_tree(source, capacities, number), capacities, ids, bool(schedule))
             rows = {ids[row.id]: row for row in plan.rows if not row.children}
-            rejoined = release_splits(plan.root) if schedule else set()
-            works = {}
-            for task, row in rows.items():
-                entry = instance.network.tasks[task]
-                with placing(row):
-                    work = work_of(plan, row, capacities, row.uid in rejoined or entry.split is not None)
-                    works[task] = _staffed(plan, row, work, entry, placed[task], instance._timing.tick)
+            works = _works(instance, plan, rows, capacities, placed if schedule else {})
         if schedule or source is None or any(work.changed for work in works.values()):
             pieces = {task: _pieces(instance, task, placed[task], matched.get(task)) for task in rows}
             dating = Dating(plan, {row: Planned(works[task], pieces[task]) for task, row in rows.items()})
@@ -116,13 +109,23 @@ def write_projects(
             if schedule:
                 dating.hold_dates()
                 mark_splits(plan.root, [row for task, row in rows.items() if len(pieces[task]) > 1])
-        _complete(plan, instance)
-    notes = _clean_names(plan) if source is None or plan.origin.name not in ("MS Project", Origin.name) else []
+        put(plan.root, StatusDate=_status_date(instance))
+        complete(plan)
+    notes = clean_names(plan) if source is None or plan.origin.name not in ("MS Project", Origin.name) else []
     write_atomically(path, serialised(plan.root))
     if not schedule and source is None:
         notes += [*builder.notes(), *_losses(instance, path, {task: row.id for task, row in rows.items()})]
+    elif not schedule and instance.features.keys() & _CHOICES:
+        notes.append("MS Project XML has no place for a choice of people, teams or splits, so the file's own stay")
     for note in notes:
         warnings.warn(f"{path}: {note}", stacklevel=3)
+
+
+def _status_date(instance: ProjectInstance) -> datetime | None:
+    timing = instance._timing
+    if instance.now is None and not timing.started:
+        return None
+    return instance.now if isinstance(instance.now, datetime) else timing.moments(timing.now, timing.now + 1)[0]
 
 
 def _dated(instance: ProjectInstance, path: object) -> ProjectInstance:
@@ -139,18 +142,11 @@ def _earliest(instance: ProjectInstance) -> dict[int, Placement]:
     """The dates that links alone give, in the baseline's modes or else in those that end first."""
     timing, placed = instance._timing, {}
     for task, (start, finish) in enumerate(zip(instance._earliest.start, instance._earliest.finish, strict=True)):
-        mode, *others = timing.modes[task]
-        if others:
-            told = timing.baseline_plan.get(task)
-            mode = (
-                told.mode
-                if told
-                else min(timing.modes[task], key=lambda one: one.calendar.span(start, one.duration)[1])
-            )
-        if others or task in timing.splits:
-            start, finish = mode.calendar.span(
-                max(start, mode.calendar.ready_for(finish, mode.duration)), mode.duration
-            )
+        modes, told = timing.modes[task], timing.baseline_plan.get(task)
+        mode = told.mode if told else min(modes, key=lambda one: one.calendar.span(start, one.duration)[1])
+        if len(modes) > 1 or task in timing.splits:  # its earliest times are then only bounds
+            ready = max(start, mode.calendar.ready_for(finish, mode.duration))
+            start, finish = mode.calendar.span(ready, mode.duration)
         placed[task] = Placement(start, finish, mode)
     return placed
 
@@ -161,6 +157,24 @@ def _pieces(instance: ProjectInstance, task: int, placed: Placement, entry: Sche
     if entry and entry.finish_date and placed.start == placed.finish:
         opens = any(getattr(entry, key) != value for key, value in timing.dates(*span).items())
     return [timing.moments(*piece, opens) for piece in placed.pieces or [span]]
+
+
+def _works(
+    instance: ProjectInstance,
+    plan: Plan,
+    rows: Mapping[int, Row],
+    capacities: Mapping[str, float],
+    placed: Mapping[int, Placement],
+) -> dict[int, Work]:
+    """Each task's work as it was read from the source, and as the schedule changed it if that has `placed` it."""
+    works, rejoined = {}, release_splits(plan.root) if placed else set()
+    for task, row in rows.items():
+        entry = instance.network.tasks[task]
+        with placing(row):
+            works[task] = work_of(plan, row, capacities, row.uid in rejoined or bool(placed and entry.split))
+            if placed:
+                works[task] = _staffed(plan, row, works[task], entry, placed[task], instance._timing.tick)
+    return works
 
 
 def _staffed(plan: Plan, row: Row, work: Work, entry: Any, placed: Placement, tick: int) -> Work:
@@ -196,15 +210,11 @@ def _reopened(
     plan = Plan(root, origin, replaced)
     if {row.id for row in plan.rows if not row.children} != set(ids):
         raise InputError("no longer has the tasks that were read from it")
-    for resource in plan.resources.values():
-        if resource.name in capacities:
-            for name in ("AvailabilityPeriods", "AvailableFrom", "AvailableTo"):
-                drop(resource.fields.element, name)
-            put(
-                resource.fields.element,
-                MaxUnits=float(capacities[resource.name]),
-                CanLevel=not resource.levelled or None,
-            )
+    for resource in (one for one in plan.resources.values() if one.name in capacities):
+        element = resource.fields.element
+        for name in ("AvailabilityPeriods", "AvailableFrom", "AvailableTo"):
+            drop(element, name)
+        put(element, MaxUnits=float(capacities[resource.name]), CanLevel=not resource.levelled or None)
     if instance._projects:  # the portfolio's calendar need not be this project's
         return plan
     hours = Hours.of(calendar, calendar)
@@ -219,94 +229,27 @@ def _reopened(
     return plan
 
 
-def _complete(plan: Plan, instance: ProjectInstance) -> None:
-    """Add the status date, and the values without which MS Project does not open the file or MPXJ recalculate it."""
-    timing = instance._timing
-    if instance.now is not None or timing.started:
-        now = instance.now if isinstance(instance.now, datetime) else timing.moments(timing.now, timing.now + 1)[0]
-        put(plan.root, StatusDate=now)
-    put(plan.root, CurrencyCode=None if plan.fields.text("CurrencyCode") else "USD")
-    last_uid = max((entry.code("UID", 0) for entry in plan.fields.each("Assignments/Assignment")), default=0)
-    for row in plan.rows:
-        for one in row.crew:
-            put(one.fields.element, Work=None if one.fields.text("Work") else length_text(one.work))
-        _join_assignments(plan, row)
-        parts = [(row.fields, "Duration"), *((one.fields, "Work") for one in row.assignments)]
-        for fields, name in parts if not row.children else ():
-            if fields.text(f"Actual{name}") and fields.text(f"Remaining{name}"):
-                continue
-            whole, left = fields.seconds(name) or 0, fields.seconds(f"Remaining{name}")
-            done = fields.seconds(f"Actual{name}")
-            if done is None:
-                share = 1 if row.is_done else row.complete
-                done = max(whole - left, 0) if left is not None and row.has_begun else round(whole * share)
-                put(fields.element, **{f"Actual{name}": length_text(done)})
-            if left is None:
-                put(fields.element, **{f"Remaining{name}": length_text(max(whole - done, 0))})
-        if not row.fields.text("ConstraintType"):
-            put(row.fields.element, ConstraintType=0)
-        if row.has_begun and not row.children and not row.all_assignments:  # MS Project keeps progress only there
-            last_uid, text = last_uid + 1, row.fields.text
-            entry = add(part(plan.root, "Assignments"), "Assignment", UID=last_uid, TaskUID=row.uid, Units=1)
-            put(entry, ResourceUID=UNASSIGNED, PercentWorkComplete=100 if row.is_done else round(100 * row.complete))
-            put(entry, **{name: text(name) or None for name in ("Start", "Finish", "ActualStart", "ActualFinish")})
-            put(entry, **{f"{name}Work": text(f"{name}Duration") or None for name in ("", "Actual", "Remaining")})
-
-
-def _join_assignments(plan: Plan, row: Row) -> None:
-    """Primavera can assign a resource to a task twice, but MS Project only once."""
-    first: dict[object, Fields] = {}
-    for one in row.assignments if plan.origin.primavera else ():
-        kept, entry = first.setdefault(one.resource, one.fields), one.fields
-        if kept is not entry:
-            for name in ("Work", "RegularWork", "ActualWork", "RemainingWork"):
-                put(kept.element, **{name: length_text((kept.seconds(name) or 0) + (entry.seconds(name) or 0))})
-            put(kept.element, **{name: kept.number(name) + entry.number(name) for name in ("Units", "Cost")})
-            for name, extreme in (("Start", min), ("Finish", max)):
-                put(
-                    kept.element, **{name: extreme(filter(None, (kept.moment(name), entry.moment(name))), default=None)}
-                )
-            part(plan.root, "Assignments").remove(entry.element)
-
-
-def _clean_names(plan: Plan) -> list[str]:
-    """MS Project refuses a resource whose name holds a list separator or a bracket, and a calendar with a long one."""
-    renamed, taken = [], {resource.fields.text("Name") for resource in plan.resources.values()}
-    for resource in plan.resources.values():
-        name = resource.fields.text("Name")
-        clean = " ".join(re.sub("[,;]", " ", name).translate(str.maketrans("[]", "()")).split())[:240]
-        if re.search(r"[,;\[\]]", name) or len(name) > 255:
-            clean = f"{clean} ({resource.fields.text('UID')})" if clean in taken or not clean else clean
-            put(resource.fields.element, Name=clean)
-            taken.add(clean)
-            renamed.append(f"{quote(name)} is {quote(clean)}")
-    for calendar in plan.fields.each("Calendars/Calendar"):
-        if len(name := calendar.text("Name")) > _LONGEST_CALENDAR_NAME:
-            put(calendar.element, Name=f"{name[: _LONGEST_CALENDAR_NAME - 10]} ({calendar.text('UID')})")
-    return [f"MS Project does not take every name, so {listing(renamed, 5)}"] * bool(renamed)
-
-
 def _losses(instance: ProjectInstance, path: Path, ids: Mapping[int, str]) -> list[str]:
     """What the file has no place for, and the tasks to which its links and calendars give other dates than ours do."""
     lost = [str(feature) for feature in instance.features if feature not in _WRITTEN]
     lost += [f"'{key}'" for key in ("finish_by", "due", "overhead") if getattr(instance, key)]
     entries = instance._timing.outline.entries.tasks
     lost += ["'late' beside a date"] * any(one.late and (one.release or one.start_at is not None) for one in entries)
+    under_way = [task for task, begun in instance._timing.started.items() if begun.stretches]
+    lost += ["the parts of work under way"] * any(instance._timing.modes[task][0].partial for task in under_way)
     notes = [f"MS Project XML has no place for these, so they are left out: {listing(lost, 20)}"] * bool(lost)
+    if any(one.due is not None for one in (*entries, *instance._projects)) and not instance.keep_due:
+        notes.append("due dates become deadlines, which are kept even if the project is then longer")
     try:
         back = RcpspInstance.parse(read_planner_file(path).data)
     except InputError as error:
         return [*notes, f"what is left cannot be planned: {error.cause}"]
-
-    clock, ours = instance._timing.clock, _earliest(instance)
+    timing, ours, moved = instance._timing, _earliest(instance), []
     theirs = {back.network.tasks[task].id: own for task, own in _earliest(back).items()}
-    assert clock is not None
-
-    def differs(task: int, other: Placement) -> bool:
-        ticks = [
-            clock.seconds(one, False) / instance._timing.tick for one in back._timing.moments(other.start, other.finish)
-        ]
-        return ticks != [ours[task].start, ours[task].finish] and ours[task].start < ours[task].finish
-
-    moved = [quote(instance.network.tasks[task].id) for task, name in ids.items() if differs(task, theirs[name])]
+    assert timing.clock is not None
+    for task, name in ids.items():
+        moments = back._timing.moments(theirs[name].start, theirs[name].finish)
+        start, finish = (timing.clock.seconds(moment, False) / timing.tick for moment in moments)
+        if (start, finish) != (ours[task].start, ours[task].finish) and ours[task].start < ours[task].finish:
+            moved.append(quote(instance.network.tasks[task].id))
     return notes + [f"MS Project's rules give these other dates than ours do: {listing(moved, 20)}"] * bool(moved)
