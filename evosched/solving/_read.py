@@ -120,7 +120,7 @@ def load(source: str | PathLike[str], given: Mapping[str, Any]) -> Loaded:
         is_free = isinstance(instance, RcpspInstance) and not instance._timing.started
         if found.document.finish and is_free and "start" not in options.calendar_keys:
             found, instance = _latest_start(source, options, found, instance)
-        elif any(one.document.finish for one in (found, *parts)):
+        elif found.document.finish or any(part.document.finish for part in parts):
             found.document.notes.append(
                 "a project that is scheduled from its finish keeps its start, and is due at that finish"
             )

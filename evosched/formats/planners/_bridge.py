@@ -75,17 +75,17 @@ def _projects(path: Path) -> list[Any]:
 
 
 def _written(project: Any, path: Path) -> dict[str, Any]:
-    """Write a project, and return what is lost. The writer renumbers UIDs, so things go by their row in its output."""
+    """Write a project, and return what is lost. The writer renumbers Primavera's large UIDs, so those go by row."""
     from jpype import JClass
 
     properties, tasks = project.getProjectProperties(), list(project.getTasks())
-    kind, own_rows = str(properties.getFileType()), [task.getID() for task in tasks]
+    kind = str(properties.getFileType())
     primavera = kind in ("XER", "PMXML")
     writer = JClass("org.mpxj.mspdi.MSPDIWriter")()
     contoured = (one.getWorkContour() for one in project.getResourceAssignments())
     writer.setWriteTimephasedData(not primavera and any(one and not one.isContourFlat() for one in contoured))
     writer.write(project, str(path))
-    rows = [(task.getID(), own) for task, own in zip(tasks, own_rows, strict=True) if not task.getExternalTask()]
+    numbered = [task for task in tasks if not primavera and None not in (task.getUniqueID(), task.getID())]
     return {
         "kind": kind,
         "name": properties.getProjectID() or properties.getName(),
@@ -93,7 +93,7 @@ def _written(project: Any, path: Path) -> dict[str, Any]:
         "lag_calendar": properties.getRelationshipLagCalendar().name(),
         "progress": str(properties.getSchedulingProgressedActivities()),
         "errors": [str(error.getMessage()) for error in project.getIgnoredErrors()],
-        "rows": [(int(row), int(own)) for row, own in rows if own is not None and row != own and kind == "MPP"],
+        "rows": [(int(task.getUniqueID()), int(task.getID())) for task in numbered],
         "activities": [_activity(task, properties) for task in tasks] if primavera else [],
         "resources": [_resource(one) for one in project.getResources()] if primavera else [],
     }

@@ -225,7 +225,8 @@ class Builder:
             hours = self._usual
         elif hours != self._usual or any(theirs & hours != theirs for theirs in crew):
             put(row, CalendarUID=self._calendar(hours, entry.calendar or " ".join(entry.week or ())))
-        if not elapsed and len({theirs & hours for theirs in crew}) > 1:  # there each would work on their own days
+        span = self._timing.moments(self._placed[task].start, self._placed[task].finish)
+        if not elapsed and len({(theirs & hours).work(*span) for theirs in crew}) > 1:  # each would work on their days
             hours = reduce(and_, crew, hours)
             put(row, CalendarUID=self._calendar(hours, " + ".join(held)))
         done, tick = self._add_progress(row, task, seconds), seconds / (mode.duration or 1)

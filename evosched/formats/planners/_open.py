@@ -66,12 +66,14 @@ def open_tree(path: Path, limited: Collection[str] = (), number: int = 0) -> tup
         repair_gantt(root, own)
     elif kind == "MPX":
         repair_mpx(Fields(root))
-    own_rows = dict(extras["rows"])  # MPXJ leaves out external tasks, and closes the gaps
+    own_rows = dict(
+        extras["rows"] if kind in _MS_PROJECT else ()
+    )  # MPXJ leaves out external tasks, and closes the gaps
     for task in Fields(root).each("Tasks/Task"):
-        put(task.element, ID=own_rows.get(task.code("ID", 0)))
+        put(task.element, ID=own_rows.get(task.code("UID", 0)))
     if kind not in _MS_PROJECT:  # MPXJ writes "no" for what the other formats do not say
-        for path, flag in (("Tasks/Task", "LevelingCanSplit"), ("Resources/Resource", "CanLevel")):
-            for entry in root.iterfind(path):
+        for owners, flag in (("Tasks/Task", "LevelingCanSplit"), ("Resources/Resource", "CanLevel")):
+            for entry in root.iterfind(owners):
                 put(entry, **{flag: True})
     return root, origin
 
