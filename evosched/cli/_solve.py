@@ -73,11 +73,12 @@ def command(
                 _mention_earlier(folder)
                 status = _console.BAD_INPUT
                 continue
-            for note in result.notes:
+            untold = [note for note in result.notes if note not in notes]
+            for note in untold:
                 _console.tell(f"note: {file}: {note}")
             if reading.options:
                 result = result.replace(read_options=_replayable(reading.options, instance))
-            result = _dated(result.replace(notes=(*notes, *result.notes)) if notes else result, calendar)
+            result = _dated(result.replace(notes=(*notes, *untold)) if notes else result, calendar)
             try:
                 _show(instance, result, json, understood, with_plan=len(files) == 1)
             finally:  # a reader such as `head` may have closed the pipe

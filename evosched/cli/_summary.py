@@ -7,11 +7,14 @@ from rich.cells import cell_len
 
 from evosched.cli._console import number
 from evosched.model import Instance, Result, Schedule
+from evosched.model.multiskill import MultiskillInstance
+from evosched.model.rcpsp import RcpspInstance
 from evosched.reports._dates import dated_table, last_day
 from evosched.reports._front import front_table
 from evosched.reports._headline import PROVERS, caveats
 from evosched.reports._palette import counted, shortened
 from evosched.reports._plain import closest_view
+from evosched.reports._project import brief_view
 from evosched.reports._timeline import clock_text
 from evosched.reports._view import View, view_of
 
@@ -29,7 +32,10 @@ def summary(instance: Instance, result: Result, with_plan: bool) -> str:
         first = f"{result.instance}: a front of {counted(len(result.solutions), 'plan')} [{effort}]"
         table = front_table(instance, result, most_modes=1) if with_plan else None
         return "\n".join([first, "", *aligned(table.columns, table.rows)]) if table else first
-    view = view_of(instance, result.best)
+    if len(result.best.tasks) > _MOST_ROWS and isinstance(instance, RcpspInstance | MultiskillInstance):
+        view = brief_view(instance, result.best)
+    else:
+        view = view_of(instance, result.best)
     lead = f"{view.lead}\n" if view.lead else ""
     prover = f"; bound proved by {PROVERS[result.proved_by]}" if result.proved_by else ""
     first = f"{result.instance}: {lead}{_outcome(result, view)} [{effort}{prover}]"

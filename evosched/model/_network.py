@@ -59,6 +59,17 @@ class Network(Generic[TaskT]):
         return found
 
     @cached_property
+    def full_names(self) -> list[str]:
+        """Each task's `project:id`, or its id alone where the file has no projects."""
+        return [f"{project}:{task}" if project else task for project, task in self.index]
+
+    @cached_property
+    def _by_full_name(self) -> dict[str, int]:
+        """Ids may hold colons. Of two tasks with one full name, that of the shorter project id counts."""
+        tasks = sorted(range(len(self)), key=lambda task: -len(self.project_id(task) or ""))
+        return {self.full_names[task]: task for task in tasks}
+
+    @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
         return self.ordering or tuple(
             tuple(dict.fromkeys(self.find(number, name) for name in task.after))
@@ -79,7 +90,7 @@ class Network(Generic[TaskT]):
         order = self._sorted()[0]
         if len(order) < len(self.tasks):
             cycle = self._cycle()
-            names = [":".join(filter(None, (self.project_id(member), self.tasks[member].id))) for member in cycle]
+            names = [self.full_names[member] for member in cycle]
             raise InputError(f"the links form a cycle: {listing(names, 30, ' -> ')}", (*self.paths[cycle[0]], "after"))
         return tuple(order)
 
@@ -117,15 +128,14 @@ class Network(Generic[TaskT]):
         project = self.project_ids[self.project_of[task]]
         if (found := self.index.get((project, name))) is not None:
             return found
-        for cut, character in enumerate(name):
-            if character == ":" and (name[:cut], name[cut + 1 :]) in self.index:
-                return self.index[name[:cut], name[cut + 1 :]]
+        if name in self._by_full_name:
+            return self._by_full_name[name]
         known = [other if owner == project else f"{owner}:{other}" for owner, other in self.index]
         raise self.error(task, unknown(what, name, known), key)
 
     def named(self, text: str) -> int:
         """The task that a user means on the command line: by its id, by `project:id`, or else by its name."""
-        full = [f"{project}:{task}" if project else task for project, task in self.index]
+        full = self.full_names
         ids, typed = [task.id for task in self.tasks], [getattr(task, "name", "") for task in self.tasks]
         names = [name.casefold() for name in typed]
         for spellings, wanted in ((full, text), (ids, text), (names, text.casefold() or None)):

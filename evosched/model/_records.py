@@ -98,7 +98,7 @@ class Record(BaseModel):
     def _known_keys_only(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        fields = cls.model_fields
+        fields = cls.__pydantic_fields__  # `model_fields`, without its cost
         for key in data:
             if key in fields or key in (known := [field.alias or name for name, field in fields.items()]):
                 continue

@@ -125,7 +125,7 @@ class Section(NamedTuple):
 
 @dataclass
 class View:
-    """`charts` and `tables` are keyed by the name of their file; every view has "gantt" and "schedule"."""
+    """`charts` and `tables` are keyed by the name of their file; a full view has "gantt" and "schedule"."""
 
     charts: dict[str, Chart]
     tables: dict[str, Table]
@@ -138,7 +138,8 @@ class View:
     timeline: Timeline = field(default_factory=Timeline)
 
     def __post_init__(self) -> None:
-        self.timeline.first_period = int(self.tables["schedule"].times.get("start") == "period")  # as the table counts
+        if table := self.tables.get("schedule"):
+            self.timeline.first_period = int(table.times.get("start") == "period")  # as the table counts
 
 
 def reporter(problem: str) -> Any:

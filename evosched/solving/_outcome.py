@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.encodings._time_goals import DELAYING
-from evosched.model import CheckerError, Result, Schedule
+from evosched.model import CheckerError, Instance, Result, Schedule
 from evosched.model._errors import listing
 from evosched.model._verify import same_figure
 from evosched.model.project import with_reasons
@@ -61,19 +61,23 @@ def _open_end(problem: SchedulingProblem) -> list[str]:
     return [f"no --finish-by is given, so the plan may end as late as {end}"]
 
 
-def _explained(problem: SchedulingProblem, schedule: Schedule) -> Schedule:
-    """The schedule with its tasks' `because`, which the checker has confirmed."""
-    if not isinstance(problem.instance, ProjectInstance):
-        return schedule
-    schedule = with_reasons(problem.instance, schedule)
-    if faults := check_reasons(problem.instance, schedule):
-        raise CheckerError(listing(faults, 3, "; "))
-    return schedule
+def _explained(instance: Instance, schedules: list[Schedule]) -> tuple[list[Schedule], list[str]]:
+    """The schedules with their tasks' `because`, and a note if the checker could not confirm those of some."""
+    if not isinstance(instance, ProjectInstance):
+        return schedules, []
+    kept, notes = [], list[str]()
+    for schedule in schedules:
+        explained = with_reasons(instance, schedule)
+        if faults := check_reasons(instance, explained):
+            notes = notes or [f"a valid plan is given without reasons, since the checker refused one: {faults[0]}"]
+        kept.append(schedule.without_reasons() if faults else explained)
+    return kept, notes
 
 
 def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[str, Any]) -> Result:
     solutions, spent = found.solutions, math.ceil(problem.tracker.spent - 1e-6)
     status = "not_found" if not solutions else "optimal" if proof.settles(solutions[0]) else "feasible"
+    explained, unconfirmed = _explained(problem.instance, solutions)
     return Result.parse(
         {
             "problem": problem.kind.name,
@@ -90,11 +94,11 @@ def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[
             "interrupted": problem.tracker.interrupted,
             "promise": getattr(solutions[0], "promise", None) if solutions else None,
             "calendar": getattr(problem.instance, "calendar", None),
-            "notes": _open_end(problem) + proof.notes,
+            "notes": _open_end(problem) + proof.notes + unconfirmed,
             "operator_rates": problem.tracker.lineage and problem.tracker.lineage.rates(),
             "convergence": _convergence(problem, solutions, spent),
             **found._asdict(),
-            "solutions": [_explained(problem, schedule) for schedule in solutions],
+            "solutions": explained,
         }
     )
 

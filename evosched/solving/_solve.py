@@ -69,6 +69,7 @@ def solve(
         "start_from": start_from,
     }
     instance = instance if isinstance(instance, Instance) else read(instance)
-    return search(
+    result, _ = search(
         instance, algorithm, objectives=objectives, seed=seed, workers=workers, progress=progress, stop=stop, **limits
-    )[0]
+    )
+    return result.replace(notes=(*doubts, *result.notes)) if (doubts := instance._doubts()) else result

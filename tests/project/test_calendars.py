@@ -4,12 +4,14 @@ from datetime import date, datetime, timedelta
 from itertools import count, islice
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from evosched.model import InputError
 from evosched.model.project._worktime import FAR, WorkTime
 from evosched.model.rcpsp import RcpspInstance
-from tests.project.helpers import earliest
+from tests.project.helpers import days, earliest, project
 
 NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 FIRST = date(2027, 3, 1)
@@ -130,3 +132,20 @@ def test_a_chain_of_tasks_hour_by_hour(week, holidays, edges, steps):
         (datetime.combine(one.start_date, one.start_time), one.finish_date, one.finish_time) for one in schedule.tasks
     ]
     assert found == expected
+
+
+@pytest.mark.parametrize("key", ["release", "start_at"])
+@pytest.mark.parametrize(
+    ("other", "day", "dated"),
+    [("1", 8, "8 to 8"), ("1", 2, "2 to 2"), ("1", 1, "1 to 1"), ("3h", 8, "7 00:00 to 7 00:00")],
+)
+def test_a_milestone_opens_a_day_that_begins_at_midnight(key, other, day, dated):
+    """Where a result has times of day, midnight is the end of its date: Monday begins on Sunday at 24:00."""
+    top = "calendar: {start: 2027-03-01, hours: '0-24'}"
+    instance = project(f"id: a, duration: {other}", f"id: m, duration: 0, {key}: 2027-03-0{day}", top=top)
+    assert days(earliest(instance))["m"] == dated
+
+
+def test_a_start_on_the_last_date_there_is():
+    with pytest.raises(InputError, match="start 9999-12-31 is too late: no work can be planned after"):
+        project("id: a, duration: 1", top="calendar: {start: 9999-12-31}")

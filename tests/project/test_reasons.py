@@ -11,6 +11,7 @@ import evosched
 from evosched.model import InputError, Reason
 from evosched.model._kinds import problem_kind
 from evosched.model.project import plan_of, with_reasons
+from evosched.reports._view import view_of
 from tests.project.helpers import MARCH, earliest, project, solved, written
 
 PROJECTS = int(os.environ.get("EVOSCHED_PROJECTS", "50"))
@@ -222,3 +223,16 @@ def test_every_reason_is_confirmed(plans):
         refused = evosched.check(instance, schedule.replace(tasks=claimed))
         assert len(refused) == sum(task.because.kind != "choice" for task in schedule.tasks), data
     assert kinds.keys() == set(KINDS)
+
+
+def test_a_reason_that_the_checker_refuses_does_not_lose_the_plan(monkeypatch):
+    monkeypatch.setattr("evosched.model.project._reasons._Finder.reason", lambda *_: Reason(kind="window"))
+    instance = project(f"id: a, {LIFT}", f"id: b, {LIFT}", top="resources: {crane: 1}")
+    result = solved(instance)
+    assert (result.best.objectives["makespan"], evosched.verify(instance, result)) == (4, [])
+    assert [task.because for task in result.best.tasks] == [None, None]
+    assert "a valid plan is given without reasons" in result.notes[0]
+    view = view_of(instance, result.best)
+    assert "reason" not in view.tables["schedule"].columns
+    assert not any("chain" in finding for finding in view.findings)
+    assert sorted(tags.reason.split()[-1] for tags in view.charts["gantt"].tags) == ["0.", "2."]

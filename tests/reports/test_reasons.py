@@ -6,7 +6,7 @@ import json
 import openpyxl
 import pytest
 
-from evosched.reports._project import Layout, Reasons
+from evosched.reports._project import Layout, Reasons, brief_view
 from evosched.reports._view import view_of
 from tests.reports.helpers import MONDAY, plan, project, task
 from tests.support import cli
@@ -60,7 +60,7 @@ def after(**link):
 )
 def test_each_kind_of_reason_has_its_words(second, start, top, clause):
     instance = project(task("a", 3, setting="north" if "setting" in second else None), second, calendar=MONDAY, **top)
-    assert Reasons(Layout(instance, plan(instance, [(0, 3), (start, start + 2)]))).clause(1) == clause
+    assert Reasons(Layout(instance, plan(instance, [(0, 3), (start, start + 2)]))).clauses[1] == clause
 
 
 def test_the_chain_goes_on_past_an_absence():
@@ -128,3 +128,18 @@ def test_explain_prints_the_chain(folder, tmp_path, stored_reasons):
 def test_explain_refuses_what_it_cannot_answer(folder, file, words, cause):
     outcome = cli("explain", file or folder / "roof.yaml", folder / "result.json", *words)
     assert (outcome.exit_code, cause in outcome.stderr) == (2, True), outcome.stderr
+
+
+def test_holders_that_a_reason_does_not_name_are_not_counted():
+    instance = project(*(task(f"t{number}", 1) for number in range(31)), crew=30)
+    clause = Reasons(Layout(instance, plan(instance, [(0, 1)] * 30 + [(1, 2)]))).clauses[30]
+    assert clause == "it waits for crew, held by “t0”, “t1”, “t2” and many more"
+
+
+@pytest.mark.parametrize("keys", [{}, {"baseline": 0, "due": 2}])
+@pytest.mark.parametrize("top", [{}, {"period": "week"}, {"calendar": {"start": "2027-03-01"}}])
+def test_the_brief_view_says_what_the_full_one_does(keys, top):
+    instance = project(task("a", 2, **keys), task("b", 2, **keys), **top)
+    brief, full = (view(instance, plan(instance, [(0, 2), (2, 4)])) for view in (brief_view, view_of))
+    assert (brief.outcomes, brief.timeline.unit) == (full.outcomes, full.timeline.unit)
+    assert bool(brief.outcomes) == bool(keys)

@@ -11,7 +11,7 @@ from evosched.model.project._placement import (
     Stretch,
     stretches_of,
 )
-from evosched.model.project._reasons import with_reasons
+from evosched.model.project._reasons import MOST_HOLDERS, with_reasons
 from evosched.model.project._timing import Arc, Timing
 from evosched.model.project._work import Demand, Split, TeamRange
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime

@@ -109,6 +109,9 @@ class Clock:
             begins, ends = (side.ravel().clip(morning) for side in edges)
             parts.append((begins, ends))
         self._axis = WorkTime(*np.concatenate(parts, axis=1))
+        if self.length == 0 and days == self._most_days:
+            cause = f"start {self.calendar.start} is too late: no work can be planned after {date.max - timedelta(1)}"
+            raise InputError(cause, ("calendar", "start"))
         if self.length == 0:
             raise InputError("the calendar has no working time", ("calendar",))
 

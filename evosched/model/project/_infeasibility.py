@@ -93,10 +93,10 @@ def _window(timing: Timing, task: int, finish: bool, limit: int) -> tuple[str, K
                 if limit == precedence.latest(begun):
                     reason = f"for its max_lag of {link.max_lag} from {_name(timing, precedence.before)}"
                     return f"{entries.label(number)} must {'finish' if finish else 'start'} by {when} {reason}", path
-    if not finish:
+    if not finish and (task, finish) not in timing.limited_by:
         return f"{entries.label(number)} must start {_at(timing, limit)}", (*entries.paths[number], "start_at")
-    owner, path = timing.limited_by.get(task, (entries.label(number), entries.paths[number]))
-    return f"{owner} must finish by {when}", (*path, "finish_by")
+    owner, path = timing.limited_by.get((task, finish), (entries.label(number), (*entries.paths[number], "finish_by")))
+    return f"{owner} must {'finish' if finish else 'start'} by {when}", path
 
 
 def _beginning(timing: Timing, task: int, to_finish: bool, start: int, finish: int) -> str:
@@ -171,7 +171,7 @@ def _pauses(timing: Timing, task: int, start: int, finish: int) -> bool:
 def _name(timing: Timing, number: int) -> str:
     entries = timing.outline.entries
     entry = entries.tasks[number]
-    name = quote(":".join(filter(None, (entries.project_id(number), entry.id))))
+    name = quote(entries.full_names[number])
     return f"{name} ({quote(entry.name, 40).strip(_QUOTES)})" if entry.name not in ("", entry.id) else name
 
 

@@ -51,12 +51,15 @@ class ExecutionMode(NamedTuple):
     @property
     def peaks(self) -> Mapping[str, int]:
         """The most that it ever holds of each renewable resource."""
+        if not self.partial:
+            return self.uses
         return {**self.uses, **{part.resource: part.amount for part in sorted(self.partial)}}
 
     def load(self, resource: str) -> int:
         """The amount that it holds of a resource, summed over its ticks."""
-        parts = (part.amount * (part.until - part.since) for part in self.partial if part.resource == resource)
-        return self.uses.get(resource, 0) * self.duration + sum(parts)
+        if resource in self.uses:
+            return self.uses[resource] * self.duration
+        return sum(part.amount * (part.until - part.since) for part in self.partial if part.resource == resource)
 
 
 class SplitLimits(NamedTuple):
@@ -86,8 +89,9 @@ class Stretch(NamedTuple):
 
 def stretches_of(task: int, placed: Placement, calendar: WorkTime | None = None) -> list[Stretch]:
     """All the stretches of a placement, such as a baseline's, whatever the task's progress."""
-    calendar, pieces = calendar or placed.mode.calendar, placed.pieces or [(placed.start, placed.finish)]
-    return with_demands(task, [span for piece in pieces for span in calendar.within(*piece)], placed.mode, 0)
+    (start, finish, mode, pieces), calendar = placed, calendar or placed.mode.calendar
+    spans = [span for piece in pieces for span in calendar.within(*piece)] if pieces else calendar.within(start, finish)
+    return with_demands(task, spans, mode, 0)
 
 
 def with_demands(task: int, spans: Sequence[tuple[int, int]], mode: ExecutionMode, done: int) -> list[Stretch]:

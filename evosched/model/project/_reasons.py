@@ -19,7 +19,7 @@ from evosched.model.project._timing import Arc, Placement, Stretch, stretches_of
 from evosched.model.project._worktime import FAR
 
 ScheduleT = TypeVar("ScheduleT", bound=Schedule)
-_MOST_HOLDERS = 20
+MOST_HOLDERS = 20  # that one reason names
 
 
 def with_reasons(instance: ProjectInstance, schedule: ScheduleT) -> ScheduleT:
@@ -54,7 +54,8 @@ class _Load:
     def holders(self, time: int) -> list[int]:
         """The tasks that hold it in a tick, the first to let go first."""
         first = bisect_right(self.finishes, time)
-        return [self.held[first + at].task for at in np.flatnonzero(self._starts[first:] <= time)[:_MOST_HOLDERS]]
+        holding = np.flatnonzero(self._starts[first:] <= time)[:MOST_HOLDERS].tolist()
+        return [self.held[first + at].task for at in holding]
 
 
 class _Finder:
@@ -157,8 +158,10 @@ class _Finder:
 
     def _name(self, task: int, other: int) -> str:
         """The other task, as `task` would name it in `after`."""
-        project, name = self._network.project_id(other), self._network.tasks[other].id
-        return name if project == self._network.project_id(task) else f"{project}:{name}"
+        project_of = self._network.project_of
+        return (
+            self._network.tasks[other].id if project_of[other] == project_of[task] else self._network.full_names[other]
+        )
 
 
 def _further_use(name: str, own: Sequence[Stretch], moved: Sequence[Stretch]) -> Iterator[tuple[int, int, int]]:

@@ -116,7 +116,8 @@ class Timing:
     release: list[int] = field(default_factory=list)
     latest_start: list[int] = field(default_factory=list)
     latest_finish: list[int] = field(default_factory=list)
-    limited_by: dict[int, tuple[str, KeyPath]] = field(default_factory=dict)  # whose `finish_by` binds a task
+    # Who sets a task's latest start (False) or finish (True), and the path of that key, for messages.
+    limited_by: dict[tuple[int, bool], tuple[str, KeyPath]] = field(default_factory=dict)
     mornings: set[int] = field(default_factory=set)  # tasks whose release is the beginning of a day or a shift
     late: list[bool] = field(default_factory=list)
     priority: list[float] = field(default_factory=list)
@@ -145,13 +146,9 @@ class Timing:
     def shortest(self, task: int) -> int:
         """The least time from a task's start to its finish."""
         begun, modes = self.started.get(task), self.modes[task]
-        return (
-            begun.finish - begun.start
-            if begun
-            else modes[0].duration
-            if len(modes) == 1
-            else min(mode.duration for mode in modes)
-        )
+        if begun:
+            return begun.finish - begun.start
+        return modes[0].duration if len(modes) == 1 else min(mode.duration for mode in modes)
 
     def may_pause(self, task: int, mode: ExecutionMode) -> bool:
         calendars = mode.calendar is not ALWAYS or (self.crewed and Feature.CALENDARS in self.features)
@@ -214,9 +211,7 @@ class Timing:
         assert self.clock is not None
         end = self.clock.moment(finish * self.tick, True)
         begin = self.clock.moment(start * self.tick, False) if finish > start or opens else end
-        if finish > start:
-            return begin, end
-        return (begin, begin) if begin.hour or begin.minute else (end, end)  # 00:00 would read as the end of its day
+        return begin, end if finish > start else begin
 
     def dates(self, start: int, finish: int, opens: bool = False) -> dict[str, Any]:
         """The `moments` of a span, as the keys of a schedule's entry."""
@@ -226,7 +221,9 @@ class Timing:
             begin, end = self.moments(start, finish, opens)
         except InputError:  # beyond the last date there is
             return {}
-        last = (end - timedelta(seconds=finish > 0)).date()
+        # Midnight is the end of the day before, unless a milestone opens the day and only its date is given.
+        opens_day = opens and start == finish and not self.tells_time
+        last = (end - timedelta(seconds=finish > 0 and not opens_day)).date()
         # The first day's end would read as the project's start, if both are at midnight.
         unclear = self.project_time is not ALWAYS and finish > 0 and self.clock.moment(0, False) == end - timedelta(1)
         found = {"start_date": begin.date() if finish > start or unclear else last, "finish_date": last}

@@ -53,9 +53,8 @@ class _Windows:
             with owned_by(f"project {quote(project.id)}", ("projects", at)):
                 self._release(tasks, scale.time(project.release), scale.is_morning(project.release))
                 if project.finish_by is not None:
-                    self._limit(
-                        tasks, scale.time(project.finish_by, True), f"project {quote(project.id)}", ("projects", at)
-                    )
+                    last = scale.time(project.finish_by, True)
+                    self._limit(tasks, last, f"project {quote(project.id)}", ("projects", at, "finish_by"), finish=True)
                 if project.due is not None:
                     timing.dues.append(Due(tasks, timing.periods(scale.time(project.due, True)), project.weight))
 
@@ -67,7 +66,8 @@ class _Windows:
         if entry.start_at is not None and tasks[0] not in timing.started:
             self._fix_start(number, tasks[0])
         if entry.finish_by is not None:
-            self._limit(tasks, self._time(number, "finish_by", True), entries.label(number), entries.paths[number])
+            last = self._time(number, "finish_by", finish=True)
+            self._limit(tasks, last, entries.label(number), (*entries.paths[number], "finish_by"), finish=True)
         for task in tasks:
             timing.late[task] |= entry.late
             timing.priority[task] = entry.priority or timing.priority[task]
@@ -75,7 +75,6 @@ class _Windows:
             timing.dues.append(Due(tasks, timing.periods(self._time(number, "due", finish=True)), entry.weight))
         if entry.baseline is not None:
             timing.baselines[tasks[0]] = timing.periods(self._time(number, "baseline"))
-
         if entry.baseline_finish is not None:
             with owned_by(entries.label(number), (*entries.paths[number], "baseline_finish")):
                 timing.baseline_plan[tasks[0]] = self._baseline(entry, tasks[0])
@@ -94,11 +93,12 @@ class _Windows:
         instant = entry.baseline == entry.baseline_finish and not (mode.duration and type(entry.baseline) is date)
         return Placement(finish if instant else min(start, finish), finish, mode, pieces)
 
-    def _limit(self, tasks: Sequence[int], last: int, owner: str, path: KeyPath) -> None:
-        timing = self._timing
+    def _limit(self, tasks: Sequence[int], last: int, owner: str, path: KeyPath, *, finish: bool) -> None:
+        """Make the tasks finish, or else start, by `last`. If they cannot, the error names `owner` and `path`."""
+        latest = self._timing.latest_finish if finish else self._timing.latest_start
         for task in tasks:
-            if last < timing.latest_finish[task]:
-                timing.latest_finish[task], timing.limited_by[task] = last, (owner, path)
+            if last < latest[task]:
+                latest[task], self._timing.limited_by[task, finish] = last, (owner, path)
 
     def _fix_start(self, number: int, task: int) -> None:
         timing, entries = self._timing, self._timing.outline.entries

@@ -55,6 +55,8 @@ class WorkTime:
 
     def worked(self, time: int) -> int:
         """The working time before `time`."""
+        if self is ALWAYS and 0 <= time <= FAR:
+            return time
         begins, ends, before = self._lists
         stretch = bisect_right(begins, time) - 1
         return before[stretch] + min(time, ends[stretch]) - begins[stretch] if stretch >= 0 else 0
@@ -69,6 +71,8 @@ class WorkTime:
 
     def reach(self, work: int) -> int:
         """The first time by which so much is worked, or FAR if there is none."""
+        if self is ALWAYS and 0 <= work <= FAR:
+            return work
         begins, _, before = self._lists
         stretch = bisect_left(before, work) - 1
         return 0 if work <= 0 else begins[stretch] + work - before[stretch] if stretch < len(begins) else FAR
@@ -98,6 +102,8 @@ class WorkTime:
 
     def within(self, start: int, finish: int) -> list[tuple[int, int]]:
         """The working stretches from `start` to `finish`."""
+        if self is ALWAYS and 0 <= start < finish <= FAR:
+            return [(start, finish)]
         begins, ends, _ = self._lists
         stretches = range(bisect_right(ends, start), bisect_left(begins, finish)) if finish > start else ()
         return [(max(begins[stretch], start), min(ends[stretch], finish)) for stretch in stretches]

@@ -14,8 +14,10 @@ def resource_bounds(instance: ResourceInstance) -> dict[str, float]:
     }
     for task, modes in enumerate(timing.modes):
         for name in modes[0].peaks:
-            throughout = min(mode.uses.get(name, 0) for mode in modes)
-            users[name].append((task, throughout, min(mode.load(name) for mode in modes)))
+            throughout, load = modes[0].uses.get(name, 0), modes[0].load(name)
+            for mode in modes[1:]:
+                throughout, load = min(throughout, mode.uses.get(name, 0)), min(load, mode.load(name))
+            users[name].append((task, throughout, load))
     return {name: capacity_bound(instance, uses, timing.resources[name].most) for name, uses in users.items()}
 
 

@@ -1,5 +1,6 @@
 """The `rcpsp` checker: plain Python that shares nothing with the decoders."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -36,7 +37,7 @@ def resource_profiles(instance: ProjectInstance, booked: Sequence[Stretch]) -> d
 
 
 def level_at(profile: Sequence[tuple[int, int]], time: int) -> int:
-    step = bisect_right(profile, time, key=lambda step: step[0])
+    step = bisect_right(profile, (time, math.inf))
     return profile[step - 1][1] if step else 0
 
 

@@ -6,6 +6,7 @@ It works from the links as the file gives them and from the checker's own profil
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from evosched.model._errors import InputError
 from evosched.model._instance import Instance
@@ -17,6 +18,7 @@ from evosched.model.project._worktime import ALWAYS, WorkTime
 from evosched.model.rcpsp._check import held_settings, level_at, resource_profiles, short_changeover
 
 _KEYS = {"link": {"task"}, "resource": {"resource", "tasks"}, "calendar": {"resource"}}
+_START = attrgetter("start")
 
 
 def check_reasons(instance: Instance, schedule: Schedule) -> list[str]:
@@ -164,5 +166,5 @@ def _edges(steps: Sequence[tuple[int, int]], start: int, finish: int) -> list[in
 
 
 def _use(stretches: Sequence[Stretch], name: str, time: int) -> int:
-    at = bisect_right(stretches, time, key=lambda stretch: stretch.start)
+    at = bisect_right(stretches, time, key=_START)
     return stretches[at - 1].uses.get(name, 0) if at and time < stretches[at - 1].finish else 0

@@ -2,4 +2,4 @@
 
 from evosched.reports._project._chain import Reasons, unlimited
 from evosched.reports._project._layout import Layout, levels_of, spare_levels, use_levels
-from evosched.reports._project._task_view import attempt_view, task_view
+from evosched.reports._project._task_view import attempt_view, brief_view, task_view

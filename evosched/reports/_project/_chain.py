@@ -8,10 +8,11 @@ from collections.abc import Collection
 
 from evosched.model._errors import listing
 from evosched.model._schedule import Reason
-from evosched.model.project import with_reasons
+from evosched.model.project import MOST_HOLDERS, with_reasons
 from evosched.model.project._bounds import critical_path
 from evosched.model.project._timing import Arc
 from evosched.model.project._worktime import ALWAYS
+from evosched.model.rcpsp import check_reasons
 from evosched.reports._project._layout import Layout
 from evosched.reports._timeline import number_text
 
@@ -19,17 +20,24 @@ _NAMED = 3
 
 
 class Reasons:
-    """The `because` of each task of a valid schedule. They are worked out for a stored one that has none."""
+    """The `because` of each task of a valid schedule.
+
+    They are worked out for a schedule that has none. If the checker refuses those, no task is given a reason.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._timing, entries = layout, layout.timing, layout.entries
-        if not all(entry.because for entry in entries):
-            in_order = layout.schedule.model_copy(update={"tasks": tuple(entries)})
-            entries = list(with_reasons(layout.instance, in_order).tasks)
+        self.known = all(entry.because for entry in entries)
+        if not self.known:
+            explained = with_reasons(layout.instance, layout.schedule.model_copy(update={"tasks": tuple(entries)}))
+            entries, self.known = list(explained.tasks), not check_reasons(layout.instance, explained)
         self.because: list[Reason] = [entry.because for entry in entries]
         self._entering: dict[int, list[Arc]] = defaultdict(list)
         for arc in self._timing.arcs:
             self._entering[arc.target].append(arc)
+        # For each task, those that hold it back, and its reason alone, such as "it waits for crane, held by “Lift”".
+        self.causes = [self._causes(task) if self.known else [] for task in range(len(entries))]
+        self.clauses = [self._clause(task) if self.known else "" for task in range(len(entries))]
 
     def ready(self, task: int) -> tuple[int, int | None]:
         """The tick from which a task's links and window let it start, and the task whose link that is, if any."""
@@ -43,8 +51,8 @@ class Reasons:
             links.append((mode.calendar.ready_for(time, mode.duration) if arc.to_finish else time, source))
         return max(links) if links and max(links)[0] > found[0] else found
 
-    def causes(self, task: int) -> list[int]:
-        """The tasks that hold a task back. One that waits out days off is held by the task that it follows."""
+    def _causes(self, task: int) -> list[int]:
+        """A task that waits out days off is held by the task that it follows."""
         because = self.because[task]
         if because.kind == "calendar":
             return [source] if (source := self.ready(task)[1]) is not None else []
@@ -52,8 +60,8 @@ class Reasons:
 
     def chain(self, last: int, loose: Collection[int] = ()) -> list[int]:
         """A task, the one that holds it back, and so on. Of several causes, one that is not `loose` is taken."""
-        found = {last: None}
-        while causes := [cause for cause in self.causes(last) if cause not in found]:
+        found = {last: None} if self.known else {}
+        while causes := [cause for cause in self.causes[last] if cause not in found]:
             last = min(causes, key=lambda cause: cause in loose)
             found[last] = None
         return list(found)
@@ -61,11 +69,11 @@ class Reasons:
     def sentence(self, task: int) -> str:
         layout, own = self._layout, self._layout.placed[task]
         verb = "is" if own.start == own.finish else "started" if task in self._timing.started else "starts"
-        return f"“{layout.mention(task)}” {verb} {layout.timeline.phrase(layout.span(task)[0])}: {self.clause(task)}."
+        text = f"“{layout.mention(task)}” {verb} {layout.timeline.phrase(layout.span(task)[0])}"
+        return f"{text}: {self.clauses[task]}." if self.known else f"{text}."
 
-    def clause(self, task: int) -> str:
-        """The reason alone, such as "it waits for crane, held by “Lift”"."""
-        layout, because, causes = self._layout, self.because[task], self.causes(task)
+    def _clause(self, task: int) -> str:
+        layout, because, causes = self._layout, self.because[task], self.causes[task]
         named, resource = [f"“{layout.mention(cause)}”" for cause in causes], layout.names.get(because.resource or "")
         match because.kind:
             case "link":
@@ -74,6 +82,8 @@ class Reasons:
                 return f"there is not enough of {resource} before then"
             case "resource" if self._changes_over(str(because.resource), causes[0], task):
                 return f"it waits for {resource} to change over from {named[0]}"
+            case "resource" if len(causes) >= MOST_HOLDERS:  # there may be more than the reason names
+                return f"it waits for {resource}, held by {', '.join(named[:_NAMED])} and many more"
             case "resource":
                 return f"it waits for {resource}, held by {listing(named, _NAMED)}"
             case "calendar":
@@ -111,6 +121,8 @@ class Reasons:
 
 def chain_findings(layout: Layout, reasons: Reasons, chain: list[int], buffered: bool) -> list[str]:
     """The chain from its first task to the end, why it does not begin sooner, and where it loses time."""
+    if not chain:
+        return []
     names = listing(map(layout.mention, chain), 16, " → ")
     if buffered:  # the plan is longer than it need be on purpose
         found = [f"The chain that holds the end back, with no gap to absorb a delay: {names}."]

@@ -62,7 +62,7 @@ class TaskChart:
         tags = RowTags(layout.resources(task), layout.state(task), late)
         if self.reasons is None:
             return tags
-        causes = [rows[self._outline.entry_of[cause]] for cause in self.reasons.causes(task)[:_MOST_CAUSES]]
+        causes = [rows[self._outline.entry_of[cause]] for cause in self.reasons.causes[task][:_MOST_CAUSES]]
         return tags._replace(reason=self.reasons.sentence(task), causes=causes)
 
     @cached_property

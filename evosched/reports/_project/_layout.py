@@ -36,6 +36,7 @@ class Layout:
         self.placed = list(plan_of(instance, schedule).values())
         self.end = max(own.finish for own in self.placed)
         self.timeline = Timeline(instance, self.end)
+        self._mentions: dict[int, str] = {}
 
     def sides(self, number: int) -> Sides | None:
         """Where the schedule has dated the ends of an entry of the outline, which may be a summary."""
@@ -98,6 +99,11 @@ class Layout:
 
     def mention(self, task: int) -> str:
         """A task's name in a sentence. One that others share is told apart by its summary, or else its id."""
+        if task not in self._mentions:
+            self._mentions[task] = self._mention(task)
+        return self._mentions[task]
+
+    def _mention(self, task: int) -> str:
         title, outline = self.title(task), self.timing.outline
         if self._titles[title] == 1:
             return shortened(title)

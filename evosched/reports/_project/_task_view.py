@@ -13,6 +13,7 @@ from evosched.reports._project._dues import dues, missed_dues
 from evosched.reports._project._layout import Layout, use_levels
 from evosched.reports._project._people import profiles, worker_chart
 from evosched.reports._project._slack import latest_spans
+from evosched.reports._timeline import Timeline
 from evosched.reports._view import Mark, Table, View, task_table
 
 Columns = Mapping[str, Callable[[Any], Any]]
@@ -68,6 +69,16 @@ def task_view(
     )
 
 
+def brief_view(instance: ProjectInstance, schedule: Schedule) -> View:
+    """What the plan gains and misses, without the charts, tables and findings that take long for a large one."""
+    timing = instance._timing
+    if not (timing.baselines or timing.dues or timing.clock):
+        return View({}, {}, timeline=Timeline(instance))
+    layout = Layout(instance, schedule)
+    outcomes = gains(layout, original_plan(layout))[0] + missed_dues(layout)[0]
+    return View({}, {}, outcomes=outcomes, timeline=layout.timeline)
+
+
 def attempt_view(instance: ProjectInstance, attempt: Schedule, violations: Sequence[str]) -> View:
     """A schedule that breaks some rules, and so has neither a chain nor slack. The tasks at fault stand out."""
     layout = Layout(instance, attempt)
@@ -102,7 +113,7 @@ def _columns(layout: Layout, reasons: Reasons, latest: Mapping[int, int], origin
         "original_finish": {task: finish for task, (_, finish) in told.items()},
         "resources": {task: ", ".join(layout.demands(task)) for task in range(len(tasks))},
         "predecessors": {task: _predecessor_ids(layout, entry) for entry, task in task_of.items()},
-        "reason": {task: reasons.clause(task) for task in range(len(tasks))},
+        "reason": dict(enumerate(reasons.clauses)),
     }
     number = {(entry.project, entry.id): task for task, entry in enumerate(layout.entries)}
 
