@@ -1,5 +1,6 @@
 """Which of several equally good plans wins, and the local search with which `default` finds it."""
 
+import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
@@ -81,6 +82,8 @@ class TieBreaks:
         tracker.prefer(genome, scores)
         rank = least = self.ranks(genome)[0].tolist()
         rounds, began = _ROUNDS * problem.space.size, min(tracker.share, 0.999)
+        if tracker.budget.generations:  # these are all spent, so the share is taken of the schedules that they took
+            rounds = min(rounds, math.ceil(self.share * tracker.spent / (self._passes * _NEIGHBOURS)))
         for done in range(rounds):
             if tracker.left <= 2 * _NEIGHBOURS or not tracker.has_time:
                 break

@@ -103,8 +103,8 @@ def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[
     )
 
 
-def checked_solutions(problem: SchedulingProblem, known: Sequence[Schedule] = ()) -> Found:
-    """The best that the search has found, or of the `known` feasible schedules if they are better."""
+def checked_solutions(problem: SchedulingProblem, known: Sequence[Schedule] = (), wins_ties: bool = False) -> Found:
+    """The best that the search has found, or of the `known` feasible schedules if they are better or win a tie."""
     archive = problem.tracker.archive
     if len(archive.genomes) == 0 and not known:
         return Found([], ["the budget ended before any schedule was decoded"])
@@ -115,7 +115,8 @@ def checked_solutions(problem: SchedulingProblem, known: Sequence[Schedule] = ()
     if failed and archive.feasible and not getattr(problem.encoding, "confirms", False):
         faults = listing(failed[0].violations, 3, "; ")
         raise CheckerError(f"the search took an infeasible schedule for feasible: {faults}")
-    return Found(_front(problem, [*passed, *known]), []) if passed or known else failed[0]
+    feasible = [*known, *passed] if wins_ties else [*passed, *known]
+    return Found(_front(problem, feasible), []) if feasible else failed[0]
 
 
 def _front(problem: SchedulingProblem, schedules: list[Schedule]) -> list[Schedule]:

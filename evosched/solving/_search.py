@@ -99,7 +99,7 @@ def search(
         else:
             import_module("evosched.algorithms.robust._promise").Promise(problem, seed).keep(chosen, seed)
     tracker.charge(report_passes)
-    took, found = tracker.seconds, checked_solutions(problem, start.feasible)
+    took, found = tracker.seconds, checked_solutions(problem, start.feasible, start.wins_ties)
     proof.propagate(tracker)  # here for a search that does not stop at the bound, and so should not pay for it
     if seconds and not tracker.interrupted and not (found.solutions and proof.settles(found.solutions[0])):
         left = max(seconds - took, 0) if budget.seconds else seconds

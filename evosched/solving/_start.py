@@ -10,7 +10,7 @@ import numpy as np
 from evosched.encodings import Composite, Encoding
 from evosched.formats._document import naming
 from evosched.formats._read import read_result
-from evosched.model import InputError, Result, Schedule
+from evosched.model import Feature, InputError, Result, Schedule
 from evosched.model._errors import listing
 from evosched.model.project import Placement
 from evosched.model.project._check import match_tasks, placements
@@ -26,6 +26,7 @@ class Start(NamedTuple):
     genomes: list[np.ndarray]
     feasible: list[Schedule]
     notes: list[str]
+    wins_ties: bool = False  # whether a feasible plan is reported in place of an equally good one
 
 
 def stored_start(problem: SchedulingProblem, spec: StartSpec) -> Start:
@@ -54,7 +55,8 @@ def baseline_start(problem: SchedulingProblem) -> Start:
     if isinstance(instance, ProjectInstance) and problem.kind.schedule is Schedule:
         placed = instance._timing.baseline_plan
         if len(placed) == len(instance.network) and not _add(start, problem, _relisted(instance, placed)):
-            return start
+            other_wishes = {Feature.PRIORITIES, Feature.LATE} & instance.features.keys()
+            return start._replace(wins_ties=not other_wishes and not any(one.pieces for one in placed.values()))
     return Start([], [], [])
 
 

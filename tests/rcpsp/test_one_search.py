@@ -249,3 +249,20 @@ def test_no_first_search_goes_round_the_operators_that_are_named(objectives):
     settings = {"repair": note, "stop_at_bound": False}
     evosched.solve(project(*tasks, top="resources: {r: 2}"), settings, objectives=objectives, schedules=200, seed=1)
     assert spent[0] == 0
+
+
+@pytest.mark.parametrize("schedules", [1, 300])
+def test_a_feasible_baseline_stands_unless_a_plan_is_better(schedules):
+    tasks = "id: long, duration: 6, baseline: 0, baseline_finish: 6", "id: a, duration: 2, baseline: 2, split: true"
+    instance = project(tasks[0], tasks[1] + ", baseline_finish: 4")
+    assert spans(solved(instance, schedules=schedules).best) == {"long": (0, 6), "a": (2, 4)}
+
+
+def test_ties_take_only_their_share_of_a_budget_of_generations():
+    tasks = [f"id: t{at}, duration: 1, uses: {{r: 1}}" for at in range(8)]
+    settings = {"population": 20, "stop_at_bound": False}
+    plain, dated = (
+        evosched.solve(project(*(task + key for task in tasks), top=ONE), settings, generations=8, seed=1).schedules
+        for key in ("", ", baseline: 0")
+    )
+    assert plain < dated < 1.5 * plain
