@@ -33,7 +33,7 @@ class Instance(Record):
         return None
 
     def _doubts(self) -> list[str]:
-        """What is valid, but more likely a slip."""
+        """Notes for the user on what was assumed, and on what is valid but looks like a slip."""
         return []
 
     def to_dict(self) -> dict[str, Any]:

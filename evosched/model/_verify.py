@@ -1,4 +1,4 @@
-"""The independent checker's front door. Each problem's own rules are in its package's `_check.py`."""
+"""`check` and `verify` run the independent checker. Each problem's own rules are in its package's `_check.py`."""
 
 import math
 from collections.abc import Collection

@@ -157,7 +157,7 @@ class Comparison:
         }
         chart = Chart("Tasks", [version.tasks[key].title for key in keys], bars, columns=columns)
         told = [f"{counted(len(moves), 'task')} moved.", *self.differences(version)] if keys else ["It has no plan."]
-        return View({"gantt": chart} if keys else {}, {"schedule": Table([], [], {})}, lead=" ".join(told))
+        return View({"gantt": chart} if keys else {}, {}, lead=" ".join(told))
 
     def _bar(self, row: int, span: Span) -> Bar:
         """The chart of dated plans counts whole calendar days, so that each bar lies on its own dates."""

@@ -8,8 +8,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from evosched.model import Calendar
 from evosched.model.robust import Risk
-from evosched.reports._palette import chance
-from evosched.reports._style import ALERT, COLOURS, plain_style
+from evosched.reports._palette import ALERT, COLOURS, chance
+from evosched.reports._style import plain_style
 from evosched.reports._timeline import Timeline
 
 

@@ -63,10 +63,8 @@ def caveats(result: Result) -> list[str]:
 
 
 def _gap(instance: Instance, result: Result, name: str) -> list[Headline]:
-    bound, value = (
-        result.upper_bound if result.lower_bound is None else result.lower_bound,
-        result.best.objectives[name],
-    )
+    bound = result.upper_bound if result.lower_bound is None else result.lower_bound
+    value = result.best.objectives[name]
     if bound is None:
         return []
     # CP-SAT ranks plans by their tardiness first where due dates are to be kept.

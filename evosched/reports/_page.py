@@ -119,12 +119,12 @@ def _time_note(timeline: Timeline) -> str:
     if calendar is None:
         return f"Times are in {timeline.unit}s"
     days, off = calendar.days_per_period, len(calendar.holidays)
-    parts = [_week_text(calendar.week), calendar.hours, off and f"{off} holiday{'s' * (off > 1)}"]
+    parts = [_week_text(calendar.week), calendar.hours, off and counted(off, "holiday")]
     parts += [f"the public holidays of {', '.join(calendar.regions)}"] if calendar.regions else []
     week = "; ".join(str(part) for part in parts if part)
     if timeline.shows_days_off and timeline.unit != "period":
         return f"Lengths are in {timeline.unit}s ({week})"
-    return f"A period is {days} working day{'s' * (days > 1)} ({week})"
+    return f"A period is {counted(days, 'working day')} ({week})"
 
 
 def _week_text(week: Sequence[str]) -> str:

@@ -33,7 +33,9 @@ def bars_need_labels(chart: Chart) -> bool:
 
 def shortened(text: str, longest: int = 40) -> str:
     """On one line, no wider than `longest` Latin letters. A Chinese character takes the room of two."""
-    text = " ".join("".join(character if character.isprintable() else " " for character in text[:1000]).split())
+    if not text.isprintable():
+        text = "".join(character if character.isprintable() else " " for character in text[:1000])
+    text = " ".join(text[:1000].split())
     return text if cell_len(text) <= longest else f"{set_cell_size(text, longest - 1).rstrip()}…"
 
 

@@ -13,7 +13,7 @@ from matplotlib.transforms import Bbox
 from evosched.model import Calendar, InputError, Instance, Result, Schedule
 from evosched.reports._front import axis_names, shares
 from evosched.reports._gantt import chart_figure, draw_chart
-from evosched.reports._palette import ALERT, COLOURS, INK, figure_text, shortened
+from evosched.reports._palette import ALERT, COLOURS, INK, counted, figure_text, shortened
 from evosched.reports._style import plain_numbers, plain_style
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import view_of
@@ -106,11 +106,10 @@ def plot_front(result: Result, ax: Axes | None = None) -> Any:
 def front_figure(result: Result, ax: Axes | None, timeline: Timeline) -> Any:
     if len(result.objectives) < 2 or not result.solutions:
         raise InputError("a front needs two objectives and a feasible schedule")
-    count = len(result.solutions)
     columns = [[solution.objectives[name] for solution in result.solutions] for name in result.objectives]
     with plain_style():
         ax = ax or Figure((7.5, 4.8), layout="constrained").subplots()
-        ax.set_title(f"{shortened(result.instance, 60)}: {count} plan{'s' * (count > 1)}", loc="left")
+        ax.set_title(f"{shortened(result.instance, 60)}: {counted(len(result.solutions), 'plan')}", loc="left")
         (_draw_points if len(columns) == 2 else _draw_parallel)(ax, axis_names(result, timeline), columns)
     return ax.figure
 

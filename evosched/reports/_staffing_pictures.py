@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from evosched.model import Calendar
 from evosched.model.staffing import Plan, Replay
+from evosched.reports._palette import ALERT, COLOURS, shortened
 from evosched.reports._staffing_findings import person
-from evosched.reports._style import ALERT, COLOURS, shortened
 from evosched.reports._timeline import time_ticks
 
 _MOST_NAMES = 120

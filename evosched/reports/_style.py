@@ -14,9 +14,6 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import MaxNLocator
 
 from evosched._files import write_atomically
-from evosched.reports._palette import ALERT, COLOURS, shortened
-
-__all__ = ["ALERT", "COLOURS", "fonts", "plain_style", "save_picture", "shortened"]
 
 # matplotlib's own font has no Chinese, Japanese or Korean. These come with Linux, Windows and macOS.
 _WIDE_FONTS = (

@@ -37,6 +37,7 @@ class Timeline:
         self.unit = _unit(instance) if instance else "period"
         self.first_period = 0  # 1 where a start names the first period of work, and not the instant before it
         self._places: dict[tuple[int, bool], float] = {}
+        self._texts: dict[tuple[int, bool, str], str] = {}
 
     def under(self, calendar: Calendar | None) -> "Timeline":
         """The same times, dated by a result's calendar if that is not the instance's own."""
@@ -110,9 +111,11 @@ class Timeline:
         """A tick as the end of the work before it, or else as the beginning of the next. Empty past the year 9999."""
         assert self._timing is not None
         end = "finish" if closes or milestone else "start"
-        found = self._timing.dates(tick, tick + (end == "start"), opens=not closes)
-        hour = clock_text(found.get(f"{end}_time"), end == "finish" and tick > 0)
-        return f"{day_text(found[f'{end}_date'])} {hour}".rstrip() if found else ""
+        if (key := (tick, closes, end)) not in self._texts:
+            found = self._timing.dates(tick, tick + (end == "start"), opens=not closes)
+            hour = clock_text(found.get(f"{end}_time"), end == "finish" and tick > 0)
+            self._texts[key] = f"{day_text(found[f'{end}_date'])} {hour}".rstrip() if found else ""
+        return self._texts[key]
 
     def when(self, tick: float, finish: bool = True) -> str:
         """An instant at which work ends, or else begins."""

@@ -43,13 +43,9 @@ def _add_maximum(timing: Timing, link: Precedence, most: int) -> None:
             arc = Arc(tuple(members[link.after]), task, link.to_finish, link.from_finish, -most, calendar)
             timing.arcs.append(arc)
         elif len(members[link.after]) > 1:
-            cause = "a max_lag from a task that has started to a summary is not supported"
-            raise _refusal(timing, link, cause)
+            raise _refusal(timing, link, "a max_lag from a task that has started to a summary is not supported")
         else:
-            latest, (successor,) = (
-                timing.latest_finish if link.to_finish else timing.latest_start,
-                members[link.after],
-            )
+            latest, successor = timing.latest_finish if link.to_finish else timing.latest_start, members[link.after][0]
             latest[successor] = min(latest[successor], link.latest(begun))
 
 
@@ -85,13 +81,13 @@ class _Ends:
                     self._after[before].add(after)
 
     def first(self, entry: int) -> list[int]:
-        return self._free(entry, self._before, self._firsts)
+        return self._unlinked(entry, self._before, self._firsts)
 
     def last(self, entry: int) -> list[int]:
-        return self._free(entry, self._after, self._lasts)
+        return self._unlinked(entry, self._after, self._lasts)
 
-    def _free(self, entry: int, neighbours: list[set[int]], found: dict[int, list[int]]) -> list[int]:
-        """On a cycle of links no task is free, so there all stand for the summary."""
+    def _unlinked(self, entry: int, neighbours: list[set[int]], found: dict[int, list[int]]) -> list[int]:
+        """The summary's tasks that have none of these neighbours within it; or all its tasks, if they form a cycle."""
         if entry not in found:
             members, inside = self._members[entry], set(self._members[entry])
             found[entry] = [task for task in members if inside.isdisjoint(neighbours[task])] or members

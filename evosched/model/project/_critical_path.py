@@ -16,7 +16,10 @@ _MOST_ROUNDS = 2000  # over all tasks. Times that are still rising then are boun
 
 
 class EarliestTimes:
-    """Label correcting. `start` and `finish` are bounds for every schedule, whatever its modes."""
+    """Each task's earliest `start` and `finish` in any schedule, whatever its modes.
+
+    The times are raised along the arcs until none changes, as in a label-correcting search for longest paths.
+    """
 
     def __init__(self, timing: Timing, network: Network[Any]) -> None:
         self._timing, self._network, size = timing, network, len(network)

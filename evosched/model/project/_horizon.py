@@ -16,12 +16,9 @@ _MOST_OVERLAPS = 128  # as many as there are sets of weekdays
 
 def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
     """A time by which all tasks can finish one after another, once every date that the file names has passed."""
-    resources = timing.resources.values()
-    fixed = [*timing.release, *(begun.finish for begun in timing.started.values() if begun.finish < FAR)]
+    fixed = _named_ticks(timing)
     fixed += [timing.project_time.reach(round(start * timing.scale)) for start in timing.baselines.values()]
     fixed += [timing.finish_by or 0] * timing.gains_from_waiting
-    fixed += [tick for limits in resources for tick, _ in limits.steps]
-    fixed += [limits.back for limits in resources]
     spans: dict[WorkTime, tuple[float, int, int]] = {ALWAYS: (1, 0, 0)}
     unbroken = Feature.UNBROKEN in timing.features
     fortnight = 14 * timing.clock.elapsed_day // timing.tick if timing.clock and not unbroken else FAR
@@ -51,6 +48,12 @@ def horizon_of(timing: Timing, patterns: Sequence[WorkTime]) -> int:
     lags += [longest(timing.project_time, ticks) for ticks in _changeovers(timing) if ticks]
     holidays = timing.clock.own_holidays // timing.tick if timing.clock and len(spans) > 1 else 0
     return max(fixed) + sum(work) + sum(lags) + holidays + max(wait for *_, wait in spans.values())
+
+
+def _named_ticks(timing: Timing) -> list[int]:
+    """The times that work may have to wait for: releases, started tasks' finishes, and changes to resources."""
+    ticks = [*timing.release, *(begun.finish for begun in timing.started.values() if begun.finish < FAR)]
+    return ticks + [tick for limits in timing.resources.values() for tick in (limits.back, *dict(limits.steps))]
 
 
 def _changeovers(timing: Timing) -> list[int]:
@@ -90,17 +93,16 @@ def _stretching(calendar: WorkTime, fortnight: int) -> tuple[float, int, int]:
 
 
 def shorten_horizon(timing: Timing, affordable: int) -> bool:
-    """Many calendars, each for all tasks one after another, can fill the memory. No real plan is nearly that long.
+    """Cut the horizon towards `affordable` ticks, and return whether it was cut.
 
+    Many calendars, each as long as all tasks one after another, can fill the memory. No real plan is nearly that long.
     Beyond the horizon a decoder lets everything work, and needs room for all tasks and lags without their pauses.
     """
     if timing.horizon <= affordable:
         return False
-    dates = [*timing.release, *(begun.finish for begun in timing.started.values() if begun.finish < FAR)]
-    dates += [tick for limits in timing.resources.values() for tick in (limits.back, *dict(limits.steps))]
     lags = {arc.target: arc.lag for arc in sorted(timing.arcs, key=lambda arc: arc.lag) if arc.lag > 0}
-    unpaused = max(dates) + sum(max(mode.duration for mode in modes) for modes in timing.modes) + sum(lags.values())
-    unpaused += sum(_changeovers(timing))
+    work = sum(max(mode.duration for mode in modes) for modes in timing.modes)
+    unpaused = max(_named_ticks(timing)) + work + sum(lags.values()) + sum(_changeovers(timing))
     if (horizon := max(affordable, unpaused)) < timing.horizon // 2:
         timing.horizon = horizon
         return True

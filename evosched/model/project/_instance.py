@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field
 
 from evosched.model._calendar import Calendar, PeriodLength, WorkPattern
-from evosched.model._errors import InputError, KeyPath
+from evosched.model._errors import InputError, KeyPath, listing, quote
 from evosched.model._features import Feature
 from evosched.model._instance import Instance
 from evosched.model._network import Network, flattened
@@ -156,4 +156,5 @@ class ProjectInstance(Instance):
         return data
 
     def _doubts(self) -> list[str]:
-        return list(self._timing.notes)
+        timing = self._timing
+        return timing.notes + [f"{text}: {listing(map(quote, ids))}" for text, ids in timing.task_notes.items()]

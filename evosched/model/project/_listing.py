@@ -11,7 +11,7 @@ def listed(
     modes: Sequence[int],
     pieces: Mapping[int, Sequence[tuple[int, int]]],
 ) -> dict[str, Any]:
-    outline, mornings = timing.outline, _mornings(timing, starts, finishes) if timing.clock else ()
+    outline, mornings = timing.outline, _opening_milestones(timing, starts, finishes) if timing.clock else ()
 
     def entry(number: int, start: int, finish: int) -> dict[str, Any]:
         names = {"id": outline.entries.tasks[number].id, "project": outline.entries.project_id(number)}
@@ -51,8 +51,12 @@ def _joined(timing: Any, task: int, mode: Any, pieces: Sequence[tuple[int, int]]
     return joined
 
 
-def _mornings(timing: Any, starts: Sequence[int], finishes: Sequence[int]) -> set[int]:
-    """Friday's end and Monday's beginning are one instant. These milestones are held there by something on Monday."""
+def _opening_milestones(timing: Any, starts: Sequence[int], finishes: Sequence[int]) -> set[int]:
+    """The milestones that are dated by the work after them.
+
+    Friday's end and Monday's beginning are one tick. A milestone there is dated Monday if its release is on Monday, if
+    it `opens`, or if a link ties it to something that starts then.
+    """
     milestones = {task for task, start in enumerate(starts) if start == finishes[task]}
     found = [task for task in timing.mornings & milestones if starts[task] == timing.release[task]]
     found += [task for task in milestones if timing.outline.tasks.tasks[task].opens]

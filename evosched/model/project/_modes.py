@@ -9,12 +9,10 @@ from typing import Any
 from evosched.model._errors import InputError, listing, owned_by, quote
 from evosched.model._limits import MAX_STRETCHES, MAX_TEAM_SIZES
 from evosched.model.project._placement import ExecutionMode, PartialDemand, SplitLimits
-from evosched.model.project._scale import Scale
+from evosched.model.project._scale import TOLERANCE, Scale
 from evosched.model.project._timing import Timing
 from evosched.model.project._work import Demand, TeamRange
 from evosched.model.project._worktime import ALWAYS, WorkTime
-
-_SLACK = 0.02  # seconds, so that 0.333333 is a third
 
 
 class ModeBuilder:
@@ -23,10 +21,6 @@ class ModeBuilder:
     def __init__(self, timing: Timing, scale: Scale) -> None:
         self._timing, self._scale, self.stretches = timing, scale, 0
         self._common: dict[frozenset[WorkTime], WorkTime] = {}
-        self._doubts: dict[str, dict[str, None]] = {}  # each with the tasks that it holds for
-
-    def notes(self) -> list[str]:
-        return [f"{doubt}: {listing(map(quote, tasks))}" for doubt, tasks in self._doubts.items()]
 
     def of_task(self, number: int) -> tuple[ExecutionMode, ...]:
         tasks = self._timing.outline.tasks
@@ -56,12 +50,14 @@ class ModeBuilder:
         resource, sizes = self._team_sizes(entry, uses)
         found: list[ExecutionMode] = []
         for team in sizes:
-            duration = math.ceil((work / (team or 1) - _SLACK) / self._scale.tick)
+            duration = math.ceil((work / (team or 1) - TOLERANCE) / self._scale.tick)
             if found and any(self._beyond(use, duration) for use in uses.values() if isinstance(use, tuple)):
-                self._doubt(task, "teams that would finish before a demand's 'from' or 'until' are left out")
+                self._timing.note_on(
+                    task.id, "teams that would finish before a demand's 'from' or 'until' are left out"
+                )
                 break
-            if len(sizes) == 1 and duration * self._scale.tick > work / (team or 1) + _SLACK:
-                self._doubt(task, f"work is rounded up to whole steps of {self._timing.lasting(1)}")
+            if len(sizes) == 1 and duration * self._scale.tick > work / (team or 1) + TOLERANCE:
+                self._timing.note_on(task.id, f"work is rounded up to whole steps of {self._timing.lasting(1)}")
             amounts = {**uses, resource: team} if resource else uses
             found.append(self._mode(task, entry, amounts, duration, own)._replace(team=team))
         return found
@@ -107,9 +103,8 @@ class ModeBuilder:
                 else:
                     partial += parts
                 amount = sum(demand.amount for demand in amount)
-                ticks = (
-                    amount and sum(part.amount * (part.until - part.since) for part in parts) / limits.scale / amount
-                )
+                load = sum(part.amount * (part.until - part.since) for part in parts)
+                ticks = amount and load / limits.scale / amount
             elif amount and duration and limits.steps:
                 uses[name] = round(amount * limits.scale)
             if not amount:
@@ -149,7 +144,7 @@ class ModeBuilder:
     def _beyond(self, demands: Sequence[Demand], duration: int) -> bool:
         seconds, end = self._scale.seconds, duration * self._scale.tick
         return any(
-            (one.since and seconds(one.since)[0] > end - _SLACK) or seconds(one.until or 0)[0] > end + _SLACK
+            (one.since and seconds(one.since)[0] > end - TOLERANCE) or seconds(one.until or 0)[0] > end + TOLERANCE
             for one in demands
         )
 
@@ -166,9 +161,6 @@ class ModeBuilder:
                 f"{MAX_STRETCHES:,} stretches of work; give elapsed lengths in whole days, or use fewer calendars"
             )
         return self._common[key]
-
-    def _doubt(self, task: Any, doubt: str) -> None:
-        self._doubts.setdefault(doubt, {})[task.id] = None
 
 
 def _summed(resource: str, spans: Sequence[tuple[int, int, int]]) -> Iterator[PartialDemand]:
@@ -194,24 +186,21 @@ def add_splits(timing: Timing, scale: Scale, numbers: Sequence[int]) -> None:
 def excuse_days_off(timing: Timing) -> None:
     """The project's own days off are no pause, even where something else works on them.
 
-    An unbroken task has to fit into one stretch of its calendar, so one that never pauses otherwise is let off.
+    An unbroken task has to fit into one stretch of its calendar. So a task that could pause only on those days is no
+    longer marked as unbroken.
     """
     if timing.project_time is ALWAYS:
         return
-    outline, strict = timing.outline, []
+    outline = timing.outline
     tasks, crews = list(outline.tasks.tasks), [it.calendar for it in timing.workers.values()]
     for number, task in enumerate(tasks):
-        if task.unbroken:
-            if all(
-                one.covers(timing.project_time) for one in (*crews, *(mode.calendar for mode in timing.modes[number]))
-            ):
-                tasks[number] = task.model_copy(update={"unbroken": False})
-                timing.modes[number] = tuple(mode._replace(unbroken=False) for mode in timing.modes[number])
-            else:
-                strict.append(quote(task.id))
+        if not task.unbroken:
+            continue
+        calendars = (*crews, *(mode.calendar for mode in timing.modes[number]))
+        if all(one.covers(timing.project_time) for one in calendars):
+            tasks[number] = task.model_copy(update={"unbroken": False})
+            timing.modes[number] = tuple(mode._replace(unbroken=False) for mode in timing.modes[number])
+        else:
+            cause = "some work or elapsed time goes on while the project rests"
+            timing.note_on(task.id, f"{cause}, so these unbroken tasks do not span that time either")
     outline.tasks = replace(outline.tasks, tasks=tuple(tasks))
-    if strict:
-        timing.notes.append(
-            "some work or elapsed time goes on while the project rests, so these unbroken tasks do not span "
-            f"that time either: {listing(strict)}"
-        )

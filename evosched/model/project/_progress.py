@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from evosched.model._errors import listing, owned_by, quote
+from evosched.model._errors import owned_by
 from evosched.model.project._scale import Scale
 from evosched.model.project._timing import StartedTask, Timing
 from evosched.model.project._worktime import ALWAYS, WorkTime
@@ -14,7 +14,7 @@ _HOUR = 3600
 
 
 def add_progress(timing: Timing, scale: Scale, now: Any, numbers: Sequence[int]) -> None:
-    """`numbers` are the entries that may have any."""
+    """Set the status date and the started tasks. Only the entries in `numbers` can have progress."""
     entries, progress = timing.outline.entries.tasks, _Progress(timing, scale)
     begun = [at for at in numbers if entries[at].percent or (entries[at].started, entries[at].finished) != (None, None)]
     actual = {at: (progress.actual(at, "started"), progress.actual(at, "finished")) for at in begun}
@@ -31,15 +31,14 @@ def add_progress(timing: Timing, scale: Scale, now: Any, numbers: Sequence[int])
         )
     for number, (start, finish) in actual.items():
         timing.started[timing.outline.members[number][0]] = progress.started_task(number, start, finish)
-    timing.notes += [f"{doubt}: {listing(names)}" for doubt, names in progress.doubts.items()]
 
 
 class _Progress:
     def __init__(self, timing: Timing, scale: Scale) -> None:
         self._timing, self._scale, self._entries = timing, scale, timing.outline.entries
-        self.doubts: dict[str, dict[str, None]] = {}  # each with the tasks that it holds for
 
     def actual(self, number: int, key: str) -> int | None:
+        """The tick of an entry's `started` or `finished`, if it has that key."""
         timing, entries = self._timing, self._entries
         given, task = getattr(entries.tasks[number], key), timing.outline.members[number][0]
         if given is None:
@@ -50,7 +49,7 @@ class _Progress:
             cause = f"{key} {given} is before the project's start, {timing.clock.calendar.start}"
             raise entries.error(number, cause, key)
         if self._scale.is_day_off(given):
-            self._doubt(number, "started or finished on a day off, and so dated on a working day beside it")
+            self._note(number, "started or finished on a day off, and so dated on a working day beside it")
         if key == "started" and self._scale.is_morning(given):
             timing.mornings.add(task)
         return tick
@@ -63,7 +62,7 @@ class _Progress:
         if others:
             raise self._entries.error(number, "has started, so give it just the mode in which it runs", "modes")
         if max(start or 0, finish or 0) > timing.now and not self._on_status_day(entry):
-            self._doubt(number, "started or finished after the status date")
+            self._note(number, "started or finished after the status date")
         if finish is None:
             return self._under_way(number, start)
         if start is None:
@@ -88,12 +87,12 @@ class _Progress:
         else:
             remaining = mode.duration - calendar.worked(resumed) + calendar.worked(start or 0)
             if remaining < 0 < mode.duration:
-                self._doubt(
+                self._note(
                     number,
                     "under way for longer than planned, with no 'remaining', so taken to end at the status date",
                 )
         if start is None:
-            self._doubt(number, "with 'percent' but no 'started', so taken to have worked right up to the status date")
+            self._note(number, "with 'percent' but no 'started', so taken to have worked right up to the status date")
             start = self._start_before(resumed, mode.duration - remaining, calendar)
         if entry.percent == 100 or (mode.duration == 0 and remaining <= 0):
             return StartedTask(start, min(calendar.span(start, mode.duration)[1], resumed), [])
@@ -105,7 +104,7 @@ class _Progress:
         exact = round(seconds * percent / 100, 6)
         hourly = seconds % _HOUR == 0 and self._scale.period % _HOUR == 0
         if hourly and exact % _HOUR:
-            self._doubt(number, "with a 'percent' that leaves part of an hour, which is rounded up")
+            self._note(number, "with a 'percent' that leaves part of an hour, which is rounded up")
         return self._scale.ticks(_HOUR * math.ceil(exact / _HOUR) if hourly else exact)
 
     @staticmethod
@@ -118,8 +117,8 @@ class _Progress:
         today = timing.dates(timing.now, timing.now + 1).get("start_date")
         return isinstance(last, date) and today is not None and last.toordinal() <= today.toordinal()
 
-    def _doubt(self, number: int, doubt: str) -> None:
-        self.doubts.setdefault(doubt, {})[quote(self._entries.tasks[number].id)] = None
+    def _note(self, number: int, text: str) -> None:
+        self._timing.note_on(self._entries.tasks[number].id, text)
 
 
 def _on_earlier_day(first: Any, second: Any) -> bool:

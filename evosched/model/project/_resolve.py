@@ -54,17 +54,16 @@ def resolve(instance: Any, outline: Outline) -> Timing:
 
 class _Resolver:
     def __init__(self, instance: Any, outline: Outline, scale: Scale) -> None:
-        self._instance, self._outline, self._scale, tasks = instance, outline, scale, outline.tasks
+        self._outline, self._scale = outline, scale
         ticks = scale.tick, scale.period // scale.tick
         self.timing = timing = Timing(outline, scale.clock, *ticks, scale.project_time, hasattr(instance, "workers"))
         named = instance.calendar or "period" in instance.model_fields_set
-        timing.unit = instance.period if named and scale.period == scale.length_of(instance.period) else "period"
+        timing.unit = instance.period if named and scale.period == scale.units[instance.period] else "period"
         # Most entries have none of the further keys, and need no second look.
         special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
         add_resources(timing, scale, instance._resource_entries)
         modes = ModeBuilder(timing, scale)
-        timing.modes = [modes.of_task(number) for number in range(len(tasks))]
-        timing.notes += modes.notes()
+        timing.modes = [modes.of_task(number) for number in range(len(outline.tasks))]
         self.stretches = modes.stretches
         add_progress(timing, scale, instance.now, special)
         add_windows(timing, scale, instance, special)
@@ -87,10 +86,8 @@ class _Resolver:
         try:
             length = entries.tasks[before].duration if "%" in f"{link.lag}{link.max_lag}" else None
             whole, by_elapsed = (None, False) if length is None else scale.seconds(length)
-            if (
-                entries.tasks[before].work is not None
-                and len(modes := timing.modes[self._outline.members[before][0]]) == 1
-            ):
+            modes = timing.modes[self._outline.members[before][0]]
+            if entries.tasks[before].work is not None and len(modes) == 1:
                 whole = modes[0].duration * timing.tick
             counted = scale.work_time(link, timing.project_time)
             lags = []

@@ -42,11 +42,8 @@ def add_resources(timing: Timing, scale: Scale, owners: Owners) -> None:
 
 def _limits(owner: Any, amounts: Iterable[float], scale: Scale) -> ResourceLimits:
     """`amounts` are all that tasks take of it. A worker, who has no `capacity`, is one unit."""
-    capacity, budget, changes = (
-        getattr(owner, "capacity", 1),
-        getattr(owner, "budget", None),
-        getattr(owner, "changes", ()),
-    )
+    capacity, budget = getattr(owner, "capacity", 1), getattr(owner, "budget", None)
+    changes = getattr(owner, "changes", ())
     figures = {*amounts, capacity or 0, budget or 0, *(change.capacity for change in changes)}
     parts = math.lcm(*(_fraction(figure).denominator for figure in figures if isinstance(figure, float)))
     if parts > _FINEST_AMOUNT or max(figures) * parts > MAX_AMOUNT:
@@ -60,13 +57,10 @@ def _limits(owner: Any, amounts: Iterable[float], scale: Scale) -> ResourceLimit
     calendar = scale.work_time(owner, ALWAYS)
     gaps = [_stretch(absence, scale, ("away", number)) for number, absence in enumerate(owner.away)]
     calendar = WorkTime.common([calendar, WorkTime.outside(gaps)]) if gaps else calendar
-    total, back = (
-        None if budget is None else round(budget * parts),
-        max((end for _, end in gaps if end < FAR), default=0),
-    )
-    return ResourceLimits(
-        parts, sorted(steps.items()), total, owner.rate, ALWAYS if calendar.always else calendar, back
-    )
+    calendar = ALWAYS if calendar.always else calendar
+    total = None if budget is None else round(budget * parts)
+    back = max((end for _, end in gaps if end < FAR), default=0)
+    return ResourceLimits(parts, sorted(steps.items()), total, owner.rate, calendar, back)
 
 
 def _fraction(figure: float) -> Fraction:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from evosched.model._calendar import WorkPattern
-from evosched.model._errors import InputError, KeyPath, quote, unknown
+from evosched.model._errors import InputError, quote, unknown
 from evosched.model.project._clock import DAY, Clock, elapsed_seconds, unit_seconds
 from evosched.model.project._entries import Link
 from evosched.model.project._values import measure_of
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
-FINEST = 60  # seconds
+FINEST = 60  # the shortest tick, in seconds
+TOLERANCE = 0.02  # seconds, so that 0.333333 is a third
 
 
 class Scale:
@@ -25,8 +26,8 @@ class Scale:
     """
 
     def __init__(self, instance: Any, entries: tuple[Any, ...]) -> None:
-        self._instance, self._units = instance, unit_seconds(instance.period, instance.calendar)
-        self.period = round(self._units["period"])
+        self._instance, self.units = instance, unit_seconds(instance.period, instance.calendar)
+        self.period = round(self.units["period"])
         self.clock = self._new_clock(entries) if instance.calendar else None
         self.begin(self.period)
 
@@ -48,16 +49,10 @@ class Scale:
         if type(length) is int:
             return length * self.period // self.tick, False
         seconds, elapsed = self.seconds(length, whole)
-        return self._ticks(seconds, math.ceil), elapsed
-
-    def length_of(self, unit: str) -> float:
-        """In seconds of work."""
-        return self._units[unit]
-
-    def ticks(self, seconds: float) -> int:
-        return self._ticks(seconds, math.ceil)
+        return self.ticks(seconds), elapsed
 
     def seconds(self, length: float | str, whole: float | None = None) -> tuple[float, bool]:
+        """`length`, in seconds and not rounded."""
         measure = measure_of(length)
         if measure.unit == "percent":
             if whole is None or measure.elapsed:
@@ -66,15 +61,15 @@ class Scale:
         if measure.elapsed:
             clock = self._clock_for(f"the elapsed time {quote(length)}")
             return elapsed_seconds(measure) * clock.elapsed_day / DAY, True
-        return measure.amount * self._units[measure.unit], False
+        return measure.amount * self.units[measure.unit], False
 
     def time(self, time: float | date, finish: bool = False, latest: bool | None = None) -> int:
         """A date for a `finish` is the end of that day. Of instants that count as many periods, takes the `latest`."""
         latest = finish if latest is None else latest
         rounding = math.floor if latest else math.ceil
         if isinstance(time, date):
-            return self._ticks(self._clock_for(f"the date {time}").seconds(time, finish), rounding)
-        ticks = self._ticks(time * self.period, rounding)
+            return self.ticks(self._clock_for(f"the date {time}").seconds(time, finish), rounding)
+        ticks = self.ticks(time * self.period, rounding)
         return self.project_time.leave(ticks) if latest else self.project_time.reach(ticks)
 
     def in_day(self, time: float | date, calendar: WorkTime, finish: bool = False) -> int:
@@ -125,8 +120,8 @@ class Scale:
             self._on_axis[pattern] = self._in_ticks(self.clock.on_axis(pattern))
         return self._on_axis[pattern]
 
-    def _ticks(self, seconds: float, rounding: Callable[[float], int]) -> int:
-        exact = abs(seconds - round(seconds)) < 0.02  # so that 0.333333 is a third
+    def ticks(self, seconds: float, rounding: Callable[[float], int] = math.ceil) -> int:
+        exact = abs(seconds - round(seconds)) < TOLERANCE
         self.coarsest = math.gcd(self.coarsest, round(seconds) if exact else 1)
         if exact and round(seconds) % self.tick == 0:
             return round(seconds) // self.tick
@@ -161,5 +156,5 @@ def _timed_parts(entries: tuple[Any, ...]) -> Iterator[Any]:
         yield from (entry, *vars(entry).get("modes", ()), *(link for link in entry.after if isinstance(link, Link)))
 
 
-def _undated(what: str, path: KeyPath = ()) -> InputError:
-    return InputError(f"{what} needs a first day: give --start-date, or 'calendar' with its 'start'", path)
+def _undated(what: str) -> InputError:
+    return InputError(f"{what} needs a first day: give --start-date, or 'calendar' with its 'start'")

@@ -131,7 +131,12 @@ class Timing:
     workers: dict[str, ResourceLimits] = field(default_factory=dict)  # those of the `resources` who are workers
     owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each resource's or worker's label and path
     features: dict[Feature, KeyPath] = field(default_factory=dict)  # each with the path of one use
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was assumed, or looks like a slip
+    task_notes: dict[str, dict[str, None]] = field(default_factory=dict)  # each with the ids of its tasks
+
+    def note_on(self, task_id: str, text: str) -> None:
+        """Add a task to a note. The user gets the text once, with the list of its tasks."""
+        self.task_notes.setdefault(text, {})[task_id] = None
 
     @property
     def plain(self) -> bool:

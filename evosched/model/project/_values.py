@@ -91,9 +91,8 @@ def quantity(value: Any) -> int | float:
 
 
 _AS_IS = PlainSerializer(lambda value: value)
-Length = Annotated[
-    int | float | str, PlainValidator(lambda value: length(value)), _AS_IS
-]  # periods, or text with a unit
+# Periods, or text with a unit.
+Length = Annotated[int | float | str, PlainValidator(lambda value: length(value)), _AS_IS]
 Lag = Annotated[int | float | str, PlainValidator(lambda value: length(value, -MAX_PERIODS)), _AS_IS]
 Time = Annotated[int | float | date, PlainValidator(_time), _AS_IS]  # periods from 0, a date, or a date and a time
 Quantity = Annotated[int | float, PlainValidator(quantity), _AS_IS]

@@ -4,36 +4,28 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from evosched.model._errors import InputError, KeyPath, listing, owned_by, quote
+from evosched.model._errors import InputError, KeyPath, owned_by, quote
 from evosched.model.project._scale import Scale
 from evosched.model.project._timing import Due, Placement, Timing
 from evosched.model.project._worktime import FAR
 
 
 def add_windows(timing: Timing, scale: Scale, instance: Any, numbers: Sequence[int]) -> None:
-    """`numbers` are the entries that may have any. What a summary says holds for every task under it."""
+    """Only the entries in `numbers` can have such keys. What a summary says holds for every task under it."""
     windows, outline = _Windows(timing, scale, instance), timing.outline
     windows.add_projects(instance._projects)
     for number in sorted(numbers, key=lambda number: len(outline.lineage(number))) if outline.summaries else numbers:
         windows.add_entry(number)
-    overdue = []
     for task, begun in timing.started.items():
         if begun.stretches and begun.finish > timing.latest_finish[task]:
-            overdue.append(quote(outline.tasks.tasks[task].id))
+            timing.note_on(outline.tasks.tasks[task].id, "under way, and will finish after their 'finish_by'")
         timing.release[task], timing.latest_start[task], timing.late[task] = begun.start, begun.start, False
         timing.latest_finish[task] = FAR
-    if overdue:
-        timing.notes.append(f"under way, and will finish after their 'finish_by': {listing(overdue)}")
-    if windows.moved:
-        timing.notes.append(
-            f"'start_at' is a day off, so these start on the next working day: {listing(windows.moved)}"
-        )
 
 
 class _Windows:
     def __init__(self, timing: Timing, scale: Scale, instance: Any) -> None:
         self._timing, self._scale, size = timing, scale, len(timing.modes)
-        self.moved: list[str] = []
         with owned_by("the project's finish_by", ("finish_by",)):
             timing.finish_by = None if instance.finish_by is None else scale.time(instance.finish_by, True)
         if instance.due is not None:
@@ -113,7 +105,7 @@ class _Windows:
         timing.latest_start[task] = tick if works and isinstance(given, date) else resumed
         day = timing.dates(timing.latest_start[task], timing.latest_start[task] + 1).get("start_date")
         if day and isinstance(given, date) and day.toordinal() > given.toordinal() and timing.shortest(task):
-            self.moved.append(quote(entries.tasks[number].id))
+            timing.note_on(entries.tasks[number].id, "'start_at' is a day off, so these start on the next working day")
 
     def _release(self, tasks: Sequence[int], tick: int, morning: bool) -> None:
         timing = self._timing

@@ -88,7 +88,7 @@ def held_settings(
 
 
 def short_changeover(timing: Timing, name: str, held: Sequence[tuple[int, int, int]]) -> tuple[int, ...] | None:
-    """The earlier task, the later one, its start and the ticks needed. Tasks that have both started are let off."""
+    """The earlier task, the later one, its start and the ticks needed. Two tasks that have both started pass."""
     last: dict[tuple[int, bool], tuple[int, int]] = {}  # by setting and progress, the latest finish and its task
     worked, table = timing.project_time.worked, timing.resources[name].changeover
     for start, finish, task in held:

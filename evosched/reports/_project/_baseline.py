@@ -97,9 +97,8 @@ def gains(layout: Layout, original: Mapping[int, Placement]) -> tuple[list[str],
     unstaffed = any(
         layout.workers & layout.placed[task].mode.uses.keys() and not tasks[task].baseline_staff for task in original
     )
-    if unstaffed or not (
-        _limited(layout, layout.placed) or _limited(layout, original.values())
-    ):  # the baseline does not say who does what, or the limits were lifted
+    # Overloads say nothing if the baseline does not tell who does what, or if the limits were lifted.
+    if unstaffed or not (_limited(layout, layout.placed) or _limited(layout, original.values())):
         return [f"{theirs}.", f"{ours}.", *changes], []
     before = _overloads(layout, [one for task, own in original.items() for one in stretches_of(task, own)])
     theirs += f" and {_overload_text(layout, before)}."

@@ -58,11 +58,11 @@ class Reasons:
             return [source] if (source := self.ready(task)[1]) is not None else []
         return [self._layout.network.find(task, name) for name in because.tasks or filter(None, [because.task])]
 
-    def chain(self, last: int, loose: Collection[int] = ()) -> list[int]:
-        """A task, the one that holds it back, and so on. Of several causes, one that is not `loose` is taken."""
+    def chain(self, last: int, with_slack: Collection[int] = ()) -> list[int]:
+        """A task, the one that holds it back, and so on. Of several causes, one without slack is taken."""
         found = {last: None} if self.known else {}
         while causes := [cause for cause in self.causes[last] if cause not in found]:
-            last = min(causes, key=lambda cause: cause in loose)
+            last = min(causes, key=lambda cause: cause in with_slack)
             found[last] = None
         return list(found)
 

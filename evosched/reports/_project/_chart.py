@@ -167,12 +167,11 @@ def predecessors(layout: Layout, entry: int) -> list[tuple[int, str]]:
     """The entries that an entry of the outline follows, each with its link's type and lags unless it is plain."""
     found = []
     for before, link in layout.timing.outline.links(entry):
-        lags = (
-            [f"lag {link.lag}"] * bool(link.lag) + [f"at most {link.max_lag}"] * (link.max_lag is not None)
-            if link
-            else []
-        )
-        found.append((before, f" ({', '.join([link.type, *lags])})" if link else ""))
+        if link is None:
+            found.append((before, ""))
+        else:
+            lags = [f"lag {link.lag}"] * bool(link.lag) + [f"at most {link.max_lag}"] * (link.max_lag is not None)
+            found.append((before, f" ({', '.join([link.type, *lags])})"))
     return list(dict.fromkeys(found))
 
 

@@ -32,13 +32,13 @@ def latest_spans(layout: Layout) -> list[Span]:
         leaving[min(arc.sources, key=lambda source: planned[source][arc.from_finish])].append(arc)
     order = sorted(layout.network.order, key=lambda task: planned[task][0])[::-1]
     spare = {name: spare_levels(layout.timing.resources[name].steps, use) for name, use in layout.use.items()}
-    hoped = [(FAR, FAR)] * len(planned)
+    assumed = [(FAR, FAR)] * len(planned)
     for _ in range(_MOST_ROUNDS):
-        spans = _slid(layout, order, leaving, spare, hoped)
+        spans = _slide_all(layout, order, leaving, spare, assumed)
         if all(spans[task][arc.from_finish] <= _allowed(arc, spans) for task in leaving for arc in leaving[task]):
             return spans
-        hoped = list(map(min, hoped, spans))
-    return _slid(layout, order, leaving, spare, planned)
+        assumed = list(map(min, assumed, spans))
+    return _slide_all(layout, order, leaving, spare, planned)
 
 
 def _allowed(arc: Arc, spans: list[Span]) -> int:
@@ -57,11 +57,11 @@ def _last_finishes(layout: Layout) -> list[int]:
     return ends
 
 
-def _slid(
-    layout: Layout, order: list[int], leaving: dict[int, list[Arc]], levels: dict[str, Levels], hoped: list[Span]
+def _slide_all(
+    layout: Layout, order: list[int], leaving: dict[int, list[Arc]], levels: dict[str, Levels], assumed: list[Span]
 ) -> list[Span]:
-    """One round: each task in `order` slides as far as it can. A task that has not slid yet counts as in `hoped`."""
-    timing, spans, ends = layout.timing, list(hoped), _last_finishes(layout)
+    """One round: each task in `order` slides as far as it can. A task that has not slid yet counts as in `assumed`."""
+    timing, spans, ends = layout.timing, list(assumed), _last_finishes(layout)
     spare = {name: _Spare(steps) for name, steps in levels.items() if steps}
     for task in order:
         own = layout.placed[task]
