@@ -61,7 +61,7 @@ class GeneticDefault(Algorithm):
 
 
 class _Front(GeneticDefault):
-    """NSGA-II in the fused loop."""
+    """NSGA-II in our own loop."""
 
     population: int
     crossover_rate: float = 0.9
@@ -94,10 +94,8 @@ class Memetic(GeneticDefault):
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
         if problem.n_obj > 1:
-            self._nsga2(problem, int(np.clip(math.sqrt(expected_schedules(problem) / 5), 40, 200))).search(
-                problem, seed
-            )
-            return
+            size = int(np.clip(math.sqrt(expected_schedules(problem) / 5), 40, 200))
+            return self._nsga2(problem, size).search(problem, seed)
         toolkit, rng = self.toolkit(problem), np.random.default_rng(seed)
         first = toolkit.finish(toolkit.sample(self.population or self._population_for(problem), rng), rng)
         evolve(toolkit, DeterministicCrowding(problem, *first), rng)
@@ -106,16 +104,13 @@ class Memetic(GeneticDefault):
         return self.replacement == "nearest"
 
     def _population_for(self, problem: SchedulingProblem) -> int:
-        return int(
-            np.clip(
-                math.sqrt(expected_schedules(problem) / self._children_per_square),
-                8,
-                min(1000, 8 + 20 * problem.space.size),
-            )
-        )
+        return int(np.clip(self._wanted_population(problem), 8, min(1000, 8 + 20 * problem.space.size)))
+
+    def _wanted_population(self, problem: SchedulingProblem) -> float:
+        return math.sqrt(expected_schedules(problem) / self._children_per_square)
 
 
 class Default(Memetic):
-    """Our own fused loop with tournaments and shrinking niches. For a front, with rank and crowding."""
+    """A GA in our own loop, with tournaments and shrinking niches. For a front, with rank and crowding."""
 
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"

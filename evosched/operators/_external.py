@@ -8,15 +8,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from evosched._plugins import CHOOSING, explained, import_named
+from evosched._plugins import CHOOSING, explained
 from evosched.encodings import Composite, Space
 from evosched.model import InputError
 from evosched.model._errors import quote
 from evosched.model._records import listed
 from evosched.operators._base import Operator
 from evosched.problems._tracker import SearchOver
-
-__all__ = ["External", "external_operator", "import_named", "seeded_globals"]
 
 
 class External(Operator):

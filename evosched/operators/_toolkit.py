@@ -106,26 +106,17 @@ class Toolkit:
         lineage = self._lineage()
         births = lineage.of_parents(mothers, fathers) if lineage else []
         children = self._vary(self._crossover, mothers, fathers, births, rng) if self._crossover else mothers.copy()
-        if lineage:
-            lineage.expect(children, births)
-        return children
+        return self._traced(children, births)
 
     def mutate(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        lineage = self._lineage()
-        births = lineage.take(genomes) if lineage else []
-        mutants = self._vary(self._mutation, genomes, None, births, rng)
-        if lineage:
-            lineage.expect(mutants, births)
-        return mutants
+        births = self._births_of(genomes)
+        return self._traced(self._vary(self._mutation, genomes, None, births, rng), births)
 
     def repair(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        lineage = self._lineage()
-        births = lineage.take(genomes) if lineage else []
+        births = self._births_of(genomes)
         for step in self._repair:
             genomes = self._repaired(step, genomes, rng)
-        if lineage:
-            lineage.expect(genomes, births, final=True)
-        return genomes
+        return self._traced(genomes, births, final=True)
 
     def mend(self, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Only those repairs that a genome may need to be valid: a user's, and any that restore its order."""
@@ -136,12 +127,9 @@ class Toolkit:
 
     def finish(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Repair and score a batch that the caller gives up, without the checks that a framework's batch needs."""
-        lineage = self._lineage()
-        births = lineage.take(genomes) if lineage else []
+        births = self._births_of(genomes)
         genomes, scores = self._scored(genomes, rng)
-        if lineage:
-            lineage.expect(genomes, births, final=True)
-        return genomes, scores
+        return self._traced(genomes, births, final=True), scores
 
     def _scored(self, genomes: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         score, scores = self.problem.measure, None
@@ -204,6 +192,17 @@ class Toolkit:
             tracker.lineage = Lineage(self.problem)
         return cast(Lineage | None, tracker.lineage)
 
+    def _births_of(self, genomes: np.ndarray) -> list[Birth]:
+        """Where these genomes came from, if the run keeps a lineage."""
+        lineage = self._lineage()
+        return lineage.take(genomes) if lineage else []
+
+    def _traced(self, genomes: np.ndarray, births: list[Birth], final: bool = False) -> np.ndarray:
+        """Tell any lineage what these births have become. They are `final` if no further operator changes them."""
+        if lineage := self._lineage():
+            lineage.expect(genomes, births, final)
+        return genomes
+
     def _vary(
         self, steps: Sequence[_Step], genomes: np.ndarray, fathers: Any, births: list[Birth], rng: np.random.Generator
     ) -> np.ndarray:
@@ -241,8 +240,8 @@ class Toolkit:
     def _merged(self, step: _Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
         operator = step.operator
         self._note(step)
-        unrepaired = isinstance(operator, External) and (operator.role == "repair" or not self._restores)
-        if unrepaired and isinstance(operator, External) and (disorder := step.target.space.disorder(returned)):
+        unrepaired = operator.role == "repair" or not self._restores
+        if isinstance(operator, External) and unrepaired and (disorder := step.target.space.disorder(returned)):
             raise operator.error(disorder)
         if step.genes is None:
             return returned
@@ -279,8 +278,7 @@ def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
         target = InnerProblem(problem) if _takes_inner(problem, operator) else problem
         encoding = target.encoding
         contract = operator.contract_for(target.space) if isinstance(operator, External) else type(operator)
-        refusal = operator.refusal(target) if contract.suits(encoding) else f"it is for {' or '.join(contract.fits)}"
-        if refusal:
+        if refusal := _refusal(target, operator, contract):
             cause = f"the {role} {quote(operator.label)} does not fit the {encoding.name} encoding: {refusal}"
             raise InputError(cause, (role,))
         if isinstance(operator, ADAPTIVE):
@@ -298,11 +296,18 @@ def _fit_choice(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]
     steps = [_Step(operator, problem, None) for operator in resolve(role, spec, problem=problem.kind.name)]
     for operator, *_ in steps:
         _require_support(problem, role, operator)
-        contract = operator.contract if isinstance(operator, External) else type(operator)
-        suits = contract.suits(problem.encoding)
-        if refusal := operator.refusal(problem) if suits else f"it is for {' or '.join(contract.fits)}":
+        if refusal := _refusal(problem, operator, _contract_of(operator)):
             raise InputError(f"the {role} {quote(operator.label)} does not fit: {refusal}", (role,))
     return steps
+
+
+def _contract_of(operator: Operator) -> type[Operator]:
+    """The class that says which encodings the operator fits."""
+    return operator.contract if isinstance(operator, External) else type(operator)
+
+
+def _refusal(problem: SchedulingProblem, operator: Operator, contract: type[Operator]) -> str | None:
+    return operator.refusal(problem) if contract.suits(problem.encoding) else f"it is for {' or '.join(contract.fits)}"
 
 
 def _require_support(problem: SchedulingProblem, role: str, operator: Operator) -> None:
@@ -311,8 +316,8 @@ def _require_support(problem: SchedulingProblem, role: str, operator: Operator) 
 
 
 def _takes_inner(problem: SchedulingProblem, operator: Operator) -> bool:
-    inner, external = problem.encoding.inner, isinstance(operator, External)
-    contract = operator.contract if isinstance(operator, External) else type(operator)
+    """Whether the operator works on the genomes of `encoding.inner`, which are the first genes of the whole."""
+    inner, contract = problem.encoding.inner, _contract_of(operator)
     if inner is None or not contract.takes_whole(inner):
         return False
-    return (external and problem.shows_inner) or not contract.suits(problem.encoding)
+    return (isinstance(operator, External) and problem.shows_inner) or not contract.suits(problem.encoding)

@@ -65,14 +65,17 @@ def finite(title: str, answer: Any) -> float:
 ObjectiveSpec = str | Objective | Callable[[Any, Any], float]
 
 
+def spec_list(specs: Any) -> Sequence[Any]:
+    """Objectives or constraints, given as none, one, several, or names with commas between them."""
+    if isinstance(specs, str):
+        return [name.strip() for name in specs.split(",")]
+    return () if specs is None else specs if isinstance(specs, Sequence) else [specs]
+
+
 def resolve_objectives(
     kind: ProblemKind, specs: ObjectiveSpec | Sequence[ObjectiveSpec] | None
 ) -> tuple[Objective, ...]:
-    if isinstance(specs, str):
-        specs = [name.strip() for name in specs.split(",")]
-    elif specs is not None and not isinstance(specs, Sequence):
-        specs = [specs]
-    objectives = tuple(_resolve(kind, spec) for spec in specs or [next(iter(kind.goals))])
+    objectives = tuple(_resolve(kind, spec) for spec in spec_list(specs) or [next(iter(kind.goals))])
     names = [objective.name for objective in objectives]
     for name in names:
         if names.count(name) > 1:

@@ -10,7 +10,7 @@ from evosched.model import InputError, Instance, Schedule
 from evosched.model._errors import quote, unknown
 from evosched.model._kinds import ProblemKind
 from evosched.model._records import listed
-from evosched.problems._objectives import finite, users_answer
+from evosched.problems._objectives import finite, spec_list, users_answer
 
 ConstraintSpec = str | Callable[[Any, Any], float]
 
@@ -29,11 +29,7 @@ class Constraint(NamedTuple):
 
 
 def resolve_constraints(specs: ConstraintSpec | Sequence[ConstraintSpec] | None) -> tuple[Constraint, ...]:
-    if isinstance(specs, str):
-        specs = [name.strip() for name in specs.split(",")]
-    elif specs is not None and not isinstance(specs, Sequence):
-        specs = [specs]
-    return tuple(map(_resolve, specs or ()))
+    return tuple(map(_resolve, spec_list(specs)))
 
 
 def _resolve(spec: ConstraintSpec) -> Constraint:

@@ -21,6 +21,7 @@ from evosched.problems import Budget, SchedulingProblem, SearchOver, expected_sc
 from evosched.problems._objectives import resolve_objectives
 from evosched.problems._user_functions import figures_read
 
+_USUAL_ENCODING = (None, TwoWayList.name, TwoWayList)
 _CHECKPOINTS = 25
 _FEWEST_SCHEDULES = 20
 _MANY_TASKS, _MANY_SCHEDULES = 150, 20_000  # from here on, a search by windows pays
@@ -43,7 +44,7 @@ class Default(Memetic):
         kind = problem_kind(instance.problem)
         chosen = resolve_objectives(kind, objectives)
         figures = [chosen[0].name, *figures_read(kind, [chosen[0].function])]
-        usual = self.encoding in (None, TwoWayList.name, TwoWayList) and options.keys() <= {"checkpoints"}
+        usual = self.encoding in _USUAL_ENCODING and options.keys() <= {"checkpoints"}
         if not usual or len(chosen) > 1 or not DELAYING.isdisjoint(figures):
             return super().problem(instance, objectives, workers)
 
@@ -71,8 +72,7 @@ class Default(Memetic):
     def _evolve(self, problem: SchedulingProblem, seed: int) -> None:
         instance: Any = problem.instance
         names = [objective.name for objective in problem.objectives]
-        usual_encoding = self.encoding in (None, TwoWayList.name, TwoWayList)
-        if problem.plain and usual_encoding and not self._names_operators:
+        if problem.plain and self.encoding in _USUAL_ENCODING and not self._names_operators:
             if problem.n_obj > 1 and "makespan" in names:
                 start_from_simpler(Default(), problem, instance, "makespan", seed)
             elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
@@ -88,8 +88,8 @@ class Default(Memetic):
             usual["repair"] = [windows] * large + usual["repair"]
         return usual
 
-    def _population_for(self, problem: SchedulingProblem) -> int:
-        return int(min(max(1.6 * expected_schedules(problem) ** 0.45, 8), 1000, 8 + 20 * problem.space.size))
+    def _wanted_population(self, problem: SchedulingProblem) -> float:
+        return float(1.6 * expected_schedules(problem) ** 0.45)
 
 
 def start_from_simpler(
