@@ -149,3 +149,13 @@ def test_a_users_objective_or_constraint_keeps_the_same_search():
         return problem.encoding.name, {role: [*ran.values()] for role, ran in problem.tracker.called.items()}
 
     assert parts() == parts(objectives=length) == parts(constraints=lambda *_: 0)
+
+
+def test_a_users_function_may_prefer_a_dominated_mode():
+    def not_slow(instance, schedule):
+        return float(schedule.tasks[0].mode != "slow")
+
+    modes = [{"id": "fast", "duration": 2}, {"id": "slow", "duration": 3}]
+    instance = RcpspInstance.parse({"tasks": [{"id": "pour", "modes": modes}]})
+    for keywords in ({"objectives": not_slow}, {"constraints": not_slow}):
+        assert evosched.solve(instance, schedules=200, seed=1, **keywords).best.tasks[0].mode == "slow"

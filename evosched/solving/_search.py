@@ -5,6 +5,7 @@ import os
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from threading import Event
@@ -16,8 +17,9 @@ from pydantic import Field
 from evosched.algorithms import Algorithm
 from evosched.algorithms._registry import algorithm_for
 from evosched.algorithms.exact._algorithm import CpSat, refuse_unprovable
-from evosched.model import InputError, Instance, Result
+from evosched.model import Feature, InputError, Instance, Result
 from evosched.model._records import Record
+from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import RobustInstance
 from evosched.problems import Budget, SchedulingProblem
 from evosched.problems._objectives import ObjectiveSpec
@@ -66,8 +68,7 @@ def search(
         return search_in_two_steps(
             search, instance, chosen, **limits, **others, constraints=constraints, start_from=start_from
         )
-    problem = chosen.problem(instance, objectives)
-    problem.constrain(constraints)
+    problem = _problem_for(chosen, instance, objectives, constraints)
     usual = start_from is None and chosen.name == "default"
     start = baseline_start(problem) if usual else stored_start(problem, start_from)
     alone = isinstance(chosen, CpSat)
@@ -108,6 +109,16 @@ def search(
     proof.notes += start.notes
     run = {"algorithm": chosen.name, "seed": seed, "seconds": round(took, 4)}
     return result_of(problem, proof, found, run), problem
+
+
+def _problem_for(algorithm: Algorithm, instance: Instance, objectives: Any, constraints: Any) -> SchedulingProblem:
+    """A user's own objective or constraint may prefer any mode, so then none counts as dominated."""
+    problem = algorithm.problem(instance, objectives)
+    by_user = constraints or not problem.plain
+    if by_user and isinstance(instance, RcpspInstance) and Feature.MODES in instance.features:
+        problem = algorithm.problem(instance._with_timing(replace(instance._timing, every_mode=True)), objectives)
+    problem.constrain(constraints)
+    return problem
 
 
 def available_cores() -> int:

@@ -25,7 +25,7 @@ def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[
     budgets = {name: limits.budget for name, limits in timing.resources.items() if limits.budget is not None}
     # A shorter mode is no help to a task whose finish must wait, and may not be long enough to split.
     free = set(range(len(kept))) - {arc.target for arc in timing.arcs if arc.to_finish} - timing.splits.keys()
-    regular = set(objectives) <= OBJECTIVES.keys() - DELAYING and not any(timing.late)
+    regular = set(objectives) <= OBJECTIVES.keys() - DELAYING and not any(timing.late) and not timing.every_mode
     regular &= not timing.workers  # `_dominates` does not compare crews
     while True:
         spends = {

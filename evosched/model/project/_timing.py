@@ -107,6 +107,7 @@ class Timing:
     crewed: bool  # whether there are workers, of whom a task may get any
     unit: str = "period"  # what a message calls one
     horizon: int = 0  # no search looks beyond it
+    every_mode: bool = False  # whether a search tries dominated modes too
     now: int = 0
     finish_by: int | None = None  # of the whole project
     modes: list[tuple[ExecutionMode, ...]] = field(default_factory=list)
