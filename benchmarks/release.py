@@ -82,20 +82,21 @@ def rows(trees, options):
 
 
 def starting_rows(trees):
-    """`solve house` with an empty cache of kernels, and with a full one. Both trees have their bytecode."""
+    """A solve with an empty cache of kernels, and with a full one. Both trees have their bytecode."""
 
-    def seconds(tree, cache):
-        words, began = [sys.executable, "-m", "evosched", "solve", "house"], time.perf_counter()
+    def seconds(tree, source, cache):
+        words, began = [sys.executable, "-m", "evosched", "solve", source, "--seed", "1"], time.perf_counter()
         subprocess.run(words, cwd=tree, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True)
         return time.perf_counter() - began
 
     for tree in trees:
         compileall.compile_dir(Path(tree, "evosched"), quiet=1)
-    with tempfile.TemporaryDirectory() as cache:
-        first = [[seconds(tree, f"{cache}/{number}") for tree in trees] for number in range(2)]
-        later = [[seconds(tree, f"{cache}/0") for tree in trees] for _ in range(5)]
-    yield compared("`evosched solve house`, the first time, in seconds", first)
-    yield compared("the same later", later)
+    for source in ("house", "docs/cafe.xml", "renovation"):
+        with tempfile.TemporaryDirectory() as cache:
+            first = [[seconds(tree, source, f"{cache}/{number}") for tree in trees] for number in range(2)]
+            later = [[seconds(tree, source, f"{cache}/0") for tree in trees] for _ in range(3)]
+        yield compared(f"`evosched solve {source}`, the first time, in seconds", first)
+        yield compared("the same later", later)
 
 
 def compared(name, pairs):
@@ -107,7 +108,7 @@ if __name__ == "__main__":
     from benchmarks.common import parser_for, print_table
 
     parser = parser_for(__doc__)
-    parser.add_argument("commit", nargs="?", default="e6351e5")
+    parser.add_argument("commit", nargs="?", default="3054042")
     parser.add_argument("--rounds", type=int, default=9)
     parser.add_argument("--only", default="", help="the rows whose names hold this text, or start-up")
     options = parser.parse_args()
