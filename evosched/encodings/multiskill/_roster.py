@@ -110,13 +110,15 @@ class Roster(NamedTuple):
 
     @routine
     def clear(self) -> None:
+        self.bookings.clear()
+        if not self.general:
+            self.pools.clear()
+            return
         for task in range(len(self.booked)):
             self._change(task, True)
-        self.bookings.clear()
-        if self.general:
-            stretches = self.under_way.stretches
-            for row in range(len(stretches)):
-                self.bookings.add(stretches[row, 0], stretches[row, 1], stretches[row, 2])
+        stretches = self.under_way.stretches
+        for row in range(len(stretches)):
+            self.bookings.add(stretches[row, 0], stretches[row, 1], stretches[row, 2])
 
     @routine
     def place(self, task: int, ready: int, duration: int) -> int:
@@ -170,7 +172,8 @@ class Roster(NamedTuple):
 
     @inlined
     def needs_of(self, task: int) -> range:
-        return range(self.tables.first[self.line[task]], self.tables.last[self.line[task]])
+        line = self.line[np.uint32(task)]
+        return range(self.tables.first[line], self.tables.last[line])
 
     @inlined
     def unavailable(self, task: int) -> Any:
@@ -200,7 +203,8 @@ class Roster(NamedTuple):
                 start, until = self.availability.steady(task, start)
                 if best < NEVER and start > self.latest_start[task] and not self.backward[0]:
                     break
-            following = self._opening(task, start, duration, until)
+            following, tested = self._opening(task, start, duration, until)
+            start = following if tested and best == NEVER else start
             if following == start:
                 self.start[task], self.finish[task], entry = start, start + duration, bookings.after(start)
                 simple = best == NEVER and self._runs_through(task)
@@ -223,20 +227,24 @@ class Roster(NamedTuple):
             put(bookings.fixed, self.owner[task], crew)
 
     @inlined
-    def _opening(self, task: int, start: int, duration: int, until: int) -> int:
-        """A time from `start` on before which the task cannot start. Nothing makes it pause before `until`."""
+    def _opening(self, task: int, start: int, duration: int, until: int) -> tuple[int, bool]:
+        """A time from `start` on before which the task cannot start, and whether that time has passed the same tests.
+
+        Nothing makes the task pause before `until`.
+        """
         fixed, line, length, last = get(self.bookings.fixed, task), self.line[task], duration, until - duration + 1
         if self.equipped:
             later = self.activities.next_start(line, start, 0, duration, start, min(start + duration, until))
             if later:
-                return int(min(later, last if start < last else until))
+                return int(min(later, last if start < last else until)), False
         if self.general and start >= last:
             length, last = 1, NEVER
             start = max(self.pools.blocked_until(line, start, until), start) if start < self.pooled_until else start
         if start < self.pooled_until:
             last = min(last, self.pooled_until) if self.general else last
             start = self.pools.first_fit(line, length, start, last if self.general else NEVER)
-        return int(min(self.bookings.released(fixed, start, length) if fixed else start, last))
+        found = min(self.bookings.released(fixed, start, length) if fixed else start, last)
+        return int(found), found == start and start < min(last, until - duration + 1) and not self.equipped
 
     @inlined
     def _forced(self, task: int) -> Any:
@@ -277,6 +285,7 @@ class Roster(NamedTuple):
                 self.bookings.add(task, begin, end)
             if begin < self.pooled_until:
                 self.pools.change(line, begin, end, undo)
+                self.pools.begin[line], self.pools.stop[line] = begin, end
             if self.equipped:
                 self.activities.change(line, worked, duration, begin, end, undo)
             worked, begin = worked + end - begin, end
