@@ -27,14 +27,16 @@ def build(instance):
     """The plan ends at the deadline: a later end never lowers a buffer, and what is held to the end overlaps anyway."""
     model, network, deadline = cp_model.CpModel(), instance.network, instance.deadline
     durations = instance.durations
-    heads, tails = network.heads(durations, instance.releases), network.tails(durations)
-    floats = [deadline - tail - duration - head for head, tail, duration in zip(heads, tails, durations, strict=True)]
-    starts = [model.new_int_var(head, head + room, "") for head, room in zip(heads, floats, strict=True)]
+    earliest, tails = network.earliest_starts(durations, instance.releases), network.tails(durations)
+    floats = [
+        deadline - tail - duration - first for first, tail, duration in zip(earliest, tails, durations, strict=True)
+    ]
+    starts = [model.new_int_var(first, first + room, "") for first, room in zip(earliest, floats, strict=True)]
     buffers = [model.new_int_var(0, room, "") for room in floats]
     intervals = []
     for task, (start, duration, buffer) in enumerate(zip(starts, durations, buffers, strict=True)):
         following = [starts[other] for other in network.successors[task]] or [deadline]
-        stop = model.new_int_var(heads[task] + duration, deadline - tails[task], "")
+        stop = model.new_int_var(earliest[task] + duration, deadline - tails[task], "")
         model.add_min_equality(stop, following)
         model.add(start + duration + buffer == stop)
         if instance.hold_resources:

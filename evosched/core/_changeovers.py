@@ -53,12 +53,12 @@ class Changeovers(NamedTuple):
             for resource in resources:
                 holders[resource].append(holding)
         gap = np.array([timing.resources[name].changeover for name in names], np.int32)
-        fixed = [holding for holding, one in enumerate(holdings) if one.span]
+        fixed = {holding: one.span for holding, one in enumerate(holdings) if one.span}
         last, room = np.full(len(holdings) + 1, -1, np.int32), len(fixed) + horizon * bool(holdings)
         previous, (begin, stop) = np.arange(1, room + 1, dtype=np.int32), np.zeros((2, room), np.int32)
-        last[fixed], last[-1], previous[: len(fixed)] = range(len(fixed)), len(fixed), -1
-        for stretch, holding in enumerate(fixed):
-            begin[stretch], stop[stretch] = holdings[holding].span or ()
+        last[list(fixed)], last[-1], previous[: len(fixed)] = range(len(fixed)), len(fixed), -1
+        for stretch, span in enumerate(fixed.values()):
+            begin[stretch], stop[stretch] = span
         tables = Links.of(held), Links.of(holders), np.array(setting, np.int32), gap.shape[1], gap.reshape(len(gap), -1)
         return cls(*tables, Calendars.of([timing.project_time], horizon), 2 * horizon, last, previous, begin, stop)
 

@@ -16,7 +16,7 @@ from pydantic import Field
 
 from evosched.algorithms import Algorithm
 from evosched.algorithms._registry import algorithm_for
-from evosched.algorithms.exact._algorithm import CpSat, refuse_unprovable
+from evosched.algorithms.exact._solve import CpSat, refuse_unprovable
 from evosched.model import Feature, InputError, Instance, Result
 from evosched.model._records import Record
 from evosched.model.rcpsp import RcpspInstance

@@ -1,5 +1,5 @@
 """Proofs, by propagation and by CP-SAT. OR-Tools, the extra `exact`, is imported only when a model is built."""
 
-from evosched.algorithms.exact._algorithm import CpSat
+from evosched.algorithms.exact._solve import CpSat
 
 __all__ = ["CpSat"]

@@ -1,17 +1,22 @@
-"""One exact search: an instance and an objective in; a status, a bound and a checked schedule out."""
+"""`cp-sat`, and one exact search: an instance and an objective in; a status, a bound and a checked schedule out."""
 
 import math
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
+import numpy as np
+from pydantic import Field
+
+from evosched.algorithms._base import Algorithm, Samplings
 from evosched.algorithms.exact._runs import Runs
 from evosched.encodings._time_goals import DELAYING
 from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Instance, Schedule
-from evosched.model._errors import unknown
+from evosched.model._errors import quote, unknown
 from evosched.model._kinds import problem_kind
 from evosched.model._verify import same_figure
 from evosched.model.project._instance import ProjectInstance
+from evosched.problems import SchedulingProblem
 
 _PROBLEMS = ("rcpsp", "multiskill")
 _SUPPORTED = {
@@ -22,6 +27,39 @@ _SUPPORTED = {
     *(Feature.KEEP_DUE, Feature.TEAMS, Feature.PARTIAL_DEMANDS, Feature.SPLITS, Feature.CHANGEOVERS),
 }
 _TIDY_SHARE, _TIDY_SECONDS = 0.1, 0.3
+
+
+class CpSat(Algorithm):
+    """OR-Tools' exact solver, from a sampled schedule. It needs the extra `exact`, and stops only at a time limit."""
+
+    name = "cp-sat"
+
+    stop_at_bound: Annotated[bool, Algorithm.model_fields["stop_at_bound"]] = True
+    samples: Annotated[int, Field(ge=1, le=1_000_000, description="Schedules, from the best of which it starts.")] = 1
+    sampling: Samplings = None
+
+    def problem(self, instance: Instance, objectives: Any = None, workers: int = 1) -> SchedulingProblem:
+        problem = super().problem(instance, objectives, workers)
+        refuse_unprovable(problem)
+        return problem
+
+    def search(self, problem: SchedulingProblem, seed: int) -> None:
+        """Only the start. CP-SAT's schedules are no genomes, so `solve` takes over from here, as it does to prove."""
+        problem.measure(self.toolkit(problem).sample(self.samples, np.random.default_rng(seed)))
+
+
+def refuse_unprovable(problem: SchedulingProblem) -> None:
+    """Raise an `InputError` unless CP-SAT is there, and its model is the whole of this problem."""
+    if problem.n_obj > 1:
+        raise InputError(f"CP-SAT proves one objective, not a front of {problem.n_obj}")
+    if problem.constraints:
+        raise InputError(f"CP-SAT has no model of your constraint {quote(problem.constraints[0].name)}")
+    if problem.objectives[0].function:
+        raise InputError(f"CP-SAT has no model of your objective {quote(problem.objectives[0].name)}")
+    if problem.instance.problem == "staffing":
+        require_ortools()
+    else:
+        exact_instance(problem.instance, problem.objectives[0].name)
 
 
 class Exact(NamedTuple):

@@ -12,8 +12,10 @@ import numpy as np
 
 from evosched.core._calendars import MIRROR, Calendars, Numbering
 from evosched.core._links import NEVER
+from evosched.core._profile import Profile
+from evosched.core._project import Demands
 from evosched.core.compiler import inlined, routine
-from evosched.core.compiler.worker_sets import get, nobody, pack
+from evosched.core.compiler.worker_sets import get, nobody, pack, unpack
 from evosched.encodings.multiskill._workforce import Workforce
 from evosched.model.multiskill._staffing import Absences, not_lent
 from evosched.model.project._worktime import ALWAYS, WorkTime
@@ -135,7 +137,8 @@ class UnderWay(NamedTuple):
         groups.append([need for task, own in needs.items() if not tasks[task].staff for need in own])
         rows = [(task, *stretch) for task in needs for stretch in timing.started[task].stretches]
         if timing.settings:  # a finished task has left its crew with its setting
-            rows += [(task, *[timing.started[task].finish] * 2) for task in needs if not timing.started[task].stretches]
+            done = {task: timing.started[task].finish for task in needs if not timing.started[task].stretches}
+            rows += [(task, finish, finish) for task, finish in done.items()]
         rows += [(task, mirror - end, mirror - begin) for task, begin, end in rows]
         return cls(
             np.array([task in timing.started for task in workforce.owners], np.uint8),
@@ -143,3 +146,17 @@ class UnderWay(NamedTuple):
             np.array([need for group in groups for need in group], np.uint32),
             np.array(rows, np.int64).reshape(-1, 3),
         )
+
+
+def pool_profile(workforce: Workforce, periods: int, availability: Availability | None) -> Profile:
+    """Each pool is a resource, of which there are as many as are not absent."""
+    uses = [dict(enumerate(row)) for row in workforce.pool_uses.tolist()]
+    profile = Profile.of(Demands.of(uses, dict(enumerate(pool.size for pool in workforce.pools)), False), periods)
+    if availability is not None and len(availability.absent.time) > 2:
+        absent = unpack(availability.absent.workers)[:-1]
+        lengths = np.diff(availability.absent.time.clip(max=profile.stride))
+        for row, pool in enumerate(workforce.pools):
+            workers = workforce.renumbered(pool.workers)
+            present = np.minimum([(workers & ~off).bit_count() for off in absent], profile.capacity[row])
+            profile.free[row * profile.stride :][: profile.stride] = np.repeat(present, lengths)
+    return profile

@@ -17,7 +17,7 @@ _ONE = np.uint64(1)
 class Bookings(NamedTuple):
     """Entries are in order of their ends. Entry 0 comes before all others, and the one after the last ends NEVER."""
 
-    count: np.ndarray  # one cell: the number of entries
+    entries: np.ndarray  # one cell: how many there are
     longest: np.ndarray  # one cell: the length of the longest
     begin: np.ndarray
     end: np.ndarray
@@ -28,20 +28,20 @@ class Bookings(NamedTuple):
 
     @classmethod
     def of(cls, tasks: int, stretches: int, sets: np.dtype) -> "Bookings":
-        count, longest = np.ones((2, 1), np.int64)
+        entries, longest = np.ones((2, 1), np.int64)
         begin, end = np.zeros((2, stretches + 2), np.int32)
         end[0] = -1
         task, near = np.zeros((2, stretches + 3), np.uint32)
-        return cls(count, longest, begin, end, task, np.zeros(tasks, sets), np.zeros(tasks, sets), near)
+        return cls(entries, longest, begin, end, task, np.zeros(tasks, sets), np.zeros(tasks, sets), near)
 
     @inlined
     def clear(self) -> None:
-        self.count[0], self.longest[0], self.end[1] = 1, 0, NEVER
+        self.entries[0], self.longest[0], self.end[1] = 1, 0, NEVER
 
     @inlined
     def add(self, task: int, begin: int, end: int) -> None:
-        here = np.uint64(self.count[0])
-        self.count[0] += 1
+        here = np.uint64(self.entries[0])
+        self.entries[0] += 1
         self.longest[0], self.end[here + _ONE] = max(self.longest[0], end - begin), NEVER
         while self.end[here - _ONE] >= end:
             self._move(here - _ONE, here)
@@ -50,14 +50,14 @@ class Bookings(NamedTuple):
 
     @inlined
     def remove(self, entry: int) -> None:
-        for later in range(entry, self.count[0]):
+        for later in range(entry, self.entries[0]):
             self._move(later + 1, later)
-        self.count[0] -= 1
+        self.entries[0] -= 1
 
     @inlined
     def after(self, time: int) -> np.uint64:
         """The first entry that ends after `time`."""
-        low, entries = 0, self.count[0]
+        low, entries = 0, self.entries[0]
         while entries > 1:
             half = entries >> 1
             low += half * (self.end[np.uint64(low + half)] <= time)

@@ -7,10 +7,9 @@ import numpy as np
 from evosched.core._calendars import LINE
 from evosched.core._links import NEVER
 from evosched.core._profile import Profile
-from evosched.core._project import Demands
 from evosched.core.compiler import inlined, routine
-from evosched.core.compiler.worker_sets import get, nobody, put, size, toggle, unpack, weight_of
-from evosched.encodings.multiskill._availability import Availability, UnderWay
+from evosched.core.compiler.worker_sets import get, nobody, put, size, toggle, weight_of
+from evosched.encodings.multiskill._availability import Availability, UnderWay, pool_profile
 from evosched.encodings.multiskill._bookings import Bookings, WorkerChangeovers
 from evosched.encodings.multiskill._matching import Matching, match
 from evosched.encodings.multiskill._pausing import best_finish, crew_without
@@ -78,16 +77,19 @@ class Roster(NamedTuple):
                 names = [workforce.instance.workers[worker].id for worker in workforce.order]
                 rules |= {"has_changeovers": True, "changeovers": WorkerChangeovers.of(timing, names)}
         until = min(horizon * (LINE if layout.general else 1), _MOST_CELLS) if workforce.pools else 0
+        start, finish, booked = np.zeros((3, tasks), np.int32)
         return cls(
             tables,
             activities.mode if layout.general or layout.modes else np.arange(tasks, dtype=np.uint32),
             Matching.of(tables.headcount, tables.pool),
             Bookings.of(tasks, stretches, tables.pool.dtype),
-            _pool_profile(workforce, until and until + 2 * max(durations), rules.get("availability")),
+            pool_profile(workforce, until and until + 2 * max(durations), rules.get("availability")),
             until,
             0 if "changeovers" in rules else reach,  # a hand-over could leave too little time to change over
             np.zeros_like(tables.pool),
-            *np.zeros((3, tasks), np.int32),
+            start,
+            finish,
+            booked,
             modes=resources if layout.modes else None,
             general=layout.general,
             **rules,
@@ -151,7 +153,7 @@ class Roster(NamedTuple):
 
     @routine
     def unplace(self, task: int) -> None:
-        for entry in range(self.bookings.count[0] - 1 if self.booked[task] else 0, 0, -1):
+        for entry in range(self.bookings.entries[0] - 1 if self.booked[task] else 0, 0, -1):
             if self.bookings.task[entry] == task:
                 self.bookings.remove(entry)
         self._change(task, True)
@@ -277,7 +279,7 @@ class Roster(NamedTuple):
     def _change(self, task: int, undo: bool) -> None:
         """Book each of the task's stretches, or give back what they take of the pools and the resources."""
         crew, line, duration, worked = get(self.bookings.team, task), self.line[task], self.booked[task], 0
-        begin, end = np.int64(self.start[task]), np.int64(self.finish[task])
+        begin, end = self.start[task] + 0, self.finish[task] + 0  # as wide as the times that replace them
         while worked < duration:
             if self.general and end - begin != duration:
                 begin, end, _ = self.availability.stretch(task, crew, begin, duration - worked)
@@ -294,17 +296,3 @@ class Roster(NamedTuple):
         if self.equipped and undo:
             self.activities.profile.stop[line] = 0
         self.booked[task] *= not undo
-
-
-def _pool_profile(workforce: Workforce, periods: int, availability: Availability | None) -> Profile:
-    """Each pool is a resource, of which there are as many as are not absent."""
-    uses = [dict(enumerate(row)) for row in workforce.pool_uses.tolist()]
-    profile = Profile.of(Demands.of(uses, dict(enumerate(pool.size for pool in workforce.pools)), False), periods)
-    if availability is not None and len(availability.absent.time) > 2:
-        absent = unpack(availability.absent.workers)[:-1]
-        lengths = np.diff(availability.absent.time.clip(max=profile.stride))
-        for row, pool in enumerate(workforce.pools):
-            workers = workforce.renumbered(pool.workers)
-            present = np.minimum([(workers & ~off).bit_count() for off in absent], profile.capacity[row])
-            profile.free[row * profile.stride :][: profile.stride] = np.repeat(present, lengths)
-    return profile

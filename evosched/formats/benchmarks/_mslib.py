@@ -72,11 +72,11 @@ def _read_needs(modules: dict[str, Tokens], task: dict[str, Any], skills: list[s
     """A task's row of levels has one for each worker needed, skill after skill, or -1 if it needs nobody."""
     name = f"task {task['id']}"
     needs = {skill: modules[_NEEDS].number(f"the need of {name} for skill {skill}") for skill in skills}
-    task["needs"] = {skill: heads for skill, heads in needs.items() if heads}
+    task["needs"] = {skill: headcount for skill, headcount in needs.items() if headcount}
     if levels := modules.get(_NEED_LEVELS):
         if not task["needs"]:
             levels.number(f"the level of {name}, which needs nobody,", -1, 0)
         task["levels"] = {
-            skill: [levels.number(f"a level that {name} needs in skill {skill}") for _ in range(heads)]
-            for skill, heads in task["needs"].items()
+            skill: [levels.number(f"a level that {name} needs in skill {skill}") for _ in range(headcount)]
+            for skill, headcount in task["needs"].items()
         }

@@ -67,10 +67,10 @@ class HuGenerator(Generator):
     def _needs(self, wanted: np.ndarray, pools: list[int], rng: np.random.Generator) -> dict[str, int]:
         """Random needs. While the whole workforce falls short, the largest of those at fault is cut by one."""
         skills = np.flatnonzero(wanted).tolist()
-        heads = rng.integers(1, self.largest_need + 1, len(skills)).tolist()
-        while short := shortfall([(count, pools[skill]) for count, skill in zip(heads, skills, strict=True)])[0]:
-            heads[max(short, key=heads.__getitem__)] -= 1
-        return {f"F{skill + 1}": count for count, skill in zip(heads, skills, strict=True) if count}
+        counts = rng.integers(1, self.largest_need + 1, len(skills)).tolist()
+        while short := shortfall([(count, pools[skill]) for count, skill in zip(counts, skills, strict=True)])[0]:
+            counts[max(short, key=counts.__getitem__)] -= 1
+        return {f"F{skill + 1}": count for count, skill in zip(counts, skills, strict=True) if count}
 
 
 def _filled(cells: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:

@@ -99,7 +99,7 @@ class MultiskillInstance(ResourceInstance):
     @cached_property
     def _runnable(self) -> list[list[int]]:
         """For each task, the numbers of the modes that the capacities allow and that can be staffed."""
-        check, fitting = StaffingCheck(self._timing, self.skills), ResourceInstance._runnable.func(self)
+        check, fitting = StaffingCheck(self._timing, self.skills), self._fitting_modes()
         return [
             check.staffable(task, {mode: self._asked[task][mode] for mode in modes}, self._earliest_starts[task])
             for task, modes in enumerate(fitting)

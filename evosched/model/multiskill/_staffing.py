@@ -152,8 +152,8 @@ def assumed_crews(timing: Timing, qualified: Qualifications) -> dict[int, list[i
         chosen = iter(cheapest_crew(together, costs))
         return {task: [next(chosen) for count, _ in own for _ in range(count)] for task, own in demands.items()}
     crews = {}
-    for task, own in demands.items():
-        crews[task] = cheapest_crew(own, costs)
+    for task in demands:
+        crews[task] = cheapest_crew(demands[task], costs)
         for worker in crews[task]:
             costs[worker] += _SHARED
     return crews

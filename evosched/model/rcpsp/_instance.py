@@ -104,6 +104,9 @@ class ResourceInstance(ProjectInstance):
 
     @cached_property
     def _runnable(self) -> list[list[int]]:
+        return self._fitting_modes()
+
+    def _fitting_modes(self) -> list[list[int]]:
         """For each task, the numbers of the modes that the capacities ever allow."""
         timing, found = self._timing, []
         most = {name: limits.most for name, limits in timing.resources.items() if limits.steps}

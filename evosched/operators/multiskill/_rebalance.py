@@ -50,14 +50,14 @@ class Rebalance(Mutation):
         encoding = problem.encoding
         if "cost" not in encoding.objectives or not problem.instance.priced or not encoding.workforce.needs:
             return genomes.copy()
-        tables, places = encoding.workforce.tables, (encoding.width, encoding.preferences.start, encoding.waits.start)
-        pool = tables.pool.view(np.int32).reshape(len(tables.pool), -1)
-        scratch = (
-            *np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64),
-            np.zeros(len(tables.rate), np.int64),
+        workforce, tables = encoding.workforce, encoding.workforce.tables
+        need, worker = np.zeros((2, len(tables.owner) + tables.headcount.sum()), np.int64)
+        work = _Workloads(
+            *(encoding.width, encoding.preferences.start, encoding.waits.start, len(problem.instance.network)),
+            *(tables.work, workforce.mode_genes, workforce.qualified[0], workforce.qualified[1]),
+            *(tables.pool.view(np.int32).reshape(len(tables.pool), -1), tables.rate / tables.rate.max()),
+            *(need, worker, np.zeros(len(tables.rate), np.int64)),
         )
-        needs = len(problem.instance.network), tables.work, encoding.workforce.mode_genes, *encoding.workforce.qualified
-        work = _Workloads(*places, *needs, pool, tables.rate / tables.rate.max(), *scratch)
         mutants, tracker, price = genomes.copy(), problem.tracker, _STEP_MICROSECONDS / encoding.microseconds
         allowed = min(max(tracker.left - 1, 0) / price, 2.0**62)
         steps = _rebalance_all(work, mutants, self.chance, self.steps, int(allowed), streams(rng))
