@@ -137,7 +137,7 @@ def test_a_project_with_no_schedule_is_refused_with_a_proof():
         ("house", {"prove": True, "objectives": [lambda instance, plan: 0]}, "no model of your objective"),
         ("house", {"prove": True, "constraints": [lambda instance, plan: 0]}, "no model of your constraint"),
         ("house", {"algorithm": "cp-sat", "schedules": 100}, "give it a time limit"),
-        ("he-4", {"prove": True}, "solves rcpsp and multiskill, not robust"),
+        ("he-4", {"prove": True}, "solves rcpsp, multiskill and staffing, not robust"),
     ],
 )
 def test_what_cp_sat_has_no_model_of_is_refused(name, settings, message):
