@@ -13,6 +13,7 @@ from benchmarks.common import parser_for, print_table
 from benchmarks.cpsat.robust import solve as cp_sat
 from evosched.experiments import simulate
 from evosched.formats.generators import generate
+from evosched.model.rcpsp import critical_path
 from evosched.problems import Robust
 
 PUBLIC = ("j30/j3013_1", "j60/j6025_1", "j120/j12011_1")
@@ -160,7 +161,42 @@ def promises(data, chances=(0.8, 0.95), algorithms=("default", "stc", "critical-
         table(f"--on-time {chance} in 2 s", columns, (row(name, runs) for name in algorithms))
 
 
-PARTS = {part.__name__: part for part in (optima, exact, rivals, speed, stability, clinic, promises)}
+def examples(data):
+    def row(file):
+        instance = evosched.read(file, on_time=0.9)
+        result = solve(instance, schedules=2000)
+        kept = 1 - simulate(instance, result, runs=100_000, seed=7).deadline_miss_probability
+        return [instance.name, result.promise, 100 * kept]
+
+    files = ["renovation", "bridge", "web-shop", *(data / "plans").glob("residential.xml")]
+    table("--on-time 0.9 in 2,000 schedules", ["Plan", "Promise", "On time in 100,000 fresh runs, %"], map(row, files))
+
+
+def policies(data):
+    """The first file of every sixth class of J120. All three lists meet the same 2,000 fresh scenarios."""
+
+    def excesses(file, distribution):
+        instance = evosched.read(file, distribution=distribution, deadline=2000)
+        found = solve(instance, objectives="expected-makespan", schedules=25_000)
+        certain = shortest[file]
+        plans = [(found, None), (certain, "LFT"), (certain, None)]
+        runs = [simulate(instance, plan, runs=2000, seed=7, policy="asap", rule=rule) for plan, rule in plans]
+        return [100 * (it.mean / critical_path(instance) - 1) for it in runs]
+
+    def row(distribution):
+        ours, *theirs = np.array([excesses(file, distribution) for file in files]).T
+        wins = [f"{np.count_nonzero(ours < other)} of {len(files)}" for other in theirs]
+        return [distribution, ours.mean(), *(other.mean() for other in theirs), *wins]
+
+    files = [data / "psplib" / "j120" / f"j120{number}_1.sm" for number in range(1, 61, 6)]
+    shortest = {file: solve(evosched.read(file), schedules=25_000) for file in files}
+    columns = ["Durations", "default", "LFT", "Shortest schedule's list", "Beats LFT", "Beats that list"]
+    table("Expected makespan, % above the critical path", columns, map(row, ("U2", "exponential")))
+
+
+PARTS = {
+    part.__name__: part for part in (optima, exact, rivals, speed, stability, clinic, promises, examples, policies)
+}
 
 if __name__ == "__main__":
     parser = parser_for(__doc__)

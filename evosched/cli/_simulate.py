@@ -113,12 +113,15 @@ def _risk(text: str) -> dict[str, Any]:
 
 def _summary(simulation: Any, timeline: Any) -> str:
     from evosched.cli._summary import aligned
-    from evosched.reports._robust_sections import cost_sentence, due_table, risk_table
+    from evosched.reports._robust_sections import cost_figures, due_table, risk_table
 
     def share(value: float, interval: tuple[float, float]) -> str:
         return f"{value:.1%} ({interval[0]:.1%} to {interval[1]:.1%})"
 
-    it, when, (low, high) = simulation, timeline.moment, simulation.instability_interval
+    def when(time: float) -> str:
+        return str(timeline.with_unit(timeline.moment(time)))
+
+    it, (low, high) = simulation, simulation.instability_interval
     figures = {
         "some start or the end slips": share(it.slip_probability, it.slip_interval),
         f"ends after the planned end, {when(it.end)}": share(it.late_probability, it.late_interval),
@@ -128,12 +131,11 @@ def _summary(simulation: Any, timeline: Any) -> str:
         figures[f"ends after the deadline, {when(it.deadline)}"] = missed
     figures["instability"] = f"{it.instability:.2f} ({low:.2f} to {high:.2f})"
     figures["finish"] = ", ".join(f"{name.upper()} {when(time)}" for name, time in it.percentiles.items())
-    figures["mean finish"] = f"{when(it.mean)}" + (f" ({timeline.length(it.mean)})" if timeline.calendar else "")
-    if it.cost:
-        figures["cost"] = cost_sentence(it.cost)
+    figures["mean finish"] = when(it.mean)
+    figures |= {f"cost, {name}": text for name, text in cost_figures(it.cost).items()} if it.cost else {}
     settings = ", ".join(filter(None, (it.distribution, it.policy, it.rule)))
     lines = [f"{it.instance}: {it.runs:,} runs, {settings}, seed {it.seed}", ""]
-    lines += aligned(["figure", "estimate (95% interval)"], list(figures.items()))
+    lines += aligned(["figure", "estimate (95% interval)"], list(figures.items()), 100)
     for table in filter(None, (due_table(it, timeline), risk_table(it, timeline))):
         lines += ["", *aligned(table.columns, [list(map(str, row)) for row in table.rows])]
     late = [(task, [f"{task.delay_probability:.1%}", f"{task.mean_delay:.2f}"]) for task in it.late_tasks]

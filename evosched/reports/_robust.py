@@ -38,7 +38,7 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
         booked=held_spans(placed, limits) if instance.hold_resources else None,
         marks=marks,
         details=lambda task: _details(instance, layout, task),
-        columns={"buffer": lambda entry: entry.buffer},
+        columns={"buffer": lambda entry: entry.buffer} | _further_columns(instance, schedule),
     )
     if risk := schedule.risk:
         when = layout.timeline.when(end if due is None else due)
@@ -46,8 +46,9 @@ def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
         if schedule.policy:
             found.lead = (
                 f"Under the {schedule.policy} policy each task starts as soon as it can, and the mean makespan is "
-                f"{layout.timeline.length(risk.mean or 0)}. The times below show the order, under planned durations."
+                f"{layout.timeline.length(round(risk.mean or 0, 1))}. The times show the order, with planned durations."
             )
+        found.lead += _due_chances(risk, layout.timeline)
         found.figures |= _risk_figures(schedule, risk, due in (None, end))
         found.findings[:0] = _findings(instance, layout, risk)
         times = {mark.label: layout.timing.periods(int(mark.time)) for mark in marks}
@@ -85,6 +86,25 @@ def _lead(instance: RobustInstance, risk: Risk, when: str) -> str:
         else (f"The chance of keeping the deadline, {when},")
     )
     return f"{what} is {kept:.1%} ({1 - high:.1%} to {1 - low:.1%}) in {risk.runs:,} fresh runs."
+
+
+def _due_chances(risk: Risk, timeline: Timeline) -> str:
+    """The tasks' and projects' own dates that are least likely to be kept."""
+    dates = sorted(
+        (date for date in risk.due_dates or () if date.id or date.project), key=lambda date: date.probability
+    )
+    parts = [
+        f"“{date.name or date.id or date.project}” by {timeline.with_unit(timeline.moment(date.time))} is "
+        f"{chance(date.probability)}"
+        for date in dates
+    ]
+    return f" The chance of finishing {listing(parts, _NAMED, '; ')}." if parts else ""
+
+
+def _further_columns(instance: RobustInstance, schedule: RobustSchedule) -> dict[str, Any]:
+    names = {worker.id: worker.name or worker.id for worker in instance.workers}
+    staff = {"staff": lambda entry: ", ".join(f"{names[post.worker]} ({post.skill})" for post in entry.staff)}
+    return (staff if names else {}) | ({"rank": lambda entry: entry.rank} if schedule.policy else {})
 
 
 def _details(instance: RobustInstance, layout: Layout, task: int) -> str:

@@ -38,8 +38,9 @@ def risk_sections(risk: Risk, timeline: Timeline) -> list[Section]:
     if dues := due_table(risk, timeline):
         sections.append(Section("Due dates and deadlines", ["The share of the runs that keep each date."], dues))
     if risk.cost:
-        sentences = [f"Cost: {cost_sentence(risk.cost)}.", "P80 is the cost that four runs in five stay within."]
-        sections.append(Section("What it may cost", sentences))
+        figures = cost_figures(risk.cost)
+        sentence = "Rates count for as long as tasks take. P80 is the cost that four runs in five stay within."
+        sections.append(Section("What it may cost", [sentence], Table(list(figures), [list(figures.values())], {})))
     if risks := risk_table(risk, timeline):
         sentence = (
             "P80 is the finish that four runs in five keep. Each figure is how much lower it would be without that "
@@ -79,7 +80,7 @@ def risk_table(risk: Risk, timeline: Timeline) -> Table | None:
     return Table(columns, [row[: len(columns)] for row in rows], {}) if rows else None
 
 
-def cost_sentence(cost: CostSpread) -> str:
+def cost_figures(cost: CostSpread) -> dict[str, str]:
     digits = 0 if cost.mean >= 1000 else 2
     figures = {"planned": cost.planned, "mean": cost.mean} | {name.upper(): x for name, x in cost.percentiles.items()}
-    return ", ".join(f"{name} {figure:,.{digits}f}" for name, figure in figures.items())
+    return {name: f"{figure:,.{digits}f}" for name, figure in figures.items()}

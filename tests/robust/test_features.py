@@ -122,6 +122,9 @@ def test_simulate_replays_the_flags_and_speaks_in_dates(tmp_path):
     ("task", "words"),
     [
         ({"duration": 1, "after": [{"task": "a", "max_lag": 2}]}, "robust does not support maximum lags"),
+        ({"duration": 1, "release": 2, "after": [{"task": "a", "max_lag": 0}]}, "robust does not support maximum lags"),
+        ({"modes": [{"duration": 1}, {"duration": 2}], "optimistic": 1, "pessimistic": 3}, "give a sigma such as 20%"),
+        ({"duration": 1, "optimistic": 1, "likely": 4, "pessimistic": 3}, "likely 4 must lie from optimistic 1"),
     ],
 )
 def test_what_robust_lacks_is_refused_by_name(task, words):

@@ -21,7 +21,7 @@ from evosched.encodings.robust._risk import (
     task_names,
     wilson,
 )
-from evosched.encodings.robust._simulation import FINISH, TOTAL
+from evosched.encodings.robust._simulation import FINISH, SLIP, TOTAL
 from evosched.encodings.robust._workspace import FIT_PASSES
 
 __all__ = ["PolicyList", "StartTimes"]

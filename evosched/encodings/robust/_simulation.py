@@ -131,7 +131,7 @@ def _prepare(it: Simulator, plan: np.ndarray, priority: np.ndarray) -> None:
     for segment in range(len(it.order)):
         own = it.segments[segment]
         it.planned[segment] = plan[own[_TASK]] + own[_OFFSET]
-        it.priority[segment] = priority[own[_TASK]] + own[_OFFSET]
+        it.priority[segment] = priority[own[_TASK]] + own[_OFFSET] * (it.policy == AS_PLANNED)
         it.due[segment] = it.planned[segment] if it.policy == AS_PLANNED else 0.0
         if it.general:
             if own[_FOLLOWS] or it.progress[own[_TASK], 0] >= 0:

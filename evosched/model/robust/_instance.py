@@ -120,8 +120,11 @@ class RobustInstance(ResourceInstance):
 
     @cached_property
     def _due(self) -> int | None:
-        """The tick by which the work should end. With only a chance given, the project's `finish_by` is that."""
-        return self._timing.finish_by if self.deadline is None else deadline_tick(self, self.deadline)
+        """The tick by which the work should end. Without a deadline it is `finish_by`, unless that is past saving."""
+        if self.deadline is not None:
+            return deadline_tick(self, self.deadline)
+        limit = self._timing.finish_by
+        return None if limit is None or any(task.finish > limit for task in self._timing.started.values()) else limit
 
     @cached_property
     def _last_end(self) -> int:

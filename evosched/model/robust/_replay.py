@@ -73,7 +73,8 @@ class Replay:
 
         def priority(one: int) -> int:
             segment = work.segments[one]
-            return -1 if one in work.followers or one in timing.started else places[segment.task] + segment.offset
+            under_way = one in work.followers or one in timing.started
+            return -1 if under_way else places[segment.task] + (0 if order else segment.offset)
 
         self._rank = {one: rank for rank, one in enumerate(sorted(work.segment_order, key=priority))}
         listed = [task for task in order if priority(task) >= 0]
