@@ -144,7 +144,8 @@ def _checked(instance: ProjectInstance, plan: Schedule | Result) -> Schedule:
         bare, last = bare.replace(risk=None), max(instance._timing.periods(instance._last_end), bare.end)
         deadline = instance.deadline or (last if instance._due is None else instance._timing.periods(instance._due))
         judge = instance.replace(on_time=None, deadline=deadline) if instance.on_time else instance
-    faults = certain_audit(judge, bare).violations if judge.problem == "multiskill" else check(judge, bare)
+    unbuffered = isinstance(bare, RobustSchedule) and judge.problem != "robust"
+    faults = certain_audit(judge, bare).violations if unbuffered else check(judge, bare)
     if faults:
         raise InputError(f"the plan does not fit the instance: {listing(faults, 3, '; ')}")
     return bare

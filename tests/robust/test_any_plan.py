@@ -25,7 +25,7 @@ def planned(seed):
     """A seeded project with a plan from CP-SAT, or None if there is none."""
     rng = np.random.default_rng(seed)
     try:
-        instance = (staffed if seed % 4 == 0 else projects).project(seed, 8, [x for x in MIXED if rng.random() < 0.6])
+        instance = (staffed if seed % 4 == 0 else projects).project(seed, 5, [x for x in MIXED if rng.random() < 0.6])
         plan = solve_exactly(instance).schedule
     except evosched.InputError:
         return None

@@ -13,6 +13,7 @@ from evosched.model.robust._check import (
     with_choices_of,
 )
 from evosched.model.robust._choices import choices_of
+from evosched.model.robust._dates import bad_deadline, deadline_tick, end_tick
 from evosched.model.robust._documents import (
     PLAN_KEYS,
     TASK_KEYS,
@@ -36,7 +37,7 @@ from evosched.model.robust._schedule import (
     RobustSchedule,
     Simulation,
 )
-from evosched.model.robust._work import GRAIN, SIMULATED, TEXTBOOK, Work, bad_deadline, deadline_tick, end_tick
+from evosched.model.robust._work import GRAIN, SIMULATED, TEXTBOOK, Work
 
 __all__ = [
     "BufferedTask",

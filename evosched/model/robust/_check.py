@@ -13,10 +13,10 @@ from evosched.model.project._instance import ProjectInstance
 from evosched.model.rcpsp._check import check_capacities, resource_profiles
 from evosched.model.robust._check_risk import Sample, promise_faults, risk_faults
 from evosched.model.robust._choices import choices_of
+from evosched.model.robust._dates import end_tick
 from evosched.model.robust._instance import RobustInstance
 from evosched.model.robust._links import forward_arcs
 from evosched.model.robust._schedule import RobustSchedule
-from evosched.model.robust._work import end_tick
 
 _MOST_LINKS = 5000  # beyond this the bound's linear program would take longer than a short search
 

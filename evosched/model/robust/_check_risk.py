@@ -9,11 +9,11 @@ from statistics import fmean, pstdev
 import numpy as np
 
 from evosched.model.project import ALWAYS
+from evosched.model.robust._dates import end_tick
 from evosched.model.robust._instance import RobustInstance
 from evosched.model.robust._replay import Replay
 from evosched.model.robust._scenarios import report_scenarios
 from evosched.model.robust._schedule import BufferedTask, Risk, RobustSchedule
-from evosched.model.robust._work import end_tick
 
 _QUICK_CELLS = 3000  # tasks x runs, where no objective or promise rests on the runs
 _SURPRISE = 21  # two samples of one chance are further apart than this log-likelihood once in some billions

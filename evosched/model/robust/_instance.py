@@ -24,10 +24,11 @@ from evosched.model.project._values import Time
 from evosched.model.rcpsp._bounds import resource_bounds
 from evosched.model.rcpsp._instance import ResourceInstance
 from evosched.model.robust._choices import CHOSEN_FIRST, Choices
+from evosched.model.robust._dates import deadline_tick
 from evosched.model.robust._documents import Data, without_uncertainty
 from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
 from evosched.model.robust._links import no_wait_links, refuse_maximum_lags
-from evosched.model.robust._work import SIMULATED, TEXTBOOK, Work, deadline_tick
+from evosched.model.robust._work import SIMULATED, TEXTBOOK, Work
 
 
 def certain_instance(data: Data) -> Any:

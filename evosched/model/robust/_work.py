@@ -4,17 +4,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from evosched.model._errors import InputError, owned_by, quote, unknown
 from evosched.model._features import PLAIN, UNCERTAIN, Feature
-from evosched.model.project import ALWAYS, FAR, Arc, Placement, Timing, WorkTime
+from evosched.model.project import ALWAYS, FAR, Arc, Placement, WorkTime
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._scale import Scale
 from evosched.model.project._values import measure_of
 from evosched.model.robust._choices import Choices
+from evosched.model.robust._dates import DueDate, due_dates, scale_of
 from evosched.model.robust._durations import Estimates, distribution_named
 from evosched.model.robust._entries import SharedRisk
 from evosched.model.robust._links import arc_order, forward_arcs, no_wait_links
@@ -64,14 +65,6 @@ class RiskEffect(NamedTuple):
     adds: float
     delayed: list[int]
     cost: float
-
-
-class DueDate(NamedTuple):
-    """The tick by which some tasks should have finished. `names` are the keys by which a result reports it."""
-
-    names: dict[str, Any]
-    tasks: Sequence[int]
-    tick: int
 
 
 class Work:
@@ -218,22 +211,7 @@ class Work:
 
     @cached_property
     def due_dates(self) -> list[DueDate]:
-        """Each `due` and `finish_by` of a task, a summary, a project or the whole plan."""
-        instance, outline, tasks = self.instance, self.timing.outline, range(len(self.modes))
-        owners: list[tuple[Any, dict[str, Any], Sequence[int]]] = [
-            (entry, {"id": entry.id, "project": outline.entries.project_id(number)}, outline.members[number])
-            for number, entry in enumerate(outline.entries.tasks)
-        ]
-        for number, project in enumerate(instance._projects):
-            owners.append(
-                (project, {"project": project.id}, [t for t in tasks if self.network.project_of[t] == number])
-            )
-        return [
-            DueDate(names | {"name": owner.name, "kind": kind}, members, self._scale.time(time, finish=True))
-            for owner, names, members in [*owners, (instance, {}, tasks)]
-            for kind in ("due", "finish_by")
-            if (time := getattr(owner, kind)) is not None and members
-        ]
+        return due_dates(self.instance)
 
     @property
     def extent(self) -> int:
@@ -257,7 +235,7 @@ class Work:
 
     @cached_property
     def _scale(self) -> Scale:
-        return _scale_of(self.instance)
+        return scale_of(self.instance)
 
     def _segments_of(self, task: int, number: int) -> Iterator[Segment]:
         """The task's stretches of work, joined wherever only a pause parts them. The second is to get `number`."""
@@ -337,33 +315,3 @@ class Work:
                 wanted = "working time, such as 10 days" if elapsed else "elapsed time, such as 10 edays"
                 raise InputError(f"it adds {quote(length)}, but {owner} counts {wanted}", ("adds",))
         return seconds / self.timing.tick
-
-
-def _scale_of(instance: ProjectInstance) -> Scale:
-    """What converts further lengths and times into the instance's ticks."""
-    scale = Scale(instance, instance._timing.outline.entries.tasks)
-    scale.begin(instance._timing.tick)
-    return scale
-
-
-def deadline_tick(instance: ProjectInstance, deadline: Any) -> int:
-    """The last tick that keeps a deadline, which is a time or a date."""
-    timing = instance._timing
-    if isinstance(deadline, int) and timing.project_time is ALWAYS:
-        return deadline * timing.scale
-    if isinstance(deadline, float) and not math.isclose(deadline * timing.scale, round(deadline * timing.scale)):
-        raise InputError(bad_deadline(deadline), ("deadline",))
-    with owned_by("the deadline", ("deadline",)):
-        return _scale_of(instance).time(deadline, finish=True)
-
-
-def bad_deadline(given: object) -> str:
-    return f"deadline must be a time such as 45, a date, or a multiple such as 1.2x, not {given!r}"
-
-
-def end_tick(timing: Timing, end: float, deadline: int | None) -> int:
-    """The tick of a planned end. That is given in periods, and lies as late as so many periods allow."""
-    if deadline is not None and abs(timing.periods(deadline) - end) < 1e-6:
-        return deadline
-    tick = round(end * timing.scale)
-    return tick if timing.project_time is ALWAYS else timing.project_time.leave(tick)
