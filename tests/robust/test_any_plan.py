@@ -1,5 +1,6 @@
 """Promises and simulations for plans with modes, crews, teams, pieces, partial demands and changeovers."""
 
+from contextlib import suppress
 from pathlib import Path
 from statistics import NormalDist
 
@@ -7,11 +8,10 @@ import numpy as np
 import pytest
 
 import evosched
-from evosched.algorithms.exact._solve import solve_exactly
 from evosched.encodings.robust import FINISH, SLIP, Runner, list_ranks
 from evosched.model.robust import Work, choices_of, independent
 from evosched.model.robust._replay import Replay
-from evosched.problems import Robust
+from evosched.problems import Robust, SchedulingProblem
 from tests.exact import projects
 from tests.multiskill import projects as staffed
 from tests.robust.cases import plan_of, small
@@ -21,24 +21,28 @@ FILES = Path(__file__).parent / "files"
 MIXED = (*projects.WORK, "lags", "summaries", "changes", "away", "weeks", "progress", "modes")
 
 
-def planned(seed):
-    """A seeded project with a plan from CP-SAT, or None if there is none."""
-    rng = np.random.default_rng(seed)
-    try:
-        instance = (staffed if seed % 4 == 0 else projects).project(seed, 5, [x for x in MIXED if rng.random() < 0.6])
-        plan = solve_exactly(instance).schedule
-    except evosched.InputError:
-        return None
-    return plan and (instance, plan)
+def planned(count):
+    """Seeded projects that have every feature, each with a random plan."""
+    for seed in range(count):
+        with suppress(evosched.InputError):
+            instance = (staffed if seed % 4 == 0 else projects).project(seed, 9, MIXED)
+            problem = SchedulingProblem(instance)
+            plan, violations = problem.examine(problem.space.random(3, np.random.default_rng(seed))[-1])
+            if not violations:
+                yield seed, instance, plan
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_simulator_and_the_checker_carry_out_any_plan_alike(seed):
-    pytest.importorskip("ortools")
-    if not (case := planned(seed)):
-        pytest.skip("the project has no plan")
-    choices = choices_of(*case, {"makespan": 0})
-    work, starts = Work(case[0], choices, 0.4), [own.start for own in choices.placements]
+def test_the_simulator_and_the_checker_carry_out_any_plan_alike():
+    cases = list(planned(80))
+    for case in cases:
+        compare_runs(*case)
+    split = [seed for seed, _, plan in cases if any(task.pieces for task in plan.tasks)]
+    assert min(len(cases) // 3, len(split)) >= 8
+
+
+def compare_runs(seed, instance, plan):
+    choices = choices_of(instance, plan, plan.objectives)
+    work, starts = Work(instance, choices, 0.4), [own.start for own in choices.placements]
     end = max(own.finish for own in choices.placements)
     scenarios = independent(work, 8, np.random.default_rng(seed)).durations(work)
     scenarios[4:], scenarios[0] = scenarios[4:].round(), work.durations  # whole durations make events coincide
