@@ -32,7 +32,8 @@ def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
     found.tables |= {"assignments": _assignments(layout, entries), "workers": _workloads(instance, layout, busy)}
     found.profiles += _profiles(instance, layout)
     found.figures = {"workers used": f"{len(busy)} of {len(instance.workers)}"} if instance.workers else {}
-    found.findings += [unlimited(layout, "worker"), *_load_findings(instance, layout, busy)]
+    kinds = "worker", *["resource"] * (Feature.EQUIPMENT in instance.features)
+    found.findings += [unlimited(layout, *kinds), *_load_findings(instance, layout, busy)]
     return found
 
 

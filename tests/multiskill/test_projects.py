@@ -16,6 +16,7 @@ from evosched.model._kinds import problem_kind
 from evosched.model.project._check import ticks_of
 from evosched.operators._toolkit import Toolkit
 from evosched.problems import Multiskill
+from evosched.reports._view import view_of
 from tests.multiskill.instances import team
 from tests.multiskill.projects import FEATURES, WORK, project
 
@@ -196,7 +197,9 @@ def test_what_workers_cannot_have_is_refused_by_name(workers, task, keys, cause)
 
 def test_a_mode_that_spares_the_crane_and_one_that_cannot_be_staffed():
     instance = evosched.read(Path(__file__).parent / "files" / "people-and-crane.yaml")
-    assert [(task.finish, task.mode) for task in solve(instance).best.tasks] == [(3, None), (4, "by-hand")]
+    best = solve(instance).best
+    assert [(task.finish, task.mode) for task in best.tasks] == [(3, None), (4, "by-hand")]
+    assert any("unlimited workers and resources" in finding for finding in view_of(instance, best).findings)
     pair = {"duration": None, "modes": [{"duration": 1, "needs": {"a": 2}}, A | {"duration": 5}]}
     assert team(["a"], pair)._runnable == [[1]]
 

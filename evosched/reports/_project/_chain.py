@@ -166,15 +166,16 @@ def _saved_without_limits(layout: Layout) -> float:
     return round(layout.timeline.periods(layout.end) - critical_path(layout.instance), 6)
 
 
-def unlimited(layout: Layout, kind: str) -> str:
-    """How short the plan would be with enough of every resource or worker, as `kind` calls them."""
+def unlimited(layout: Layout, *kinds: str) -> str:
+    """How short the plan would be with enough of every resource or worker, as `kinds` call them."""
+    kind, plural = " or ".join(kinds), " and ".join(f"{one}s" for one in kinds)
     timeline, timing, path = layout.timeline, layout.timing, critical_path(layout.instance)
     if (saved := _saved_without_limits(layout)) <= 0:
         causes = "links and durations" if timing.plain else "links, durations and dates"
         if any(resource.calendar is not ALWAYS for resource in timing.resources.values()):
-            return f"More {kind}s on the same working days would not help: the {causes} alone take this long."
+            return f"More {plural} on the same working days would not help: the {causes} alone take this long."
         return f"No {kind} holds the end back: the {causes} alone take this long."
     modes = " and the fastest modes" * any(len(modes) > 1 for modes in timing.modes)
     ending = f", and end {timeline.at(timeline.tick(path))}" if timeline.calendar else ""
     length = f"{timeline.length(path)}, {number_text(saved)} fewer"
-    return f"With unlimited {kind}s{modes} the plan would take {length}{ending}."
+    return f"With unlimited {plural}{modes} the plan would take {length}{ending}."
