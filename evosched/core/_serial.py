@@ -41,6 +41,7 @@ class SerialScheme(NamedTuple):
     start: Any = None
     arranged: Any = None  # two rows: a key for each task, and a list
     due: Any = None  # each task's earliest due date
+    may_delay: bool = False  # whether some task is late, or could be asked to wait for its baseline
     late_tasks: int = 0  # the number of tasks that are to be as late as they can
     late: Any = None  # whether each task is
     project: Any = None  # each task's
@@ -76,6 +77,7 @@ class SerialScheme(NamedTuple):
         network, arcs = implied or (instance.network, timing.arcs)
         lags, forward, backward = lags_of(timing, network, arcs, instance._delay_limit(), times)
         late, due = timing.late if late is None else late, np.full(size, NEVER, np.int32)
+        earliest = instance._earliest_starts
         for one in timing.dues:
             tick = min(timing.project_time.leave(round(one.time * timing.scale)), NEVER)
             due[list(one.tasks)] = due[list(one.tasks)].clip(max=tick)
@@ -86,6 +88,7 @@ class SerialScheme(NamedTuple):
             start=times[size + 1 :],
             arranged=np.zeros((2, size), np.int32),
             due=due,
+            may_delay=any(late) or any(start > timing.periods(earliest[at]) for at, start in timing.baselines.items()),
             late_tasks=sum(late),
             late=np.array(late, np.uint8),
             project=np.array(instance.network.project_of, np.uint32),
@@ -210,7 +213,7 @@ class SerialScheme(NamedTuple):
     @inlined
     def delay_late_tasks(self, order: np.ndarray, makespan: int) -> int:
         """After a forward pass, move the late tasks as late as they can go while all others stay."""
-        if not self.general:
+        if not self.may_delay:
             return makespan
         if self.late_tasks and self.violation(False) == 0 and not self._moved_late(makespan):
             self.run(order, False)

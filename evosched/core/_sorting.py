@@ -6,10 +6,11 @@ from evosched.core._links import NEVER
 from evosched.core.compiler import inlined, leading_zeros, routine
 
 _MOST_BITS = 10  # of one digit
+_TALLIES = 2**_MOST_BITS + 1
 
 
 def sort_scratch(tasks: int) -> np.ndarray:
-    return np.zeros(tasks + 2**_MOST_BITS + 1, np.uint32)
+    return np.zeros(tasks + _TALLIES, np.uint32)
 
 
 @routine
@@ -18,7 +19,7 @@ def sort_by_time(order: np.ndarray, times: np.ndarray, falling: bool, scratch: n
 
     `falling` gives the exact reverse. `scratch` comes from `sort_scratch`, and says how many tasks there are.
     """
-    size, least, most = len(scratch) - 2**_MOST_BITS - 1, np.int32(NEVER), np.int32(-NEVER)
+    size, least, most = len(scratch) - _TALLIES, np.int32(NEVER), np.int32(-NEVER)
     for task in range(size):
         least, most = min(least, times[task]), max(most, times[task])
         scratch[task] = order[task]

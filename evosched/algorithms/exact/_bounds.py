@@ -35,6 +35,11 @@ def propagated_bound(instance: Instance, known: float, found: float, steps: floa
     return max(known, instance._timing.periods(destructive.bound(_first_tick(instance, known), high, steps)))
 
 
+def compile_propagation(instance: ProjectInstance) -> None:
+    """Put the kernel of `propagated_bound` in the cache."""
+    Destructive(instance, _demands(instance), instance.horizon).compile()
+
+
 def enumerated_bound(instance: Instance, known: float, found: float, stopped: Callable[[], bool]) -> float:
     """Like `propagated_bound`, but all or nothing: it tries every schedule that is shorter than the one found."""
     if not isinstance(instance, ProjectInstance) or not _enumerable(instance) or found <= known:

@@ -31,6 +31,10 @@ class Destructive:
         self.spent += allowed - left
         return refuted
 
+    def compile(self) -> None:
+        """Compile the kernel now, and not once a search has outgrown plain Python."""
+        self._attempt(compiled_refute, 1, 1)
+
     def bound(self, low: int, high: int, work: int) -> int:
         """A tick from `low` to `high` before which no schedule ends: by bisection at a glance, then step by step."""
         unrefuted = high
@@ -46,14 +50,14 @@ class Destructive:
 
     def last_windows(self, end: int) -> tuple[np.ndarray, np.ndarray]:
         """Once `refutes` has failed for this end: each task's earliest and latest start in a schedule that keeps it."""
-        heads, tails = self._stack[0]
-        return heads.copy(), end - tails - self.plan.duration
+        earliest, tails = self._stack[0]
+        return earliest.copy(), end - tails - self.plan.duration
 
     def _attempt(self, run: Callable[..., bool], end: int, work: int) -> tuple[bool, int]:
         """Whether the end is refuted, and the steps that are left."""
         plan, timing = self.plan, self._instance._timing
         latest = np.minimum(timing.latest_finish, timing.latest_start + plan.duration)
         self._stack[0] = self._instance._earliest_starts, np.maximum(self._instance._tails, end - latest)
-        blame = 0.3 * (plan.amounts / np.maximum(plan.capacity[0], 1))[:, : plan.resources].sum(1)
+        conflicts = 0.3 * (plan.amounts / np.maximum(plan.capacity[0], 1))[:, : plan.resources].sum(1)
         free, path, left = np.empty_like(plan.capacity), np.empty((_DEEPEST, 2), np.int64), np.array([work], np.int64)
-        return bool(run(plan, self._stack, end, free, blame, path, left)), int(left[0])
+        return bool(run(plan, self._stack, end, free, conflicts, path, left)), int(left[0])

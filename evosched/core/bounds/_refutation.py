@@ -22,7 +22,7 @@ def refute(
     stack: np.ndarray,
     end: int,
     free: np.ndarray,
-    blame: np.ndarray,
+    conflicts: np.ndarray,
     path: np.ndarray,
     work: np.ndarray,
 ) -> bool:
@@ -34,11 +34,11 @@ def refute(
     while work[0] > 0 and depth + 1 < len(stack):
         margins = stack[depth]
         work[0] -= 2 * len(plan.arcs) + len(plan.pairs) + (end + 8 * len(duration)) * plan.resources
-        outcome = _follow_links(plan.arcs, margins) | _book(plan, margins, end, free, blame, weight)
+        outcome = _follow_links(plan.arcs, margins) | _book(plan, margins, end, free, conflicts, weight)
         if outcome < _CONFLICT:
-            outcome |= _avoid_full_ticks(plan, margins, end, free, blame, weight)
+            outcome |= _avoid_full_ticks(plan, margins, end, free, conflicts, weight)
         if outcome < _CONFLICT:
-            outcome |= _order_pairs(plan, margins, end, blame, weight)
+            outcome |= _order_pairs(plan, margins, end, conflicts, weight)
         if outcome >= _CONFLICT or (outcome + depth == 0 and not _fits(plan, margins, end, free, work)):
             if depth == 0:
                 return True
@@ -51,9 +51,12 @@ def refute(
             for task in range(len(duration)):
                 stack[depth + 1, 0, task] = margins[0, task]
                 stack[depth + 1, 1, task] = margins[1, task]
-                blame[task] *= fade if blame[task] > 1e-200 else 1.0
-                if blame[task] * duration[task] > most and margins[0, task] + duration[task] + margins[1, task] < end:
-                    chosen, most = task, blame[task] * duration[task]
+                conflicts[task] *= fade if conflicts[task] > 1e-200 else 1.0
+                if (
+                    conflicts[task] * duration[task] > most
+                    and margins[0, task] + duration[task] + margins[1, task] < end
+                ):
+                    chosen, most = task, conflicts[task] * duration[task]
             if chosen < 0:
                 break
             slack = end - margins[0, chosen] - duration[chosen] - margins[1, chosen]
@@ -75,7 +78,9 @@ def _follow_links(arcs: np.ndarray, margins: np.ndarray) -> int:
     return outcome
 
 
-def _book(plan: Relaxation, margins: np.ndarray, end: int, free: np.ndarray, blame: np.ndarray, weight: float) -> int:
+def _book(
+    plan: Relaxation, margins: np.ndarray, end: int, free: np.ndarray, conflicts: np.ndarray, weight: float
+) -> int:
     """Take from the capacity what each task occupies wherever in its window it starts."""
     duration, amounts = plan.duration, plan.amounts
     for tick in range(end):
@@ -84,7 +89,7 @@ def _book(plan: Relaxation, margins: np.ndarray, end: int, free: np.ndarray, bla
     for task in range(len(duration)):
         latest = end - margins[1, task] - duration[task]
         if margins[0, task] > latest:
-            blame[task] += weight
+            conflicts[task] += weight
             return _CONFLICT
         for tick in range(latest, margins[0, task] + duration[task]):
             for resource in range(plan.resources):
@@ -93,13 +98,13 @@ def _book(plan: Relaxation, margins: np.ndarray, end: int, free: np.ndarray, bla
                     for other in range(len(duration)):
                         reach = duration[other] if amounts[other, resource] else -end
                         if end - margins[1, other] - reach <= tick < margins[0, other] + reach:
-                            blame[other] += weight
+                            conflicts[other] += weight
                     return _CONFLICT
     return _STILL
 
 
 def _avoid_full_ticks(
-    plan: Relaxation, margins: np.ndarray, end: int, free: np.ndarray, blame: np.ndarray, weight: float
+    plan: Relaxation, margins: np.ndarray, end: int, free: np.ndarray, conflicts: np.ndarray, weight: float
 ) -> int:
     outcome = _STILL
     for task in range(len(plan.duration)):
@@ -116,27 +121,27 @@ def _avoid_full_ticks(
                     margins[side, task] = step
                     outcome = _MOVED
                     if margins[0, task] + duration + margins[1, task] > end:
-                        blame[task] += weight
+                        conflicts[task] += weight
                         return _CONFLICT
     return outcome
 
 
-def _order_pairs(plan: Relaxation, margins: np.ndarray, end: int, blame: np.ndarray, weight: float) -> int:
+def _order_pairs(plan: Relaxation, margins: np.ndarray, end: int, conflicts: np.ndarray, weight: float) -> int:
     """Of two tasks that cannot overlap, one that has no room to be first is second."""
     duration, pairs, outcome = plan.duration, plan.pairs, _STILL
     for pair in range(len(pairs)):
         late, early = pairs[pair, 0], pairs[pair, 1]
         if margins[0, late] + duration[late] + duration[early] + margins[1, early] > end:
-            head, tail = margins[0, early] + duration[early], margins[1, late] + duration[late]
-            if head > margins[0, late]:
-                margins[0, late] = head
+            earliest, tail = margins[0, early] + duration[early], margins[1, late] + duration[late]
+            if earliest > margins[0, late]:
+                margins[0, late] = earliest
                 outcome = _MOVED
             if tail > margins[1, early]:
                 margins[1, early] = tail
                 outcome = _MOVED
-            if head + tail > end:
-                blame[late] += weight
-                blame[early] += weight
+            if earliest + tail > end:
+                conflicts[late] += weight
+                conflicts[early] += weight
                 return _CONFLICT
     return outcome
 

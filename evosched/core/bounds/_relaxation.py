@@ -38,16 +38,16 @@ def resource_demands(instance: ProjectInstance) -> list[Demand]:
     """Of each renewable resource, in each task's most frugal mode."""
     timing = instance._timing
     return [
-        Demand([min(way.uses.get(name, 0) for way in ways) for ways in timing.modes], supply.steps)
-        for name, supply in timing.resources.items()
-        if supply.steps and name not in timing.workers
+        Demand([min(mode.uses.get(name, 0) for mode in modes) for modes in timing.modes], limits.steps)
+        for name, limits in timing.resources.items()
+        if limits.steps and name not in timing.workers
     ]
 
 
 def relaxed(instance: ProjectInstance, demands: Sequence[Demand], ticks: int) -> Relaxation:
     """For schedules that end within `ticks`. A task that has started, or may pause or be split, takes nothing."""
     timing, duration = instance._timing, np.array(instance.durations, np.int64)
-    pauses = [any(timing.may_stretch(task, way) for way in ways) for task, ways in enumerate(timing.modes)]
+    pauses = [any(timing.may_stretch(task, mode) for mode in modes) for task, modes in enumerate(timing.modes)]
     holds = (duration > 0) & ~np.array(pauses)
     holds[list(timing.started)] = False
     amounts = np.array([demand.amounts for demand in demands], np.int64).reshape(-1, len(duration)) * holds
@@ -81,7 +81,7 @@ def _start_lags(instance: ProjectInstance, pauses: Sequence[bool]) -> list[tuple
     for arc in timing.arcs:
         source, target = arc.sources[0], arc.target
         if len(arc.sources) == 1 and (arc.lag > 0 or arc.calendar is ALWAYS) and not (arc.to_finish and pauses[target]):
-            longest = max(way.duration for way in timing.modes[target]) if arc.to_finish else 0
+            longest = max(mode.duration for mode in timing.modes[target]) if arc.to_finish else 0
             arcs.append((source, target, arc.from_finish * instance.durations[source] + arc.lag - longest))
     place = {task: at for at, task in enumerate(instance.network.order)}
     return sorted(arcs, key=lambda arc: place[arc[0]])

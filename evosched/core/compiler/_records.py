@@ -36,6 +36,7 @@ types: Any = numba.core.types
 Record = TypeVar("Record")
 
 _WORD = ir.IntType(64)
+_IDLE_PASSES = ("inline_closure_likes", "nopython_rewrites")
 _FIELD_WORDS = 3  # a number or an address, then an array's shape
 _classes: dict[str, type] = {}
 
@@ -191,5 +192,7 @@ class Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_FoldSwitches, untyped_passes.IRProcessing)
+        if not self.state.flags.nrt:  # such code has no closures and no array expressions to look for
+            passes.passes = [one for one in passes.passes if one[0].name() not in _IDLE_PASSES]
         passes.finalize()
         return [passes]
