@@ -121,7 +121,8 @@ def simulate(
     runner, priority = Runner(work, policy), _priority(work, policy, rule, choices.entries, times)
     outcome = run_scenarios(runner, times, draw_chunks(work, request.runs, seed), priority)
     due, periods = _due(instance, certain, deadline, times[-1]), instance._timing.periods
-    figures = risk_figures(work, outcome, times[-1], due) | {"risks": rank_risks(runner, times, seed, priority)}
+    figures = risk_figures(work, outcome, times[-1], due)
+    figures["risks"] = rank_risks(runner, times, seed, priority)
     error = Z * float(outcome.total_delay.std()) / math.sqrt(max(request.runs - 1, 1))
     return Simulation.parse(
         figures

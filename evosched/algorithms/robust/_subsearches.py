@@ -104,6 +104,10 @@ class Shortener:
         plans = _decoded(outer, inner, best)[None]
         self.kept = bool(inner.tracker.archive.feasible and plans[0, -1] <= self._deadline)
         turned = isinstance(inner.encoding, TwoWayList) and best[-1]  # a backward list takes one more pass to decode
+        if (
+            outer.tracker.left < 1 and outer.plain
+        ):  # the search has used the whole budget, and its plan must not be lost
+            outer.tracker.record(plans, outer.encoding.measure(plans), 0)
         outer.spend(plans, lambda _: (outer.encoding.measure(plans), float(turned)))
         return np.asarray(plans[0])
 

@@ -50,7 +50,9 @@ class BufferProgram(NamedTuple):
         np.maximum.at(implied, links.tasks, np.repeat(tables.earliest + tables.duration, counts))
         backwards = tables.order[::-1].astype(np.int64)
         nodes = np.column_stack([size + backwards, backwards]).ravel()
-        arrays = *np.zeros((3, 2 * size), np.int64), *np.zeros((4, 2 * (4 * size + len(network.gap))), np.int64)
+        time, residual, first = np.zeros((3, 2 * size), np.int64)
+        following, target, gap, room = np.zeros((4, 2 * (4 * size + len(network.gap))), np.int64)
+        arrays = time, residual, first, following, target, gap, room
         floored = np.flatnonzero(implied < tables.earliest)
         return cls(end_node, gain, nodes[gain[nodes] > 0], floored, *arrays, np.full((4, 2 * size), _FAR))
 

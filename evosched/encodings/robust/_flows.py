@@ -37,9 +37,10 @@ class FlowNetwork(NamedTuple):
         size, entries, resources = len(tables.duration), len(demands.amount), len(demands.capacity)
         owner = np.concatenate([np.repeat(np.arange(size), np.diff(demands.first)), np.full(resources, size - 1)])
         most = len(tables.rules.successors.tasks) + len(tables.rules.arcs) + 2 * entries + resources
-        arcs = *np.zeros((2, most), np.uint32), *np.zeros((2, most), np.int64)
-        lists = np.zeros((resources, 2), np.int64), *np.zeros((2, entries + resources), np.int64)
-        return cls(*arcs, *np.zeros((3, size), np.int64), *lists, owner)
+        (before, after), (gap, kind) = np.zeros((2, most), np.uint32), np.zeros((2, most), np.int64)
+        span, latest, precedes = np.zeros((3, size), np.int64)
+        pool, (following, units) = np.zeros((resources, 2), np.int64), np.zeros((2, entries + resources), np.int64)
+        return cls(before, after, gap, kind, span, latest, precedes, pool, following, units, owner)
 
     @inlined
     def add(self, count: int, before: int, after: int, gap: int, kind: int) -> int:

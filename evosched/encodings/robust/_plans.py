@@ -37,7 +37,8 @@ class Evaluator(NamedTuple):
             scheme = SerialScheme.with_lags(instance, activities, tables.duration[:-1].copy())
         else:
             scheme = SerialScheme.of(Project.of(instance), profile)
-        arrays = *np.zeros((2, size), np.int32), *np.zeros((2, size), np.uint32), sort_scratch(size)
+        (stops, copy), (by_start, by_stop) = np.zeros((2, size), np.int32), np.zeros((2, size), np.uint32)
+        arrays = stops, copy, by_start, by_stop, sort_scratch(size)
         return cls(tables, demands, profile, scheme, *arrays, np.zeros_like(demands.capacity))
 
 

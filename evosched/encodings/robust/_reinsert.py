@@ -39,9 +39,10 @@ class Ruin(NamedTuple):
 
     @classmethod
     def of(cls, tables: Tables) -> "Ruin":
-        arrays = *np.zeros((2, _MOST_TAKEN), np.uint32), *np.zeros((5, len(tables.duration)), np.int32)
+        taken, turns = np.zeros((2, _MOST_TAKEN), np.uint32)
+        out, before, low, high, place = np.zeros((5, len(tables.duration)), np.int32)
         width = 2 + int(1.5 * tables.duration.sum() / max(tables.deadline, 1))
-        return cls(*arrays, np.argsort(tables.order), np.zeros(1, np.int64), width)
+        return cls(taken, turns, out, before, low, high, place, np.argsort(tables.order), np.zeros(1, np.int64), width)
 
 
 @inner

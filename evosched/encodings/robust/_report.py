@@ -62,7 +62,8 @@ class Reporter:
         """
         work, runs, due, wanted = self._work, self.runs(runner, plan, ranks), self.due_of(plan), self._instance.on_time
         ended = self.ended(plan)
-        risk = risk_figures(work, runs, int(ended[-1]), due) | {"risks": rank_risks(runner, ended, _RISK_SEED, ranks)}
+        risk = risk_figures(work, runs, int(ended[-1]), due)
+        risk["risks"] = rank_risks(runner, ended, _RISK_SEED, ranks)
         found = {"on-time": 1 - risk["late_probability"]}
         if not {"instability", "expected-makespan"}.isdisjoint(figures):
             fresh = runner.run(ended, report_scenarios(work).durations(work), ranks)

@@ -45,16 +45,11 @@ class TimeRules(NamedTuple):
         lines = list(map(work.endless, numbers))
         columns = zip(*((line.begins, line.ends, line.before[:-1]) for line in lines), strict=True)
         first = np.cumsum([0, *(len(line.begins) for line in lines)]).astype(np.uint32)
-        links = [Links.of(list(map(list, neighbours))) for neighbours in (before, after, entering, leaving)]
-        table = np.array(rows, np.int64).reshape(-1, 8)
-        return cls(
-            *links[:2],
-            table,
-            *links[2:],
-            Calendars(first, *map(np.concatenate, columns), np.zeros((0, 0), np.uint32)),
-            own,
-            project,
-        )
+        plain = Links.of(list(map(list, before))), Links.of(list(map(list, after)))
+        further = Links.of(list(map(list, entering))), Links.of(list(map(list, leaving)))
+        begins, ends, worked = map(np.concatenate, columns)
+        working = Calendars(first, begins, ends, worked, np.zeros((0, 0), np.uint32))
+        return cls(*plain, np.array(rows, np.int64).reshape(-1, 8), *further, working, own, project)
 
     @inlined
     def stretch(self, calendar: int, time: float) -> tuple[float, float]:
@@ -122,8 +117,9 @@ class Tables(NamedTuple):
             [*latest, NEVER],
             [*instance._certain._timing.latest_finish, NEVER],
         )
+        duration, first, tail, last, finish_by = np.minimum(times, NEVER).astype(np.int32)
         return cls(
-            *np.minimum(times, NEVER).astype(np.int32),
+            *(duration, first, tail, last, finish_by),
             rules=TimeRules.of(work, arcs, [*calendars, ALWAYS]),
             order=np.array([*work.order, size], np.uint32),
             weight=np.append(buffer_weights(instance), 0) / timing.scale,
@@ -164,7 +160,7 @@ def ready_time(tables: Tables, starts: np.ndarray, task: int) -> int:
             if rules.arcs[row, IS_LAST]:
                 if rules.arcs[row, TO_FINISH]:
                     least = int(rules.after(rules.calendar[task], least - 1.0, 1.0 - tables.duration[task]))
-                time, least = max(time, least), NEVER
+                time, least = max(time, least), NEVER  # type: ignore[arg-type]
     return int(time)
 
 

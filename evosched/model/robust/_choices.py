@@ -29,7 +29,7 @@ def choices_of(instance: ProjectInstance, plan: Schedule, figures: Any) -> Choic
     """Read the choices off a feasible plan. `figures` are its objectives, as the checker finds them."""
     timing, matched = instance._timing, match_tasks(instance.network, plan.tasks, [])
     placed = plan_of(instance, plan)
-    entries, placed_in_order = ([found[task] for task in range(len(placed))] for found in (matched, placed))
+    entries, placed_in_order = [matched[task] for task in placed], list(placed.values())
     features = {feature: path for feature, path in timing.features.items() if feature not in CHOSEN_FIRST}
     latest_finish = list(timing.latest_finish)
     if Feature.KEEP_DUE in timing.features:  # no due date may be missed by more than this plan misses it
@@ -39,7 +39,7 @@ def choices_of(instance: ProjectInstance, plan: Schedule, figures: Any) -> Choic
             limit = max(kept, *(placed[task].finish for task in due.tasks))
             for task in due.tasks:
                 latest_finish[task] = min(latest_finish[task], limit)
-    modes = [(own.mode,) for own in placed_in_order]
+    modes: list[Any] = [(own.mode,) for own in placed_in_order]
     fixed = replace(timing, modes=modes, crewed=False, splits={}, features=features, latest_finish=latest_finish)
     cost = figures.get("cost", 0) - instance.overhead * figures["makespan"] * ("cost" in figures)
     return Choices(fixed, entries, placed_in_order, cost)

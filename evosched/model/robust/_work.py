@@ -254,8 +254,9 @@ class Work:
                 for _, piece in groupby(stretches, key=lambda one: sum(one.start >= end for _, end in pieces[:-1]))
             ]
         since, own = 0, task
+        parts = parts or [[({}, 0)]]  # a task that has finished has no stretches
         setting = timing.settings[task] if self.changeovers else -1
-        for (start, _), runs in zip(pieces, parts or [[({}, 0)]], strict=True):
+        for (start, _), runs in zip(pieces, parts, strict=True):
             piece, unbroken = own, mode.unbroken * sum(length for _, length in runs)
             for uses, length in runs:
                 held = uses if length else {}
