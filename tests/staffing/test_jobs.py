@@ -6,7 +6,7 @@ from hypothesis import given
 
 import evosched
 from evosched.encodings.staffing import HEURISTICS
-from evosched.operators.staffing import RandomLoads, Reassign, Repack, TaskUniform
+from evosched.operators.staffing import Dispatched, RandomLoads, Reassign, Refine, Repack, TaskUniform
 from evosched.problems import Staffing
 from tests.staffing.cases import genome_of, instance_of, person, random_dated_instance, random_instance, task
 from tests.support import seeds
@@ -87,3 +87,25 @@ def test_task_uniform_parts_no_task_and_no_employees_training():
     assert not np.ptp(work, axis=(1, 2)).any()
     assert not np.ptp(training, axis=(1, 3)).any()
     assert (work.mean(), training.mean()) == pytest.approx((1.5, 1.5), abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_dispatched_and_refine_pay_for_each_decode_and_know_their_scores(seed):
+    instance, rng = (random_instance, random_dated_instance)[seed % 2](seed), np.random.default_rng(seed)
+    problem, strict = Staffing(instance), Staffing(instance, without=HEURISTICS)
+    genomes = Dispatched(tries=4)(problem, 3, rng)
+    assert problem.tracker.spent == 3 * 5
+    assert min(strict.measure(genomes).tolist()) == pytest.approx(problem.tracker.archive.scores[0])
+    repacked = Repack().improve(strict, genomes.copy(), rng).tolist()
+    refined = Refine(moves=6).improve(problem, genomes, rng)
+    assert problem.tracker.spent == 3 * 5 + 3 * 7
+    assert strict.measure(genomes) == pytest.approx(refined)
+    assert all(after <= before for after, before in zip(refined.tolist(), repacked, strict=True))
+
+
+def test_repack_lets_the_fittest_lead_and_no_helper_slow_the_team():
+    instance = instance_of([person("novice", skills={"a": 2}), person("expert")], [task("t", effort=0.4375)])
+    problem = Staffing(instance)
+    genome = genome_of(problem, [(3, "novice", "t", 75), (3, "expert", "t", 100)])
+    repacked = Repack()(problem, genome[None], np.random.default_rng(0))
+    assert np.array_equal(repacked[0], genome_of(problem, [(1, "novice", "t", 75), (1, "expert", "t", 100)]))

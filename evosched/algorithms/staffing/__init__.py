@@ -13,7 +13,9 @@ def _allocation_recipe(problem: Any) -> Recipe:
     """To choose the heuristics is to ask for the paper's operators, which rely on them."""
     if problem.encoding.chooses_heuristics:
         return Recipe("random-loads", "period-cut", "cell-reset", "heuristics", move_repair="heuristics")
-    return Recipe("random-loads", "task-uniform", "reassign", "repack", move_repair="repack")
+    if not problem.plain:  # `dispatched` and `refine` judge a plan by the built-in objectives alone
+        return Recipe("random-loads", "task-uniform", "reassign", "repack", move_repair="repack")
+    return Recipe("dispatched", "task-uniform", "reassign", "refine", move_repair="repack")
 
 
 ALGORITHMS = (DispatchSearch, CpSat)

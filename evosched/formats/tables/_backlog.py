@@ -14,7 +14,7 @@ from evosched.formats.tables._csv import csv_sheet
 from evosched.formats.tables._dates import date_parts, moment, possible_orders
 from evosched.formats.tables._fields import shapes
 from evosched.formats.tables._rows import Rows, TableDocument
-from evosched.formats.tables._sheet import Sheet, Table, column_letters
+from evosched.formats.tables._sheet import Sheet, Table, column_letters, folded
 from evosched.formats.tables._side_sheets import record_rows
 from evosched.formats.tables._words import meaning_of, plain
 from evosched.formats.tables._xlsx import xlsx_sheets
@@ -261,14 +261,18 @@ class _Backlog:
 
     def _add_skills(self, numbers: list[int]) -> None:
         """A label is a skill if somebody has it. Components are skills if somebody has any of them."""
-        held = {plain(skill): skill for one in self._people for skill in one.get("skills") or ()}
-        components = any(plain(one) in held for number in numbers for one in self._values(number, "components"))
+        held = {folded(skill): skill for one in self._people for skill in one.get("skills") or ()}
+        for one in self._people:  # so that Backend and back-end are one skill
+            own = one.get("skills") or []
+            spellings = [held[folded(skill)] for skill in own]
+            one["skills"] = dict(zip(spellings, own.values(), strict=True)) if isinstance(own, dict) else spellings
+        components = any(folded(one) in held for number in numbers for one in self._values(number, "components"))
         for number in numbers:
             skills = self._rows.entries[number]["skills"] = []
             for role, always in (("skills", True), ("components", components), ("labels", False)):
                 for name in self._values(number, role):
-                    if always or plain(name) in held:
-                        skills.append(held.get(plain(name), name))
+                    if always or folded(name) in held:
+                        skills.append(held.get(folded(name), name))
                     else:
                         self._note(f"nobody has these {role} as a skill, so they are passed over", name)
 

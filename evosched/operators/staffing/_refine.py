@@ -14,7 +14,10 @@ from evosched.operators._base import Sampling
 from evosched.operators.staffing._policies import draw_genomes
 from evosched.operators.staffing._reassign import Roster, new_roster, reassign
 from evosched.operators.staffing._repack import Packer, Repack, new_packer, repack
+from evosched.problems import expected_schedules
 
+_MOST_TRIES, _MOST_MOVES = 2000, 20
+_SCHEDULES_A_MOVE = 5000  # of the budget, so that a population of 50 still gets 100 generations
 _ATTEMPTS = 10  # at a move that changes something
 
 
@@ -24,25 +27,31 @@ class Dispatched(Sampling):
     name = "dispatched"
     fits = ("allocation",)
     tries: Annotated[
-        int, Field(ge=1, le=10**6, description="Policies for each genome, of which the best is taken.")
-    ] = 1
+        int | None,
+        Field(
+            ge=1,
+            le=10**6,
+            description="Policies for each genome, which is the best one's. Unset: 3% of the budget in all.",
+        ),
+    ] = None
 
     def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
         dispatch = problem.encoding.scratch(_dispatch_for)
+        tries = self.tries or int(np.clip(0.03 * expected_schedules(problem) / max(count, 1), 1, _MOST_TRIES))
         genomes = np.zeros((count, problem.space.size), np.uint8)
 
         def work(rows: slice) -> tuple[np.ndarray, int]:
             best = np.empty((rows.stop - rows.start, len(dispatch.columns)))
             for row in range(rows.start, rows.stop):
-                policies = draw_genomes(dispatch, self.tries, np.random.default_rng(seeds[row]))
+                policies = draw_genomes(dispatch, tries, np.random.default_rng(seeds[row]))
                 scores = dispatch.measure(policies)
                 chosen = np.lexsort(scores.T[::-1])[0]
                 dispatch.allocate(policies[chosen], genomes[row].reshape(problem.space.shape))
                 best[row - rows.start] = scores[chosen]
-            return best, len(best) * (self.tries + 1)
+            return best, len(best) * (tries + 1)
 
         seeds = streams(rng, count)
-        problem.spend(genomes, work, self.tries + 1)
+        problem.spend(genomes, work, tries + 1)
         return genomes
 
 
@@ -54,17 +63,20 @@ class Refine(Repack):
     """`repack`, and then hill climbing by `reassign` and `repack`. Each of its moves costs one more schedule."""
 
     name = "refine"
-    moves: Annotated[int, Field(ge=1, le=10**6, description="Moves for each genome.")] = 20
+    moves: Annotated[
+        int | None, Field(ge=1, le=10**6, description="Moves for each genome. Unset: up to 20, by the budget.")
+    ] = None
 
     def improve(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding, seeds = problem.encoding, streams(rng, len(genomes))
+        moves = self.moves or int(min(expected_schedules(problem) / _SCHEDULES_A_MOVE, _MOST_MOVES))
 
         def work(rows: slice) -> tuple[np.ndarray, int]:
             scores = np.empty((rows.stop - rows.start, 4))
-            _climb_rows(encoding.scratch(_new_climber), genomes[rows], scores, self.moves, seeds[rows])
-            return scores.take(encoding.columns, axis=1), len(scores) * (1 + self.moves)
+            _climb_rows(encoding.scratch(_new_climber), genomes[rows], scores, moves, seeds[rows])
+            return scores.take(encoding.columns, axis=1), len(scores) * (1 + moves)
 
-        return problem.spend(genomes, work, 1 + self.moves)  # type: ignore[no-any-return]
+        return problem.spend(genomes, work, 1 + moves)  # type: ignore[no-any-return]
 
     def scorer(self, problem: Any) -> None:  # type: ignore[override]
         return None

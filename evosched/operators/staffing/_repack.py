@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core.compiler import Compiled, by_address, inlined, inner, trailing_zeros
+from evosched.core.compiler import Compiled, by_address, inlined, inner, routine, trailing_zeros
 from evosched.encodings.staffing._hiring import Team, joined
 from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
 from evosched.encodings.staffing._timeline import (
@@ -66,8 +66,9 @@ class Packer(NamedTuple):
 
 # A course's `uses` counts its learner's open tasks that need the skill, and `open_in` is the latest period in which
 # its turn has come. A team's `manned_in` is the latest period in which it had a member who can work now or will later.
-_JOB = fields("employee column load last uses open_in")
-_TEAM = fields("size slowdown manned_in", "load weighted_fit")
+# Of the team as it was booked, `booked` is the whole load, and `member` one job, whose `mate` is the next.
+_JOB = fields("employee column load first last mate uses open_in")
+_TEAM = fields("size slowdown manned_in booked member", "load weighted_fit")
 
 
 def new_packer(encoding: Any) -> Packer:
@@ -136,7 +137,7 @@ def _take_out(packer: Packer, genome: np.ndarray) -> int:
                 job, load = packer.jobs[number], tables.loads[genome[period * cells + number]]
                 genome[period * cells + number] = 0
                 if job.load == 0:
-                    packer.seen[count] = number
+                    packer.seen[count], job.first = number, period
                     count += 1
                 job.load, job.last = job.load + load, period
                 packer.room[period, job.employee] += load
@@ -149,6 +150,10 @@ def _line_up(packer: Packer, count: int) -> int:
     places = packer.places
     for period in range(len(places)):
         places[period] = 0
+    for task in range(len(packer.teams)):
+        team = packer.teams[task]
+        team.manned_in, team.booked, team.member = 0, 0, -1
+        _disband(packer, task)
     for place in range(count):
         places[packer.jobs[packer.seen[place]].last + 1] += 1
     for period in range(1, len(places)):
@@ -160,9 +165,9 @@ def _line_up(packer: Packer, count: int) -> int:
         places[last] += 1
         if packer.jobs[number].column < len(packer.teams):
             _count_uses(packer, number, 1)
-    for task in range(len(packer.teams)):
-        packer.teams[task].manned_in = 0
-        _disband(packer, task)
+            job = packer.jobs[number]
+            team = packer.teams[job.column]
+            team.booked, job.mate, team.member = team.booked + job.load, team.member, number
     return count
 
 
@@ -214,22 +219,65 @@ def _book_work(packer: Packer, genome: np.ndarray, number: int, period: int) -> 
         return False
     if not is_ready(packer.state, task):
         return True
-    for link in range(tables.needs.first[task], tables.needs.first[task + 1]):
-        if packer.jobs[_course_for(packer, number, link)].open_in == period:
-            team.manned_in = period
-            return True
-    fit = fit_of(tables, packer.state, employee, task)
-    if fit >= 0 and team.size < tables.tasks[task].max_staff:
+    if _awaits_course(packer, number):
         team.manned_in = period
-        before = Team(team.size, team.load, team.weighted_fit, team.slowdown, 0)
-        share, room = packer.state.people[employee].share, packer.room[period - 1, employee]
-        need = (progress.remaining - TINY / 2) / tables.unit
-        after = joined(tables.loads, before, fit, share, room, need, int64(7))
-        if after.size > before.size:
-            _book(packer, genome, number, period, after.latest_load)
-            assign(tables, packer.state, employee, task, after.latest_load)
-            team.size, team.load, team.weighted_fit, team.slowdown, _ = after
+        return True
+    fit = fit_of(tables, packer.state, employee, task)
+    if fit < 0 or team.size == tables.tasks[task].max_staff:
+        return True
+    team.manned_in = period
+    if packer.room[period - 1, employee] < tables.loads[1]:
+        return True
+    slowest = max(int64(team.booked * tables.unit / tables.tasks[task].effort + 0.25), team.slowdown)
+    if team.size == 0 and slowdown_of(fit) > slowest:
+        # The fittest member leads. Work that is slower than it was booked is at least not brought forward.
+        lead, lead_fit = _fittest(packer, number, fit)
+        if period > packer.jobs[number].first:
+            slowest = max(slowest, slowdown_of(lead_fit))
+        _join(packer, genome, lead, lead_fit, slowest)
+    _join(packer, genome, number, fit, slowest)
     return True
+
+
+@inlined
+def _awaits_course(packer: Packer, number: int) -> bool:
+    """Whether a course in one of a job's skills comes before it, and is not over."""
+    needs, task, awaits = packer.tables.needs, packer.jobs[number].column, False
+    for link in range(needs.first[task], needs.first[task + 1]):
+        awaits |= packer.jobs[_course_for(packer, number, link)].open_in == packer.state.totals[0].period
+    return awaits
+
+
+@inlined
+def _fittest(packer: Packer, number: int, fit: float) -> tuple[int, float]:
+    """The job and the fit of the member who would be fastest alone at a job's task. Of equals it is this job."""
+    tables, task = packer.tables, packer.jobs[number].column
+    member = packer.teams[task].member
+    while member >= 0:
+        employee = packer.jobs[member].employee
+        own_fit = fit_of(tables, packer.state, employee, task)
+        stays = tables.staff[employee].last >= packer.state.totals[0].period
+        if stays and own_fit >= 0 and slowdown_of(own_fit) < slowdown_of(fit) and not _awaits_course(packer, member):
+            number, fit = member, own_fit
+        member = packer.jobs[member].mate
+    return number, fit
+
+
+@routine
+def _join(packer: Packer, genome: np.ndarray, number: int, fit: float, slowest: int) -> None:
+    """Book the load that makes a job's team fastest at a V of up to `slowest`, unless the job has one already."""
+    tables, state, job = packer.tables, packer.state, packer.jobs[number]
+    team, period = packer.teams[job.column], state.totals[0].period
+    if genome[(period - 1) * len(packer.jobs) + number] or team.size == tables.tasks[job.column].max_staff:
+        return
+    share, room = state.people[job.employee].share, packer.room[period - 1, job.employee]
+    need = (state.progress[job.column].remaining - TINY / 2) / tables.unit
+    before = Team(team.size, team.load, team.weighted_fit, team.slowdown, 0)
+    after = joined(tables.loads, before, fit, share, room, need, slowest)
+    if after.size > before.size:
+        _book(packer, genome, number, period, after.latest_load)
+        assign(tables, state, job.employee, job.column, after.latest_load)
+        team.size, team.load, team.weighted_fit, team.slowdown, _ = after
 
 
 @inlined
@@ -269,7 +317,7 @@ def _hire(packer: Packer, genome: np.ndarray, queued: int, period: int) -> int:
         if chosen >= 0:
             number = chosen * (len(packer.jobs) // len(tables.staff)) + task
             _count_uses(packer, number, 1)
-            packer.queue[queued] = number
+            packer.queue[queued], packer.jobs[number].first = number, 0
             queued += _book_work(packer, genome, number, period)
     return queued
 

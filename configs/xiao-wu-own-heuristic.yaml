@@ -1,0 +1,22 @@
+name: A heuristic of your own in place of max-load
+description: Both lists run with the paper's operators, under three algorithms.
+instances: [xiao-wu]
+objectives: [cost]
+seeds: 5
+budget: {schedules: 5000}
+algorithms:
+  ga: &ours
+    use: pymoo.ga
+    heuristics: [finished, precedence, skill, availability, manager, training-cap, max-load, max-staff]
+  ga-fair: &fair
+    use: pymoo.ga
+    heuristics: [finished, precedence, skill, availability, manager, training-cap, "my_heuristics:fair_load", max-staff]
+  annealing: {<<: *ours, use: annealing}
+  annealing-fair: {<<: *fair, use: annealing}
+  hill-climbing: {<<: *ours, use: hill-climbing}
+  hill-climbing-fair: {<<: *fair, use: hill-climbing}
+tables:
+  - {title: Cost, show: [best, mean, worst]}
+quick:
+  seeds: 1
+  budget: {schedules: 100}
