@@ -43,6 +43,8 @@ def spy(role, calls):
 @pytest.mark.parametrize(("problem", "objectives"), CASES)
 def test_every_role_of_every_algorithm(problem, objectives):
     instance, ran = evosched.read(EXAMPLES[problem]), 0
+    if (problem, "deviation" in objectives) == ("staffing", True):
+        instance = evosched.read(EXAMPLES[problem], baseline=evosched.solve(instance, seed=1, schedules=200))
     usual = objectives in (GOALS[problem][0], ",".join(GOALS[problem][:2]))
     for name, algorithm in algorithms_of(problem).items():
         shared = f".{problem}." not in algorithm.__module__  # and so the same whatever the objective

@@ -52,8 +52,11 @@ def _profiles(replay: Replay) -> list[Profile]:
     offered = {name: replay.shares[name][: end + 1] * one.max_load / 100 for name, one in replay.staff.items()}
     groups = [("People at work", list(replay.staff))]
     groups += [(person(replay, name), [name]) for name in replay.staff if booked[name].any()]
-    sums = [(title, *(sum(table[name] for name in names) for table in (booked, offered))) for title, names in groups]
-    return [Profile(title, round(float(limits.max()), 6), _steps(use), _steps(limits)) for title, use, limits in sums]
+    profiles = []
+    for title, names in groups:
+        use, limits = (np.sum([table[name] for name in names], axis=0) for table in (booked, offered))
+        profiles.append(Profile(title, round(float(limits.max()), 6), _steps(use), _steps(limits)))
+    return profiles
 
 
 def _steps(by_period: np.ndarray) -> Steps:

@@ -21,10 +21,10 @@ class _PeriodCalendar(Calendar):
     _axis: Any = None
 
     def first_day(self, time: int) -> date:
-        return self._axis.days(time + 1)[0]  # type: ignore[no-any-return]
+        return self._axis.days(time + 1)[0]
 
     def last_day(self, time: int) -> date:
-        return self._axis.days(time)[1]  # type: ignore[no-any-return]
+        return self._axis.days(time)[1]
 
 
 def timeline_of(instance: StaffingInstance) -> Timeline:

@@ -37,7 +37,7 @@ def _function(given: Any) -> Callable[..., Any]:
         found = import_named(given) if ":" in given else PAPERS[_known((given,))[0]]
     if not callable(found):
         raise InputError(f"the heuristic {quote(given)} is not a function of the loads and the state")
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 def _listed(given: Any) -> Any:

@@ -39,7 +39,7 @@ class TimeLine(Encoding):
         """The calling thread's own copy of the record that `make` builds from this encoding and the settings."""
         if (make, settings) not in self._scratch:
             self._scratch[make, settings] = make(self, *settings)
-        return self._scratch[make, settings]  # type: ignore[no-any-return]
+        return self._scratch[make, settings]
 
     def scores(self, decoder: Any, record: Any, genomes: np.ndarray) -> np.ndarray:
         """The violation and the objectives that a decoder's kernel gives each genome."""

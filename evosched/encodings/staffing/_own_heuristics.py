@@ -35,12 +35,12 @@ class OwnHeuristic:
 
     def __init__(self, function: Callable[..., Any], loads: Loads, state: PeriodState) -> None:
         self._function, self._loads = function, loads
-        self._state = PeriodState(*(_read_only(one) if isinstance(one, np.ndarray) else one for one in state))
+        self._state = PeriodState._make(_read_only(one) if isinstance(one, np.ndarray) else one for one in state)
         self._callback = _CALLBACK(self._call)
         python = ctypes.cast(self._callback, ctypes.c_void_p).value
-        self.addresses = (0, python, 0, 0)
+        self.addresses: tuple[Any, ...] = (0, python, 0, 0)
         if is_jitted(function):
-            self._records: Any = by_address(loads), by_address(self._state)
+            self._records: list[Any] = [by_address(loads), by_address(self._state)]
             try:
                 self._compiled = _compiled(function, *map(numba.typeof, self._records))
             except numba.core.errors.NumbaError as error:

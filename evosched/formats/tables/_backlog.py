@@ -103,7 +103,7 @@ def _issues(sheet: Sheet, told: Mapping[str, str]) -> Rows:
     lettered = {by_letter[heading]: role for heading, role in told.items() if plain(heading) not in headings}
     chosen = {*lettered, *(column for column, one in enumerate(headings) if one in map(plain, told))}
     for column in sorted(range(len(headings)), key=lambda column: column not in chosen):
-        if (role := lettered.get(column) or roles.get(headings[column])) is None:
+        if not (role := lettered.get(column) or roles.get(headings[column], "")):
             columns.unused += [column] * any(table.filled(column))
         elif role != "ignore":
             columns.roles.setdefault(role, []).append(column)
@@ -147,7 +147,7 @@ class _Backlog:
         self._add_dates(states, per_month)
         self._add_skills(undone)
         self._add_people(undone)
-        tasks = []
+        tasks: list[dict[str, Any]] = []
         for number, entry in enumerate(entries):
             for task in self._split(entry) if entry["id"] in parents else [{"max_staff": 1} | entry]:
                 self._document.sources["tasks", len(tasks)] = rows, number

@@ -104,7 +104,7 @@ class _Program:
                     for skill in own:
                         self._courses[employee, skill].append((row, until))
             for slowdown in _SLOWDOWNS:
-                own_entries = {("hours", employee, span): slowdown * effort, ("paid", task): -slowdown * effort}
+                own_entries: Entries = {("hours", employee, span): slowdown * effort, ("paid", task): -slowdown * effort}
                 if slowdown < _SLOWDOWNS[-1]:
                     team = employee if given.max_staff == 1 else None
                     wanted = (SLOWEST - slowdown - 2 * TOLERANCE) / SLOWEST
@@ -114,7 +114,7 @@ class _Program:
     def add_hours(self) -> None:
         """The hours that can be bought, and the training and waste that take some of them."""
         for (tier, employee, span), amount in np.ndenumerate(self._hours):
-            self._columns.append((self._rates[tier, employee], amount, {("hours", employee, span): -1}))
+            self._columns.append((float(self._rates[tier, employee]), amount, {("hours", employee, span): -1}))
             if tier == 0:
                 self._columns.append((0, np.inf, {("hours", employee, span): 1, "waste": -1}))
         for ((employee, skill), rows), span in product(self._courses.items(), range(len(self._edges) - 1)):

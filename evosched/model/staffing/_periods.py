@@ -40,7 +40,7 @@ class PeriodAxis:
                 f"a month has about {month:.0f} working days, but {periods_per_month:g} periods take "
                 f"{days * periods_per_month:g}, so the dates drift from the months; see periods_per_month and --week"
             )
-        self._clock = calendar and Clock(calendar, (), ())
+        self._clock = Clock(calendar, (), ()) if calendar else None
         self._edges = {0: 0}
 
     def second(self, time: float | date, finish: bool = False) -> int:

@@ -185,7 +185,7 @@ class Terms:
             spans = [self.span(member, starts, finishes) for member in self.summaries[number]]
             ends = {"start": min, "start_date": min, "finish": max, "finish_date": max}
             return names | {key: pick(span[key] for span in spans) for key, pick in ends.items() if key in spans[0]}
-        span = names | {"start": min(terms.started or int(starts[number]), finish), "finish": finish}
+        span: dict[str, Any] = names | {"start": min(terms.started or int(starts[number]), finish), "finish": finish}
         if self._axis.calendar is None:
             return span
         last = _day(task.finished) or self._axis.days(finish)[1]

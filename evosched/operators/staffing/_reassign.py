@@ -34,7 +34,8 @@ class Roster(NamedTuple):
 
 
 def new_roster(encoding: Any, changes: int = 1) -> Roster:
-    return by_address(Roster(encoding.tables, *encoding.neighbours, encoding.space.shape[2], changes))
+    shortlists, predecessors = encoding.neighbours
+    return by_address(Roster(encoding.tables, shortlists, predecessors, encoding.space.shape[2], changes))
 
 
 @inner

@@ -76,7 +76,7 @@ class Refine(Repack):
             _climb_rows(encoding.scratch(_new_climber), genomes[rows], scores, moves, seeds[rows])
             return scores.take(encoding.columns, axis=1), len(scores) * (1 + moves)
 
-        return problem.spend(genomes, work, 1 + moves)  # type: ignore[no-any-return]
+        return problem.spend(genomes, work, 1 + moves)
 
     def scorer(self, problem: Any) -> None:  # type: ignore[override]
         return None
