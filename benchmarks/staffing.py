@@ -22,7 +22,7 @@ GENERATED = {
     "450 tasks, 100 employees": ({"tasks": 450, "employees": 100}, 5, 10_000),
 }
 PAPERS_GA = {"use": "pymoo.ga", "heuristics": HEURISTICS}
-ON_THE_ARRAY = {"default": 400_000, "pymoo.ga": 120_000, "annealing": 90_000}  # schedules, in place of 3 s
+ON_THE_ARRAY = {"default": 400_000, "pymoo.ga": 120_000, "annealing": 80_000}  # schedules, in place of 3 s
 
 
 def solved(instance, algorithm, seconds, schedules, seed=1):

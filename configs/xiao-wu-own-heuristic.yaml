@@ -8,13 +8,13 @@ algorithms:
   ga: &ours
     use: pymoo.ga
     heuristics: [finished, precedence, skill, availability, manager, training-cap, max-load, max-staff]
-  ga-fair: &fair
+  ga-fit: &fit
     use: pymoo.ga
-    heuristics: [finished, precedence, skill, availability, manager, training-cap, "my_heuristics:fair_load", max-staff]
+    heuristics: [finished, precedence, skill, availability, manager, training-cap, "my_heuristics:fit_load", max-staff]
   annealing: {<<: *ours, use: annealing}
-  annealing-fair: {<<: *fair, use: annealing}
+  annealing-fit: {<<: *fit, use: annealing}
   hill-climbing: {<<: *ours, use: hill-climbing}
-  hill-climbing-fair: {<<: *fair, use: hill-climbing}
+  hill-climbing-fit: {<<: *fit, use: hill-climbing}
 tables:
   - {title: Cost, show: [best, mean, worst]}
 quick:

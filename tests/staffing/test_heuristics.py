@@ -11,6 +11,7 @@ from evosched.formats.generators import generate
 from evosched.model import InputError
 from evosched.problems import Staffing
 from tests.staffing.cases import genome_of, instance_of, person, task
+from tests.support import ROOT
 
 SMALL = generate("staffing", tasks=6, employees=3, slack=3)
 compiled_copy = numba.njit(PAPERS["max-load"])
@@ -95,3 +96,8 @@ def test_a_faulty_heuristic_is_named(heuristic, message):
 def test_dispatch_has_no_heuristics():
     with pytest.raises(InputError, match="unknown key 'heuristics'"):
         evosched.solve(SMALL, {"use": "annealing", "encoding": "dispatch", "heuristics": HEURISTICS}, schedules=5)
+
+
+def test_in_an_experiment_a_list_of_heuristics_is_one_setting_and_no_grid(tmp_path):
+    report = evosched.experiments.run(ROOT / "configs" / "xiao-wu-own-heuristic.yaml", tmp_path, quick=True, workers=1)
+    assert (report.runs, report.errors) == (6, {})

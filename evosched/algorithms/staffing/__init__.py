@@ -15,7 +15,7 @@ def _allocation_recipe(problem: Any) -> Recipe:
         return Recipe("random-loads", "period-cut", "cell-reset", "heuristics", move_repair="heuristics")
     if not problem.plain:  # `dispatched` and `refine` judge a plan by the built-in objectives alone
         return Recipe("random-loads", "task-uniform", "reassign", "repack", move_repair="repack")
-    return Recipe("dispatched", "task-uniform", "reassign", "refine", move_repair="repack")
+    return Recipe("dispatched", "task-uniform", "reassign", "refine", move_repair="refine")
 
 
 ALGORITHMS = (DispatchSearch, CpSat)

@@ -276,11 +276,11 @@ def _takes_list(problem: str, settings: dict[str, Any], path: KeyPath) -> bool:
     key, owner = path[-1], at(settings, path[:-1])
     if key == "use" or path[0] == "budget":
         return False
-    if len(path) == 1:
+    if len(path) == 1 and key != "heuristics":  # that option may stand beside the other keys
         return (key in ROLES and key not in CHOOSING) or parameter_takes_list(
             algorithm_class(problem, settings["use"]), key
         )
-    if path[0] == "options":
+    if path[0] in ("options", "heuristics"):
         named = [encoding_class(problem, settings["encoding"])] if isinstance(settings.get("encoding"), str) else []
         return any(parameter_takes_list(one.Options, key) for one in named or encodings_of(problem).values())
     if path[0] in ROLES and isinstance(owner.get("use"), str):

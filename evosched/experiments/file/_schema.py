@@ -72,6 +72,7 @@ def _algorithms() -> Schema:
     for algorithm in classes:
         roles = {role: _ref(role) for role in ROLES if role in algorithm.model_fields}
         further = {"budget": _ref("budget"), "decoder": _varied({"type": "string"}), "use": {"const": algorithm.name}}
+        further["heuristics"] = _varied(_list({"type": "string"}))
         branches.append(_object(_varied_fields(algorithm) | _described(algorithm, roles) | further))
     # Which keys go with a grid of algorithms, or with another package's, only `run` can tell.
     others = _any(_outside("algorithm"), _list(_ref("algorithm-name")), _grid(_ref("algorithm-name")))

@@ -104,7 +104,10 @@ class _Program:
                     for skill in own:
                         self._courses[employee, skill].append((row, until))
             for slowdown in _SLOWDOWNS:
-                own_entries: Entries = {("hours", employee, span): slowdown * effort, ("paid", task): -slowdown * effort}
+                own_entries: Entries = {
+                    ("hours", employee, span): slowdown * effort,
+                    ("paid", task): -slowdown * effort,
+                }
                 if slowdown < _SLOWDOWNS[-1]:
                     team = employee if given.max_staff == 1 else None
                     wanted = (SLOWEST - slowdown - 2 * TOLERANCE) / SLOWEST

@@ -8,7 +8,7 @@ from pydantic import Field
 from evosched.core._annealing import anneal
 from evosched.core._random import streams
 from evosched.core._sorting import copy_into
-from evosched.core.compiler import inlined, inner
+from evosched.core.compiler import Compiled, inlined, inner
 from evosched.encodings.staffing import Dispatch
 from evosched.operators._base import Sampling
 from evosched.operators.staffing._policies import draw_genomes
@@ -69,7 +69,7 @@ class Refine(Repack):
 
     def improve(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding, seeds = problem.encoding, streams(rng, len(genomes))
-        moves = self.moves or int(min(expected_schedules(problem) / _SCHEDULES_A_MOVE, _MOST_MOVES))
+        moves = self._moves(problem)
 
         def work(rows: slice) -> tuple[np.ndarray, int]:
             scores = np.empty((rows.stop - rows.start, 4))
@@ -78,8 +78,11 @@ class Refine(Repack):
 
         return problem.spend(genomes, work, 1 + moves)
 
-    def scorer(self, problem: Any) -> None:  # type: ignore[override]
-        return None
+    def scorer(self, problem: Any) -> Compiled | None:
+        return None if self._moves(problem) else super().scorer(problem)
+
+    def _moves(self, problem: Any) -> int:
+        return self.moves or int(min(expected_schedules(problem) / _SCHEDULES_A_MOVE, _MOST_MOVES))
 
 
 class Climber(NamedTuple):

@@ -49,7 +49,7 @@ class Repack(Improvement):
 
         return problem.spend(genomes, work)
 
-    def scorer(self, problem: Any) -> Compiled:
+    def scorer(self, problem: Any) -> Compiled | None:
         return Compiled(score_repacked, problem.encoding.scratch(new_packer))
 
 
