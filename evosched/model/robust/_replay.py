@@ -80,6 +80,7 @@ class Replay:
         listed = [task for task in order if priority(task) >= 0]
         self._previous = dict(zip(listed[1:], listed, strict=False)) if activity_based else {}
         self._changes = sorted(work.capacity_changes, reverse=True)
+        self._finish_linked = {arc.target for arc in work.arcs if arc.to_finish}
         self._successors: list[list[int]] = [[] for _ in work.segments]
         self._predecessors, self._entering = [0] * len(work.segments), dict[int, list[Arc]]()
         for arc in work.arcs:
@@ -143,7 +144,7 @@ class Replay:
         """Close the segments that finish. If anything else has happened, share out the resources anew."""
         for one in [one for one, time in self._running.items() if time <= now]:
             self._give_back(one, now)
-            if self._finish[one] <= now and not any(arc.to_finish for arc in self._entering.get(one, ())):
+            if self._finish[one] <= now and one not in self._finish_linked:
                 self._close(one, now)
         if disturbed or len(self._holding) < len(self._running):
             running = sorted(self._running, key=self._rank.__getitem__)
@@ -167,14 +168,17 @@ class Replay:
         elif started or (self._fits(one) and self._set_up_time(one) <= now):
             if one in self._left:
                 self._finish[one] = own.after(now, self._left.pop(one))
-            self._running[one] = min(end, self._finish[one])
-            self._holding.add(one)
-            for resource, amount in self._segments[one].uses.items():
-                self._free[resource] -= amount
+            self._hold(one, min(end, self._finish[one]))
         else:
             if one not in self._left:
                 self._left[one], self._finish[one] = own.worked(self._finish[one]) - own.worked(now), math.inf
             self._running[one] = self._set_up_time(one) if self._fits(one) else math.inf
+
+    def _hold(self, one: int, until: float) -> None:
+        self._running[one] = until
+        self._holding.add(one)
+        for resource, amount in self._segments[one].uses.items():
+            self._free[resource] -= amount
 
     def _start_all(self, now: float) -> float:
         """Start what can start. Returns the first time at which one of the rest can, resources aside."""
@@ -195,7 +199,10 @@ class Replay:
                 continue
             self._began[one], duration = now, self._durations[one]
             self._finish[one] = self._own[one].after(now, duration) if duration else now
-            self._go_on(one, now)
+            if duration and self._work.plain:
+                self._hold(one, now + duration)
+            else:
+                self._go_on(one, now)
         self._eligible = sorted(blocked)
         return min(wake, self._coming[0][0]) if self._coming else wake
 
@@ -215,7 +222,10 @@ class Replay:
 
     def _fits(self, one: int) -> bool:
         free = self._free
-        return all(amount <= free[resource] for resource, amount in self._segments[one].uses.items())
+        for resource, amount in self._segments[one].uses.items():  # noqa: SIM110 - `all` takes three times as long
+            if amount > free[resource]:
+                return False
+        return True
 
     def _set_up_time(self, one: int) -> float:
         """When its resources have changed over to its setting; never while one is held for another."""
