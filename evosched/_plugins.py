@@ -11,7 +11,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from evosched.model._errors import InputError, quote, unknown
+from evosched.model import InputError, quote, unknown
 
 CHOOSING = ("selection", "survival")  # these return row numbers, and the other roles genomes
 ROLES = ("sampling", "crossover", "mutation", "repair", *CHOOSING)

@@ -1,6 +1,6 @@
 """The frameworks' algorithms by name, and single-solution searches. A paper's are in its problem's package."""
 
-from evosched.algorithms._base import Algorithm
+from evosched.algorithms._base import Algorithm, suited_encodings
 from evosched.algorithms._deap import DeapGA, DeapNSGA2, DeapNSGA3
 from evosched.algorithms._genetic import PymooGA, PymooNSGA2
 from evosched.algorithms._local_search import Annealing, HillClimbing, MultiStart, RandomSearch, Tabu
@@ -13,7 +13,7 @@ from evosched.algorithms._pymoo import (
     PymooSMSEMOA,
     PymooSPEA2,
 )
-from evosched.algorithms._registry import algorithms_of
+from evosched.algorithms._registry import algorithm_class, algorithm_for, algorithms_of
 
 __all__ = [
     "Algorithm",

@@ -10,15 +10,19 @@ from pydantic.json_schema import SkipJsonSchema
 
 from evosched._plugins import CHOOSING, ROLES
 from evosched.encodings import Encoding, encodings_of
-from evosched.model import Feature, InputError, Instance
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import problem_names
-from evosched.model._records import ADDED, Record
-from evosched.operators import GeneReset, GeneUniform, Insert, Justify, LatestFinish, Stretch
-from evosched.operators._registry import resolve, resolve_setting
-from evosched.operators._toolkit import Toolkit
-from evosched.problems import Budget, SchedulingProblem
-from evosched.problems._encodings import is_users, require_support, supports
+from evosched.model import ADDED, Feature, InputError, Instance, Record, problem_names, quote, unknown
+from evosched.operators import (
+    GeneReset,
+    GeneUniform,
+    Insert,
+    Justify,
+    LatestFinish,
+    Stretch,
+    Toolkit,
+    resolve,
+    resolve_setting,
+)
+from evosched.problems import Budget, SchedulingProblem, is_users, require_support, supports
 
 _NOT_OPTIONS = {"instance", "objectives", "encoding", "workers", "constraints", "_for_algorithm"}
 

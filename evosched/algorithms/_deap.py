@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from evosched.algorithms._genetic import MANY, Genetic, Selecting, partitions
-from evosched.operators._external import seeded_globals
+from evosched.operators import seeded_globals
 from evosched.problems import SchedulingProblem
 
 

@@ -15,7 +15,7 @@ from evosched.algorithms._base import (
     Selections,
     Survivals,
 )
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.problems import SchedulingProblem
 
 MANY = range(2, 100)

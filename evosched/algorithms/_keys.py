@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
 from evosched.encodings import Composite, ListSpace, Space
-from evosched.operators._toolkit import Toolkit
+from evosched.operators import Toolkit
 
 
 def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from pydantic import Field
 from evosched.algorithms._base import Algorithm, Mutations, Repairs, Samplings
 from evosched.algorithms._genetic import run_pymoo
 from evosched.algorithms._walk import RISES, Rules, Walk
-from evosched.core._annealing import cooled
+from evosched.core import cooled
 from evosched.problems import SchedulingProblem
 
 

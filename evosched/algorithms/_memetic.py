@@ -9,9 +9,15 @@ from pydantic import Field
 from evosched._plugins import CHOOSING, ROLES
 from evosched.algorithms._base import Algorithm, Crossovers, Mutations, Repairs, Samplings, Selections, Survivals
 from evosched.model import InputError, Instance
-from evosched.operators import Niches, RankAndCrowding, Tournament
-from evosched.operators._evolution import DeterministicCrowding, Population, evolve
-from evosched.operators._niches import usual_radius
+from evosched.operators import (
+    DeterministicCrowding,
+    Niches,
+    Population,
+    RankAndCrowding,
+    Tournament,
+    evolve,
+    usual_radius,
+)
 from evosched.problems import SchedulingProblem, expected_schedules
 
 Replacement = Literal["parent", "nearest"]

@@ -9,8 +9,7 @@ from pydantic.json_schema import SkipJsonSchema
 from evosched.algorithms._base import Algorithm, Repairs, Samplings
 from evosched.algorithms._genetic import MANY, Breeding, Selecting, run_pymoo
 from evosched.encodings import Encoding, encodings_of
-from evosched.model import InputError, Instance
-from evosched.model._records import Share
+from evosched.model import InputError, Instance, Share
 from evosched.problems import SchedulingProblem
 
 

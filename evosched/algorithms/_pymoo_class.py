@@ -18,9 +18,8 @@ from evosched.algorithms._keys import KeySampling, OnKeys
 from evosched.algorithms._pymoo import Keyed
 from evosched.algorithms._pymoo_fixes import ForecastEnd, fix_parts, is_a, reference_directions, taking_constraints
 from evosched.model import CheckerError, InputError, Instance
-from evosched.operators._external import seeded_globals
-from evosched.problems import SchedulingProblem
-from evosched.problems._tracker import SearchOver
+from evosched.operators import seeded_globals
+from evosched.problems import SchedulingProblem, SearchOver
 
 _ARRAYS = ("ref_dirs", "ref_points", "weights", "x0", "presi_signs")
 # The budget, the seed and the operators are ours to give.

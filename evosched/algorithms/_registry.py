@@ -19,9 +19,7 @@ from evosched.algorithms._pymoo import (
     PymooSMSEMOA,
     PymooSPEA2,
 )
-from evosched.model import InputError
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import problem_kind, problem_names
+from evosched.model import InputError, problem_kind, problem_names, quote, unknown
 
 _SHARED = (
     *(Default, PymooGA, DeapGA, PymooNSGA2, DeapNSGA2, Annealing, HillClimbing, Tabu, MultiStart, RandomSearch),

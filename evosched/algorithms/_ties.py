@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from evosched.encodings._time_goals import urgency_of
+from evosched.encodings import urgency_of
 from evosched.encodings.rcpsp import TwoWayList
-from evosched.operators._toolkit import Toolkit
+from evosched.operators import Toolkit
 from evosched.problems import SearchOver
 
 _CHOICES = ("activity-list", "modes", "pieces", "delays", "reserves")

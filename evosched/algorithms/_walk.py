@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._annealing import STOP, anneal
-from evosched.core._sorting import copy_into
+from evosched.core import STOP, anneal, copy_into
 from evosched.core.compiler import inlined, inner
 
 CURRENT, TRIAL, CHOSEN, BEST = range(4)  # rows of Walk.genomes and Walk.scores

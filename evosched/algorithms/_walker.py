@@ -10,9 +10,9 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
 from evosched.algorithms._walk import BEST, CURRENT, STARTS_USED, Rules, Walk, new_walk, take_python_steps, take_steps
-from evosched.core._random import streams
+from evosched.core import streams
 from evosched.core.compiler import Compiled, bind_kernels
-from evosched.operators._toolkit import Toolkit
+from evosched.operators import Toolkit
 from evosched.problems import SchedulingProblem
 
 _STEP_MICROSECONDS = 2000

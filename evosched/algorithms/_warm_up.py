@@ -4,7 +4,7 @@ import numpy as np
 
 from evosched.algorithms.exact._bounds import compile_propagation
 from evosched.model.rcpsp import RcpspInstance
-from evosched.operators._toolkit import Toolkit
+from evosched.operators import Toolkit
 from evosched.problems import RCPSP
 
 

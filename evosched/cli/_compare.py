@@ -21,7 +21,7 @@ def command(
     json: Annotated[bool, typer.Option("--json", help="Print the differences as one line of JSON.")] = False,
 ) -> None:
     """Set two plans side by side, such as last week's and this week's, with what moved."""
-    from evosched.solving._baseline import compared
+    from evosched.solving import compared
 
     comparison = compared(first, second)
     old, new = comparison.versions
@@ -45,7 +45,7 @@ def show_comparison(
     """Print the overview, and perhaps the tasks that moved furthest in each plan; and write the page."""
     from evosched._files import write_atomically
     from evosched.cli._summary import aligned
-    from evosched.reports._folder import add_to_report
+    from evosched.reports import add_to_report
 
     if page:
         add_to_report(page.parent, {page.name: partial(write_atomically, content=comparison.page(title, notes))})

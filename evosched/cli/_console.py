@@ -82,7 +82,7 @@ def announce_compiling() -> None:
 def compiling_on_two_cores() -> Iterator[None]:
     """If the block has to compile, let a second process compile the list operators meanwhile."""
     from evosched.core.compiler import on_compile
-    from evosched.solving._search import available_cores
+    from evosched.solving import available_cores
 
     unwatch = on_compile(lambda *_: _warm_up() if available_cores() > 1 else None)
     try:

@@ -19,8 +19,7 @@ def command(
     reading: _reading.Reading,
 ) -> None:
     """Save an instance as YAML, JSON, a workbook or MS Project XML. With no OUT, print it as YAML."""
-    from evosched.formats._read import locate
-    from evosched.formats._write import instance_yaml, write
+    from evosched.formats import instance_yaml, locate, write
 
     if target and out:
         raise evosched.InputError("give OUT once")

@@ -40,9 +40,8 @@ def calendar_keys(
     start: str | None, week: str | None, holidays: list[str] | None, days_per_period: int | None
 ) -> tuple[dict[str, Any], list[Path]]:
     """The keys of a calendar that the flags give, as plain data, and the files that they came from."""
-    from evosched.formats._dates import read_holidays
-    from evosched.formats._document import naming
-    from evosched.model._dates import is_region, parse_date, parse_holidays, parse_week, public_holidays
+    from evosched.formats import naming, read_holidays
+    from evosched.model import is_region, parse_date, parse_holidays, parse_week, public_holidays
 
     keys: dict[str, Any] = {"days_per_period": days_per_period}
     with naming("--start-date"):
@@ -70,7 +69,7 @@ def checked_time(flag: str, text: str | None) -> str | None:
     from pydantic import TypeAdapter, ValidationError
 
     from evosched.model import InputError
-    from evosched.model.project._values import Time
+    from evosched.model.project import Time
 
     try:
         if text is not None:

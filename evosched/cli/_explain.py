@@ -19,11 +19,10 @@ def command(
     reading: _reading.Reading,
 ) -> None:
     """Say why a task does not start sooner, then why the task that holds it back does not, and so on."""
-    from evosched.formats._document import naming
-    from evosched.model import check
-    from evosched.model._errors import listing
-    from evosched.model.project._instance import ProjectInstance
-    from evosched.reports._project import Layout, Reasons
+    from evosched.formats import naming
+    from evosched.model import check, listing
+    from evosched.model.project import ProjectInstance
+    from evosched.reports import Layout, Reasons
 
     result = evosched.read_result(result_file)
     instance = reading.replaying(result).read(file)

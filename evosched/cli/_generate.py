@@ -21,8 +21,7 @@ def command(
     show_help: Annotated[bool, typer.Option("--help", help="Show this, and a PROBLEM's own options.")] = False,
 ) -> None:
     """Make a random instance. The same options and --seed give the same one."""
-    from evosched.formats import write
-    from evosched.formats._write import instance_yaml
+    from evosched.formats import instance_yaml, write
     from evosched.formats.generators import generate, generator_for
 
     if show_help or problem is None:

@@ -14,7 +14,7 @@ def command(
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List every problem, algorithm and operator, with its parameters and what it fits."""
-    from evosched.model._errors import InputError, unknown
+    from evosched.model import InputError, unknown
     from evosched.solving._catalogue import catalogue
 
     everything = catalogue(problem)

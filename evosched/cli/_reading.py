@@ -77,7 +77,7 @@ class Reading:
     def replaying(self, result: Any) -> "Reading":
         """How to read the file behind a result: as its solve did, unless the user now says otherwise."""
         from evosched.model import InputError
-        from evosched.solving._options import ReadOptions
+        from evosched.solving import ReadOptions
 
         stored = result.read_options or {}
         stored = {key: stored[key] for key in ReadOptions.model_fields if key in stored}
@@ -93,13 +93,13 @@ class Reading:
 
     def read(self, file: str, **changes: Any) -> Any:
         """The instance. `changes` replace options, and None drops one."""
-        from evosched.solving._read import load
+        from evosched.solving import load
 
         return load(file, self.options | changes).instance
 
     def write_plan(self, file: str, instance: Any, target: Path, schedule: Any = None, part: Any = None) -> None:
         """Save MS Project XML, which keeps what `file` holds if that is a planner's. `part` is one of a portfolio."""
-        from evosched.formats._read import PLANNER_ENDINGS
+        from evosched.formats import PLANNER_ENDINGS
         from evosched.formats.planners import write_projects
 
         path, which = (part.source, (part.projects, part.number)) if part else (Path(file), ())
@@ -186,7 +186,7 @@ def _reading(
     }
     files += [people] if people else []
     if baseline is not None:
-        from evosched.solving._baseline import baseline_starts
+        from evosched.solving import baseline_starts
 
         options["baseline_starts"] = baseline_starts(baseline)
         files.append(baseline)

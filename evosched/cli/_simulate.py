@@ -58,9 +58,9 @@ def command(
     json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
 ) -> None:
     """Carry out a plan many times with random durations, and report how well it holds."""
-    from evosched.formats._document import naming
+    from evosched.formats import naming
     from evosched.model.robust import distribution_named
-    from evosched.reports._timeline import Timeline
+    from evosched.reports import Timeline
 
     _console.announce_compiling()
     result = evosched.read_result(result_file)
@@ -148,8 +148,8 @@ def _summary(simulation: Any, timeline: Any) -> str:
 
 def _write(simulation: Any, line: str, folder: Path, timeline: Any) -> None:
     from evosched._files import write_atomically
+    from evosched.reports import add_to_report
     from evosched.reports._finish import finish_figure
-    from evosched.reports._folder import add_to_report
     from evosched.reports._style import save_picture
 
     picture = finish_figure(simulation, simulation.end, simulation.deadline, timeline)

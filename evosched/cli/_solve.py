@@ -40,7 +40,7 @@ def command(
     reading: _reading.Reading,
 ) -> None:
     """Find a schedule for each file."""
-    from evosched.model._errors import listing
+    from evosched.model import listing
 
     if client_page and out is None:
         raise evosched.InputError("--client-page needs --out")
@@ -96,8 +96,8 @@ def command(
 
 def _read(file: str, reading: _reading.Reading) -> tuple[Any, Any, list[str]]:
     """What `load` gives, a calendar that the instance could not take itself, and the notes for the report."""
-    from evosched.formats._document import naming
-    from evosched.solving._read import load
+    from evosched.formats import naming
+    from evosched.solving import load
 
     with _console.kept_notes() as notes:
         loaded = load(file, reading.options)
@@ -109,7 +109,7 @@ def _read(file: str, reading: _reading.Reading) -> tuple[Any, Any, list[str]]:
 
 def _shared_names(file: str, instance: Any, owners: dict[str, str]) -> list[str]:
     """Tell of the resources that an earlier file has too. Benchmark files, which have no dates, all use the same."""
-    from evosched.model._errors import listing
+    from evosched.model import listing
 
     named = getattr(instance, "calendar", None) or Path(file).suffix.lower() in (
         ".csv",
@@ -135,7 +135,7 @@ def _plans(write_plan: Any, parts: Any) -> dict[str, Any]:
 
 def _prepare(folder: Path | None, inputs: list[Path], instance: Any, parts: Any) -> None:
     """Find out before the search whether its result can be saved."""
-    from evosched.reports._folder import refuse_overwriting
+    from evosched.reports import refuse_overwriting
 
     if folder is not None:
         refuse_overwriting(folder, inputs)
@@ -160,9 +160,9 @@ def _dated(result: Any, calendar: Any) -> Any:
 
 
 def _solve(file: str, reading: Any, instance: Any, algorithm: dict[str, str], search: dict[str, Any]) -> Any:
-    from evosched.formats._document import naming
-    from evosched.model.project._instance import ProjectInstance
-    from evosched.solving._gains import solve_with_gains
+    from evosched.formats import naming
+    from evosched.model.project import ProjectInstance
+    from evosched.solving import solve_with_gains
 
     def solve(one: Any, keywords: dict[str, Any]) -> Any:
         with _console.progress_bar(one.name) as progress:
@@ -214,7 +214,7 @@ def _save(
         return
     written = evosched.reports.write_report(instance, result, folder, inputs, client_page)
     if result.feasible and getattr(instance, "calendar", None) and instance.problem != "staffing":
-        from evosched.reports._folder import add_to_report
+        from evosched.reports import add_to_report
 
         for name, write_plan in plans.items():
             try:

@@ -9,14 +9,20 @@ from evosched.cli._console import number
 from evosched.model import Instance, Result, Schedule
 from evosched.model.multiskill import MultiskillInstance
 from evosched.model.rcpsp import RcpspInstance
-from evosched.reports._dates import dated_table, last_day
-from evosched.reports._front import front_table
-from evosched.reports._headline import PROVERS, caveats
-from evosched.reports._palette import counted, shortened
-from evosched.reports._plain import closest_view
-from evosched.reports._project import brief_view
-from evosched.reports._timeline import clock_text
-from evosched.reports._view import View, view_of
+from evosched.reports import (
+    PROVERS,
+    View,
+    brief_view,
+    caveats,
+    clock_text,
+    closest_view,
+    counted,
+    dated_table,
+    front_table,
+    last_day,
+    shortened,
+    view_of,
+)
 
 _MOST_ROWS = 40
 _FILES_ONLY = ("original_start", "original_finish", "resources", "predecessors", "reason")  # too wide for a terminal

@@ -18,7 +18,7 @@ def command(
     reading: _reading.Reading,
 ) -> None:
     """Check every schedule of a result against its instance."""
-    from evosched.reports._dates import wrong_dates
+    from evosched.reports import wrong_dates
 
     result = evosched.read_result(result_file)
     reading = reading.replaying(result)

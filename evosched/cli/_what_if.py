@@ -32,8 +32,8 @@ def command(
     reading: _reading.Reading,
 ) -> None:
     """Try one more of each resource that holds work back, or changes of your own, and rank them."""
-    from evosched.formats._document import naming
-    from evosched.solving._read import load
+    from evosched.formats import naming
+    from evosched.solving import load
     from evosched.solving._what_if import what_if
 
     _console.announce_compiling()
@@ -60,10 +60,9 @@ def command(
 
 
 def _comparison(instance: Any, trials: list[Any], calendar: Any) -> Any:
-    from evosched.model.project._instance import ProjectInstance
-    from evosched.reports._comparison import Comparison, Version, spans_of
-    from evosched.reports._timeline import Timeline
-    from evosched.solving._baseline import task_titles
+    from evosched.model.project import ProjectInstance
+    from evosched.reports import Comparison, Timeline, Version, spans_of
+    from evosched.solving import task_titles
 
     titles = task_titles(instance)
 

@@ -12,8 +12,7 @@ from evosched.core._profile import HALF, Profile
 from evosched.core._project import Demands
 from evosched.core._sorting import copy_into
 from evosched.core.compiler import ALL, WINDOW, inlined, routine, trailing_zeros
-from evosched.model.project._timing import ExecutionMode, Placement, Stretch, Timing, stretches_of
-from evosched.model.project._worktime import ALWAYS
+from evosched.model.project import ALWAYS, ExecutionMode, Placement, Stretch, Timing, stretches_of
 
 _MOST_COPIED = 2**22
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from evosched.core._links import NEVER
 from evosched.core.compiler import WINDOW, inlined, routine
-from evosched.model.project._worktime import WorkTime
+from evosched.model.project import WorkTime
 
 MIRROR, LINE = 3, 4  # in horizons: the instant that stands for time 0 in a backward pass, and the whole line
 

@@ -8,7 +8,7 @@ import numpy as np
 from evosched.core._calendars import MIRROR, Calendars
 from evosched.core._links import Links
 from evosched.core.compiler import inlined, routine
-from evosched.model.project._timing import Timing
+from evosched.model.project import Timing
 
 Work = tuple[int, int, int]  # a setting, a beginning and an end
 

@@ -15,9 +15,8 @@ import numpy as np
 from evosched.core._calendars import MIRROR, Calendars, Numbering
 from evosched.core._links import NEVER, Ordering, in_blocks
 from evosched.core.compiler import BLOCK, inlined, routine, scalar_load
-from evosched.model._network import Network
-from evosched.model.project._timing import Arc, Timing
-from evosched.model.project._worktime import ALWAYS
+from evosched.model import Network
+from evosched.model.project import ALWAYS, Arc, Timing
 
 UNPLACED = -(2**30)
 _MOST_REPEATS = 8  # how often, on average, arcs on no cycle may have a task placed anew in one pass

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import BLOCK, inlined, scalar_load
-from evosched.model._network import Network
+from evosched.model import Network
 
 NEVER = 2**31 - 1
 

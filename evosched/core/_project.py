@@ -7,7 +7,7 @@ import numpy as np
 
 from evosched.core._links import Graph, Links
 from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ProjectInstance
 
 _PLAIN_TIMES = PLAIN | WORKFORCE | UNCERTAIN | {Feature.MODES, Feature.TEAMS, Feature.BUDGETS, Feature.HELD_RESOURCES}
 

@@ -10,9 +10,8 @@ from evosched.core._links import NEVER, Predecessors
 from evosched.core._project import Project
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inlined, routine
-from evosched.model._network import Network
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Arc
+from evosched.model import Network
+from evosched.model.project import Arc, ProjectInstance
 
 
 class SerialScheme(NamedTuple):

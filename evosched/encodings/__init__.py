@@ -4,8 +4,11 @@ from importlib import import_module
 
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._lists import ListSpace
+from evosched.encodings._pieces import without_splits
 from evosched.encodings._space import Composite, KeySpace, Space
-from evosched.model._kinds import problem_kind, problem_names
+from evosched.encodings._subproject import Subproject
+from evosched.encodings._time_goals import DELAYING, urgency_of
+from evosched.model import problem_kind, problem_names
 
 __all__ = ["Composite", "Encoding", "KeySpace", "ListSpace", "Space", "encodings_of"]
 

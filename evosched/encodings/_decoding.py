@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._sorting import copy_into
+from evosched.core import copy_into
 from evosched.core.compiler import Compiled, inlined, inner, routine
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._time_goals import TIE

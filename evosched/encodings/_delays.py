@@ -3,7 +3,7 @@
 import numpy as np
 
 from evosched.encodings._space import Space
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ProjectInstance
 
 
 class DelaySpace(Space):

@@ -8,9 +8,7 @@ import numpy as np
 
 from evosched.core.compiler import Compiled
 from evosched.encodings._space import Space
-from evosched.model import Feature, Schedule
-from evosched.model._kinds import problem_kind
-from evosched.model._records import Record
+from evosched.model import Feature, Record, Schedule, problem_kind
 
 
 class Encoding:

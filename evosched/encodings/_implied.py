@@ -6,14 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature
-from evosched.model._errors import InputError, listing, quote
-from evosched.model._network import Network
-from evosched.model.multiskill import MultiskillInstance
-from evosched.model.multiskill._bounds import worker_pools
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Arc
-from evosched.model.project._worktime import ALWAYS
+from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature, InputError, Network, listing, quote
+from evosched.model.multiskill import MultiskillInstance, worker_pools
+from evosched.model.project import ALWAYS, Arc, ProjectInstance
 
 _MOST_TASKS = 600  # the closure takes time that grows with their cube
 _NO_PATH = -(2**29)

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._lags import acyclic_links
-from evosched.core._links import Graph, Links
-from evosched.core._random import random_below, streams
+from evosched.core import Graph, Links, acyclic_links, random_below, streams
 from evosched.core.compiler import inlined, inner, kernel
 from evosched.encodings._space import Space
-from evosched.model._network import Network
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import Network
+from evosched.model.project import ProjectInstance
 
 
 class ListSpace(Space):

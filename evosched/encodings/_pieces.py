@@ -12,14 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._lags import UNPLACED, Direction
+from evosched.core import UNPLACED, Direction
 from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.model import Feature
-from evosched.model.project import ExecutionMode, Timing
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Arc
-from evosched.model.project._worktime import ALWAYS, FAR
+from evosched.model.project import ALWAYS, FAR, Arc, ExecutionMode, ProjectInstance, Timing
 
 _NO_WORK = ExecutionMode(None, 0, {}, {}, 0.0, ALWAYS)
 _SLACK = UNPLACED // 2  # the lag of an arc that asks nothing

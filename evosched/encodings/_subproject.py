@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._activities import capacities, work_under_way
+from evosched.core import capacities, work_under_way
 from evosched.model import Feature, InputError
-from evosched.model.project import ExecutionMode, Placement, Timing
-from evosched.model.project._timing import Arc, ResourceLimits
-from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
+from evosched.model.project import ALWAYS, FAR, Arc, ExecutionMode, Placement, ResourceLimits, Timing, WorkTime
 
 _OF_THE_WHOLE = {Feature.SPLITS, Feature.PRIORITIES}  # a window's tasks are pieces already, and have no priorities
 

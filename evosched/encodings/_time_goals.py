@@ -7,10 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import inlined
-from evosched.model.project._bounds import tardiness_bound
-from evosched.model.project._goals import DELAYING, OBJECTIVES  # noqa: F401
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._worktime import ALWAYS
+from evosched.model.project import ALWAYS, DELAYING, OBJECTIVES, ProjectInstance, tardiness_bound  # noqa: F401
 
 GOALS = tuple(OBJECTIVES)  # a kernel knows an objective by its place here
 MAKESPAN, LEVELING, PEAK, COST = map(GOALS.index, ("makespan", "leveling", "peak", "cost"))  # each decoder's own

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._activities import renewables
-from evosched.core._links import NEVER
+from evosched.core import NEVER, renewables
 from evosched.core.compiler import by_address, inlined, routine
 from evosched.encodings._space import Space
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ProjectInstance
 
 _LEVEL = 10_000  # the gene of pace of a schedule that is neither ahead nor behind
 

@@ -10,14 +10,12 @@ from pydantic import BeforeValidator, Field
 
 from evosched import rules
 from evosched.experiments.file._cases import load_entry
-from evosched.formats._document import Document, naming
-from evosched.formats.native._yaml import read_yaml
-from evosched.model import PLAIN, InputError, Instance
-from evosched.model._errors import quote
-from evosched.model._records import Record, Share, listed
+from evosched.formats import Document, naming
+from evosched.formats.native import read_yaml
+from evosched.model import PLAIN, InputError, Instance, Record, Share, listed, quote
 from evosched.model.rcpsp import RcpspInstance
-from evosched.operators._external import seeded_globals
-from evosched.rules._formula import MAX_DEPTH
+from evosched.operators import seeded_globals
+from evosched.rules import MAX_DEPTH
 
 _SETS = ("training", "validation", "test")
 _Entries = Annotated[

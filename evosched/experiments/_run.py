@@ -16,9 +16,8 @@ from evosched.experiments.file._code import activate
 from evosched.experiments.file._plan import Plan, plan
 from evosched.experiments.running._cluster import connected, run_on_cluster
 from evosched.experiments.running._workers import Pool
-from evosched.model import InputError
-from evosched.model._records import Record
-from evosched.solving._search import available_cores
+from evosched.model import InputError, Record
+from evosched.solving import available_cores
 
 Location = str | PathLike[str]
 

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from evosched.model._verify import same_figure
+from evosched.model import same_figure
 
 
 class Outcome(NamedTuple):

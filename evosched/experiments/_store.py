@@ -11,9 +11,8 @@ from typing import Any
 
 from evosched._files import write_atomically
 from evosched.experiments.file._study import Run, Study
-from evosched.formats._document import naming
-from evosched.model import InputError
-from evosched.model._errors import quote
+from evosched.formats import naming
+from evosched.model import InputError, quote
 
 _MANIFEST = "experiment.json"
 _STATUSES = ("optimal", "feasible", "not_found", "failed")

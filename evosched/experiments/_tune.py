@@ -26,7 +26,7 @@ from evosched.experiments.file._study import Case, Run
 from evosched.experiments.file._tuning import TuningPlan, settle
 from evosched.experiments.running._workers import Pool
 from evosched.model import InputError
-from evosched.reports._folder import write_csv
+from evosched.reports import write_csv
 
 _FIRST_RUNS = 4  # of a trial, before it may be stopped; each later batch doubles its runs
 _UNSOLVED = 1000.0  # the gap in percent of a run that fails or finds no plan

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from evosched.formats._document import naming
 from evosched.formats._text import read_text
-from evosched.model._dates import DATE, parse_date, parse_holidays
-from evosched.model._errors import InputError
+from evosched.model import DATE, InputError, parse_date, parse_holidays
 
 
 def read_holidays(path: Path) -> list[date]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from evosched.model._errors import InputError, KeyPath
+from evosched.model import InputError, KeyPath
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ from typing import Any
 
 from evosched.formats._document import Document, Hints, naming
 from evosched.formats.native._yaml import read_json
-from evosched.model import InputError, Instance, Result
-from evosched.model._errors import listing, quote, unknown
-from evosched.model._kinds import problem_kind, problem_names
+from evosched.model import InputError, Instance, Result, listing, problem_kind, problem_names, quote, unknown
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 

@@ -5,8 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from evosched.model._errors import InputError, quote
-from evosched.model._limits import MAX_FILE_BYTES
+from evosched.model import MAX_FILE_BYTES, InputError, quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,11 +5,10 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from evosched.core._random import streams
+from evosched.core import streams
 from evosched.core.compiler import Compiled, mutating_rows
 from evosched.encodings import Encoding
-from evosched.model import Feature
-from evosched.model._records import Record
+from evosched.model import Feature, Record
 from evosched.problems import SchedulingProblem
 
 

@@ -6,8 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from deap import base, tools
 
-from evosched.model import InputError
-from evosched.model._errors import unknown
+from evosched.model import InputError, unknown
 from evosched.operators._individuals import Evaluation, Individual, new_fitness, plain_individuals, plain_values
 from evosched.operators._niches import Niches
 from evosched.operators._registry import resolve_setting

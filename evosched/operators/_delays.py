@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.operators._base import Mutation
 
 

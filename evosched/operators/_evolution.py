@@ -7,8 +7,7 @@ import numpy as np
 from evosched.core.compiler import kernel
 from evosched.operators._niches import Members, no_worse, replace_member
 from evosched.operators._toolkit import Toolkit
-from evosched.problems import SchedulingProblem
-from evosched.problems._threads import share_rounds
+from evosched.problems import SchedulingProblem, share_rounds
 
 
 class Population:

@@ -10,11 +10,9 @@ import numpy as np
 
 from evosched._plugins import CHOOSING, explained
 from evosched.encodings import Composite, Space
-from evosched.model import InputError
-from evosched.model._errors import quote
-from evosched.model._records import listed
+from evosched.model import InputError, listed, quote
 from evosched.operators._base import Operator
-from evosched.problems._tracker import SearchOver
+from evosched.problems import SearchOver
 
 
 class External(Operator):

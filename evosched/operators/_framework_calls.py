@@ -19,7 +19,7 @@ from pymoo.core.survival import Survival
 
 from evosched._plugins import CHOOSING
 from evosched.encodings import Composite, ListSpace
-from evosched.model._errors import InputError, unknown
+from evosched.model import InputError, unknown
 from evosched.operators._selection import rank_and_crowding
 
 _PYMOO_BASES = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation, "repair": Repair}

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import random_below, random_share
+from evosched.core import random_below, random_share
 from evosched.core.compiler import Compiled, inner
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.operators._base import CompiledMutation, Crossover, Improvement, Sampling
 from evosched.problems import SchedulingProblem
 

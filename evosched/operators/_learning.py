@@ -8,8 +8,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.model import InputError
-from evosched.model._records import Share
+from evosched.model import InputError, Share
 from evosched.operators._base import Crossover, Mutation, Operator
 from evosched.problems import SchedulingProblem
 

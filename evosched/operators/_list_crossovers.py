@@ -7,11 +7,9 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._links import NEVER
-from evosched.core._random import random_below, streams
+from evosched.core import NEVER, random_below, streams
 from evosched.core.compiler import by_address, inlined, inner, kernel
-from evosched.model import InputError
-from evosched.model._records import Share
+from evosched.model import InputError, Share
 from evosched.operators._base import Crossover
 
 TWO_POINT, AS_IT_STANDS, REORDERED = range(3)

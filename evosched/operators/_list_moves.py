@@ -5,8 +5,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._links import Graph, is_linked
-from evosched.core._random import random_below
+from evosched.core import Graph, is_linked, random_below
 from evosched.core.compiler import Compiled, inlined, inner
 from evosched.operators._base import CompiledMutation
 

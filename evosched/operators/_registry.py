@@ -9,8 +9,7 @@ from typing import Any
 
 from evosched._plugins import CHOOSING, installed, plugin
 from evosched._plugins import ROLES as ROLES
-from evosched.model import InputError
-from evosched.model._errors import quote, unknown
+from evosched.model import InputError, quote, unknown
 from evosched.operators._base import Operator
 from evosched.operators._external import external_operator
 from evosched.operators._learning import ADAPTIVE

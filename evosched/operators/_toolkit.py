@@ -7,8 +7,7 @@ import numpy as np
 
 from evosched.core.compiler import Compiled
 from evosched.encodings import Composite, Space
-from evosched.model import InputError, Instance
-from evosched.model._errors import quote
+from evosched.model import InputError, Instance, quote
 from evosched.operators._base import Improvement, Mutation, Operator
 from evosched.operators._external import External
 from evosched.operators._general import UniformSampling
@@ -16,9 +15,7 @@ from evosched.operators._learning import ADAPTIVE, Birth, Lineage
 from evosched.operators._niches import NicheReplacement, Niches
 from evosched.operators._registry import ROLES, resolve
 from evosched.operators._selection import Replacement
-from evosched.problems import SchedulingProblem
-from evosched.problems._encodings import require_support
-from evosched.problems._problem import InnerProblem
+from evosched.problems import InnerProblem, SchedulingProblem, require_support
 
 _REHEARSED = 20  # genomes
 

@@ -1,8 +1,12 @@
 """Instance, encoding and objectives together, as pymoo problems that DEAP can use too."""
 
-from evosched.problems._objectives import Objective
-from evosched.problems._problem import SchedulingProblem, expected_schedules
+from evosched.problems._archive import Archive
+from evosched.problems._encodings import encoding_class, is_users, require_support, supports
+from evosched.problems._objectives import Objective, ObjectiveSpec, resolve_objectives
+from evosched.problems._problem import InnerProblem, SchedulingProblem, expected_schedules
+from evosched.problems._threads import share_rounds
 from evosched.problems._tracker import Budget, SearchOver, Tracker
+from evosched.problems._user_functions import figures_read, resolve_constraints
 
 __all__ = ["RCPSP", "Budget", "Multiskill", "Objective", "Robust", "SchedulingProblem", "Staffing"]
 

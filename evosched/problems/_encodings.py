@@ -8,10 +8,8 @@ import numpy as np
 
 from evosched._plugins import explained, installed, plugin
 from evosched.encodings import Composite, Encoding, Space, encodings_of
-from evosched.model import InputError, Instance, Schedule
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import problem_kind, problem_names
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import InputError, Instance, Schedule, problem_kind, problem_names, quote, unknown
+from evosched.model.project import ProjectInstance
 
 EncodingSpec = str | type[Encoding] | None
 

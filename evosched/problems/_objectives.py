@@ -8,9 +8,7 @@ from functools import partial
 from typing import Any
 
 from evosched._plugins import explained, installed, plugin
-from evosched.model import InputError, Instance, Schedule
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import ProblemKind
+from evosched.model import InputError, Instance, ProblemKind, Schedule, quote, unknown
 
 
 @dataclass(frozen=True)

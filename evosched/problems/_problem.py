@@ -9,9 +9,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from evosched.encodings import Encoding
-from evosched.model import CheckerError, InputError, Instance, Schedule, check
-from evosched.model._errors import listing, quote
-from evosched.model._kinds import problem_kind
+from evosched.model import CheckerError, InputError, Instance, Schedule, check, listing, problem_kind, quote
 from evosched.problems._archive import excess_lateness
 from evosched.problems._encodings import (
     EncodingSpec,

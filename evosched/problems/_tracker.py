@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from evosched.core.compiler import search_clock
-from evosched.model._records import Record
+from evosched.model import Record
 from evosched.problems._archive import Archive, excess_lateness
 
 _IDLE_GENERATIONS = 1000  # so many in a row without a decode, and a search has nothing left to try

@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched._plugins import installed, plugin
-from evosched.model import InputError, Instance, Schedule
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import ProblemKind
-from evosched.model._records import listed
+from evosched.model import InputError, Instance, ProblemKind, Schedule, listed, quote, unknown
 from evosched.problems._objectives import finite, spec_list, users_answer
 
 ConstraintSpec = str | Callable[[Any, Any], float]

@@ -3,6 +3,16 @@
 from typing import TYPE_CHECKING
 
 from evosched._lazy import lazy_exports
+from evosched.reports._comparison import Comparison, Key, Span, Version, spans_of
+from evosched.reports._dates import dated_table, last_day, wrong_dates
+from evosched.reports._folder import add_to_report, refuse_overwriting, write_csv
+from evosched.reports._front import front_table
+from evosched.reports._headline import PROVERS, caveats
+from evosched.reports._palette import counted, shortened
+from evosched.reports._plain import closest_view
+from evosched.reports._project import Layout, Reasons, brief_view, spare_levels
+from evosched.reports._timeline import Timeline, clock_text, number_text
+from evosched.reports._view import View, view_of
 
 if TYPE_CHECKING:
     from evosched.reports._dates import with_dates

@@ -4,10 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from evosched.model import Calendar, InputError, Schedule, ScheduledTask
-from evosched.model._dates import day_text
-from evosched.model._errors import listing
-from evosched.model.project._clock import Clock, unit_seconds
+from evosched.model import Calendar, InputError, Schedule, ScheduledTask, day_text, listing
+from evosched.model.project import Clock, unit_seconds
 from evosched.reports._palette import counted, shortened, signed
 from evosched.reports._timeline import Timeline, clock_text, number_text
 from evosched.reports._view import Bar, Chart, Section, Table, View

@@ -3,9 +3,7 @@
 from datetime import date
 from typing import Any
 
-from evosched.model import Calendar, Result, Schedule
-from evosched.model._network import task_label
-from evosched.model._schedule import ScheduledTask
+from evosched.model import Calendar, Result, Schedule, ScheduledTask, task_label
 from evosched.reports._timeline import clock_text, period_days
 from evosched.reports._view import Table
 

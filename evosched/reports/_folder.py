@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from evosched._files import keeping_old, write_atomically
-from evosched.model import InputError, Instance, Result
-from evosched.model._kinds import problem_names
+from evosched.model import InputError, Instance, Result, problem_names
 from evosched.reports._dates import dated_table
 from evosched.reports._front import front_table
 from evosched.reports._plain import closest_view

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from operator import le
 from typing import Any, NamedTuple
 
-from evosched.model import Instance, Result, Schedule
-from evosched.model._errors import listing
-from evosched.model._kinds import problem_kind
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import Instance, Result, Schedule, listing, problem_kind
+from evosched.model.project import ProjectInstance
 from evosched.reports._dates import last_day
 from evosched.reports._palette import counted, figure_text, shortened
 from evosched.reports._timeline import Timeline

@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from evosched.model import Instance, Result, Schedule
-from evosched.model._kinds import problem_kind
+from evosched.model import Instance, Result, Schedule, problem_kind
 from evosched.reports._geometry import spanning
 from evosched.reports._palette import figure_text
 from evosched.reports._timeline import Timeline

@@ -3,10 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from evosched.model import Feature
-from evosched.model._errors import listing
-from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, StaffedTask, cost_bound
-from evosched.model.multiskill._staffing import presence
+from evosched.model import Feature, listing
+from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, StaffedTask, cost_bound, presence
 from evosched.model.project import Stretch
 from evosched.reports._project import Layout, levels_of, task_view, unlimited, use_levels
 from evosched.reports._timeline import number_text

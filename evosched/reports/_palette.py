@@ -4,7 +4,7 @@ from datetime import date
 
 from rich.cells import cell_len, set_cell_size
 
-from evosched.model._dates import day_text
+from evosched.model import day_text
 from evosched.reports._timeline import number_text
 from evosched.reports._view import Chart
 

@@ -1,8 +1,7 @@
 """A bare chart and table of tasks: for a problem that has no report of its own, and for a failed search."""
 
-from evosched.model import InputError, Instance, Result, Schedule
-from evosched.model._schedule import ScheduledTask
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import InputError, Instance, Result, Schedule, ScheduledTask
+from evosched.model.project import ProjectInstance
 from evosched.reports._palette import cell_text
 from evosched.reports._project import attempt_view
 from evosched.reports._view import Arrow, Bar, Chart, Table, View

@@ -1,9 +1,8 @@
 """How an `rcpsp` schedule is shown."""
 
 from evosched.model import Schedule
-from evosched.model.project._bounds import critical_path
-from evosched.model.rcpsp._bounds import resource_bounds
-from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model.project import critical_path
+from evosched.model.rcpsp import ResourceInstance, resource_bounds
 from evosched.reports._palette import figure_text
 from evosched.reports._project import Layout, task_view, unlimited
 from evosched.reports._timeline import number_text

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from evosched.model._errors import listing
+from evosched.model import listing
 from evosched.model.robust import (
     Risk,
     RobustInstance,

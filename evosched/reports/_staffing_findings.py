@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from evosched.model._errors import listing
+from evosched.model import listing
 from evosched.model.staffing import Plan, Replay, barred, cheapest_rate, slowdowns
 from evosched.reports._view import Section, Table
 

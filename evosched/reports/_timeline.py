@@ -8,10 +8,8 @@ from datetime import date, time, timedelta
 from itertools import count, pairwise
 from typing import Any
 
-from evosched.model import Calendar, InputError, ScheduledTask
-from evosched.model._dates import day_text
-from evosched.model.project._clock import Clock, unit_seconds
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import Calendar, InputError, ScheduledTask, day_text
+from evosched.model.project import Clock, ProjectInstance, unit_seconds
 
 # Friday's end and Monday's beginning are one tick. This says, for a span's start and its finish, whether the earlier
 # of the two dates is meant. Work starts on the later and finishes on the earlier; a milestone may lie on either.

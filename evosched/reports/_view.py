@@ -6,9 +6,7 @@ from importlib import import_module
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
-from evosched.model import Instance, Schedule
-from evosched.model._kinds import problem_names
-from evosched.model._network import Network
+from evosched.model import Instance, Network, Schedule, problem_names
 from evosched.reports._timeline import Sides, Timeline
 
 Steps = Sequence[tuple[float, float]]  # a time, and the level from then on

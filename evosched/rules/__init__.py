@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from evosched._lazy import lazy_exports
-from evosched.rules._formula import ATTRIBUTES, NAMED_RULES, Formula
+from evosched.rules._formula import ATTRIBUTES, MAX_DEPTH, NAMED_RULES, Formula
 from evosched.rules._scheduler import RuleScheduler, Scheme
 
 if TYPE_CHECKING:

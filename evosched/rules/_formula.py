@@ -7,8 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from evosched.model import InputError
-from evosched.model._errors import quote, unknown
+from evosched.model import InputError, quote, unknown
 
 # Times are shares of the critical path, and amounts shares of a capacity, so that one rule serves projects of any size.
 _STATIC = {

@@ -4,14 +4,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from evosched.core._links import NEVER, Links
-from evosched.core._profile import Profile
-from evosched.core._project import Demands
-from evosched.core._random import random_below, random_share, streams
+from evosched.core import NEVER, Demands, Links, Profile, random_below, random_share, streams
 from evosched.core.compiler import by_address, inlined, inner, routine
-from evosched.model import InputError, Instance
-from evosched.model._errors import unknown
-from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model import InputError, Instance, unknown
+from evosched.model.rcpsp import ResourceInstance
 from evosched.rules._formula import (
     ABS,
     ADD,

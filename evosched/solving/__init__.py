@@ -3,6 +3,11 @@
 from typing import TYPE_CHECKING
 
 from evosched._lazy import lazy_exports
+from evosched.solving._baseline import baseline_starts, compared, task_titles
+from evosched.solving._gains import solve_with_gains
+from evosched.solving._options import ReadOptions
+from evosched.solving._read import load
+from evosched.solving._search import available_cores, search
 
 if TYPE_CHECKING:
     from evosched.solving._read import UnusedInput, read

@@ -7,12 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from evosched.formats._document import naming
-from evosched.formats._read import PLANNER_ENDINGS, build_instance, read_document, read_result
-from evosched.model import Calendar, InputError, Piece, Result, Schedule, ScheduledTask
-from evosched.model._errors import listing, quote
+from evosched.formats import PLANNER_ENDINGS, build_instance, naming, read_document, read_result
+from evosched.model import Calendar, InputError, Piece, Result, Schedule, ScheduledTask, listing, quote
 from evosched.model.staffing import Plan, StaffingInstance, team_rows, with_teams
-from evosched.reports._comparison import Comparison, Key, Span, Version, spans_of
+from evosched.reports import Comparison, Key, Span, Version, spans_of
 
 FullName = tuple[str, ...]  # a task's name, and then those of the summaries above it
 

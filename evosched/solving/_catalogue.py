@@ -4,13 +4,11 @@ import inspect
 from typing import Any, NamedTuple
 
 from evosched._plugins import installed
-from evosched.algorithms import Algorithm, algorithms_of
-from evosched.algorithms._base import suited_encodings
+from evosched.algorithms import Algorithm, algorithms_of, suited_encodings
 from evosched.encodings import encodings_of
-from evosched.formats import examples
-from evosched.formats._read import problem_of, read_document
-from evosched.model._kinds import problem_kind, problem_names
-from evosched.operators._registry import ROLES, built_in_operators
+from evosched.formats import examples, problem_of, read_document
+from evosched.model import problem_kind, problem_names
+from evosched.operators import ROLES, built_in_operators
 
 
 class Entry(NamedTuple):

@@ -8,10 +8,9 @@ from contextlib import suppress
 from itertools import islice, product
 from typing import Any
 
-from evosched.formats._document import Document
-from evosched.model import InputError
-from evosched.model._errors import listing, quote, unknown
-from evosched.model.project._values import length, measure_of, quantity
+from evosched.formats import Document
+from evosched.model import InputError, listing, quote, unknown
+from evosched.model.project import length, measure_of, quantity
 from evosched.model.robust import Data, with_tasks
 
 _MOST_MODES = 1000  # of one task

@@ -4,11 +4,9 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from evosched.model import InputError, Instance, Result, Schedule, check
-from evosched.model._errors import listing
-from evosched.model._kinds import problem_kind
-from evosched.model.project._instance import ProjectInstance
-from evosched.reports._timeline import Timeline, number_text
+from evosched.model import InputError, Instance, Result, Schedule, check, listing, problem_kind
+from evosched.model.project import ProjectInstance
+from evosched.reports import Timeline, number_text
 
 FREEDOMS = {"pools": "--pool", "split": "--split", "vary_teams": "--vary-teams"}
 _LISTED = 40

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from evosched.formats._document import Hints
-from evosched.model import Calendar, InputError
-from evosched.model._records import Record
+from evosched.formats import Hints
+from evosched.model import Calendar, InputError, Record
 
 _Start = tuple[str | None, str, int | float | str]  # a project, a task and its start
 _Told = tuple[str | None, str, int | float | str, dict[str, Any]]  # and its other `baseline_` keys

@@ -6,15 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.encodings._time_goals import DELAYING
-from evosched.model import CheckerError, Instance, Result, Schedule
-from evosched.model._errors import listing
-from evosched.model._verify import same_figure
-from evosched.model.project import with_reasons
-from evosched.model.project._instance import ProjectInstance
+from evosched.encodings import DELAYING
+from evosched.model import CheckerError, Instance, Result, Schedule, listing, same_figure
+from evosched.model.project import ProjectInstance, with_reasons
 from evosched.model.rcpsp import check_reasons
-from evosched.problems import SchedulingProblem
-from evosched.problems._archive import Archive
+from evosched.problems import Archive, SchedulingProblem
 from evosched.solving._proof import Proof
 
 _MOST_SOLUTIONS = 100  # a longer front is thinned where it is most crowded

@@ -3,10 +3,9 @@
 from contextlib import suppress
 from typing import Any
 
-from evosched.formats._document import Document
-from evosched.model import Calendar, InputError
-from evosched.model._kinds import ProblemKind
-from evosched.model.project._values import quantity
+from evosched.formats import Document
+from evosched.model import Calendar, InputError, ProblemKind
+from evosched.model.project import quantity
 from evosched.model.robust import Data, with_tasks
 from evosched.solving._options import ReadOptions
 

@@ -2,10 +2,8 @@
 
 from collections import Counter
 
-from evosched.model import Calendar, Instance
-from evosched.model._dates import DAYS, day_text
-from evosched.model._errors import listing
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import DAYS, Calendar, Instance, day_text, listing
+from evosched.model.project import ProjectInstance
 
 
 def overview(instance: Instance) -> list[str]:

@@ -7,12 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from evosched.formats._document import Document
+from evosched.formats import Document
 from evosched.formats.planners import Hours
-from evosched.model import Calendar, InputError, WorkPattern
-from evosched.model._errors import listing, quote
-from evosched.model.project._clock import Clock, unit_seconds
-from evosched.model.project._values import measure_of
+from evosched.model import Calendar, InputError, WorkPattern, listing, quote
+from evosched.model.project import Clock, measure_of, unit_seconds
 from evosched.model.robust import TASK_KEYS, Data
 
 _LENGTHS = ("duration", "work", "remaining", "lag", "max_lag", "shortest", *TASK_KEYS)

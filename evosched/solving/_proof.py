@@ -5,16 +5,19 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from evosched.algorithms.exact._bounds import STEPS_A_SECOND, enumerated_bound, propagated_bound, start_windows
-from evosched.algorithms.exact._runs import Runs, TooLarge
-from evosched.algorithms.exact._solve import due_comes_first, solve_exactly
-from evosched.model import Feature, InputError, Schedule
-from evosched.model._errors import listing
-from evosched.model._result import Prover
-from evosched.model._verify import same_figure
-from evosched.model.project._instance import ProjectInstance
-from evosched.problems import Budget, SchedulingProblem
-from evosched.problems._tracker import Tracker
+from evosched.algorithms.exact import (
+    STEPS_A_SECOND,
+    Runs,
+    TooLarge,
+    due_comes_first,
+    enumerated_bound,
+    propagated_bound,
+    solve_exactly,
+    start_windows,
+)
+from evosched.model import Feature, InputError, Prover, Schedule, listing, same_figure
+from evosched.model.project import ProjectInstance
+from evosched.problems import Budget, SchedulingProblem, Tracker
 
 _PATIENCE = 0.1  # the share of the budget in which the search may meet the plain bound by itself
 _SHARE_OF_TIME = 0.05

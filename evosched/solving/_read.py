@@ -7,10 +7,8 @@ from datetime import date, datetime
 from os import PathLike
 from typing import Any, NamedTuple
 
-from evosched.formats._document import Document, naming
-from evosched.formats._read import build_instance, locate
-from evosched.model import Calendar, InputError, Instance, Result, Schedule
-from evosched.model._dates import day_text
+from evosched.formats import Document, build_instance, locate, naming
+from evosched.model import Calendar, InputError, Instance, Result, Schedule, day_text
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import without_uncertainty
 from evosched.solving import _baseline, _freedoms, _overrides

@@ -7,13 +7,9 @@ from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from evosched.model import InputError, Instance, Schedule
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import problem_names
-from evosched.model.project._clock import elapsed_seconds, unit_seconds
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._values import measure_of, quantity
-from evosched.reports._project import Layout, spare_levels
+from evosched.model import InputError, Instance, Schedule, problem_names, quote, unknown
+from evosched.model.project import ProjectInstance, elapsed_seconds, measure_of, quantity, unit_seconds
+from evosched.reports import Layout, spare_levels
 from evosched.solving._baseline import baseline_starts, entry_at, with_baseline
 
 Data = dict[str, Any]

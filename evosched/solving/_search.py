@@ -14,16 +14,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.algorithms import Algorithm
-from evosched.algorithms._registry import algorithm_for
-from evosched.algorithms.exact._solve import CpSat, refuse_unprovable
-from evosched.model import Feature, InputError, Instance, Result
-from evosched.model._records import Record
+from evosched.algorithms import Algorithm, algorithm_for
+from evosched.algorithms.exact import CpSat, refuse_unprovable
+from evosched.model import Feature, InputError, Instance, Record, Result
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import RobustInstance
-from evosched.problems import Budget, SchedulingProblem
-from evosched.problems._objectives import ObjectiveSpec
-from evosched.problems._tracker import SearchOver, Tracker
+from evosched.problems import Budget, ObjectiveSpec, SchedulingProblem, SearchOver, Tracker
 from evosched.solving._outcome import Found, best_figure, checked_solutions, result_of
 from evosched.solving._proof import Proof
 from evosched.solving._start import StartSpec, baseline_start, stored_start

@@ -21,10 +21,8 @@ from evosched.encodings.robust import (
     task_names,
     wilson,
 )
-from evosched.model import InputError, Instance, Record, Result, Schedule, check
-from evosched.model._errors import listing, unknown
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._values import Time
+from evosched.model import InputError, Instance, Record, Result, Schedule, check, listing, unknown
+from evosched.model.project import ProjectInstance, Time
 from evosched.model.robust import (
     RobustInstance,
     RobustSchedule,

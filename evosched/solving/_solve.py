@@ -7,7 +7,7 @@ from typing import Any
 
 from evosched.algorithms import Algorithm
 from evosched.model import Instance, Result
-from evosched.problems._objectives import ObjectiveSpec
+from evosched.problems import ObjectiveSpec
 from evosched.solving._read import read
 from evosched.solving._search import Progress, search
 from evosched.solving._start import StartSpec

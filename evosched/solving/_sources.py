@@ -6,12 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evosched.formats._document import Document, Hints, naming
-from evosched.formats._read import PLANNER_ENDINGS, build_instance, locate, problem_of, read_document
-from evosched.model import InputError
-from evosched.model._errors import listing, quote, unknown
-from evosched.model._kinds import ProblemKind, problem_kind
-from evosched.model.project._instance import ProjectInstance
+from evosched.formats import PLANNER_ENDINGS, Document, Hints, build_instance, locate, naming, problem_of, read_document
+from evosched.model import InputError, ProblemKind, listing, problem_kind, quote, unknown
+from evosched.model.project import ProjectInstance
 from evosched.model.robust import PLAN_KEYS, TASK_KEYS, Data, is_uncertain, with_tasks, without_uncertainty
 from evosched.solving import _freedoms, _overrides
 from evosched.solving._options import ReadOptions

@@ -8,13 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.encodings import Composite, Encoding
-from evosched.formats._document import naming
-from evosched.formats._read import read_result
-from evosched.model import Feature, InputError, Result, Schedule
-from evosched.model._errors import listing
-from evosched.model.project import Placement
-from evosched.model.project._check import match_tasks, placements
-from evosched.model.project._instance import ProjectInstance
+from evosched.formats import naming, read_result
+from evosched.model import Feature, InputError, Result, Schedule, listing
+from evosched.model.project import Placement, ProjectInstance, match_tasks, placements
 from evosched.problems import SchedulingProblem
 
 StartSpec = str | PathLike[str] | Result | Schedule | None

@@ -12,9 +12,7 @@ from datetime import date, datetime
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, pairwise
 
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Arc, stretches_of
-from evosched.model.project._worktime import FAR
+from evosched.model.project import FAR, Arc, ProjectInstance, stretches_of
 
 _TOLERANCE = 120  # seconds. Tools round their durations and dates to minutes
 

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from evosched.encodings.robust import Runner, draw_chunks, run_scenarios, wilson
-from evosched.model import Feature, InputError, Result, Schedule
-from evosched.model._kinds import problem_kind
+from evosched.model import Feature, InputError, Result, Schedule, problem_kind
 from evosched.model.robust import RobustInstance, with_choices_of, with_tasks
-from evosched.problems import SchedulingProblem
-from evosched.problems._objectives import resolve_objectives
+from evosched.problems import SchedulingProblem, resolve_objectives
 
 Search = Callable[..., tuple[Result, SchedulingProblem]]
 

@@ -7,10 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from evosched.model import InputError, Record
-from evosched.model._limits import MAX_PERIODS
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._values import measure_of
+from evosched.model import MAX_PERIODS, InputError, Record
+from evosched.model.project import ProjectInstance, measure_of
 from evosched.model.robust import (
     PLAN_KEYS,
     Data,

@@ -1,8 +1,7 @@
 """A result checked in full: by the checker, and where its bound came from a kernel, by running that again."""
 
-from evosched.model import Instance, Result
+from evosched.model import Instance, Result, same_figure
 from evosched.model import verify as verify_schedules
-from evosched.model._verify import same_figure
 
 
 def verify(instance: Instance, result: Result) -> list[str]:
@@ -21,8 +20,8 @@ def verify(instance: Instance, result: Result) -> list[str]:
     violations, bound = verify_schedules(instance, result), result.lower_bound
     if violations or result.proved_by not in ("propagation", "enumeration") or bound is None:
         return violations
-    from evosched.algorithms.exact._bounds import confirms
-    from evosched.model._kinds import problem_kind
+    from evosched.algorithms.exact import confirms
+    from evosched.model import problem_kind
 
     if result.objectives == ("makespan",) and confirms(instance, bound, result.proved_by):
         return []

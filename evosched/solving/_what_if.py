@@ -7,11 +7,8 @@ from operator import attrgetter
 from threading import Event
 from typing import Any, NamedTuple
 
-from evosched.model import InputError, Instance, Result, check
-from evosched.model._errors import listing
-from evosched.model._kinds import problem_kind
-from evosched.model._verify import same_figure
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import InputError, Instance, Result, check, listing, problem_kind, same_figure
+from evosched.model.project import ProjectInstance
 from evosched.solving._scenarios import Scenario, named_scenario, one_more
 from evosched.solving._solve import solve
 

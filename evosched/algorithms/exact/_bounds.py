@@ -3,14 +3,10 @@
 import math
 from collections.abc import Callable
 
-from evosched.core.bounds._destructive import Destructive
-from evosched.core.bounds._exhaustion import MOST_TASKS, exhausted_bound
-from evosched.core.bounds._relaxation import Demand, resource_demands
-from evosched.model import PLAIN, Feature, Instance
-from evosched.model._result import Prover
-from evosched.model.multiskill import MultiskillInstance
-from evosched.model.multiskill._bounds import worker_pools
-from evosched.model.project._instance import ProjectInstance
+from evosched.core.bounds import MOST_TASKS, Demand, Destructive, exhausted_bound, resource_demands
+from evosched.model import PLAIN, Feature, Instance, Prover
+from evosched.model.multiskill import MultiskillInstance, worker_pools
+from evosched.model.project import ProjectInstance
 
 STEPS_A_SECOND = 700_000_000  # about
 _MOST_STEPS = 1_000_000_000

@@ -15,10 +15,8 @@ from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._times import Terms, Times
 from evosched.algorithms.exact._work import Holding, Work, keep_changeovers
 from evosched.model import Feature
-from evosched.model.multiskill import MultiskillInstance
-from evosched.model.multiskill._bounds import worker_pools
-from evosched.model.multiskill._staffing import not_lent
-from evosched.model.project._worktime import ALWAYS, WorkTime
+from evosched.model.multiskill import MultiskillInstance, not_lent, worker_pools
+from evosched.model.project import ALWAYS, WorkTime
 
 _MOST_POOLS = 32
 

@@ -11,12 +11,9 @@ from evosched.algorithms.exact._resources import Resources
 from evosched.algorithms.exact._runs import Runs
 from evosched.algorithms.exact._times import Times, Windows
 from evosched.algorithms.exact._work import Work
-from evosched.model import CheckerError, Schedule
-from evosched.model._errors import listing
-from evosched.model._kinds import problem_kind
+from evosched.model import CheckerError, Schedule, listing, problem_kind
 from evosched.model.multiskill import MultiskillInstance
-from evosched.model.project._check import match_tasks, placements
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ProjectInstance, match_tasks, placements
 
 _BY_PROPAGATION = ("makespan", "peak")  # the other objectives are sums, which gain from the linear relaxation
 _TIDY_WORK = 0.05  # in CP-SAT's deterministic seconds

@@ -8,9 +8,7 @@ from typing import Any
 from evosched.algorithms.exact._objectives import squares
 from evosched.algorithms.exact._times import Terms, Times
 from evosched.algorithms.exact._work import Holding, Work, keep_changeovers
-from evosched.model.project import Placement
-from evosched.model.project._placement import stretches_of
-from evosched.model.project._worktime import FAR, WorkTime
+from evosched.model.project import FAR, Placement, WorkTime, stretches_of
 
 
 class Resources:

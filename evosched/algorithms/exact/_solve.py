@@ -10,12 +10,20 @@ from pydantic import Field
 
 from evosched.algorithms._base import Algorithm, Samplings
 from evosched.algorithms.exact._runs import Runs
-from evosched.encodings._time_goals import DELAYING
-from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Instance, Schedule
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import problem_kind
-from evosched.model._verify import same_figure
-from evosched.model.project._instance import ProjectInstance
+from evosched.encodings import DELAYING
+from evosched.model import (
+    PLAIN,
+    WORKFORCE,
+    Feature,
+    InputError,
+    Instance,
+    Schedule,
+    problem_kind,
+    quote,
+    same_figure,
+    unknown,
+)
+from evosched.model.project import ProjectInstance
 from evosched.problems import SchedulingProblem
 
 _PROBLEMS = ("rcpsp", "multiskill")

@@ -11,10 +11,7 @@ from ortools.sat.python import cp_model
 
 from evosched.algorithms.exact._runs import BEYOND_64_BITS, Runs, TooLarge
 from evosched.model import Feature
-from evosched.model.project import Placement
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Precedence
-from evosched.model.project._worktime import ALWAYS, WorkTime
+from evosched.model.project import ALWAYS, Placement, Precedence, ProjectInstance, WorkTime
 
 _MOST_PARTS = 400_000  # stretches and periods, over all tasks
 

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from evosched.algorithms.exact._times import Instant, Span, Times
-from evosched.model.project import ExecutionMode
-from evosched.model.project._worktime import ALWAYS, WorkTime
+from evosched.model.project import ALWAYS, ExecutionMode, WorkTime
 
 
 class Holding(NamedTuple):

@@ -9,8 +9,8 @@ from evosched.algorithms._base import Recipe
 from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
 from evosched.algorithms._ties import TieBreaks
 from evosched.algorithms.rcpsp._default import start_from_simpler
-from evosched.encodings._pieces import without_splits
-from evosched.operators._toolkit import Toolkit
+from evosched.encodings import without_splits
+from evosched.operators import Toolkit
 from evosched.operators.multiskill import HandBack
 from evosched.problems import SchedulingProblem
 

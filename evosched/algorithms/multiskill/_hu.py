@@ -6,11 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Algorithm
-from evosched.encodings.multiskill import PriorityKey
-from evosched.encodings.multiskill._weights import WeightRule
+from evosched.encodings.multiskill import PriorityKey, WeightRule
 from evosched.model import Instance
-from evosched.operators._toolkit import Toolkit
-from evosched.operators.multiskill._priorities import PAPERS_RULES, PriorityRules, Rules
+from evosched.operators import Toolkit
+from evosched.operators.multiskill import PAPERS_RULES, PriorityRules, Rules
 from evosched.problems import Budget, SchedulingProblem
 
 _OPTIONS = PriorityKey.Options.model_fields

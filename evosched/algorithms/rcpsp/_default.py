@@ -10,16 +10,19 @@ from pydantic import Field
 from evosched.algorithms._base import Recipe
 from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
 from evosched.algorithms._ties import TieBreaks
-from evosched.encodings._pieces import without_splits
+from evosched.encodings import without_splits
 from evosched.encodings.rcpsp import ActivityList, DelayedList, ModeList, TwoWayList
-from evosched.model import Feature, Instance
-from evosched.model._kinds import problem_kind
+from evosched.model import Feature, Instance, problem_kind
 from evosched.model.project import DELAYING
-from evosched.operators.rcpsp import Windows
-from evosched.operators.rcpsp._usual import usual_list_operators
-from evosched.problems import Budget, SchedulingProblem, SearchOver, expected_schedules
-from evosched.problems._objectives import resolve_objectives
-from evosched.problems._user_functions import figures_read
+from evosched.operators.rcpsp import Windows, usual_list_operators
+from evosched.problems import (
+    Budget,
+    SchedulingProblem,
+    SearchOver,
+    expected_schedules,
+    figures_read,
+    resolve_objectives,
+)
 
 _USUAL_ENCODING = (None, TwoWayList.name, TwoWayList)
 _CHECKPOINTS = 25

@@ -4,8 +4,8 @@ import numpy as np
 
 from evosched.algorithms._base import Algorithm
 from evosched.model import PLAIN
-from evosched.operators._toolkit import Toolkit
-from evosched.operators.rcpsp._rule import RuleSampling, RuleScheme, RuleText
+from evosched.operators import Toolkit
+from evosched.operators.rcpsp import RuleSampling, RuleScheme, RuleText
 from evosched.problems import Budget, SchedulingProblem
 
 

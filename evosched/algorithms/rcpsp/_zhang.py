@@ -7,9 +7,7 @@ from pydantic import Field
 
 from evosched.algorithms._base import Algorithm, PopulationSize
 from evosched.model import InputError
-from evosched.operators import Jump, Micro
-from evosched.operators._evolution import Population, evolve
-from evosched.operators._toolkit import Toolkit
+from evosched.operators import Jump, Micro, Population, Toolkit, evolve
 from evosched.problems import Budget, SchedulingProblem
 
 _BY_SIZE = "Unset: 2, 5 or 10, as the paper has for 30, 60 and 90 tasks."

@@ -18,8 +18,7 @@ from evosched.algorithms.robust._subsearches import (
     stretched,
 )
 from evosched.encodings.robust import PolicyList
-from evosched.operators._evolution import DeterministicCrowding, Population, evolve
-from evosched.operators._toolkit import Toolkit
+from evosched.operators import DeterministicCrowding, Population, Toolkit, evolve
 from evosched.problems import SchedulingProblem
 
 END_GOALS = frozenset(("makespan", "cost"))  # the objectives that depend on the planned end alone

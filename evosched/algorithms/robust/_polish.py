@@ -6,7 +6,7 @@ import numpy as np
 
 from evosched.algorithms.robust._promise import Promise
 from evosched.algorithms.robust._subsearches import steps_within, stretched
-from evosched.core._random import streams
+from evosched.core import streams
 from evosched.encodings.robust import FINISH, FIT_PASSES, PromisedDescent, quantile
 from evosched.model.robust import RobustInstance, independent
 

@@ -4,17 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._annealing import anneal
-from evosched.core._random import random_share, streams
-from evosched.core._sorting import copy_into
+from evosched.core import anneal, copy_into, random_share, streams
 from evosched.core.compiler import inlined, inner
-from evosched.encodings.staffing import Dispatch
-from evosched.encodings.staffing._dispatcher import dispatch, new_dispatcher
-from evosched.encodings.staffing._hiring import Dispatcher
-from evosched.encodings.staffing._tables import fields
-from evosched.operators.staffing._dispatch import restaff
-from evosched.operators.staffing._edits import Choices, choices_of
-from evosched.operators.staffing._policies import apply_policy, draw_policy, policy_size, vary_policy
+from evosched.encodings.staffing import Dispatch, Dispatcher, dispatch, fields, new_dispatcher
+from evosched.operators.staffing import (
+    Choices,
+    apply_policy,
+    choices_of,
+    draw_policy,
+    policy_size,
+    restaff,
+    vary_policy,
+)
 from evosched.problems import SchedulingProblem
 
 CURRENT, TRIAL, BEST = range(3)  # rows of a chain's genomes and scores

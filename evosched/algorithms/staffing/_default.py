@@ -9,7 +9,7 @@ import numpy as np
 from evosched.algorithms._base import Algorithm
 from evosched.algorithms._memetic import Memetic
 from evosched.algorithms.staffing._chains import BEST, CURRENT, DRAW, DURATION, RESTAFF, VARY, VIOLATION, Chains
-from evosched.core._annealing import cooled
+from evosched.core import cooled
 from evosched.encodings.staffing import Dispatch
 from evosched.model import Instance
 from evosched.model.staffing import duration_bound, simple_cost_bound

@@ -6,7 +6,7 @@ import numpy as np
 
 from evosched.core.bounds._refutation import compiled_refute, refute
 from evosched.core.bounds._relaxation import Demand, relaxed
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ProjectInstance
 
 _DEEPEST = 500
 _GLANCES = 30  # a try in the bisection gets one such part of the work

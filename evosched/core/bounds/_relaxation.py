@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._worktime import ALWAYS
+from evosched.model.project import ALWAYS, ProjectInstance
 
 _MOST_RESOURCES = 8  # those of the highest load
 _MOST_CLIQUES = 4

@@ -10,15 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._calendars import MIRROR, Calendars, Numbering
-from evosched.core._links import NEVER
-from evosched.core._profile import Profile
-from evosched.core._project import Demands
+from evosched.core import MIRROR, NEVER, Calendars, Demands, Numbering, Profile
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, pack, unpack
 from evosched.encodings.multiskill._workforce import Workforce
-from evosched.model.multiskill._staffing import Absences, not_lent
-from evosched.model.project._worktime import ALWAYS, WorkTime
+from evosched.model.multiskill import Absences, not_lent
+from evosched.model.project import ALWAYS, WorkTime
 
 
 class Steps(NamedTuple):

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._changeovers import Changeovers
-from evosched.core._links import NEVER
+from evosched.core import NEVER, Changeovers
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import first, first_number, get, nobody, rest, when
 from evosched.model.project import Timing

@@ -8,8 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from evosched.core._parallel import ParallelScheme, next_decision
-from evosched.core._project import Project
+from evosched.core import ParallelScheme, Project, next_decision
 from evosched.core.compiler import Compiled, by_address
 from evosched.core.compiler.worker_sets import unpack
 from evosched.encodings._decoding import ListEncoding
@@ -24,12 +23,9 @@ from evosched.encodings.multiskill._weights import WeightRule, lightest_first, u
 from evosched.encodings.multiskill._workforce import Workforce
 from evosched.encodings.rcpsp import ModeList
 from evosched.encodings.rcpsp._layout import Layout
-from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Schedule, check
-from evosched.model._errors import listing
-from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule
-from evosched.model.multiskill._bounds import peak_bound
-from evosched.model.project import plan_of
-from evosched.model.project._check import match_tasks
+from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Schedule, check, listing
+from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, peak_bound
+from evosched.model.project import match_tasks, plan_of
 
 _WEIGHTS = "The weight rule: dynamic, static, random, rate or module:function."
 _REACH = "How many needs the serial decoder may restaff to fit a task in. Unset: 12, or 0 if many tasks run at once."

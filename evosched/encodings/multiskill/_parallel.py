@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._random import random_below
-from evosched.core._sorting import copy_into
+from evosched.core import copy_into, random_below
 from evosched.core.compiler import inlined, inner, routine
 from evosched.core.compiler.worker_sets import get, nobody, only, put, size, toggle
 from evosched.encodings.multiskill._matching import Matching, assign_lightest, augment

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._links import NEVER
+from evosched.core import NEVER
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, weight_of
 from evosched.encodings.multiskill._matching import match

@@ -4,9 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._calendars import LINE
-from evosched.core._links import NEVER
-from evosched.core._profile import Profile
+from evosched.core import LINE, NEVER, Profile
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, put, size, toggle, weight_of
 from evosched.encodings.multiskill._availability import Availability, UnderWay, pool_profile

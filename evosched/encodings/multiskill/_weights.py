@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from evosched._plugins import explained, import_named
-from evosched.core._random import random_share
+from evosched.core import random_share
 from evosched.core.compiler import inner
-from evosched.model._errors import InputError, quote, unknown
+from evosched.model import InputError, quote, unknown
 from evosched.model.multiskill import MultiskillInstance
 
 WEIGHT_RULES = ("dynamic", "static", "random", "rate")

@@ -10,9 +10,7 @@ import numpy as np
 
 from evosched.core.compiler.worker_sets import pack, unpack
 from evosched.encodings.rcpsp._layout import Layout
-from evosched.model.multiskill import MultiskillInstance
-from evosched.model.multiskill._bounds import Pool, least_costs, worker_pools
-from evosched.model.multiskill._matching import cheapest_crew, members
+from evosched.model.multiskill import MultiskillInstance, Pool, cheapest_crew, least_costs, members, worker_pools
 
 _MOST_POOLS = 16
 _LONGEST_MEAN = 256  # with longer tasks, scanning a profile takes more time than it saves

@@ -17,7 +17,7 @@ from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._layout import Layout
 from evosched.model import PLAIN, Feature, InputError, Schedule
 from evosched.model.project import plan_of
-from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model.rcpsp import ResourceInstance
 
 # What a list alone can schedule, and then what needs genes beside it.
 _LIST_FEATURES = (

@@ -6,11 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core._activities import Activities, renewables
-from evosched.core._parallel import ParallelScheme, parallel_finishes
-from evosched.core._profile import Profile, pass_microseconds
-from evosched.core._project import Demands, Project, has_plain_times
-from evosched.core._serial import SerialScheme
+from evosched.core import (
+    Activities,
+    Demands,
+    ParallelScheme,
+    Profile,
+    Project,
+    SerialScheme,
+    has_plain_times,
+    parallel_finishes,
+    pass_microseconds,
+    renewables,
+)
 from evosched.core.compiler import by_address
 from evosched.encodings._decoding import goal_numbers
 from evosched.encodings._delays import DelaySpace
@@ -23,9 +30,8 @@ from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._modes import ModeChoice, ModeSpace
 from evosched.encodings.rcpsp._usage import ReserveSpace, Usage
 from evosched.model import PLAIN, Feature, InputError, Schedule
-from evosched.model.project import ExecutionMode, Placement
-from evosched.model.project._goals import refuse_empty_goals
-from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model.project import ExecutionMode, Placement, refuse_empty_goals
+from evosched.model.rcpsp import ResourceInstance
 
 _SERIAL_DOES = "the serial decoder, which every algorithm has unless it is told otherwise, does"
 

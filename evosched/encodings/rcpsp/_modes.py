@@ -6,15 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._activities import Activities, renewables
-from evosched.core._random import random_share
+from evosched.core import Activities, random_share, renewables
 from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
 from evosched.model import Feature
-from evosched.model.project._goals import DELAYING, OBJECTIVES
-from evosched.model.project._timing import ExecutionMode
-from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model.project import DELAYING, OBJECTIVES, ExecutionMode
+from evosched.model.rcpsp import ResourceInstance
 
 
 def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[list[int]]:

@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._activities import Activities, renewables, work_under_way
-from evosched.core._calendars import MIRROR
-from evosched.core._profile import Profile
+from evosched.core import MIRROR, Activities, Profile, renewables, work_under_way
 from evosched.core.compiler import inlined, routine
 from evosched.encodings._space import Space
-from evosched.model.project._timing import Timing
+from evosched.model.project import Timing
 
 
 class Usage(NamedTuple):

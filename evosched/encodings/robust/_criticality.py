@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._links import Links
-from evosched.core._sorting import copy_into
+from evosched.core import Links, copy_into
 from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model.robust import Work

@@ -9,7 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from evosched.core._random import random_below, random_share
+from evosched.core import random_below, random_share
 from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._flows import FlowNetwork
 from evosched.encodings.robust._simulation import CAUSE, CAUSED, DELAYED, FINISH, Simulator, execute

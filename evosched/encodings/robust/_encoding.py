@@ -17,7 +17,7 @@ from evosched.encodings.robust._simulation import FINISH, TOTAL
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model import InputError
-from evosched.model.project._goals import refuse_empty_goals
+from evosched.model.project import refuse_empty_goals
 from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, stratified
 
 _MOST_SCENARIO_CELLS = 20_000_000

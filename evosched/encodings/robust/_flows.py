@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._project import Demands
-from evosched.core._sorting import sort_by_time
+from evosched.core import Demands, sort_by_time
 from evosched.core.compiler import inlined, inner
 from evosched.encodings.robust._plans import Evaluator, weigh_buffers
 from evosched.encodings.robust._tables import FROM_FINISH, SOURCE, SOURCES, TO_FINISH, Tables, arc_time, finish_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._links import Links
+from evosched.core import Links
 from evosched.core.compiler import inlined, routine
 from evosched.encodings.robust._tables import TimeRules
 from evosched.model.robust import Work

@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from evosched.core._annealing import anneal, cooled
-from evosched.core._random import random_below
-from evosched.core._sorting import copy_into
+from evosched.core import anneal, cooled, copy_into, random_below
 from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._plans import Evaluator, misfit, overload, weigh_buffers
 from evosched.encodings.robust._reinsert import COOLING

@@ -4,11 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._activities import Activities
-from evosched.core._profile import Profile
-from evosched.core._project import Demands, Project
-from evosched.core._serial import SerialScheme
-from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
+from evosched.core import Activities, Demands, Profile, Project, SerialScheme, copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inner, routine
 from evosched.encodings.robust._tables import Tables, buffer_end, finish_of, push_earlier, push_later
 from evosched.model.robust import RobustInstance

@@ -8,11 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._annealing import STOP, anneal, cooled
-from evosched.core._links import NEVER, Links
-from evosched.core._profile import Profile
-from evosched.core._random import random_below
-from evosched.core._sorting import sort_by_time
+from evosched.core import NEVER, STOP, Links, Profile, anneal, cooled, random_below, sort_by_time
 from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._plans import Evaluator, weigh_buffers
 from evosched.encodings.robust._tables import Tables, buffer_end

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
+from evosched.core import copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._load import Changeovers, Load
 from evosched.encodings.robust._tables import CALENDAR, FROM_FINISH, IS_LAST, LAG, SOURCE, TO_FINISH, TimeRules

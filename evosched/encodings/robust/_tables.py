@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._calendars import Calendars, Numbering
-from evosched.core._links import NEVER, Links
+from evosched.core import NEVER, Calendars, Links, Numbering
 from evosched.core.compiler import inlined, routine
 from evosched.model.project import ALWAYS, Arc, WorkTime
 from evosched.model.robust import RobustInstance, Work, buffer_weights

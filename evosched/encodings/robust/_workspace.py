@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evosched.core._project import Demands
+from evosched.core import Demands
 from evosched.core.compiler import by_address, scoring_rows
 from evosched.encodings.robust._buffers import BufferProgram
 from evosched.encodings.robust._flows import FlowNetwork, find_arcs

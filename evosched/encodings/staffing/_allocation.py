@@ -14,9 +14,7 @@ from evosched.encodings._space import Space
 from evosched.encodings.staffing._base import TimeLine
 from evosched.encodings.staffing._heuristics import PAPERS
 from evosched.encodings.staffing._simulation import Simulation, new_simulation, score_allocation, simulate
-from evosched.model import InputError
-from evosched.model._errors import quote, unknown
-from evosched.model._records import Ids
+from evosched.model import Ids, InputError, quote, unknown
 from evosched.model.staffing import Plan, StaffingInstance
 
 HEURISTICS = tuple(PAPERS)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from evosched.core._links import Links
+from evosched.core import Links
 from evosched.core.compiler import scoring_rows
 from evosched.encodings._encoding import Encoding
 from evosched.encodings.staffing._tables import State, build_tables

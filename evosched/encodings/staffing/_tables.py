@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core._links import Links
+from evosched.core import Links
 from evosched.model.staffing import TOLERANCE, StaffingInstance, barred, simple_cost_bound, skill_levels
 
 NEVER = 2**30

@@ -10,7 +10,7 @@ from evosched.experiments.analysis._outcomes import Entry, Trace, Traces, joint_
 from evosched.experiments.analysis._significance import LEVEL, critical_difference, mean_ranks
 from evosched.experiments.analysis._tables import observations
 from evosched.experiments.file._study import Case, Study, Variant
-from evosched.reports.study._content import Chart, Panel, Series
+from evosched.reports.study import Chart, Panel, Series
 
 _PICTURED_INSTANCES = 6
 _SPENT = np.unique(np.geomspace(1, 1e10, 301).round())  # the counts of schedules at which runs are compared

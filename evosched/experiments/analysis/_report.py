@@ -12,9 +12,8 @@ from evosched.experiments.analysis._charts import Charts
 from evosched.experiments.analysis._outcomes import Entry, Outcomes
 from evosched.experiments.analysis._tables import compared, operator_tables, overview, significance_tables, table
 from evosched.experiments.file._study import Study
-from evosched.reports._folder import write_csv
-from evosched.reports.study import Table, tables_as
-from evosched.reports.study._content import Page
+from evosched.reports import write_csv
+from evosched.reports.study import Page, Table, tables_as
 
 
 class Report(NamedTuple):
@@ -43,7 +42,7 @@ def report(folder: str | PathLike[str]) -> Report:
     Raises:
         InputError: The folder holds no experiment, or a damaged result.
     """
-    from evosched.reports.study._page import write_page
+    from evosched.reports.study import write_page
 
     store = Store(Path(folder))
     study = store.study()

@@ -17,14 +17,10 @@ from pydantic import Field
 from evosched.experiments.file._config import Reference, seed_list
 from evosched.experiments.file._grid import grid_points, labelled, parameter_takes_list, shown
 from evosched.experiments.file._study import Case
-from evosched.formats import examples
-from evosched.formats._text import read_text
+from evosched.formats import examples, read_text
 from evosched.formats.generators import generator_for
-from evosched.model import InputError, Instance
-from evosched.model._errors import quote, unknown
-from evosched.model._kinds import problem_kind
-from evosched.model._records import Amount, Record
-from evosched.solving._read import read
+from evosched.model import Amount, InputError, Instance, Record, problem_kind, quote, unknown
+from evosched.solving import read
 
 _MOST_INSTANCES = 100_000
 _BLANKS = ("", "-", "na", "n/a", "nan", "none", "null")

@@ -12,9 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evosched._plugins import PARTS, import_named, installed
-from evosched.model import InputError, register_problem
-from evosched.model._errors import quote
-from evosched.model._kinds import forget_installed
+from evosched.model import InputError, forget_installed, quote, register_problem
 
 _REFERENCE = re.compile(r"([^\W\d]\w*(?:\.\w+)*):[\w.]+")
 _NOT_THE_USERS = sys.stdlib_module_names | {"evosched", "pymoo", "deap", "numpy", "numba", "scipy"}

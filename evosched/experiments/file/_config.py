@@ -7,10 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from evosched.experiments._statistics import STATISTICS
-from evosched.formats._document import Document
-from evosched.formats.native._yaml import read_yaml
-from evosched.model._errors import InputError, KeyPath, quote, unknown
-from evosched.model._records import Ids, Record
+from evosched.formats import Document
+from evosched.formats.native import read_yaml
+from evosched.model import Ids, InputError, KeyPath, Record, quote, unknown
 
 MAX_RUNS = 1_000_000
 

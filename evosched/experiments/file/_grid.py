@@ -8,7 +8,7 @@ from itertools import islice
 from types import UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
-from evosched.model._errors import InputError, KeyPath
+from evosched.model import InputError, KeyPath
 
 _MOST_POINTS = 20_000
 

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evosched._plugins import CHOOSING
-from evosched.algorithms import Algorithm
-from evosched.algorithms._registry import algorithm_class, algorithm_for
+from evosched.algorithms import Algorithm, algorithm_class, algorithm_for
 from evosched.encodings import encodings_of
 from evosched.experiments._statistics import STATISTICS
 from evosched.experiments.file._cases import Loaded, as_case, load_entry, pack, reference_values, told_apart
@@ -19,19 +18,10 @@ from evosched.experiments.file._code import Module, activate, modules_behind, re
 from evosched.experiments.file._config import MAX_RUNS, Config, algorithm_settings, read_config
 from evosched.experiments.file._grid import Point, at, grid_points, labelled, parameter_takes_list
 from evosched.experiments.file._study import Case, Run, Study, Variant, fingerprint
-from evosched.formats._document import naming
-from evosched.formats._text import read_text
-from evosched.model import InputError, Instance
-from evosched.model._errors import KeyPath, quote, unknown
-from evosched.model._kinds import problem_kind
-from evosched.model._records import ADDED, Record
-from evosched.operators import Operator
-from evosched.operators._external import External
-from evosched.operators._registry import ROLES, operator_named
-from evosched.problems import Budget
-from evosched.problems._encodings import encoding_class
-from evosched.problems._objectives import resolve_objectives
-from evosched.problems._user_functions import resolve_constraints
+from evosched.formats import naming, read_text
+from evosched.model import ADDED, InputError, Instance, KeyPath, Record, problem_kind, quote, unknown
+from evosched.operators import ROLES, External, Operator, operator_named
+from evosched.problems import Budget, encoding_class, resolve_constraints, resolve_objectives
 
 
 class VariantSource(NamedTuple):

@@ -9,9 +9,8 @@ from evosched.experiments._statistics import STATISTICS
 from evosched.experiments.file._cases import FileEntry
 from evosched.experiments.file._config import Config, Range, Reference, TableSpec, Tuning
 from evosched.formats import generators
-from evosched.model._kinds import all_problem_names, problem_kind, problem_names
-from evosched.model._records import Record
-from evosched.operators._registry import ROLES, built_in_operators
+from evosched.model import Record, all_problem_names, problem_kind, problem_names
+from evosched.operators import ROLES, built_in_operators
 from evosched.problems import Budget
 
 Schema = dict[str, Any]

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field
 
 from evosched.experiments.file._config import TableSpec
-from evosched.model._records import Record
+from evosched.model import Record
 
 
 class Case(Record):

@@ -14,8 +14,7 @@ from evosched.experiments.file._config import Config, Range, Tuning, algorithm_s
 from evosched.experiments.file._grid import Point, at, chosen_at, nodes, replaced
 from evosched.experiments.file._plan import Plan, plan_config, under, variants_of
 from evosched.experiments.file._study import Variant
-from evosched.model import InputError
-from evosched.model._errors import KeyPath, quote
+from evosched.model import InputError, KeyPath, quote
 
 # Given a parameter's name and its range or its number of choices, returns a value or the number of a choice.
 Picker = Callable[[str, Range | int], Any]

@@ -21,17 +21,15 @@ import numpy as np
 
 import evosched
 from evosched._plugins import explained
-from evosched.algorithms._registry import algorithm_for
+from evosched.algorithms import algorithm_for
 from evosched.experiments.file._cases import unpack
 from evosched.experiments.file._code import activate, register_named
 from evosched.experiments.file._plan import Job, VariantSource, described
 from evosched.experiments.file._study import Run
-from evosched.model import InputError, Instance
-from evosched.model._kinds import problem_kind
-from evosched.model._result import RESULT_FORMAT
-from evosched.operators._registry import ROLES
+from evosched.model import RESULT_FORMAT, InputError, Instance, problem_kind
+from evosched.operators import ROLES
 from evosched.problems import SchedulingProblem
-from evosched.solving._search import search
+from evosched.solving import search
 
 _MOST_POINTS = 100  # of a front that is stored, as of a result's
 

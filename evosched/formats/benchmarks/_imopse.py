@@ -7,7 +7,7 @@ from typing import Any
 from evosched.formats._document import Document
 from evosched.formats._text import read_text
 from evosched.formats.benchmarks._tokens import Tokens
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 Lines = list[tuple[int, str]]
 

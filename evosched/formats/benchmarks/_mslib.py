@@ -8,8 +8,8 @@ from evosched.formats._document import Document
 from evosched.formats._text import read_text
 from evosched.formats.benchmarks._psplib import _numbered_tasks, _read_successors
 from evosched.formats.benchmarks._tokens import Tokens
-from evosched.model._errors import InputError, listing, quote
-from evosched.model.multiskill._instance import MAX_SKILLS, MAX_TASKS, MAX_WORKERS
+from evosched.model import InputError, listing, quote
+from evosched.model.multiskill import MAX_SKILLS, MAX_TASKS, MAX_WORKERS
 
 _PROJECT, _WORKFORCE, _NEEDS = "Project Module", "Workforce Module", "Skill Requirements Module"
 _WORKER_LEVELS, _NEED_LEVELS = "Workforce Module with Skill Levels", "Skill Level Requirements Module"

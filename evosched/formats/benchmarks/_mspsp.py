@@ -7,8 +7,8 @@ from typing import Any
 from evosched.formats._document import Document
 from evosched.formats._text import read_text
 from evosched.formats.benchmarks._tokens import Tokens
-from evosched.model._errors import InputError, listing, quote
-from evosched.model.multiskill._instance import MAX_SKILLS, MAX_TASKS, MAX_WORKERS
+from evosched.model import InputError, listing, quote
+from evosched.model.multiskill import MAX_SKILLS, MAX_TASKS, MAX_WORKERS
 
 _USED = ("nActs", "dur", "nSkills", "sreq", "nResources", "mastery", "nPrecs", "pred", "succ")
 _DERIVED = ("mint", "maxt", "nUnrels", "unpred", "unsucc", "USEFUL_RES", "POTENTIAL_ACT")  # they add nothing

@@ -8,8 +8,7 @@ from evosched.formats._document import Document
 from evosched.formats._text import read_text
 from evosched.formats.benchmarks._psplib import _capacities, _read_work
 from evosched.formats.benchmarks._tokens import Tokens
-from evosched.model._errors import InputError
-from evosched.model._limits import MAX_PERIODS, MAX_RESOURCES, MAX_TASKS
+from evosched.model import MAX_PERIODS, MAX_RESOURCES, MAX_TASKS, InputError
 
 
 def read_progen_max(path: Path) -> Document:

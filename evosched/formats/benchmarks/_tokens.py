@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
 

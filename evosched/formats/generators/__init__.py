@@ -5,9 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from evosched.model import Instance
-from evosched.model._kinds import problem_kind
-from evosched.model._records import Record
+from evosched.model import Instance, Record, problem_kind
 
 __all__ = ["generate"]
 

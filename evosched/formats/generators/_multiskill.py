@@ -8,10 +8,8 @@ from pydantic import Field
 
 from evosched.formats.generators import Generator
 from evosched.formats.generators._links import random_links
-from evosched.model import Instance
-from evosched.model._records import Share
-from evosched.model.multiskill import MultiskillInstance
-from evosched.model.multiskill._matching import shortfall
+from evosched.model import Instance, Share
+from evosched.model.multiskill import MultiskillInstance, shortfall
 
 
 class HuGenerator(Generator):

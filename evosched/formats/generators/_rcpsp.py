@@ -7,8 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from evosched.formats.generators import Generator
 from evosched.formats.generators._links import random_links
-from evosched.model import Instance
-from evosched.model._records import Share
+from evosched.model import Instance, Share
 from evosched.model.rcpsp import RcpspInstance
 
 

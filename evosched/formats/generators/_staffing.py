@@ -8,10 +8,17 @@ from pydantic import Field
 
 from evosched.formats.generators import Generator
 from evosched.formats.generators._links import random_links
-from evosched.model import InputError
-from evosched.model._records import Share
-from evosched.model.staffing import StaffingInstance, fits, slowdowns, top_loads
-from evosched.model.staffing._instance import MAX_EMPLOYEES, MAX_HORIZON, MAX_PAIRS, MAX_SKILLS
+from evosched.model import InputError, Share
+from evosched.model.staffing import (
+    MAX_EMPLOYEES,
+    MAX_HORIZON,
+    MAX_PAIRS,
+    MAX_SKILLS,
+    StaffingInstance,
+    fits,
+    slowdowns,
+    top_loads,
+)
 
 _CAP = 5
 

@@ -1,1 +1,3 @@
 """Our own YAML and JSON."""
+
+from evosched.formats.native._yaml import read_yaml

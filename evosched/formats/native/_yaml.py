@@ -14,8 +14,7 @@ import yaml
 
 from evosched.formats._document import Document
 from evosched.formats._text import read_text
-from evosched.model._errors import InputError, KeyPath, quote
-from evosched.model._limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES
+from evosched.model import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES, InputError, KeyPath, quote
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")

@@ -14,12 +14,8 @@ from evosched.formats.planners._hours import Hours, midnight
 from evosched.formats.planners._rows import DAYS, ELAPSED_DAYS, LINK_TYPES, USUAL_PRIORITY, Constraint
 from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import add, length_text, part, put
-from evosched.model import InputError, ScheduledTask
-from evosched.model._errors import listing, quote
-from evosched.model.project import Link, Placement
-from evosched.model.project._clock import elapsed_seconds, unit_seconds
-from evosched.model.project._values import measure_of
-from evosched.model.project._worktime import FAR
+from evosched.model import InputError, ScheduledTask, listing, quote
+from evosched.model.project import FAR, Link, Placement, elapsed_seconds, measure_of, unit_seconds
 
 _YEARS_AHEAD = 5  # after the plan's end, for which holidays are written
 

@@ -8,9 +8,8 @@ from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._hours import STANDARD, Hours, Shifts, clock_text, days_from, merged, midnight
 from evosched.formats.planners._xml import Fields, add, drop, part, put
-from evosched.model._errors import InputError, quote
-from evosched.model._limits import MAX_NESTING, MAX_VALUES
-from evosched.model.project._clock import DAY
+from evosched.model import MAX_NESTING, MAX_VALUES, InputError, quote
+from evosched.model.project import DAY
 
 _YEARS = 60  # from the project's start, for which exceptions are read
 

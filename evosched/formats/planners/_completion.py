@@ -5,7 +5,7 @@ import re
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import UNASSIGNED, Row
 from evosched.formats.planners._xml import Fields, add, length_text, part, put
-from evosched.model._errors import listing, quote
+from evosched.model import listing, quote
 
 _LONGEST_CALENDAR_NAME, _LONGEST_RESOURCE_NAME = 51, 255
 

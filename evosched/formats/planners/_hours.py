@@ -6,10 +6,8 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
-from evosched.model._calendar import Calendar, WorkPattern
-from evosched.model._dates import DAYS, parse_shifts
-from evosched.model._errors import InputError
-from evosched.model.project._clock import DAY, _usual_shifts
+from evosched.model import DAYS, Calendar, InputError, WorkPattern, parse_shifts
+from evosched.model.project import DAY, usual_shifts
 
 Shifts = tuple[tuple[int, int], ...]  # in seconds from midnight, in order and apart
 _LONGEST_WALK = 40_000  # days
@@ -137,7 +135,7 @@ class Hours:
     def of(cls, pattern: WorkPattern, calendar: Calendar) -> "Hours":
         """A working pattern of the project that has this calendar."""
         texts: Mapping[Any, str] = pattern.hours_on or {}
-        usual = _usual_shifts(calendar) if pattern.hours is None else parse_shifts(pattern.hours)
+        usual = usual_shifts(calendar) if pattern.hours is None else parse_shifts(pattern.hours)
         names = [name[:3] for name in DAYS]
         week = [(parse_shifts(texts[name]) if name in texts else usual) * (name in pattern.week) for name in names]
         special = pattern.special_days(calendar.start)

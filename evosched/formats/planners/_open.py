@@ -16,7 +16,7 @@ from evosched.formats.planners._dialects import repair_gantt, repair_mpx
 from evosched.formats.planners._primavera import PrimaveraFile, PrimaveraRepair
 from evosched.formats.planners._rows import Origin
 from evosched.formats.planners._xml import Fields, load, put
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _NAMES = {"MPP": "MS Project", "XER": "Primavera XER", "PMXML": "Primavera P6 XML", "GAN": "GanttProject"}
 _MS_PROJECT = ("MPP", "MSPDI", "POD")  # the formats that hold all of its fields

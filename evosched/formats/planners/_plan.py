@@ -18,8 +18,7 @@ from evosched.formats.planners._rows import (
     Row,
 )
 from evosched.formats.planners._xml import Fields
-from evosched.model._errors import InputError, quote
-from evosched.model._limits import MAX_NESTING, MAX_TASKS
+from evosched.model import MAX_NESTING, MAX_TASKS, InputError, quote
 
 _FIXED_WORK = 2  # a task's Type
 

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from evosched.formats.planners._columns import show_ids
 from evosched.formats.planners._rows import FIXED_DURATION, Constraint, Origin, OutsideLink
 from evosched.formats.planners._xml import Fields, add, drop, length_text, part, put
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _SAME_AS = {"START_ON": "MUST_START_ON", "FINISH_ON": "MUST_FINISH_ON"}
 _PLANNED_TABLES = ("PROJECT", "CALENDAR", "RSRC", "RSRCRATE", "TASK", "TASKPRED", "TASKRSRC")

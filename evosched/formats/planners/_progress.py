@@ -6,7 +6,7 @@ from typing import Any
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import Assignment, Row
 from evosched.formats.planners._work import Demand, Work
-from evosched.model._dates import day_text
+from evosched.model import day_text
 
 
 class Progress:

@@ -19,8 +19,7 @@ from evosched.formats.planners._resources import Limits
 from evosched.formats.planners._rows import USUAL_PRIORITY, Constraint, Link, OutsideLink, Resource, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
 from evosched.formats.planners._xml import put
-from evosched.model._dates import DAY, day_text, parse_date
-from evosched.model._errors import InputError, listing, quote
+from evosched.model import DAY, InputError, day_text, listing, parse_date, quote
 
 
 def read_planner_file(

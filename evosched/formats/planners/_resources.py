@@ -10,7 +10,7 @@ from evosched.formats.planners._hours import midnight
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import Resource, Row
 from evosched.formats.planners._work import Demand, Work, summed
-from evosched.model._errors import InputError, unknown
+from evosched.model import InputError, unknown
 
 _NO_END = date(2049, 12, 1)  # MS Project writes the last day that it knows for "for good"
 

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from evosched.formats.planners._calendars import Calendars
 from evosched.formats.planners._hours import Hours
 from evosched.formats.planners._xml import Fields
-from evosched.model._errors import InputError, listing
+from evosched.model import InputError, listing
 
 LINK_TYPES = ("FF", "FS", "SF", "SS")  # by their codes
 FIXED_DURATION = 1  # a task's Type

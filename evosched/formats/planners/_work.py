@@ -13,7 +13,7 @@ from evosched.formats.planners._hours import Hours, merged
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import CONTOURED, FIXED_DURATION, Assignment, Row
 from evosched.formats.planners._xml import Fields
-from evosched.model._errors import InputError
+from evosched.model import InputError
 
 _HOUR = 3600
 

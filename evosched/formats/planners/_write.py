@@ -22,12 +22,8 @@ from evosched.formats.planners._recalculation import Span
 from evosched.formats.planners._rows import Origin, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
 from evosched.formats.planners._xml import Fields, drop, put, serialised
-from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask
-from evosched.model._dates import day_text
-from evosched.model._errors import listing, quote
-from evosched.model.project import Placement
-from evosched.model.project._check import match_tasks, placements
-from evosched.model.project._instance import ProjectInstance
+from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask, day_text, listing, quote
+from evosched.model.project import Placement, ProjectInstance, match_tasks, placements
 from evosched.model.rcpsp import RcpspInstance
 
 # The features that `Builder` writes. The user is told of any other.

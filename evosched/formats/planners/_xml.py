@@ -11,8 +11,7 @@ from xml.etree.ElementTree import Element
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from evosched.model._errors import InputError, quote
-from evosched.model._limits import MAX_NESTING, MAX_VALUES
+from evosched.model import MAX_NESTING, MAX_VALUES, InputError, quote
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 _LENGTH = re.compile(r"(-?)P(?:([\d.]+)Y)?(?:([\d.]+)M)?(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")

@@ -18,9 +18,8 @@ from evosched.formats.tables._sheet import Sheet, Table, column_letters, folded
 from evosched.formats.tables._side_sheets import record_rows
 from evosched.formats.tables._words import meaning_of, plain
 from evosched.formats.tables._xlsx import xlsx_sheets
-from evosched.model import Calendar, InputError
-from evosched.model._errors import KeyPath, listing, quote, unknown
-from evosched.model.project._clock import unit_seconds
+from evosched.model import Calendar, InputError, KeyPath, listing, quote, unknown
+from evosched.model.project import unit_seconds
 from evosched.model.staffing import Employee, Task
 
 # Each meaning that `--column` can give, with the headings that have it anyway. Jira repeats a heading for each value.

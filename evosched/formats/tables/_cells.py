@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from evosched.formats.native._yaml import parse_yaml
 from evosched.formats.tables._sheet import Numeral, trimmed
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 NOTHING = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "/", "none", "n/a", "na", "nv", "nod", "nan", "null", "无"}
 SEPARATORS = re.compile("[,;\n|、\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}]")

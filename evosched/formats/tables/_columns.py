@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 from evosched.formats.tables._sheet import Table, column_letters, folded
 from evosched.formats.tables._words import meanings, plain, spellings, typings
-from evosched.model._errors import InputError, quote, unknown
+from evosched.model import InputError, quote, unknown
 
 _NEEDED = ("duration", "after", "before", "sigma", "needs", "effort", "capacity", "salary", "skills", "constraint")
 _LIKENESS = 0.85  # of a heading that lacks a letter, or a long one with a wrong letter, to the right spelling

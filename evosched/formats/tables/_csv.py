@@ -13,8 +13,7 @@ from evosched.formats.tables._header import task_headings
 from evosched.formats.tables._sheet import HEADER_ROWS, Row, Sheet, indent_of, indented, trimmed
 from evosched.formats.tables._words import meanings
 from evosched.formats.tables._workbook import TableReader
-from evosched.model._errors import InputError
-from evosched.model._limits import MAX_TASKS, MAX_VALUES
+from evosched.model import MAX_TASKS, MAX_VALUES, InputError
 
 _DELIMITERS = ",;\t|"
 _INDENT = "\ud800"  # no text holds it, so it can stand for the spaces that the parser must not skip

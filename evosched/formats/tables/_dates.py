@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from evosched.formats.tables._words import positions
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _TIME = re.compile(r"(?:t|\b)(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*(?:([ap])\.?\s?m\b\.?)?(?:z|\s*[-+]\d\d:?\d\d$)?")
 _FILLERS = frozenset(("st", "nd", "rd", "th", "of", "de", "er", "at", "a", "uhr", "\N{CYRILLIC SMALL LETTER GHE}"))

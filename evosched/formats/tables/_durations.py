@@ -8,7 +8,7 @@ from evosched.formats.tables._cells import Length, truth
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._timeline import Timeline, midnight
-from evosched.model._errors import quote
+from evosched.model import quote
 
 Lengths = list[Length | None]
 ESTIMATE_KEYS = ("sigma", "optimistic", "likely", "pessimistic")

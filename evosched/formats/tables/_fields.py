@@ -9,9 +9,8 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin
 from evosched.formats.tables._cells import PAIRING, bracketed, figure, is_blank, mapping, number, pieces, tidy
 from evosched.formats.tables._sheet import usable
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote
-from evosched.model._records import Record
-from evosched.model.project._entries import Absence
+from evosched.model import InputError, Record, quote
+from evosched.model.project import Absence
 
 
 class Shape(NamedTuple):

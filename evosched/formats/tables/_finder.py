@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from evosched.formats.tables._cells import NOTHING, SEPARATORS, Length, Units, pieces
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 TaskKey = tuple[str | None, str]  # a project's id and a task's
 

@@ -11,7 +11,7 @@ from evosched.formats.tables._dates import date_parts, ends_of
 from evosched.formats.tables._fields import TEAM, Shape
 from evosched.formats.tables._sheet import HEADER_ROWS, Row, Sheet, Table
 from evosched.formats.tables._words import meaning_of, positions
-from evosched.model._errors import InputError, listing, quote
+from evosched.model import InputError, listing, quote
 
 NAMING = ("id", "unique_id", "outline", "name", "task", "description", "group")
 # Where one heading can stand for several of these, the first that its cells fit has it.

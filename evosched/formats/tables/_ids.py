@@ -9,7 +9,7 @@ from evosched.formats.tables._header import NAMING
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import usable
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError
+from evosched.model import InputError
 
 
 def drop_footer(rows: TaskRows) -> None:

@@ -9,7 +9,7 @@ from evosched.formats.tables._finder import LinkReference, TaskFinder
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded, usable
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote, unknown
+from evosched.model import InputError, quote, unknown
 
 
 def link_type(text: str, units: Units) -> str:

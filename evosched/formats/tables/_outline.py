@@ -13,8 +13,8 @@ from evosched.formats.tables._links import Links
 from evosched.formats.tables._people import Crew
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
-from evosched.model._errors import InputError, quote
-from evosched.model.project._outline import _SUMMARY_KEYS
+from evosched.model import InputError, quote
+from evosched.model.project import SUMMARY_KEYS
 
 _MARK = re.compile(r"(?i)\(summary\)")
 Parents = dict[int, int]
@@ -144,7 +144,7 @@ def write_outline(rows: TaskRows, links: Links) -> None:
         rows.note("these are summaries, which last as long as the tasks under them, not as their rows say", timed)
     for number in summaries:
         rows.entries[number] = {
-            key: value for key, value in rows.entries[number].items() if key in {*_SUMMARY_KEYS, "project"}
+            key: value for key, value in rows.entries[number].items() if key in {*SUMMARY_KEYS, "project"}
         }
 
 

@@ -11,7 +11,7 @@ from evosched.formats.tables._fields import TEAM, use_in
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded, trimmed
 from evosched.formats.tables._words import languages_with, meaning_of
-from evosched.model._errors import InputError, listing, quote
+from evosched.model import InputError, listing, quote
 
 Crew = dict[str, float | None]  # None for a material
 _DIVIDER = re.compile(rf"(?:{SEPARATORS.pattern}|\s(?:and|und|et|[&+/])\s)(?![^\[\]()]{{0,30}}[\])])", re.IGNORECASE)

@@ -11,7 +11,7 @@ from evosched.formats.tables._durations import work_of
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import Time, Timeline
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 from evosched.model.project import _values
 
 _BEGUN = -1.0  # as a share: some unknown part is done

@@ -12,7 +12,7 @@ from evosched.formats.tables._people import crew_of
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import Numeral, folded, shell_word
 from evosched.formats.tables._words import meanings, plain, spellings
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _HARMLESS_SPARES = (
     *("other", "id", "unique_id", "name", "task", "outline", "group", "duration", "work", "spent", "start", "finish"),

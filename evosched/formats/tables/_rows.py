@@ -13,9 +13,8 @@ from evosched.formats.tables._fields import NUMBER, Shape, cell_value
 from evosched.formats.tables._header import ContentCheck, roles_of
 from evosched.formats.tables._sheet import Table, column_letters, usable
 from evosched.formats.tables._words import language_of, meaning_of
-from evosched.model import Calendar
-from evosched.model._errors import InputError, KeyPath, listing, quote
-from evosched.model.project._clock import unit_seconds
+from evosched.model import Calendar, InputError, KeyPath, listing, quote
+from evosched.model.project import unit_seconds
 
 T = TypeVar("T")
 _VITAL = ("id", "name", "duration", "after", "before", "project", "effort")  # never to be left out

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 HEADER_ROWS = 50  # how far down a header is looked for
 

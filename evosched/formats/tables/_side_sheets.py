@@ -17,8 +17,8 @@ from evosched.formats.tables._people import Crew, PeakAmount, Roster, added, amo
 from evosched.formats.tables._rows import Rows, TableDocument, TaskRows
 from evosched.formats.tables._sheet import Sheet, folded
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, listing, quote, unknown
-from evosched.model.rcpsp._instance import Mode, Resource
+from evosched.model import InputError, listing, quote, unknown
+from evosched.model.rcpsp import Mode, Resource
 from evosched.model.robust import SharedRisk
 
 _SIDE, _RISKS = "side_headings", "risk_headings"

@@ -17,7 +17,7 @@ from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import KEYS, Timeline
 from evosched.formats.tables._windows import read_windows
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _NAMES = ("id", "name", "project", "after")
 _WORKED_OUT = (*KEYS, "parent", "duration", "work", "remaining", "priority", "calendar", *ESTIMATE_KEYS)

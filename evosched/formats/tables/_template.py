@@ -14,12 +14,9 @@ from evosched.formats.tables._columns import USES
 from evosched.formats.tables._fields import SKILL_KEYS, shapes, sheet_records
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._xlsx import parse_xlsx
-from evosched.model import Calendar, InputError, Instance
-from evosched.model._calendar import WorkPattern
-from evosched.model._records import Record
-from evosched.model.project._entries import Activity, Working
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.rcpsp._instance import Mode, Resource
+from evosched.model import Calendar, InputError, Instance, Record, WorkPattern
+from evosched.model.project import Activity, ProjectInstance, Working
+from evosched.model.rcpsp import Mode, Resource
 
 Grid = list[list[Any]]
 Entry = dict[str, Any]

@@ -11,9 +11,8 @@ from evosched.formats.tables._links import Links
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import Midnight
 from evosched.formats.tables._words import meanings
-from evosched.model._dates import parse_date
-from evosched.model._errors import InputError, quote
-from evosched.model.project._clock import Clock
+from evosched.model import InputError, parse_date, quote
+from evosched.model.project import Clock
 
 Time = int | float | date
 KEYS = (

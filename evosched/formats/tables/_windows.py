@@ -7,7 +7,7 @@ from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import folded
 from evosched.formats.tables._timeline import KEYS, Time, Timeline, midnight
 from evosched.formats.tables._words import meaning_of
-from evosched.model._errors import InputError, quote
+from evosched.model import InputError, quote
 
 _DAYS_A_WEEK = {"5": None, "6": "Mon-Sat", "7": "Mon-Sun"}
 

@@ -18,11 +18,7 @@ from evosched.formats.tables._sheet import Sheet, folded
 from evosched.formats.tables._side_sheets import Resources, holds_risks, risk_rows
 from evosched.formats.tables._tasks import columns_line, read_tasks
 from evosched.formats.tables._words import meaning_of
-from evosched.model import Calendar
-from evosched.model._calendar import WorkPattern
-from evosched.model._errors import InputError, KeyPath, listing, quote, unknown
-from evosched.model._kinds import problem_kind
-from evosched.model._limits import MAX_TASKS
+from evosched.model import MAX_TASKS, Calendar, InputError, KeyPath, WorkPattern, listing, problem_kind, quote, unknown
 
 
 class TableReader:

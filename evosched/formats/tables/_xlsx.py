@@ -28,8 +28,7 @@ from evosched.formats.tables._sheet import (
     trimmed,
 )
 from evosched.formats.tables._workbook import TableReader
-from evosched.model._errors import InputError
-from evosched.model._limits import MAX_TASKS, MAX_VALUES
+from evosched.model import MAX_TASKS, MAX_VALUES, InputError
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_BYTES_WITH_EMPTY_CELLS = 2**30

@@ -1,10 +1,20 @@
 """Project scheduling with workers who have several skills, and perhaps levels and rates."""
 
 from evosched.model._kinds import Goal, ProblemKind
-from evosched.model.multiskill._bounds import cost_bound, leveling_bound, makespan_bound, peak_bound
+from evosched.model.multiskill._bounds import (
+    Pool,
+    cost_bound,
+    least_costs,
+    leveling_bound,
+    makespan_bound,
+    peak_bound,
+    worker_pools,
+)
 from evosched.model.multiskill._check import audit
 from evosched.model.multiskill._entries import Mode, MultiskillSchedule, Post, Project, StaffedTask, Task, Worker
-from evosched.model.multiskill._instance import MultiskillInstance
+from evosched.model.multiskill._instance import MAX_SKILLS, MAX_TASKS, MAX_WORKERS, MultiskillInstance
+from evosched.model.multiskill._matching import cheapest_crew, members, shortfall
+from evosched.model.multiskill._staffing import Absences, not_lent, presence
 from evosched.model.project._bounds import completion_bound
 from evosched.model.project._goals import TIME_GOALS
 

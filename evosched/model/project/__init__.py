@@ -1,8 +1,12 @@
 """What `rcpsp`, `multiskill` and `robust` share: tasks, links, windows, calendars, summaries and progress."""
 
-from evosched.model.project._check import plan_of
-from evosched.model.project._entries import Absence, Link
-from evosched.model.project._goals import DELAYING, OBJECTIVES
+from evosched.model.project._bounds import critical_path, tardiness_bound
+from evosched.model.project._check import match_tasks, placements, plan_of
+from evosched.model.project._clock import DAY, Clock, elapsed_seconds, unit_seconds, usual_shifts
+from evosched.model.project._entries import Absence, Activity, Link, Working
+from evosched.model.project._goals import DELAYING, OBJECTIVES, refuse_empty_goals
+from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._outline import SUMMARY_KEYS
 from evosched.model.project._placement import (
     ExecutionMode,
     PartialDemand,
@@ -12,7 +16,8 @@ from evosched.model.project._placement import (
     stretches_of,
 )
 from evosched.model.project._reasons import MOST_HOLDERS, with_reasons
-from evosched.model.project._timing import Arc, Timing
+from evosched.model.project._timing import Arc, Precedence, ResourceLimits, Timing
+from evosched.model.project._values import Time, length, measure_of, quantity
 from evosched.model.project._work import Demand, Split, TeamRange
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 

@@ -20,7 +20,7 @@ _ELAPSED = {"minute": 60, "hour": 3600, "day": DAY, "week": 7 * DAY, "month": 30
 
 def unit_seconds(period: str, calendar: Calendar | None) -> dict[str, float]:
     """The seconds of work in each unit, and in the instance's own "period"."""
-    day = sum(end - begin for begin, end in _usual_shifts(calendar))
+    day = sum(end - begin for begin, end in usual_shifts(calendar))
     day = round(60 * calendar.hours_per_day) * 60 if calendar and calendar.hours_per_day else day
     week = len(calendar.week) if calendar else 5
     units = {"minute": 60, "hour": 3600, "day": day, "week": week * day, "month": round(week * 52 / 12) * day}
@@ -29,7 +29,7 @@ def unit_seconds(period: str, calendar: Calendar | None) -> dict[str, float]:
     return units | {"period": calendar.days_per_period * day if calendar and whole_days else units[period]}
 
 
-def _usual_shifts(calendar: Calendar | None) -> tuple[tuple[int, int], ...]:
+def usual_shifts(calendar: Calendar | None) -> tuple[tuple[int, int], ...]:
     length = round(60 * ((calendar and calendar.hours_per_day) or 8)) * 60
     if calendar and calendar.hours:
         return parse_shifts(calendar.hours)
@@ -49,7 +49,7 @@ class Clock:
         self._patterns, lengths = [calendar, *dict.fromkeys(patterns)], list(elapsed)
         # For elapsed days it is enough that every day has the same hours: those in which anything ever works.
         texts = [text for one in self._patterns for text in (one.hours, *_other_hours(one)) if text]
-        shifts = [*_usual_shifts(calendar), *(shift for text in texts for shift in parse_shifts(text))]
+        shifts = [*usual_shifts(calendar), *(shift for text in texts for shift in parse_shifts(text))]
         edges = np.array([(0, DAY)] if any(length % DAY for length in lengths) else shifts)
         every_day = WorkTime(*np.concatenate([edges, edges - DAY]).clip(0, DAY).T)  # a night's end is a morning
         self._every_day = every_day if lengths else None
@@ -104,7 +104,7 @@ class Clock:
         self._reals = {pattern: self._real(pattern) for pattern in self._patterns}
         parts = [(real.begins, real.ends) for real in self._reals.values()]
         if self._every_day:  # elapsed time, too, begins on the first morning and not at the midnight before it
-            midnights, morning = DAY * np.arange(days)[:, None], _usual_shifts(self.calendar)[0][0]
+            midnights, morning = DAY * np.arange(days)[:, None], usual_shifts(self.calendar)[0][0]
             edges = (midnights + side for side in (self._every_day.begins, self._every_day.ends))
             begins, ends = (side.ravel().clip(morning) for side in edges)
             parts.append((begins, ends))
@@ -125,7 +125,7 @@ class Clock:
             if name[:3] in pattern.week:
                 text = (pattern.hours_on or {}).get(name[:3], pattern.hours)  # type: ignore[call-overload]
                 groups.append((days[(days + start.weekday()) % 7 == number], text))
-        usual = _usual_shifts(self.calendar)
+        usual = usual_shifts(self.calendar)
         spans = [
             DAY * np.array(numbers, np.int64)[:, None] + shift
             for numbers, text in groups

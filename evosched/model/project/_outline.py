@@ -7,7 +7,7 @@ from evosched.model._errors import listing, quote
 from evosched.model._network import Network
 from evosched.model.project._entries import Link
 
-_SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "finish_by", "due", "weight", "priority", "late"}
+SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "finish_by", "due", "weight", "priority", "late"}
 
 
 class Outline:
@@ -58,6 +58,6 @@ class Outline:
         self.lineage(number)
         entry = self.entries.tasks[number]
         for key, field in type(entry).model_fields.items():
-            if key not in _SUMMARY_KEYS and getattr(entry, key) != field.default:
+            if key not in SUMMARY_KEYS and getattr(entry, key) != field.default:
                 cause = f"is a summary, which spans its children, so it takes no {quote(key)} of its own"
                 raise self.entries.error(number, cause, key)

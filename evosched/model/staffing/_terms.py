@@ -15,7 +15,7 @@ from evosched.model.project._outline import Outline
 from evosched.model.staffing._entries import TOLERANCE, Task
 from evosched.model.staffing._periods import PeriodAxis
 
-_SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "soft_deadline", "hard_deadline", "penalty"}
+SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "soft_deadline", "hard_deadline", "penalty"}
 
 
 @dataclass
@@ -37,7 +37,7 @@ class TaskTerms:
 class _Outline(Outline):
     def _check_summary(self, number: int) -> None:
         self.lineage(number)
-        for key in self.entries.tasks[number].model_dump(exclude_defaults=True).keys() - _SUMMARY_KEYS:
+        for key in self.entries.tasks[number].model_dump(exclude_defaults=True).keys() - SUMMARY_KEYS:
             cause = f"is a summary, which spans its children, so it takes no {quote(key)} of its own"
             raise self.entries.error(number, cause, key)
 

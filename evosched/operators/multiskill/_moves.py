@@ -5,9 +5,9 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import random_below, random_share
+from evosched.core import random_below, random_share
 from evosched.core.compiler import Compiled, inlined, inner
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.operators._base import CompiledMutation, Mutation, Sampling
 from evosched.operators._list_moves import Insert, ListMoves, _move_tasks
 from evosched.operators._toolkit import Segment

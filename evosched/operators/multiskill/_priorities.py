@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from evosched.encodings.multiskill._weights import named_rule, rule_values
+from evosched.encodings.multiskill import named_rule, rule_values
 from evosched.model.multiskill import MultiskillInstance
 from evosched.operators._base import Sampling
 

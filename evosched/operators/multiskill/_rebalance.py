@@ -6,10 +6,9 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._annealing import anneal
-from evosched.core._random import random_below, random_share, streams
+from evosched.core import anneal, random_below, random_share, streams
 from evosched.core.compiler import inlined, inner, kernel
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.operators._base import Mutation
 from evosched.operators.multiskill._moves import flip, prefers
 

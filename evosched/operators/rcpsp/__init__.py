@@ -4,8 +4,9 @@ from evosched.operators._delays import Delay, Reserve
 from evosched.operators._list_cycles import MoveCycle, WholeCycles
 from evosched.operators._pieces import Recut
 from evosched.operators.rcpsp._modes import ImproveModes, KeepBudgets, ModeChange, ModeUniform, PricedModes
-from evosched.operators.rcpsp._rule import RuleSampling
+from evosched.operators.rcpsp._rule import RuleSampling, RuleScheme, RuleText
 from evosched.operators.rcpsp._two_way import DenseStretch, EitherEnd, NonDelay, Turn
+from evosched.operators.rcpsp._usual import usual_list_operators
 from evosched.operators.rcpsp._windows import Windows
 
 __all__ = [

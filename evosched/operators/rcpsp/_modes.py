@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import random_below, random_share, streams
+from evosched.core import random_below, random_share, streams
 from evosched.core.compiler import inlined, inner
-from evosched.encodings.rcpsp._modes import ModeTable
-from evosched.model._records import Share
+from evosched.encodings.rcpsp import ModeTable
+from evosched.model import Share
 from evosched.operators._base import Crossover, Improvement, Mutation, Repair, Sampling
 from evosched.operators.rcpsp._two_way import turn_batch
 from evosched.problems import SchedulingProblem

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.operators._base import Sampling
 from evosched.problems import SchedulingProblem
 from evosched.rules import Formula, RuleScheduler, Scheme

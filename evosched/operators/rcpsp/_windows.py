@@ -9,10 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pydantic import Field
 
-from evosched.encodings._subproject import Subproject
+from evosched.encodings import Subproject
 from evosched.encodings.rcpsp import TwoWayList
-from evosched.model import InputError
-from evosched.model._records import Share
+from evosched.model import InputError, Share
 from evosched.operators._base import Repair
 from evosched.operators._evolution import SelectedPopulation, evolve
 from evosched.operators._niches import Niches

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import streams
+from evosched.core import streams
 from evosched.encodings.robust import FIT_PASSES, Descent, StartTimes, anneal_held, optimise_buffers, reinsert
 from evosched.operators._base import Improvement, Repair
 from evosched.operators.robust._variation import FITS

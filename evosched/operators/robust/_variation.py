@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import streams
+from evosched.core import streams
 from evosched.core.compiler import Compiled
 from evosched.encodings.robust import StartTimes, draw_in_windows, leap, push_links, step_once
 from evosched.operators._base import CompiledMutation, Crossover, Sampling

@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import random_below, random_share, streams
+from evosched.core import random_below, random_share, streams
 from evosched.core.compiler import Compiled, inner
-from evosched.model._records import Share
+from evosched.model import Share
 from evosched.operators._base import CompiledMutation, Crossover, Improvement, Sampling
 from evosched.problems import SchedulingProblem
 

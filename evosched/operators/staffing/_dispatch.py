@@ -5,9 +5,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import random_below, random_share
+from evosched.core import random_below, random_share
 from evosched.core.compiler import Compiled, inlined, inner
-from evosched.encodings.staffing._genes import (
+from evosched.encodings.staffing import (
     COURSE_GENES,
     CREW,
     FROM,
@@ -21,9 +21,9 @@ from evosched.encodings.staffing._genes import (
     SLOWEST,
     TASK_GENES,
     TOP_PRIORITY,
+    int64,
+    slowdown_of,
 )
-from evosched.encodings.staffing._tables import int64
-from evosched.encodings.staffing._timeline import slowdown_of
 from evosched.operators._base import CompiledMutation, Crossover
 from evosched.operators.staffing._edits import (
     Choices,

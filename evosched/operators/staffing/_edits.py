@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.core._links import Links
-from evosched.core._random import random_below, random_share
+from evosched.core import Links, random_below, random_share
 from evosched.core.compiler import by_address, inlined
-from evosched.encodings.staffing import Dispatch
-from evosched.encodings.staffing._genes import (
+from evosched.encodings.staffing import (
     COURSE_GENES,
     FROM,
     LEVEL_STEPS,
@@ -17,9 +15,11 @@ from evosched.encodings.staffing._genes import (
     TARGET,
     TASK_GENES,
     TOP_PRIORITY,
+    Dispatch,
     Market,
+    Tables,
+    int64,
 )
-from evosched.encodings.staffing._tables import Tables, int64
 
 
 class Choices(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evosched.core._random import random_below, random_share, scramble, streams
+from evosched.core import random_below, random_share, scramble, streams
 from evosched.core.compiler import inlined, inner
-from evosched.encodings.staffing._genes import (
+from evosched.encodings.staffing import (
     CREW,
     FROM,
     KEEP,
@@ -25,9 +25,9 @@ from evosched.encodings.staffing._genes import (
     TARGET,
     TASK_GENES,
     TOP_PRIORITY,
+    int64,
+    slowdown_of,
 )
-from evosched.encodings.staffing._tables import int64
-from evosched.encodings.staffing._timeline import slowdown_of
 from evosched.operators._base import Sampling
 from evosched.operators.staffing._edits import (
     Choices,

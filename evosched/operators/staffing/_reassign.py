@@ -5,10 +5,9 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._links import Links
-from evosched.core._random import random_below, random_share
+from evosched.core import Links, random_below, random_share
 from evosched.core.compiler import Compiled, by_address, inlined, inner, routine
-from evosched.encodings.staffing._tables import Tables, int64
+from evosched.encodings.staffing import Tables, int64
 from evosched.operators._base import CompiledMutation
 from evosched.operators.staffing._edits import candidate, random_step
 

@@ -5,9 +5,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evosched.core._annealing import anneal
-from evosched.core._random import streams
-from evosched.core._sorting import copy_into
+from evosched.core import anneal, copy_into, streams
 from evosched.core.compiler import Compiled, inlined, inner
 from evosched.encodings.staffing import Dispatch
 from evosched.operators._base import Sampling

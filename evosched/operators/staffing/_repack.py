@@ -8,20 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import Compiled, by_address, inlined, inner, routine, trailing_zeros
-from evosched.encodings.staffing._hiring import Team, joined
-from evosched.encodings.staffing._tables import State, Tables, fields, int64, new_state
-from evosched.encodings.staffing._timeline import (
+from evosched.encodings.staffing import (
     TINY,
     WINDOW,
     Scores,
+    State,
+    Tables,
+    Team,
     advance,
     assign,
     begin,
     close_period,
     conclude,
+    fields,
     filled_cells,
     fit_of,
+    int64,
     is_ready,
+    joined,
+    new_state,
     open_period,
     slowdown_of,
     teach,

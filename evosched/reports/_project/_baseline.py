@@ -6,10 +6,8 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from evosched.model._errors import listing
-from evosched.model.project import Placement, Stretch
-from evosched.model.project._timing import stretches_of
-from evosched.model.project._worktime import FAR, WorkTime
+from evosched.model import listing
+from evosched.model.project import FAR, Placement, Stretch, WorkTime, stretches_of
 from evosched.reports._palette import counted, shortened, signed
 from evosched.reports._project._layout import Layout, spare_levels, use_levels
 from evosched.reports._timeline import Sides, number_text

@@ -6,12 +6,8 @@ That chain runs through links and resources alike: it is the critical chain of G
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
-from evosched.model._errors import listing
-from evosched.model._schedule import Reason
-from evosched.model.project import MOST_HOLDERS, with_reasons
-from evosched.model.project._bounds import critical_path
-from evosched.model.project._timing import Arc
-from evosched.model.project._worktime import ALWAYS
+from evosched.model import Reason, listing
+from evosched.model.project import ALWAYS, MOST_HOLDERS, Arc, critical_path, with_reasons
 from evosched.model.rcpsp import check_reasons
 from evosched.reports._project._layout import Layout
 from evosched.reports._timeline import number_text

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from evosched.model._errors import listing
+from evosched.model import listing
 from evosched.model.project import Placement
 from evosched.reports._palette import BROKEN, counted, signed
 from evosched.reports._project._baseline import moves, original_sides

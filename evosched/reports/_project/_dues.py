@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from evosched.model._errors import listing
+from evosched.model import listing
 from evosched.reports._palette import shortened
 from evosched.reports._project._layout import Layout
 from evosched.reports._view import Section, Table, task_title

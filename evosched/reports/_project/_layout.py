@@ -7,10 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from evosched.model import InputError, Schedule, ScheduledTask
-from evosched.model.project import Stretch
-from evosched.model.project._check import match_tasks, plan_of
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import stretches_of
+from evosched.model.project import ProjectInstance, Stretch, match_tasks, plan_of, stretches_of
 from evosched.reports._palette import shortened
 from evosched.reports._timeline import Sides, Timeline, number_text
 from evosched.reports._view import task_title

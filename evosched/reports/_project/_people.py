@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 
-from evosched.model.multiskill._staffing import presence
-from evosched.model.project._worktime import ALWAYS
-from evosched.model.rcpsp._check import level_at
+from evosched.model.multiskill import presence
+from evosched.model.project import ALWAYS
+from evosched.model.rcpsp import level_at
 from evosched.reports._project._layout import Layout, Levels
 from evosched.reports._view import Bar, Chart, Profile, RowTags
 

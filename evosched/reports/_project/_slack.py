@@ -10,9 +10,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from evosched.model.project import ExecutionMode
-from evosched.model.project._timing import Arc
-from evosched.model.project._worktime import ALWAYS, FAR
+from evosched.model.project import ALWAYS, FAR, Arc, ExecutionMode
 from evosched.reports._project._layout import Layout, Levels, spare_levels
 
 Span = tuple[int, int]

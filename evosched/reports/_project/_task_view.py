@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from evosched.model import Schedule
-from evosched.model.project import Placement, Stretch
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import Placement, ProjectInstance, Stretch
 from evosched.reports._project._baseline import gains, moves, original_plan, original_sides
 from evosched.reports._project._chain import Reasons, chain_findings
 from evosched.reports._project._chart import TaskChart, predecessors

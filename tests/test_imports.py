@@ -1,0 +1,22 @@
+"""A package imports from another only what that one's `__init__.py` offers."""
+
+import ast
+
+from tests.support import ROOT
+
+# These load a framework, a solver or a plotting library, or serve one command, so their packages do not load them.
+LOADED_ON_DEMAND = {
+    *("operators._deap", "operators._pymoo", "algorithms.exact._staffing", "solving._catalogue", "solving._what_if"),
+    *("reports._finish", "reports._robust_sections", "reports._style"),
+}
+
+
+def test_no_package_reaches_into_anothers_private_modules():
+    reached = set()
+    for path in (ROOT / "evosched").glob("*/**/*.py"):
+        own = path.relative_to(ROOT).parts[1]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            top, _, rest = (node.module or "").partition(".") if isinstance(node, ast.ImportFrom) else ("", "", "")
+            if top == "evosched" and "._" in rest and not rest.startswith(f"{own}."):
+                reached.add(rest)
+    assert reached == LOADED_ON_DEMAND
