@@ -90,7 +90,9 @@ class TieBreaks:
             progress = max(done / rounds, (tracker.share - began) / (1 - began))
             allowed = [*rank[:-1], rank[-1] + self._leeway * max(0.7 - progress, 0) * rng.exponential()]
             neighbours = toolkit.mend(self._neighbours(toolkit, genome, rng), rng)
-            if isinstance(problem.encoding, TwoWayList):  # only a forward list shows its starts
+            if (
+                isinstance(problem.encoding, TwoWayList) and problem.encoding.layout.levels
+            ):  # only a forward list shows its starts
                 neighbours[:, -1] = 0
             ranks = self.ranks(neighbours).tolist()
             # A neighbour with just the same figures is mostly the same schedule, and would hide every other move.
@@ -104,9 +106,17 @@ class TieBreaks:
                         least = rank
 
     def _wait_for_baseline(self, genome: np.ndarray) -> None:
-        """If some task starts before its baseline, let the decoder hold such tasks back where that costs nothing."""
+        """If some task starts before its baseline, let the decoder hold such tasks back where that costs nothing.
+
+        A project with nothing to level keeps the plain critical-path dates.
+        """
         problem = self._problem
-        if len(self._dated) and problem.plain and isinstance(problem.encoding, TwoWayList):
+        if (
+            len(self._dated)
+            and problem.plain
+            and isinstance(problem.encoding, TwoWayList)
+            and problem.encoding.layout.levels
+        ):
             problem.tracker.charge(1)
             if (problem.encoding._timed(genome)[1][0, self._dated] < self._baseline).any():
                 problem.encoding._hold_to_baseline()

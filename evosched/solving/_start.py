@@ -46,9 +46,10 @@ def stored_start(problem: SchedulingProblem, spec: StartSpec) -> Start:
 
 
 def baseline_start(problem: SchedulingProblem) -> Start:
-    """From the dates that came with the instance, if they are a whole and feasible plan."""
+    """From the dates that came with the instance, if they are a whole and feasible plan and there is work to level."""
     instance, start = problem.instance, Start([], [], [])
-    if isinstance(instance, ProjectInstance) and problem.kind.schedule is Schedule:
+    levels = getattr(getattr(problem.encoding, "layout", None), "levels", True)
+    if isinstance(instance, ProjectInstance) and problem.kind.schedule is Schedule and levels:
         placed = instance._timing.baseline_plan
         if len(placed) == len(instance.network) and not _add(start, problem, _relisted(instance, placed)):
             other_wishes = {Feature.PRIORITIES, Feature.LATE} & instance.features.keys()

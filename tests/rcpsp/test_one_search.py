@@ -160,8 +160,10 @@ def test_of_equally_short_plans_the_nearest_to_the_baseline_wins():
 
 
 def test_a_task_does_not_start_before_its_baseline_unless_that_shortens_the_plan():
-    tasks = "id: long, duration: 6, baseline: 3", "id: a, duration: 1, baseline: 2", "id: b, duration: 2, baseline: 7"
-    assert spans(solved(project(*tasks)).best) == {"long": (0, 6), "a": (2, 3), "b": (4, 6)}
+    short = "id: a, duration: 1, baseline: 2, uses: {r: 1}", "id: b, duration: 2, baseline: 7, uses: {r: 1}"
+    tasks = "id: long, duration: 6, baseline: 3", *short
+    assert spans(solved(project(*tasks, top=ONE)).best) == {"long": (0, 6), "a": (2, 3), "b": (4, 6)}
+    assert spans(solved(project(*tasks, top="resources: {r: 2}")).best) == {"long": (0, 6), "a": (0, 1), "b": (0, 2)}
 
 
 def test_priorities_come_before_the_baseline():

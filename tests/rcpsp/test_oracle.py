@@ -8,7 +8,7 @@ pytest.importorskip("ortools")
 
 
 def test_the_shortest_schedule_is_met_and_no_impossible_project_gets_one():
-    verdicts = {seed: judge(seed, "makespan", schedules=20_000, seconds=5) for seed in range(40)}
+    verdicts = {seed: judge(seed, "makespan", 20_000, seconds=5) for seed in range(40)}
     assert {seed: verdict for seed, verdict in verdicts.items() if verdict.detail} == {}
     assert sum(verdict.kind == "met" for verdict in verdicts.values()) >= 25
     assert any(verdict.kind == "infeasible" for verdict in verdicts.values())

@@ -31,7 +31,7 @@ def test_every_decode_is_counted_and_progress_stays_on_the_callers_thread(monkey
     monkeypatch.setattr(TwoWayList, "turn", counted)
     result = evosched.solve(
         HARD,
-        {"population": 200, "stop_at_bound": False},
+        {"population": 200, "repair": "turn", "stop_at_bound": False},
         time_limit=600,
         workers=3,
         stop=stop,

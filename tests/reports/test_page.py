@@ -231,7 +231,9 @@ def test_the_loads_stay_under_the_bars_however_the_sheet_is_scrolled(opened):
     tab = opened(*estate(20))
 
     def drift():
-        (bars,), (load,) = (boxes(tab, f"{row} .track")[:1] for row in (".item", ".profile"))
+        """Both are read in one frame, since the sheet may still be gliding."""
+        box = "row => document.querySelector(row + ' .track').getBoundingClientRect().toJSON()"
+        bars, load = tab.evaluate(f"['.item', '.profile'].map({box})")
         return abs(bars["left"] - load["left"]) + abs(bars["width"] - load["width"])
 
     assert tab.eval_on_selector(".scroll", "one => one.offsetWidth - one.clientWidth") > 2  # it has a scrollbar

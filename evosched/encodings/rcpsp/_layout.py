@@ -78,6 +78,11 @@ class Layout:
         self.microseconds += self.parallel_microseconds * parallel
 
     @property
+    def levels(self) -> bool:
+        """Whether the tasks could together ask for more of some resource than there is."""
+        return len(self._demands.capacity) > 0
+
+    @property
     def budgeted(self) -> bool:
         return self.modes is not None and len(self.modes.table.budget) > 0
 
