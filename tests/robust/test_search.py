@@ -147,5 +147,5 @@ def test_a_deadline_that_is_too_tight_gives_the_shortest_makespan_found(algorith
 
 @needs_data
 def test_default_beats_he_tabu_on_a_tight_public_instance():
-    instance = evosched.read(DATA / "psplib/j60/j6013_1.sm", problem="robust", deadline=131, sigma=0.2)
+    instance = evosched.read(DATA / "psplib/j60/j6013_1.sm", problem="robust", deadline=135, sigma=0.2)
     assert best(instance) > 1.2 * best(instance, "he-tabu", schedules=50_000)

@@ -27,7 +27,7 @@ from evosched.problems import (
 _USUAL_ENCODING = (None, TwoWayList.name, TwoWayList)
 _CHECKPOINTS = 25
 _FEWEST_SCHEDULES = 20
-_MANY_TASKS, _MANY_SCHEDULES = 150, 20_000  # from here on, a search by windows pays
+_MANY_TASKS, _MANY_SCHEDULES = 150, 1_500_000
 _LONG_RUN, _FIRST_RUN = 5, 0.1  # in seconds; and the share of such a budget that a first, complete run gets
 
 
@@ -80,19 +80,26 @@ class Default(Memetic):
                 start_from_simpler(Default(), problem, instance, "makespan", seed)
             elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
                 start_from_simpler(self, problem, without_splits(instance), names[0], seed)
+            elif _windows_pay(problem):  # they need a good plan to begin with
+                start_from_simpler(self, problem, instance, names[0], seed, Windows().since)
             elif problem.n_obj == 1 and (problem.tracker.budget.seconds or 0) > _LONG_RUN:
                 start_from_simpler(self, problem, instance, names[0], seed, _FIRST_RUN)  # in case it is stopped
         super().search(problem, seed)
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
-        usual, windows = super()._usual(problem), Windows()
-        if type(problem.encoding) is TwoWayList and problem.plain and not windows.refusal(problem):
-            large = problem.encoding.layout.lists.size >= _MANY_TASKS and expected_schedules(problem) >= _MANY_SCHEDULES
-            usual["repair"] = [windows] * large + usual["repair"]
-        return usual
+        usual = super()._usual(problem)
+        return usual | {"repair": [Windows()] * _windows_pay(problem) + usual["repair"]}
 
     def _wanted_population(self, problem: SchedulingProblem) -> float:
         return float(1.6 * expected_schedules(problem) ** 0.45)
+
+
+def _windows_pay(problem: SchedulingProblem) -> bool:
+    """They need a large project, and a budget for a hundred windows or so."""
+    encoding = problem.encoding
+    if type(encoding) is not TwoWayList or not problem.plain or Windows().refusal(problem):
+        return False
+    return encoding.layout.lists.size >= _MANY_TASKS and expected_schedules(problem) >= _MANY_SCHEDULES
 
 
 def start_from_simpler(

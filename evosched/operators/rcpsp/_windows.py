@@ -53,7 +53,7 @@ class Windows(Repair):
     schedules: Annotated[
         int | None, Field(ge=100, description="Schedules of such a window in one search. Unset: from the budget.")
     ] = None
-    since: Annotated[Share, Field(description="The share of the budget at which it begins.")] = 0.35
+    since: Annotated[Share, Field(description="The share of the budget at which it begins.")] = 0.25
     share: Annotated[float, Field(gt=0, lt=1, description="The most that it takes of the rest.")] = 0.85
 
     def refusal(self, problem: SchedulingProblem) -> str | None:
