@@ -59,7 +59,7 @@ def with_addition(instance, kind):
     if kind == "lags and leave":
         return with_lags(instance, ["FS", "SS"], [[(first, first + 10)] for first in (10, 30, 50, 70)])
     data = instance.to_dict()
-    task, (name, capacity) = data["tasks"][40], next(iter(data["resources"].items()))
+    task, (name, capacity) = data["tasks"][:41][-1], next(iter(data["resources"].items()))
     if kind == "a priority":
         task["priority"] = 900
     if kind == "a due date that is kept":

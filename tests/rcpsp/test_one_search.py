@@ -256,8 +256,9 @@ def test_no_first_search_goes_round_the_operators_that_are_named(objectives):
 @pytest.mark.parametrize("schedules", [1, 300])
 def test_a_feasible_baseline_stands_unless_a_plan_is_better(schedules):
     tasks = "id: long, duration: 6, baseline: 0, baseline_finish: 6", "id: a, duration: 2, baseline: 2, split: true"
-    instance = project(tasks[0], tasks[1] + ", baseline_finish: 4")
-    assert spans(solved(instance, schedules=schedules).best) == {"long": (0, 6), "a": (2, 4)}
+    rival = "id: b, duration: 1, baseline: 5, baseline_finish: 6, uses: {r: 1}"
+    instance = project(tasks[0], tasks[1] + ", baseline_finish: 4, uses: {r: 1}", rival, top=ONE)
+    assert spans(solved(instance, schedules=schedules).best) == {"long": (0, 6), "a": (2, 4), "b": (5, 6)}
 
 
 def test_ties_take_only_their_share_of_a_budget_of_generations():
