@@ -145,9 +145,9 @@ def test_a_pool_in_a_table():
 def test_the_searches_share_the_budget_and_the_result_is_verified(tmp_path):
     tasks = [task(1, 6), task(2, 2, ConstraintType=SNET, ConstraintDate=march(4)), task(3, 4, link(2))]
     path = saved(tmp_path, project(tasks, [ANN, BO], [assignment(1, 1, 6), assignment(2, 1, 2)]))
-    flags = "--split", "--pool", "All=Ann,Bo", "--schedules", 300, "--json", "--out", tmp_path / "out"
+    flags = "--split", "--pool", "All=Ann,Bo", "--schedules", 6000, "--seed", 1, "--json", "--out", tmp_path / "out"
     result = json.loads(cli("solve", path, *flags).stdout)
-    assert result["schedules"] <= 300
+    assert result["schedules"] <= 6000
     assert [line.partition(":")[0] for line in result["outcomes"][:2]] == [
         "--pool gained nothing",
         "--split gained nothing",

@@ -209,7 +209,8 @@ def test_windows_alone_shorten_a_plan_and_count_as_their_share():
 
 @pytest.mark.parametrize("begin", ["long run", "stored plan"])
 def test_ties_are_broken_even_if_the_plan_to_begin_with_meets_the_bound(begin):
-    instance = project("id: long, duration: 6, baseline: 3", "id: a, duration: 1, baseline: 2")
+    short = "id: a, duration: 1, baseline: 2, uses: {r: 1}", "id: b, duration: 1, baseline: 0, uses: {r: 1}"
+    instance = project("id: long, duration: 6, baseline: 3", *short, top=ONE)
     first = {"time_limit": 600} if begin == "long run" else {"start_from": solved(instance, schedules=300)}
     assert spans(evosched.solve(instance, seed=1, schedules=400, **first).best)["a"] == (2, 3)
 

@@ -42,7 +42,7 @@ def report(folder: str | PathLike[str]) -> Report:
     Raises:
         InputError: The folder holds no experiment, or a damaged result.
     """
-    from evosched.reports.study import write_page
+    from evosched.reports.study._page import write_page
 
     store = Store(Path(folder))
     study = store.study()
