@@ -9,6 +9,7 @@ import numpy as np
 
 from evosched.encodings import urgency_of
 from evosched.encodings.rcpsp import TwoWayList
+from evosched.model.project import timing_of
 from evosched.operators import Toolkit
 from evosched.problems import SearchOver
 
@@ -26,7 +27,7 @@ class TieBreaks:
 
     def __init__(self, problem: Any) -> None:
         self._problem, layout = problem, problem.encoding.layout
-        timing, tasks = layout.project._timing, problem.instance.network.tasks
+        timing, tasks = timing_of(layout.project), problem.instance.network.tasks
         self._urgency = urgency_of(timing.priority)
         self._dated = np.array(list(timing.baselines), int)
         self._baseline = np.array(

@@ -7,6 +7,7 @@ import typer
 
 import evosched
 from evosched.cli import _console, _reading
+from evosched.model.project import timing_of
 
 
 @_reading.reads_a_file
@@ -35,7 +36,7 @@ def command(
             raise evosched.InputError(f"is not a valid plan of {file}: {listing(faults, 2, '; ')}")
     layout = Layout(instance, result.solutions[plan - 1])
     with naming(file):
-        members = instance._timing.outline.members[instance._timing.outline.entries.named(task)]
+        members = timing_of(instance).outline.members[timing_of(instance).outline.entries.named(task)]
     reasons = Reasons(layout)
     for link in reasons.chain(min(members, key=lambda member: layout.placed[member].start)):
         print(_console.printable(reasons.sentence(link)))

@@ -11,7 +11,7 @@ from evosched.core._project import Project
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inlined, routine
 from evosched.model import Network
-from evosched.model.project import Arc, ProjectInstance
+from evosched.model.project import Arc, ProjectInstance, earliest_starts, timing_of
 
 
 class SerialScheme(NamedTuple):
@@ -71,12 +71,12 @@ class SerialScheme(NamedTuple):
 
         `implied` has stronger arcs, and `late` marks the tasks to make late if those are not all that ask for it.
         """
-        timing, size = instance._timing, len(duration)
+        timing, size = timing_of(instance), len(duration)
         times = np.zeros(2 * size + 2, np.int32) if times is None else times
         network, arcs = implied or (instance.network, timing.arcs)
-        lags, forward, backward = lags_of(timing, network, arcs, instance._delay_limit(), times)
+        lags, forward, backward = lags_of(timing, network, arcs, timing_of(instance).delay_limit, times)
         late, due = timing.late if late is None else late, np.full(size, NEVER, np.int32)
-        earliest = instance._earliest_starts
+        earliest = earliest_starts(instance)
         for one in timing.dues:
             tick = min(timing.project_time.leave(round(one.time * timing.scale)), NEVER)
             due[list(one.tasks)] = due[list(one.tasks)].clip(max=tick)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evosched.encodings._space import Space
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, earliest_starts, tails_of, timing_of
 
 
 class DelaySpace(Space):
@@ -16,9 +16,9 @@ class DelaySpace(Space):
     kind = "delays"
 
     def __init__(self, instance: ProjectInstance, objectives: tuple[str, ...]) -> None:
-        timing, tasks = instance._timing, instance.network.tasks
-        self.earliest = np.array(instance._earliest_starts, np.int32)
-        last = np.minimum(timing.latest_finish, instance._delay_limit() - np.array(instance._tails))
+        timing, tasks = timing_of(instance), instance.network.tasks
+        self.earliest = np.array(earliest_starts(instance), np.int32)
+        last = np.minimum(timing.latest_finish, timing_of(instance).delay_limit - np.array(tails_of(instance)))
         room = np.minimum(last - instance.durations, timing.latest_start) - self.earliest
         super().__init__(0, room.clip(0))
         self.favourite = self.upper * np.array(["npv" in objectives and task.cash < 0 for task in tasks], np.int32)

@@ -8,7 +8,7 @@ import numpy as np
 
 from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature, InputError, Network, listing, quote
 from evosched.model.multiskill import MultiskillInstance, worker_pools
-from evosched.model.project import ALWAYS, Arc, ProjectInstance
+from evosched.model.project import ALWAYS, Arc, ProjectInstance, timing_of
 
 _MOST_TASKS = 600  # the closure takes time that grows with their cube
 _NO_PATH = -(2**29)
@@ -42,7 +42,7 @@ def implied_order(instance: ProjectInstance) -> tuple[Network[Any], list[Arc]] |
     Two tasks that cannot overlap, and of which one cannot come first, follow each other (De Reyck and Herroelen).
     If neither can, the project is impossible, and that is an `InputError`.
     """
-    timing, size = instance._timing, len(instance.network)
+    timing, size = timing_of(instance), len(instance.network)
     fixed = instance.uses_only(_FIXED_LENGTHS)
     simple = all(len(arc.sources) == 1 and arc.calendar is ALWAYS for arc in timing.arcs)
     ordered = instance.network.predecessors
@@ -103,7 +103,7 @@ def _longest_paths(
 def _no_order(
     instance: ProjectInstance, one: int, other: int, limits: Sequence[Limit], distance: np.ndarray, others: bool
 ) -> InputError:
-    timing, label = instance._timing, instance.network.label
+    timing, label = timing_of(instance), instance.network.label
     least, most = timing.length(int(distance[one, other])), timing.length(-int(distance[other, one]))
     scarce = next(limit.label for limit in limits if limit.uses[one] + limit.uses[other] > limit.most)
     cause = (
@@ -115,7 +115,7 @@ def _no_order(
 
 
 def _resources(instance: ProjectInstance) -> Iterator[Limit]:
-    timing = instance._timing
+    timing = timing_of(instance)
     for name, limits in timing.resources.items():
         if limits.steps and name not in timing.workers:
             yield Limit(quote(name), limits.most, [modes[0].uses.get(name, 0) for modes in timing.modes])

@@ -9,7 +9,7 @@ from evosched.core import Graph, Links, acyclic_links, random_below, streams
 from evosched.core.compiler import inlined, inner, kernel
 from evosched.encodings._space import Space
 from evosched.model import Network
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, earliest_finishes, earliest_starts, tails_of, timing_of
 
 
 class ListSpace(Space):
@@ -34,7 +34,7 @@ class ListSpace(Space):
 
     def follow(self, instance: ProjectInstance, _owners: Sequence[int] | None = None) -> None:
         """Take note of the instance's baseline, if it has one."""
-        if told := instance._timing.baselines:
+        if told := timing_of(instance).baselines:
             self._baseline = [told.get(task, 0) for task in _owners or range(self.size)]
 
     def with_baseline(self, keys: np.ndarray) -> np.ndarray:
@@ -77,17 +77,17 @@ class ListSpace(Space):
 def project_lists(instance: ProjectInstance, network: Network[Any] | None = None) -> ListSpace:
     """The lists of a project with lags and windows, which its earliest and latest times then follow."""
     lists = ListSpace(network or instance.network, instance.durations)
-    lists.earliest_start, lists.latest_finish = np.array(instance._earliest_starts), _latest_finishes(instance)
-    lists.cycle = acyclic_links(lists.network, instance._timing.arcs)[1]
+    lists.earliest_start, lists.latest_finish = np.array(earliest_starts(instance)), _latest_finishes(instance)
+    lists.cycle = acyclic_links(lists.network, timing_of(instance).arcs)[1]
     return lists
 
 
 def _latest_finishes(instance: ProjectInstance) -> np.ndarray:
     """By the links, and by the windows and due dates of each task and of all that follow it."""
-    timing, network, durations = instance._timing, instance.network, instance.durations
-    end = max(instance._earliest_finishes)
+    timing, network, durations = timing_of(instance), instance.network, instance.durations
+    end = max(earliest_finishes(instance))
     latest = np.minimum(
-        end - np.array(instance._tails), np.minimum(timing.latest_finish, np.add(timing.latest_start, durations))
+        end - np.array(tails_of(instance)), np.minimum(timing.latest_finish, np.add(timing.latest_start, durations))
     )
     for due in timing.dues if instance.keep_due else ():
         latest[list(due.tasks)] = latest[list(due.tasks)].clip(

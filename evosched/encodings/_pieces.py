@@ -16,7 +16,7 @@ from evosched.core import UNPLACED, Direction
 from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.model import Feature
-from evosched.model.project import ALWAYS, FAR, Arc, ExecutionMode, ProjectInstance, Timing
+from evosched.model.project import ALWAYS, FAR, Arc, ExecutionMode, ProjectInstance, Timing, timing_of, with_timing
 
 _NO_WORK = ExecutionMode(None, 0, {}, {}, 0.0, ALWAYS)
 _SLACK = UNPLACED // 2  # the lag of an arc that asks nothing
@@ -31,7 +31,7 @@ class PieceSpace(Space):
     kind = "pieces"
 
     def __init__(self, instance: ProjectInstance, delays: bool) -> None:
-        timing, self.first_task = instance._timing, len(instance.network)
+        timing, self.first_task = timing_of(instance), len(instance.network)
         self.owner, self.entries = list(range(self.first_task)), {}
         for task, limits in sorted(timing.splits.items()):
             most = min(limits.pieces, max(mode.duration for mode in timing.modes[task]) // limits.shortest)
@@ -67,7 +67,7 @@ class PieceSpace(Space):
         return self.entries.get(task, [task])[-1]
 
     def _expanded(self, instance: ProjectInstance) -> Any:
-        project = instance._with_timing(self._expanded_timing(instance._timing))
+        project = with_timing(instance, self._expanded_timing(timing_of(instance)))
         for name in ("_earliest_starts", "_earliest_finishes", "_tails"):  # the whole task's hold for each piece
             vars(project)[name] = [getattr(instance, name)[task] for task in self.owner]
         return project
@@ -112,10 +112,10 @@ class PieceSpace(Space):
 
 def without_splits(instance: ProjectInstance) -> ProjectInstance:
     """The instance as a search sees it that splits no task. Each plan that it finds is one of the instance itself."""
-    timing = instance._timing
+    timing = timing_of(instance)
     features = dict(timing.features)
     del features[Feature.SPLITS]
-    return instance._with_timing(replace(timing, splits={}, features=features))
+    return with_timing(instance, replace(timing, splits={}, features=features))
 
 
 class Pieces(NamedTuple):

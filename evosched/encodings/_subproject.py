@@ -10,7 +10,18 @@ import numpy as np
 
 from evosched.core import capacities, work_under_way
 from evosched.model import Feature, InputError
-from evosched.model.project import ALWAYS, FAR, Arc, ExecutionMode, Placement, ResourceLimits, Timing, WorkTime
+from evosched.model.project import (
+    ALWAYS,
+    FAR,
+    Arc,
+    ExecutionMode,
+    Placement,
+    ResourceLimits,
+    Timing,
+    WorkTime,
+    timing_of,
+    with_timing,
+)
 
 _OF_THE_WHOLE = {Feature.SPLITS, Feature.PRIORITIES}  # a window's tasks are pieces already, and have no priorities
 
@@ -41,7 +52,7 @@ class Subproject:
         since: int,
         until: int,
     ) -> None:
-        self._whole: Timing = project._timing
+        self._whole: Timing = timing_of(project)
         self._modes, self._starts, self._finishes, self._since, self._until = modes, starts, finishes, since, until
         inside = (starts < until) & ((finishes > since) | (starts >= since))
         inside[list(self._whole.started)] = False
@@ -53,11 +64,11 @@ class Subproject:
         ]
         if len(self.tasks) < 2:
             raise InputError("the window has no tasks to put in order")
-        self.instance = project._with_timing(self._timing())
+        self.instance = with_timing(project, self._timing())
 
     def plan(self) -> dict[int, Placement]:
         """Its part of the schedule that it was cut from."""
-        plan, modes = {}, self.instance._timing.modes
+        plan, modes = {}, timing_of(self.instance).modes
         for at, (task, kept) in enumerate(zip(self.tasks, self.keeps_modes, strict=True)):
             span = max(int(self._starts[task]), self._since), min(int(self._finishes[task]), self._until)
             mode = modes[at][0 if kept else self._whole.modes[task].index(self._modes[task])]

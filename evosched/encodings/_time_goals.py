@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core.compiler import inlined
-from evosched.model.project import ALWAYS, DELAYING, OBJECTIVES, ProjectInstance, tardiness_bound  # noqa: F401
+from evosched.model.project import ALWAYS, DELAYING, OBJECTIVES, ProjectInstance, tardiness_bound, timing_of  # noqa: F401
 
 GOALS = tuple(OBJECTIVES)  # a kernel knows an objective by its place here
 MAKESPAN, LEVELING, PEAK, COST = map(GOALS.index, ("makespan", "leveling", "peak", "cost"))  # each decoder's own
@@ -47,7 +47,7 @@ class TimeGoals(NamedTuple):
 
     @classmethod
     def of(cls, instance: ProjectInstance) -> "TimeGoals":
-        timing, tasks, dues = instance._timing, instance.network.tasks, instance._timing.dues
+        timing, tasks, dues = timing_of(instance), instance.network.tasks, timing_of(instance).dues
         mixed, keeps_due = timing.project_time is not ALWAYS, instance.keep_due and bool(dues)
         urgency = urgency_of(timing.priority)
         lightest = min((due.weight for due in dues if due.weight), default=1)
@@ -174,7 +174,7 @@ def urgency_of(priorities: Sequence[float]) -> np.ndarray:
 
 def tasks_to_delay(instance: ProjectInstance, objectives: Sequence[str]) -> list[bool]:
     """The `late` tasks that no objective minds being late. Any other goes where the objectives want it."""
-    timing, flattens = instance._timing, not {"leveling", "peak"}.isdisjoint(objectives)
+    timing, flattens = timing_of(instance), not {"leveling", "peak"}.isdisjoint(objectives)
     return [
         late
         and not ("npv" in objectives and task.cash > 0)

@@ -8,7 +8,7 @@ import numpy as np
 from evosched.core import NEVER, renewables
 from evosched.core.compiler import by_address, inlined, routine
 from evosched.encodings._space import Space
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, earliest_finishes, earliest_starts, timing_of
 
 _LEVEL = 10_000  # the gene of pace of a schedule that is neither ahead nor behind
 
@@ -63,7 +63,7 @@ class TwoWay(NamedTuple):
 
     @classmethod
     def of(cls, instance: ProjectInstance, objectives: Sequence[str], last: int = 0, checkpoints: int = 0) -> "TwoWay":
-        timing, earliest = instance._timing, np.array(instance._earliest_starts, np.int32)
+        timing, earliest = timing_of(instance), np.array(earliest_starts(instance), np.int32)
         lasting = [any(mode.duration for mode in modes) for modes in timing.modes]
         earliest[~(lasting & (earliest < np.array(timing.latest_start)))] = -NEVER
         most = {name: max(timing.resources[name].most, 1) for name in renewables(timing)}
@@ -72,7 +72,7 @@ class TwoWay(NamedTuple):
             loads[task] = [min(mode.load(name) for mode in modes) / most[name] for name in most]
         work = loads @ loads.sum(axis=0) ** 2
         places = np.linspace(0, len(work) - 1, checkpoints).round().astype(np.uint32)
-        keeps_due, end = int(instance.keep_due or "tardiness" in objectives), max(instance._earliest_finishes)
+        keeps_due, end = int(instance.keep_due or "tardiness" in objectives), max(earliest_finishes(instance))
         return by_address(cls(last, keeps_due, end, earliest, work / (work.sum() or 1), places))
 
     @inlined

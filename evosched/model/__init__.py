@@ -15,7 +15,7 @@ from evosched.model._dates import (
 )
 from evosched.model._errors import CheckerError, InputError, KeyPath, listing, quote, unknown
 from evosched.model._features import OBJECTIVE_DATA, PLAIN, UNCERTAIN, WORKFORCE, Feature
-from evosched.model._instance import Instance
+from evosched.model._instance import Instance, doubts_about, usual_objectives
 from evosched.model._kinds import (
     Audit,
     Goal,

@@ -53,3 +53,13 @@ class Instance(Record):
         """
         content = {key: value for key, value in self.to_dict().items() if key != "name"}
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def usual_objectives(instance: Instance) -> tuple[str, ...] | None:
+    """What to optimise when the user does not say, if the instance asks for more than its problem's first."""
+    return instance._usual_objectives
+
+
+def doubts_about(instance: Instance) -> list[str]:
+    """Notes for the user on what was assumed, and on what is valid but looks like a slip."""
+    return instance._doubts()

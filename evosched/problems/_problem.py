@@ -9,7 +9,17 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from evosched.encodings import Encoding
-from evosched.model import CheckerError, InputError, Instance, Schedule, check, listing, problem_kind, quote
+from evosched.model import (
+    CheckerError,
+    InputError,
+    Instance,
+    Schedule,
+    check,
+    listing,
+    problem_kind,
+    quote,
+    usual_objectives,
+)
 from evosched.problems._archive import excess_lateness
 from evosched.problems._encodings import (
     EncodingSpec,
@@ -73,7 +83,7 @@ class SchedulingProblem(Problem):
             raise InputError(f"workers must be a whole number from 1, not {quote(workers)}", ("workers",))
         self.instance, self.workers = instance, workers
         self.kind = problem_kind(instance.problem)
-        self.objectives = resolve_objectives(self.kind, objectives or instance._usual_objectives)
+        self.objectives = resolve_objectives(self.kind, objectives or usual_objectives(instance))
         functions = [objective.function for objective in self.objectives if objective.function]
         built_in = [objective.name for objective in self.objectives if objective.function is None]
         figures = [*dict.fromkeys(built_in + figures_read(self.kind, functions))] or [*self.kind.goals][:1]

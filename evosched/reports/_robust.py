@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from evosched.model import listing
+from evosched.model.project import timing_of
 from evosched.model.robust import (
     Risk,
     RobustInstance,
@@ -63,7 +64,7 @@ def pictures(instance: RobustInstance, schedule: RobustSchedule, timeline: Timel
 
     if schedule.risk is None:
         return {}
-    due = None if instance._due is None else instance._timing.periods(instance._due)
+    due = None if instance._due is None else timing_of(instance).periods(instance._due)
     return {"finish": finish_figure(schedule.risk, schedule.end, due, timeline or Timeline(instance))}
 
 

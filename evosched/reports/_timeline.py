@@ -9,7 +9,7 @@ from itertools import count, pairwise
 from typing import Any
 
 from evosched.model import Calendar, InputError, ScheduledTask, day_text
-from evosched.model.project import Clock, ProjectInstance, unit_seconds
+from evosched.model.project import Clock, ProjectInstance, timing_of, unit_seconds
 
 # Friday's end and Monday's beginning are one tick. This says, for a span's start and its finish, whether the earlier
 # of the two dates is meant. Work starts on the later and finishes on the earlier; a milestone may lie on either.
@@ -27,7 +27,7 @@ class Timeline:
     """
 
     def __init__(self, instance: ProjectInstance | None = None, end: int = 0) -> None:
-        self._timing = timing = instance._timing if instance else None
+        self._timing = timing = timing_of(instance) if instance else None
         self._own_calendar = instance.calendar if instance else None
         # A plan that runs past the last date there is stays in periods.
         self._clock = timing.clock if timing and timing.dates(end, end) else None

@@ -7,6 +7,7 @@ import numpy as np
 from evosched.core import NEVER, Demands, Links, Profile, random_below, random_share, streams
 from evosched.core.compiler import by_address, inlined, inner, routine
 from evosched.model import InputError, Instance, unknown
+from evosched.model.project import timing_of
 from evosched.model.rcpsp import ResourceInstance
 from evosched.rules._formula import (
     ABS,
@@ -52,7 +53,7 @@ class RuleScheduler:
     def __init__(self, instance: Instance) -> None:
         if not isinstance(instance, ResourceInstance):
             raise InputError(f"priority rules serve projects with resources, not {instance.problem}")
-        network, timing = instance.network, instance._timing
+        network, timing = instance.network, timing_of(instance)
         duration, release = np.array([instance.durations, instance.releases], np.int64)
         most = {name: limits.most for name, limits in timing.resources.items() if limits.steps}
         modes = [min(modes, key=lambda mode: mode.duration) for modes in timing.modes]

@@ -9,6 +9,7 @@ from typing import Any
 
 from evosched.formats import PLANNER_ENDINGS, build_instance, naming, read_document, read_result
 from evosched.model import Calendar, InputError, Piece, Result, Schedule, ScheduledTask, listing, quote
+from evosched.model.project import timing_of
 from evosched.model.staffing import Plan, StaffingInstance, team_rows, with_teams
 from evosched.reports import Comparison, Key, Span, Version, spans_of
 
@@ -106,7 +107,7 @@ def entry_at(data: Any, path: Iterable[Any]) -> Any:
 
 def _full_names(instance: Any) -> dict[Key, FullName]:
     """For each task. It is empty for one without a name."""
-    outline, found = instance._timing.outline, {}
+    outline, found = timing_of(instance).outline, {}
     for key, task in instance.network.index.items():
         names = tuple(outline.entries.tasks[entry].name for entry in outline.lineage(outline.entry_of[task]))
         found[key] = names if names[0] else ()

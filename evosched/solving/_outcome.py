@@ -8,7 +8,7 @@ import numpy as np
 
 from evosched.encodings import DELAYING
 from evosched.model import CheckerError, Instance, Result, Schedule, listing, same_figure
-from evosched.model.project import ProjectInstance, with_reasons
+from evosched.model.project import ProjectInstance, timing_of, with_reasons
 from evosched.model.rcpsp import check_reasons
 from evosched.problems import Archive, SchedulingProblem
 from evosched.solving._proof import Proof
@@ -53,7 +53,7 @@ def _open_end(problem: SchedulingProblem) -> list[str]:
     delaying = DELAYING.intersection(names) and "makespan" not in names and instance.problem != "robust"
     if not delaying or not isinstance(instance, ProjectInstance) or instance.finish_by is not None:
         return []
-    end = instance._timing.when(instance._delay_limit(names), True)
+    end = timing_of(instance).when(timing_of(instance).delay_limit, True)
     return [f"no --finish-by is given, so the plan may end as late as {end}"]
 
 

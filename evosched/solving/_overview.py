@@ -3,14 +3,14 @@
 from collections import Counter
 
 from evosched.model import DAYS, Calendar, Instance, day_text, listing
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, timing_of
 
 
 def overview(instance: Instance) -> list[str]:
     """Tasks, summaries and links by type; then resources and the calendar."""
     if not isinstance(instance, ProjectInstance):
         return []
-    timing = instance._timing
+    timing = timing_of(instance)
     kinds = Counter("SF"[link.from_finish] + "SF"[link.to_finish] for link in timing.precedences)
     lags = sum(bool(link.lag) for link in timing.precedences)
     kinds_text = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())

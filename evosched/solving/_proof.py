@@ -16,7 +16,7 @@ from evosched.algorithms.exact import (
     start_windows,
 )
 from evosched.model import Feature, InputError, Prover, Schedule, listing, same_figure
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, timing_of
 from evosched.problems import Budget, SchedulingProblem, Tracker
 
 _PATIENCE = 0.1  # the share of the budget in which the search may meet the plain bound by itself
@@ -137,7 +137,7 @@ class Proof:
 
 def _impossible(instance: ProjectInstance, limit: int, faults: list[str]) -> InputError:
     """With calendars, no horizon is known to hold a schedule if there is one."""
-    timing = instance._timing
+    timing = timing_of(instance)
     whole = Feature.CALENDARS not in timing.features or (timing.finish_by is not None and limit >= timing.finish_by)
     claim = "no schedule exists" if whole else f"no schedule ends by {timing.when(limit, True)}"
     closest = f"; in the closest attempt, {listing(faults, 2, '; ')}" if faults else ""

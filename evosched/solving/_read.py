@@ -8,7 +8,8 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 from evosched.formats import Document, build_instance, locate, naming
-from evosched.model import Calendar, InputError, Instance, Result, Schedule, day_text
+from evosched.model import Calendar, InputError, Instance, Result, Schedule, day_text, doubts_about
+from evosched.model.project import timing_of
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import without_uncertainty
 from evosched.solving import _baseline, _freedoms, _overrides
@@ -115,7 +116,7 @@ def load(source: str | PathLike[str], given: Mapping[str, Any]) -> Loaded:
         if options.together is None:
             found = read_source(locate(source), options, options.capacities, options.hints)
         instance = _instance(found, options)
-        is_free = isinstance(instance, RcpspInstance) and not instance._timing.started
+        is_free = isinstance(instance, RcpspInstance) and not timing_of(instance).started
         if found.document.finish and is_free and "start" not in options.calendar_keys:
             found, instance = _latest_start(source, options, found, instance)
         elif found.document.finish or any(part.document.finish for part in parts):
@@ -123,7 +124,7 @@ def load(source: str | PathLike[str], given: Mapping[str, Any]) -> Loaded:
                 "a project that is scheduled from its finish keeps its start, and is due at that finish"
             )
     document = found.document
-    for note in document.notes + instance._doubts():
+    for note in document.notes + doubts_about(instance):
         warnings.warn(f"{name}: {note}", UnusedInput, stacklevel=3)
     understood = [*overview(instance), *document.understood] if document.understood else []
     return Loaded(instance, understood, found.calendar, parts)
@@ -148,7 +149,7 @@ def _latest_start(path: Any, options: ReadOptions, source: Source, instance: Any
     finish, shift = source.document.finish or datetime.max, 0
     tried: list[tuple[tuple[int, int], Source, Instance]] = []  # each ranked by its delay, and then by its start
     while len(tried) < _MOST_SHIFTS:
-        timing, free = instance._timing, instance.replace(keep_due=False)
+        timing, free = timing_of(instance), instance.replace(keep_due=False)
         allowed = timing.project_time.worked(timing.clock.seconds(finish, True) // timing.tick)
         spare = (allowed - round(shortest_makespan(free) * timing.scale)) * timing.tick
         tried.append(((min(spare, 0), shift), source, instance))

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from evosched.model import InputError, Instance, Schedule, problem_names, quote, unknown
-from evosched.model.project import ProjectInstance, elapsed_seconds, measure_of, quantity, unit_seconds
+from evosched.model.project import ProjectInstance, elapsed_seconds, measure_of, quantity, timing_of, unit_seconds
 from evosched.reports import Layout, spare_levels
 from evosched.solving._baseline import baseline_starts, entry_at, with_baseline
 
@@ -46,7 +46,7 @@ def _own_hook(instance: Instance, name: str) -> Any:
 
 def _one_more(instance: ProjectInstance, layout: Layout) -> Iterator[Scenario]:
     data, profiles = instance.to_dict(), []
-    for name, (owner, path) in instance._resource_entries.items():
+    for name, (owner, path) in timing_of(instance).resource_entries.items():
         changed, title = dict(data), layout.names[name]
         if name in layout.workers:
             profile = {key: value for key, value in entry_at(data, path).items() if key not in _PERSONAL_KEYS}
@@ -110,7 +110,7 @@ def _period(text: str) -> dict[str, str]:
 
 def _resource(instance: ProjectInstance, data: Data, name: str) -> Data:
     """The entry of the resource or worker with this id or name, as a mapping that can be edited."""
-    owners = instance._resource_entries
+    owners = timing_of(instance).resource_entries
     found = (
         [name]
         if name in owners
@@ -153,16 +153,16 @@ def _add_leave(instance: ProjectInstance, data: Data, name: str, value: str) -> 
 
 
 def _set_release(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
-    outline = instance._timing.outline
+    outline = timing_of(instance).outline
     number = outline.entries.named(name)
-    if all(task in instance._timing.started for task in outline.members[number]):
+    if all(task in timing_of(instance).started for task in outline.members[number]):
         raise InputError(f"{quote(name)} has already started")
     entry_at(data, outline.entries.paths[number])["release"] = value
 
 
 def _lengthen(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
     """Add to the duration of each of a task's modes, or to its work, or to what remains of it."""
-    timing, number = instance._timing, instance._timing.outline.entries.named(name)
+    timing, number = timing_of(instance), timing_of(instance).outline.entries.named(name)
     entry, task = entry_at(data, timing.outline.entries.paths[number]), timing.outline.members[number][0]
     if number in timing.outline.summaries:
         raise InputError(f"{quote(name)} is a summary; name one of its tasks")

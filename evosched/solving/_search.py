@@ -17,6 +17,7 @@ from pydantic import Field
 from evosched.algorithms import Algorithm, algorithm_for
 from evosched.algorithms.exact import CpSat, refuse_unprovable
 from evosched.model import Feature, InputError, Instance, Record, Result
+from evosched.model.project import timing_of, with_timing
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import RobustInstance
 from evosched.problems import Budget, ObjectiveSpec, SchedulingProblem, SearchOver, Tracker
@@ -112,7 +113,7 @@ def _problem_for(algorithm: Algorithm, instance: Instance, objectives: Any, cons
     problem = algorithm.problem(instance, objectives)
     by_user = constraints or not problem.plain
     if by_user and isinstance(instance, RcpspInstance) and Feature.MODES in instance.features:
-        problem = algorithm.problem(instance._with_timing(replace(instance._timing, every_mode=True)), objectives)
+        problem = algorithm.problem(with_timing(instance, replace(timing_of(instance), every_mode=True)), objectives)
     problem.constrain(constraints)
     return problem
 

@@ -22,7 +22,7 @@ from evosched.encodings.robust import (
     wilson,
 )
 from evosched.model import InputError, Instance, Record, Result, Schedule, check, listing, unknown
-from evosched.model.project import ProjectInstance, Time
+from evosched.model.project import ProjectInstance, Time, timing_of
 from evosched.model.robust import (
     RobustInstance,
     RobustSchedule,
@@ -112,13 +112,13 @@ def simulate(
     work = Work(instance, choices, share, (*getattr(instance, "risks", ()), *request.risks), name)
     times = [*(own.start for own in choices.placements), max(own.finish for own in choices.placements)]
     if isinstance(plan, RobustSchedule) and isinstance(instance, RobustInstance):
-        times[-1] = end_tick(instance._timing, plan.end, instance._due)
+        times[-1] = end_tick(timing_of(instance), plan.end, instance._due)
     if times[-1] > _LAST_TICK:
         raise InputError("the plan's times are too large to simulate")
     seed = int(np.random.default_rng().integers(2**31)) if request.seed is None else request.seed
     runner, priority = Runner(work, policy), _priority(work, policy, rule, choices.entries, times)
     outcome = run_scenarios(runner, times, draw_chunks(work, request.runs, seed), priority)
-    due, periods = _due(instance, certain, deadline, times[-1]), instance._timing.periods
+    due, periods = _due(instance, certain, deadline, times[-1]), timing_of(instance).periods
     figures = risk_figures(work, outcome, times[-1], due)
     figures["risks"] = rank_risks(runner, times, seed, priority)
     error = Z * float(outcome.total_delay.std()) / math.sqrt(max(request.runs - 1, 1))
@@ -140,8 +140,8 @@ def _checked(instance: ProjectInstance, plan: Schedule | Result) -> Schedule:
         plan = plan.best
     judge, bare = getattr(instance, "_certain", instance), plan.replace(objectives={}).without_reasons()
     if isinstance(bare, RobustSchedule) and isinstance(instance, RobustInstance):
-        bare, last = bare.replace(risk=None), max(instance._timing.periods(instance._last_end), bare.end)
-        deadline = instance.deadline or (last if instance._due is None else instance._timing.periods(instance._due))
+        bare, last = bare.replace(risk=None), max(timing_of(instance).periods(instance._last_end), bare.end)
+        deadline = instance.deadline or (last if instance._due is None else timing_of(instance).periods(instance._due))
         judge = instance.replace(on_time=None, deadline=deadline) if instance.on_time else instance
     unbuffered = isinstance(bare, RobustSchedule) and judge.problem != "robust"
     faults = certain_audit(judge, bare).violations if unbuffered else check(judge, bare)
@@ -169,7 +169,7 @@ def _priority(work: Work, policy: str, rule: str | None, entries: Sequence[Any],
         from evosched.rules import Formula, RuleScheduler
 
         instance: Any = work.instance
-        if instance._timing.crewed:
+        if timing_of(instance).crewed:
             raise InputError("a priority rule needs resources, and this instance has workers")
         order = RuleScheduler(getattr(instance, "_certain", instance)).priority_list(Formula(rule))
         return list_ranks(work, np.argsort(order))
@@ -184,7 +184,7 @@ def _due(instance: ProjectInstance, certain: ProjectInstance, deadline: Any, end
         return deadline_tick(instance, _Deadline.parse({"deadline": settled(deadline, lambda: certain)}).deadline)
     if isinstance(instance, RobustInstance):
         return end if instance._due is None else instance._due
-    return instance._timing.finish_by
+    return timing_of(instance).finish_by
 
 
 def _late_tasks(work: Work, runs: Runs) -> list[dict[str, Any]]:

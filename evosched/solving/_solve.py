@@ -6,7 +6,7 @@ from threading import Event
 from typing import Any
 
 from evosched.algorithms import Algorithm
-from evosched.model import Instance, Result
+from evosched.model import Instance, Result, doubts_about
 from evosched.problems import ObjectiveSpec
 from evosched.solving._read import read
 from evosched.solving._search import Progress, search
@@ -72,4 +72,4 @@ def solve(
     result, _ = search(
         instance, algorithm, objectives=objectives, seed=seed, workers=workers, progress=progress, stop=stop, **limits
     )
-    return result.replace(notes=(*doubts, *result.notes)) if (doubts := instance._doubts()) else result
+    return result.replace(notes=(*doubts, *result.notes)) if (doubts := doubts_about(instance)) else result

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from evosched.formats import PLANNER_ENDINGS, Document, Hints, build_instance, locate, naming, problem_of, read_document
 from evosched.model import InputError, ProblemKind, listing, problem_kind, quote, unknown
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, timing_of
 from evosched.model.robust import PLAN_KEYS, TASK_KEYS, Data, is_uncertain, with_tasks, without_uncertainty
 from evosched.solving import _freedoms, _overrides
 from evosched.solving._options import ReadOptions
@@ -75,7 +75,7 @@ def _check_dates(document: Document, stored: Document, moved: bool) -> tuple[Dat
             break
     if not isinstance(instance, ProjectInstance) or instance.calendar is None:
         return None
-    tasks, linked = instance.network.tasks, {arc.target for arc in instance._timing.arcs}
+    tasks, linked = instance.network.tasks, {arc.target for arc in timing_of(instance).arcs}
     explained = stored.explained | {task.id for at, task in enumerate(tasks) if moved and at not in linked}
     if ids := dict.fromkeys(tasks[task].id for task in unexplained_tasks(instance, explained)):
         document.notes.append(

@@ -10,7 +10,7 @@ import numpy as np
 from evosched.encodings import Composite, Encoding
 from evosched.formats import naming, read_result
 from evosched.model import Feature, InputError, Result, Schedule, listing
-from evosched.model.project import Placement, ProjectInstance, match_tasks, placements
+from evosched.model.project import Placement, ProjectInstance, match_tasks, placements, timing_of
 from evosched.problems import SchedulingProblem
 
 StartSpec = str | PathLike[str] | Result | Schedule | None
@@ -50,7 +50,7 @@ def baseline_start(problem: SchedulingProblem) -> Start:
     instance, start = problem.instance, Start([], [], [])
     levels = getattr(getattr(problem.encoding, "layout", None), "levels", True)
     if isinstance(instance, ProjectInstance) and problem.kind.schedule is Schedule and levels:
-        placed = instance._timing.baseline_plan
+        placed = timing_of(instance).baseline_plan
         if len(placed) == len(instance.network) and not _add(start, problem, _relisted(instance, placed)):
             other_wishes = {Feature.PRIORITIES, Feature.LATE} & instance.features.keys()
             return start._replace(wins_ties=not other_wishes and not any(one.pieces for one in placed.values()))
@@ -81,7 +81,7 @@ def _relisted(
     instance: Any, placed: Mapping[int, Placement], entries: Any = None, kind: type[Schedule] = Schedule
 ) -> Schedule:
     """The placements with this instance's dates and summaries. Any crews are taken from the old `entries`."""
-    timing, own = instance._timing, [placed[task] for task in range(len(placed))]
+    timing, own = timing_of(instance), [placed[task] for task in range(len(placed))]
     modes = [timing.modes[task].index(one.mode) for task, one in enumerate(own)]
     pieces = {task: one.pieces for task, one in enumerate(own) if one.pieces}
     listed = timing.entries([one.start for one in own], [one.finish for one in own], modes, pieces)
@@ -116,7 +116,7 @@ def _encoded(encoding: Encoding, plan: Schedule, placed: Mapping[int, Placement]
     if space.kind == "start-times":
         end = max(one.finish for one in placed.values())
         if feasible:
-            end = max(end, instance._timing.project_time.reach(round(plan.end * instance._timing.scale)))  # type: ignore[attr-defined]
+            end = max(end, timing_of(instance).project_time.reach(round(plan.end * timing_of(instance).scale)))  # type: ignore[attr-defined]
         return np.append(starts, end).clip(space.lower, space.upper) if space.size == len(starts) + 1 else None
     order = starts + np.array([task in placed and placed[task].finish > start for task, start in enumerate(starts)]) / 2
     if space.kind == "random-key":
@@ -135,6 +135,6 @@ def _genes(space: Any, instance: Any, placed: Mapping[int, Placement], starts: n
         return (np.pad(starts, (0, space.size - len(starts))) - space.earliest).clip(space.lower, space.upper)
     genes = space.lower.copy()
     for task, one in placed.items() if space.kind == "modes" else ():
-        mode = instance._timing.modes[task].index(one.mode)
+        mode = timing_of(instance).modes[task].index(one.mode)
         genes[task] = space.modes[task].index(mode) if mode in space.modes[task] else 0
     return genes

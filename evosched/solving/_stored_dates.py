@@ -12,7 +12,15 @@ from datetime import date, datetime
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, pairwise
 
-from evosched.model.project import FAR, Arc, ProjectInstance, stretches_of
+from evosched.model.project import (
+    FAR,
+    Arc,
+    ProjectInstance,
+    earliest_finishes,
+    earliest_starts,
+    stretches_of,
+    timing_of,
+)
 
 _TOLERANCE = 120  # seconds. Tools round their durations and dates to minutes
 
@@ -27,7 +35,7 @@ def unexplained_tasks(instance: ProjectInstance, explained: Collection[str]) -> 
     Returns:
         Their numbers.
     """
-    timing, tasks = instance._timing, instance.network.tasks
+    timing, tasks = timing_of(instance), instance.network.tasks
     arcs: dict[int, list[Arc]] = defaultdict(list)
     for arc in timing.arcs:
         arcs[arc.target].append(arc)
@@ -36,7 +44,7 @@ def unexplained_tasks(instance: ProjectInstance, explained: Collection[str]) -> 
         order = tuple(TopologicalSorter(graph).static_order())
     except CycleError:
         order = instance.network.order
-    times = list(zip(instance._earliest_starts, instance._earliest_finishes, strict=True))
+    times = list(zip(earliest_starts(instance), earliest_finishes(instance), strict=True))
     comparison, found = _Comparison(instance), []
     for task in order:
         stored = timing.baseline_plan.get(task)
@@ -58,8 +66,8 @@ def unexplained_tasks(instance: ProjectInstance, explained: Collection[str]) -> 
 
 class _Comparison:
     def __init__(self, instance: ProjectInstance) -> None:
-        self._timing, self._tasks = instance._timing, instance.network.tasks
-        self._earliest = instance._earliest_starts
+        self._timing, self._tasks = timing_of(instance), instance.network.tasks
+        self._earliest = earliest_starts(instance)
         changes: dict[str, Counter[int]] = defaultdict(Counter)
         for name, limits in self._timing.resources.items():
             for (_, before), (tick, capacity) in pairwise([(0, 0), *limits.steps]):

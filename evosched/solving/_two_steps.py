@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from evosched.encodings.robust import Runner, draw_chunks, run_scenarios, wilson
-from evosched.model import Feature, InputError, Result, Schedule, problem_kind
+from evosched.model import Feature, InputError, Result, Schedule, problem_kind, usual_objectives
 from evosched.model.robust import RobustInstance, with_choices_of, with_tasks
 from evosched.problems import SchedulingProblem, resolve_objectives
 
@@ -22,7 +22,7 @@ def search_in_two_steps(
     schedules, seconds, progress = settings["schedules"], settings["time_limit"], settings["progress"]
     if schedules == 1:
         raise InputError("it takes at least 2 schedules to choose a plan and then to buffer it", ("schedules",))
-    wanted = resolve_objectives(problem_kind("robust"), settings["objectives"] or instance._usual_objectives)
+    wanted = resolve_objectives(problem_kind("robust"), settings["objectives"] or usual_objectives(instance))
     thrifty = wanted[0].name == "cost" and instance._due is not None
     whole = with_tasks(instance._certain.to_dict(), lambda task: task | {"split": None})
     first, problem = search(

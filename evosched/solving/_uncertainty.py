@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from evosched.model import MAX_PERIODS, InputError, Record
-from evosched.model.project import ProjectInstance, measure_of
+from evosched.model.project import ProjectInstance, measure_of, timing_of
 from evosched.model.robust import (
     PLAN_KEYS,
     Data,
@@ -83,7 +83,7 @@ def settled(deadline: Any, certain: Callable[[], ProjectInstance]) -> Any:
         return deadline
     if deadline.strip().lower().endswith(("x", "\N{MULTIPLICATION SIGN}")):
         factor, instance = _factor(deadline), certain()
-        timing = instance._timing
+        timing = timing_of(instance)
         return timing.length(math.floor(factor * shortest_makespan(instance) * timing.scale + 1e-6))
     if not re.fullmatch(r"\s*\d[\d.:T/ -]*", deadline):
         raise InputError(bad_deadline(deadline), ("deadline",))

@@ -8,7 +8,7 @@ from threading import Event
 from typing import Any, NamedTuple
 
 from evosched.model import InputError, Instance, Result, check, listing, problem_kind, same_figure
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, timing_of
 from evosched.solving._scenarios import Scenario, named_scenario, one_more
 from evosched.solving._solve import solve
 
@@ -33,7 +33,7 @@ class Trial:
         if self.result is None or not isinstance(self.instance, ProjectInstance):
             return dict(self.result.best.objectives) if self.result else {}
         found = problem_kind(self.instance.problem).audit(self.instance, self.result.best).objectives
-        wanted = ["cost"] * bool(found.get("cost")) + ["tardiness"] * bool(self.instance._timing.dues)
+        wanted = ["cost"] * bool(found.get("cost")) + ["tardiness"] * bool(timing_of(self.instance).dues)
         figures = {**self.result.best.objectives, **{name: round(found[name], 6) for name in wanted if name in found}}
         return figures if self.result.promise is None else figures | {"promise": self.result.promise}
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from evosched.core.bounds import MOST_TASKS, Demand, Destructive, exhausted_bound, resource_demands
 from evosched.model import PLAIN, Feature, Instance, Prover
 from evosched.model.multiskill import MultiskillInstance, worker_pools
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, timing_of
 
 STEPS_A_SECOND = 700_000_000  # about
 _MOST_STEPS = 1_000_000_000
@@ -28,7 +28,7 @@ def propagated_bound(instance: Instance, known: float, found: float, steps: floa
     high = min(_first_tick(instance, found), instance.horizon)
     if (destructive := _destructive(instance, high, steps)) is None:
         return known
-    return max(known, instance._timing.periods(destructive.bound(_first_tick(instance, known), high, steps)))
+    return max(known, timing_of(instance).periods(destructive.bound(_first_tick(instance, known), high, steps)))
 
 
 def compile_propagation(instance: ProjectInstance) -> None:
@@ -44,7 +44,7 @@ def enumerated_bound(instance: Instance, known: float, found: float, stopped: Ca
     if (destructive := _destructive(instance, high, _MOST_STEPS)) is None:
         return known
     tick = exhausted_bound(destructive, _first_tick(instance, known), high, _ENUMERATION_STEPS, stopped)
-    return max(known, instance._timing.periods(tick))
+    return max(known, timing_of(instance).periods(tick))
 
 
 def confirms(instance: Instance, bound: float, by: Prover) -> bool:
@@ -60,7 +60,7 @@ def confirms(instance: Instance, bound: float, by: Prover) -> bool:
 
 def start_windows(instance: ProjectInstance, makespan: float) -> tuple[list[int], list[int]] | None:
     """Each task's earliest and latest start in ticks, in any schedule that is no longer than one that exists."""
-    last = instance._timing.project_time.leave(round(makespan * instance._timing.scale))
+    last = timing_of(instance).project_time.leave(round(makespan * timing_of(instance).scale))
     if (destructive := _destructive(instance, last, _WINDOW_STEPS)) is None:
         return None
     destructive.refutes(last, _WINDOW_STEPS)
@@ -70,12 +70,12 @@ def start_windows(instance: ProjectInstance, makespan: float) -> tuple[list[int]
 
 def _enumerable(instance: ProjectInstance) -> bool:
     """Enumeration is true of any project, but pays only where its relaxation is close to the project itself."""
-    modes = instance._timing.modes
+    modes = timing_of(instance).modes
     return instance.uses_only(_ENUMERATED) and len(modes) <= MOST_TASKS and all(len(own) == 1 for own in modes)
 
 
 def _first_tick(instance: ProjectInstance, periods: float) -> int:
-    return instance._timing.project_time.reach(math.ceil(periods * instance._timing.scale - 1e-5))
+    return timing_of(instance).project_time.reach(math.ceil(periods * timing_of(instance).scale - 1e-5))
 
 
 def _destructive(instance: ProjectInstance, last: int, steps: int) -> Destructive | None:

@@ -23,7 +23,7 @@ from evosched.model import (
     same_figure,
     unknown,
 )
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, timing_of
 from evosched.problems import SchedulingProblem
 
 _PROBLEMS = ("rcpsp", "multiskill")
@@ -101,7 +101,7 @@ def require_ortools() -> None:
 
 def due_comes_first(instance: Instance, objective: str) -> bool:
     """Whether `keep_due` puts the tardiness before this objective."""
-    keeps = isinstance(instance, ProjectInstance) and instance.keep_due and bool(instance._timing.dues)
+    keeps = isinstance(instance, ProjectInstance) and instance.keep_due and bool(timing_of(instance).dues)
     return keeps and objective != "tardiness" and instance.problem in _PROBLEMS
 
 
@@ -158,7 +158,7 @@ def solve_exactly(
         status, bound = model.optimise(objective, max(runs.left - spare, 0), known)
     if runs.solver is None:
         return Exact(status, None, None, limit)
-    if tidy and (model.values() != begun or project._timing.splits):
+    if tidy and (model.values() != begun or timing_of(project).splits):
         model.keep_whole(max(runs.left, spare) / 2)
         model.tidy(max(runs.left, spare / 2))
     schedule = model.schedule()
@@ -176,10 +176,10 @@ def _meets(figure: float, bound: float | None) -> bool:
 
 def _limit(instance: ProjectInstance, objective: str, longest: float | None) -> int:
     """The horizon only estimates how far calendars stretch the work, so they get as much again."""
-    timing = instance._timing
+    timing = timing_of(instance)
     limits = [timing.horizon * (1 + (Feature.CALENDARS in timing.features))]
     if objective in DELAYING:
-        limits = [instance._delay_limit((objective,))]
+        limits = [timing_of(instance).delay_limit]
     if longest is not None:
         limits.append(timing.project_time.leave(math.floor(longest * timing.scale + 1e-6)))
     return min(limits)

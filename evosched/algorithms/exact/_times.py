@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 
 from evosched.algorithms.exact._runs import BEYOND_64_BITS, Runs, TooLarge
 from evosched.model import Feature
-from evosched.model.project import ALWAYS, Placement, Precedence, ProjectInstance, WorkTime
+from evosched.model.project import ALWAYS, Placement, Precedence, ProjectInstance, WorkTime, timing_of
 
 _MOST_PARTS = 400_000  # stretches and periods, over all tasks
 
@@ -41,7 +41,7 @@ class Times:
 
     def __init__(self, instance: ProjectInstance, limit: int, windows: Windows | None, runs: Runs) -> None:
         self._runs = runs
-        self.instance, self.timing, self.limit = instance, instance._timing, limit
+        self.instance, self.timing, self.limit = instance, timing_of(instance), limit
         self.model: Any = cp_model.CpModel()
         self.starts: list[Instant] = []
         self.finishes: list[Instant] = []

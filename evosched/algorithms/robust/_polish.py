@@ -8,6 +8,7 @@ from evosched.algorithms.robust._promise import Promise
 from evosched.algorithms.robust._subsearches import steps_within, stretched
 from evosched.core import streams
 from evosched.encodings.robust import FINISH, FIT_PASSES, PromisedDescent, quantile
+from evosched.model.project import timing_of
 from evosched.model.robust import RobustInstance, independent
 
 _MOST_STEPS = 4000
@@ -56,8 +57,8 @@ class Polisher:
         finishes = encoding.trial().run(plan, encoding.scenarios)[:, FINISH]
         last = int(encoding.scratch().buffers(plan)[0, instance._work.durations > 0].max(initial=promise.seeds[0, -1]))
         end = min(max(round(quantile(finishes, min(_PRICED_QUANTILE, promise.chance))), last), promise.due)
-        price = descent.multiplier * instance._timing.scale / max(float(np.mean(finishes > end)), 0.1)
-        return instance.replace(on_time=None, deadline=instance._timing.periods(end), end_weight=price)
+        price = descent.multiplier * timing_of(instance).scale / max(float(np.mean(finishes > end)), 0.1)
+        return instance.replace(on_time=None, deadline=timing_of(instance).periods(end), end_weight=price)
 
     def drafts(self, first: PromisedDescent, bred: Iterable[np.ndarray]) -> list[np.ndarray]:
         """The better plan, polished for the rest of the budget; and the earlier ones, if the promise is tight."""

@@ -10,6 +10,7 @@ import numpy as np
 from evosched.algorithms._base import Algorithm
 from evosched.algorithms.robust._subsearches import Shortener, late_finish, raise_on_time_chance, search_within
 from evosched.encodings.robust import FINISH, TOTAL, quantile
+from evosched.model.project import timing_of
 from evosched.model.robust import end_tick, stratified
 from evosched.problems import SearchOver
 
@@ -56,7 +57,7 @@ class Calibration:
 
     def squeezed(self, times: np.ndarray, share: float) -> np.ndarray | None:
         """The same order of tasks and end, with that share off all times. None if that is infeasible."""
-        now, scratch = self._problem.instance._timing.now, self._encoding.scratch()
+        now, scratch = timing_of(self._problem.instance).now, self._encoding.scratch()
         keys, wanted = np.ceil(times), np.ceil(times - share * np.maximum(times - now, 0) - 1e-9)
         wanted = wanted.clip(max=times[-1])
         wanted[-1] = times[-1]
@@ -68,7 +69,7 @@ class Calibration:
 
         `times` are those of a feasible plan. Fractional ones are an estimate, and may be stretched a little too.
         """
-        aim, span = min(aim or self.aim, 1), max(times[-1] - self._problem.instance._timing.now, 1)
+        aim, span = min(aim or self.aim, 1), max(times[-1] - timing_of(self._problem.instance).now, 1)
         plan = surest = np.ceil(times).astype(np.int32)
         low, high, growth = -2.0 * (times.dtype.kind == "f") / span, 0.0, 1.2
         while (late := self.date(plan, aim) - due) > 0:
@@ -157,7 +158,7 @@ class Promise:
         if instance._due is not None:
             algorithm.search(problem, seed)
             return []
-        dated = instance.replace(deadline=instance._timing.periods(self.due))
+        dated = instance.replace(deadline=timing_of(instance).periods(self.due))
         inner = algorithm.problem(dated, problem.objectives, problem.workers)
         inner.constraints, inner.plain = problem.constraints, problem.plain
         search_within(problem.tracker, inner, 1, lambda: algorithm.search(inner, seed))
@@ -207,7 +208,9 @@ class Promise:
         """The first planned end from `time` on."""
         instance = self.problem.instance
         tick = min(math.ceil(time), instance._last_end)
-        return min(end_tick(instance._timing, instance._timing.periods(tick), instance._due), int(instance._last_end))
+        return min(
+            end_tick(timing_of(instance), timing_of(instance).periods(tick), instance._due), int(instance._last_end)
+        )
 
 
 def _feasible(problem: Any, archive: Any) -> list[np.ndarray]:

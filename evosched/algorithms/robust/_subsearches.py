@@ -10,7 +10,7 @@ import numpy as np
 from evosched.algorithms.rcpsp import Default
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.encodings.robust import FINISH
-from evosched.model.project import Placement, plan_of
+from evosched.model.project import Placement, plan_of, timing_of
 from evosched.model.rcpsp import makespan_bound
 from evosched.operators.robust import Leap
 from evosched.problems import Budget, SchedulingProblem, SearchOver, Tracker
@@ -70,7 +70,7 @@ class Shortener:
     def plans_within(self, most: int, rng: np.random.Generator) -> np.ndarray:
         """Up to `most` plans that keep the deadline, from ever longer searches; or else the last one tried."""
         share, tracker = _FIRST_SHARE, self._outer.tracker
-        enough = self._outer.instance._timing.periods(self._deadline)
+        enough = timing_of(self._outer.instance).periods(self._deadline)
         plans = [self.plan(share, rng, enough)]
         while not self.kept and share < 1:
             share *= 4
@@ -117,8 +117,8 @@ def certain_front(problem: Any, names: list[str], share: float, seed: int) -> np
     instance, algorithm = problem.instance, Default()
     if instance._choices:
         return _as_plan(problem, instance._choices.placements)[None]
-    last = min(instance._last_end, instance._timing.finish_by or math.inf)
-    certain = instance._certain.replace(finish_by=instance._timing.periods(last))
+    last = min(instance._last_end, timing_of(instance).finish_by or math.inf)
+    certain = instance._certain.replace(finish_by=timing_of(instance).periods(last))
     inner = algorithm.problem(certain, names, problem.workers)
     search_within(problem.tracker, inner, share, lambda: algorithm.search(inner, seed))
     plans = [_decoded(problem, inner, genome) for genome in inner.tracker.archive.genomes]
@@ -166,7 +166,7 @@ def raise_on_time_chance(
 
 def stretched(problem: Any, plans: np.ndarray, ends: Any) -> np.ndarray:
     """The plans with their times after the status date scaled to new ends. Growing keeps a plain plan feasible."""
-    ends, now = np.reshape(ends, (-1, 1)).astype(np.int64), problem.instance._timing.now
+    ends, now = np.reshape(ends, (-1, 1)).astype(np.int64), timing_of(problem.instance).now
     scaled = now + (plans - now) * (ends - now) // np.maximum(plans[:, -1:] - now, 1)
     scaled[:, -1:] = ends
     # A plan that was squeezed may start a task before its release, which no genome can.

@@ -6,7 +6,7 @@ import numpy as np
 
 from evosched.core.bounds._refutation import compiled_refute, refute
 from evosched.core.bounds._relaxation import Demand, relaxed
-from evosched.model.project import ProjectInstance
+from evosched.model.project import ProjectInstance, earliest_starts, tails_of, timing_of
 
 _DEEPEST = 500
 _GLANCES = 30  # a try in the bisection gets one such part of the work
@@ -55,9 +55,9 @@ class Destructive:
 
     def _attempt(self, run: Callable[..., bool], end: int, work: int) -> tuple[bool, int]:
         """Whether the end is refuted, and the steps that are left."""
-        plan, timing = self.plan, self._instance._timing
+        plan, timing = self.plan, timing_of(self._instance)
         latest = np.minimum(timing.latest_finish, timing.latest_start + plan.duration)
-        self._stack[0] = self._instance._earliest_starts, np.maximum(self._instance._tails, end - latest)
+        self._stack[0] = earliest_starts(self._instance), np.maximum(tails_of(self._instance), end - latest)
         conflicts = 0.3 * (plan.amounts / np.maximum(plan.capacity[0], 1))[:, : plan.resources].sum(1)
         free, path, left = np.empty_like(plan.capacity), np.empty((_DEEPEST, 2), np.int64), np.array([work], np.int64)
         return bool(run(plan, self._stack, end, free, conflicts, path, left)), int(left[0])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.model.project import ALWAYS, ProjectInstance
+from evosched.model.project import ALWAYS, ProjectInstance, timing_of
 
 _MOST_RESOURCES = 8  # those of the highest load
 _MOST_CLIQUES = 4
@@ -35,7 +35,7 @@ class Relaxation(NamedTuple):
 
 def resource_demands(instance: ProjectInstance) -> list[Demand]:
     """Of each renewable resource, in each task's most frugal mode."""
-    timing = instance._timing
+    timing = timing_of(instance)
     return [
         Demand([min(mode.uses.get(name, 0) for mode in modes) for modes in timing.modes], limits.steps)
         for name, limits in timing.resources.items()
@@ -45,7 +45,7 @@ def resource_demands(instance: ProjectInstance) -> list[Demand]:
 
 def relaxed(instance: ProjectInstance, demands: Sequence[Demand], ticks: int) -> Relaxation:
     """For schedules that end within `ticks`. A task that has started, or may pause or be split, takes nothing."""
-    timing, duration = instance._timing, np.array(instance.durations, np.int64)
+    timing, duration = timing_of(instance), np.array(instance.durations, np.int64)
     pauses = [any(timing.may_stretch(task, mode) for mode in modes) for task, modes in enumerate(timing.modes)]
     holds = (duration > 0) & ~np.array(pauses)
     holds[list(timing.started)] = False
@@ -76,7 +76,7 @@ def relaxed(instance: ProjectInstance, demands: Sequence[Demand], ticks: int) ->
 
 def _start_lags(instance: ProjectInstance, pauses: Sequence[bool]) -> list[tuple[int, int, int]]:
     """The arcs that imply a least time between two starts, in the order of their sources."""
-    timing, arcs = instance._timing, []
+    timing, arcs = timing_of(instance), []
     for arc in timing.arcs:
         source, target = arc.sources[0], arc.target
         if len(arc.sources) == 1 and (arc.lag > 0 or arc.calendar is ALWAYS) and not (arc.to_finish and pauses[target]):

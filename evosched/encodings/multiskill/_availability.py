@@ -15,7 +15,7 @@ from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, pack, unpack
 from evosched.encodings.multiskill._workforce import Workforce
 from evosched.model.multiskill import Absences, not_lent
-from evosched.model.project import ALWAYS, WorkTime
+from evosched.model.project import ALWAYS, WorkTime, timing_of
 
 
 class Steps(NamedTuple):
@@ -67,7 +67,7 @@ class Availability(NamedTuple):
     @classmethod
     def of(cls, workforce: Workforce, activities: Any) -> "Availability":
         instance, horizon = workforce.instance, max(workforce.instance.horizon, 1)
-        limits = [instance._timing.workers[instance.workers[worker].id] for worker in workforce.order]
+        limits = [timing_of(instance).workers[instance.workers[worker].id] for worker in workforce.order]
         absent = Steps.outside([worker.calendar for worker in limits], horizon)
         lent = Steps.outside(list(map(not_lent, limits)), horizon)
         return cls(activities.calendars, activities.calendar, activities.unbroken, activities.mode, absent, lent)
@@ -125,7 +125,7 @@ class UnderWay(NamedTuple):
 
     @classmethod
     def of(cls, workforce: Workforce) -> "UnderWay":
-        timing, tasks = workforce.instance._timing, workforce.instance.network.tasks
+        timing, tasks = timing_of(workforce.instance), workforce.instance.network.tasks
         needs, mirror = dict[int, list[int]](), MIRROR * max(timing.horizon, 1)
         for need, (task, _) in enumerate(workforce.need_modes):
             if task in timing.started:

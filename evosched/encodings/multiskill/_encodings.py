@@ -25,7 +25,7 @@ from evosched.encodings.rcpsp import ModeList
 from evosched.encodings.rcpsp._layout import Layout
 from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Schedule, check, listing
 from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, peak_bound
-from evosched.model.project import match_tasks, plan_of
+from evosched.model.project import earliest_finishes, match_tasks, plan_of, timing_of
 
 _WEIGHTS = "The weight rule: dynamic, static, random, rate or module:function."
 _REACH = "How many needs the serial decoder may restaff to fit a task in. Unset: 12, or 0 if many tasks run at once."
@@ -195,7 +195,7 @@ class StaffedList(Staffing):
         """A genome in which every task waits for its crew in `schedule`. The serial decoder starts none later."""
         if violations := check(self.instance, schedule.without_reasons(), schedule.objectives):
             raise InputError(f"the schedule is infeasible: {listing(violations, 3, '; ')}")
-        timing, plan = self.instance._timing, plan_of(self.instance, schedule)
+        timing, plan = timing_of(self.instance), plan_of(self.instance, schedule)
         entries = match_tasks(self.instance.network, schedule.tasks, [])
         staff = {(task, timing.mode_number(task, plan[task].mode)): entry.staff for task, entry in entries.items()}
         crews = self.workforce.crews_of(staff)
@@ -259,7 +259,7 @@ def _tasks_at_once(instance: MultiskillInstance) -> float:
     """Roughly, on average: as many as the links and the size of the workforce allow."""
     pairs = instance._first_modes
     work = sum(ticks * need.headcount for ticks, needs in pairs for need in needs)
-    return sum(ticks for ticks, _ in pairs) / max(*instance._earliest_finishes, work / max(len(instance.workers), 1), 1)
+    return sum(ticks for ticks, _ in pairs) / max(*earliest_finishes(instance), work / max(len(instance.workers), 1), 1)
 
 
 def _gene_ranges(workers: int) -> tuple[np.ndarray, np.ndarray]:

@@ -14,6 +14,7 @@ from evosched.encodings.multiskill._pausing import best_finish, crew_without
 from evosched.encodings.multiskill._restaffing import staff_without_pause
 from evosched.encodings.multiskill._workforce import Tables, Workforce
 from evosched.model import Feature
+from evosched.model.project import timing_of
 
 _MOST_CELLS = 2**21  # periods of the pools' profile
 
@@ -57,7 +58,7 @@ class Roster(NamedTuple):
     def of(cls, workforce: Workforce, resources: Any, reach: int, weight: np.ndarray) -> "Roster":
         """`resources` are those that the instance's scheme would have without its workers."""
         layout, tables, tasks = workforce.layout, workforce.tables, len(workforce.owners)
-        timing, activities = layout.project._timing, resources.activities if layout.modes else resources
+        timing, activities = timing_of(layout.project), resources.activities if layout.modes else resources
         durations = [timing.modes[task][mode].duration for task, mode in workforce.lines]
         horizon, stretches, rules = max(timing.horizon, 1), tasks, dict[str, Any]()
         if layout.general:

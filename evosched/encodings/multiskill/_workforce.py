@@ -11,6 +11,7 @@ import numpy as np
 from evosched.core.compiler.worker_sets import pack, unpack
 from evosched.encodings.rcpsp._layout import Layout
 from evosched.model.multiskill import MultiskillInstance, Pool, cheapest_crew, least_costs, members, worker_pools
+from evosched.model.project import timing_of
 
 _MOST_POOLS = 16
 _LONGEST_MEAN = 256  # with longer tasks, scanning a profile takes more time than it saves
@@ -48,7 +49,7 @@ class Workforce:
         self.tables = Tables(
             first=np.array([self._ranges[line].start for line in self.lines], np.uint32),
             last=np.array([self._ranges[line].stop for line in self.lines], np.uint32),
-            cost=np.array([instance._timing.modes[task][mode].cost for task, mode in self.lines], float),
+            cost=np.array([timing_of(instance).modes[task][mode].cost for task, mode in self.lines], float),
             owner=np.array([task for task, _ in self.need_modes], np.uint32),
             work=np.array([instance._work[task][mode] for task, mode in self.need_modes], np.int32),
             headcount=np.array([need.headcount for need in self.needs], np.int32),
@@ -89,7 +90,7 @@ class Workforce:
     @cached_property
     def pool_uses(self) -> np.ndarray:
         """By line and pool, how many of its workers the line must take. Work under way takes none."""
-        needs, started = self.instance._needs, self.instance._timing.started
+        needs, started = self.instance._needs, timing_of(self.instance).started
         uses = [
             [pool.use(needs[task][mode]) * (task not in started) for pool in self.pools] for task, mode in self.lines
         ]
@@ -98,7 +99,7 @@ class Workforce:
     @cached_property
     def baseline(self) -> dict[int, int]:
         """The set of workers who had each task in the baseline, for the tasks whose crew is still to be chosen."""
-        tasks, started = self.instance.network.tasks, self.instance._timing.started
+        tasks, started = self.instance.network.tasks, timing_of(self.instance).started
         had = {task: tasks[task].baseline_staff for task, _ in self.need_modes if task not in started}
         sets = {task: sum(1 << self._numbers[name] for name in {*had[task]} & self._numbers.keys()) for task in had}
         return {task: workers for task, workers in sets.items() if workers}

@@ -16,7 +16,7 @@ from evosched.encodings._two_way import DirectionSpace, PaceSpace, TwoWay
 from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._layout import Layout
 from evosched.model import PLAIN, Feature, InputError, Schedule
-from evosched.model.project import plan_of
+from evosched.model.project import plan_of, timing_of
 from evosched.model.rcpsp import ResourceInstance
 
 # What a list alone can schedule, and then what needs genes beside it.
@@ -176,7 +176,7 @@ class TwoWayList(ListEncoding):
         self.layout, self.microseconds = self.inner.layout, self.inner.microseconds
         pace = [PaceSpace(self.options.checkpoints)] if self.options.checkpoints else []
         self.mirrored = self.objectives == ("makespan",)
-        last = self.mirrored * (max(instance._delay_limit(), 1) if self.layout.general else 1)
+        last = self.mirrored * (max(timing_of(instance).delay_limit, 1) if self.layout.general else 1)
         self.space = Composite(*self.layout.segments, *pace, DirectionSpace(last))
         self.constrained = self.inner.constrained
 

@@ -30,7 +30,7 @@ from evosched.encodings.rcpsp._decoder import Decoder
 from evosched.encodings.rcpsp._modes import ModeChoice, ModeSpace
 from evosched.encodings.rcpsp._usage import ReserveSpace, Usage
 from evosched.model import PLAIN, Feature, InputError, Schedule
-from evosched.model.project import ExecutionMode, Placement, refuse_empty_goals
+from evosched.model.project import ExecutionMode, Placement, refuse_empty_goals, timing_of
 from evosched.model.rcpsp import ResourceInstance
 
 _SERIAL_DOES = "the serial decoder, which every algorithm has unless it is told otherwise, does"
@@ -43,7 +43,7 @@ class Layout:
     """
 
     def __init__(self, instance: ResourceInstance, objectives: Sequence[str], delays: bool, parallel: bool) -> None:
-        self.instance, self.objectives, timing = instance, tuple(objectives), instance._timing
+        self.instance, self.objectives, timing = instance, tuple(objectives), timing_of(instance)
         refuse_empty_goals(instance, self.objectives)
         delays = delays and not DELAYING.isdisjoint(objectives)
         if parallel:
@@ -67,7 +67,7 @@ class Layout:
         self._lines = [(entry, timing.modes[task][at]) for entry, task in enumerate(owners) for at in useful[task]]
         self._arrays, self._measures_use = Project.of(project), bool({"leveling", "peak"} & {*objectives})
         most = {name: timing.resources[name].most for name in renewables(timing)}
-        self._demands = Demands.of([modes[0].peaks for modes in project._timing.modes], most)
+        self._demands = Demands.of([modes[0].peaks for modes in timing_of(project).modes], most)
         self.segments: list[Space] = [self.lists, *filter(None, (self.modes, self.pieces, self.delays))]
         if delays and self._measures_use and most:
             self.segments.append(ReserveSpace(self._new_activities().profile.capacity))
@@ -91,7 +91,7 @@ class Layout:
 
         Such a task is placed like a `late` one whose due date is the baseline's finish. Urgent tasks do not wait.
         """
-        timing, self.general = self.instance._timing, True
+        timing, self.general = timing_of(self.instance), True
         for task, start in timing.baselines.items():
             free = not (task in timing.started or task in timing.splits or timing.late[task])
             if free and timing.priority[task] == min(timing.priority):
@@ -117,9 +117,9 @@ class Layout:
                 has_delays=self.delays is not None,
                 earliest=self.delays.earliest if self.delays else self._arrays.release,
                 has_usage=self._measures_use,
-                usage=Usage.of(self.instance._timing, activities) if self._measures_use else None,
+                usage=Usage.of(timing_of(self.instance), activities) if self._measures_use else None,
                 weighs_projects=int("weighted-completion" in names),
-                fixed_cost=math.fsum(modes[0].cost for modes in self.instance._timing.modes),
+                fixed_cost=math.fsum(modes[0].cost for modes in timing_of(self.instance).modes),
                 overhead=float(self.instance.overhead),
             )
         )
@@ -131,7 +131,7 @@ class Layout:
 
     def schedule_data(self, scheme: Any, lines: Any, figures: dict[str, float]) -> dict[str, Any]:
         """A scheme's forward schedule as plain data. `lines` has each task's line of the profile, given modes."""
-        timing, modes = self.instance._timing, []
+        timing, modes = timing_of(self.instance), []
         starts = (scheme.start[:-1] if self.general else scheme.finish[:-1] - scheme.duration).tolist()
         finishes, tasks = scheme.finish[:-1].tolist(), len(timing.modes)
         if self.modes:
@@ -145,13 +145,13 @@ class Layout:
 
     def modes_of(self, genome: np.ndarray) -> list[ExecutionMode]:
         """The mode of each task of `project`."""
-        timing = self.instance._timing
+        timing = timing_of(self.instance)
         genes = genome[self.lists.size :].tolist() if self.modes else [0] * len(timing.modes)
         return [timing.modes[task][self._useful[task][genes[task]]] for task in self._owners]
 
     def genome_of(self, plan: Mapping[int, Placement], genes: int) -> np.ndarray:
         """A forward genome with the plan's order, modes, pieces and delays."""
-        timing, tasks = self.instance._timing, len(plan)
+        timing, tasks = timing_of(self.instance), len(plan)
         starts, work = np.zeros((2, self.lists.size), np.int64)
         for task, placed in plan.items():
             entries = self.pieces.entries.get(task, [task]) if self.pieces else [task]
@@ -183,10 +183,10 @@ class Layout:
         return self.lists.by_priority_backwards(-starts) if backward else self.lists.by_priority(starts)
 
     def _new_activities(self) -> Activities:
-        return Activities.of(self.project._timing, self._lines, self._measures_use, self.general)
+        return Activities.of(timing_of(self.project), self._lines, self._measures_use, self.general)
 
     def _new_scheme(self, activities: Activities) -> Any:
-        arrays, timing = self._arrays._replace(duration=self._arrays.duration.copy()), self.project._timing
+        arrays, timing = self._arrays._replace(duration=self._arrays.duration.copy()), timing_of(self.project)
         resources: Any = activities if self.general else activities.profile
         if self.modes:
             # A mode's length decides how early a link into the task's finish lets it start, and its pieces' lengths.

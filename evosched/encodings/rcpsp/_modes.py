@@ -11,13 +11,13 @@ from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
 from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
 from evosched.model import Feature
-from evosched.model.project import DELAYING, OBJECTIVES, ExecutionMode
-from evosched.model.rcpsp import ResourceInstance
+from evosched.model.project import DELAYING, OBJECTIVES, ExecutionMode, earliest_finishes, timing_of
+from evosched.model.rcpsp import ResourceInstance, affordable_modes, runnable_modes
 
 
 def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[list[int]]:
     """Each task's modes, without those that cannot run or are dominated (Sprecher, Hartmann and Drexl)."""
-    timing, kept = instance._timing, instance._runnable
+    timing, kept = timing_of(instance), runnable_modes(instance)
     if Feature.MODES not in instance.features:
         return kept
     budgets = {name: limits.budget for name, limits in timing.resources.items() if limits.budget is not None}
@@ -82,7 +82,7 @@ class ModeSpace(Space):
     kind = "modes"
 
     def __init__(self, instance: ResourceInstance, objectives: Sequence[str]) -> None:
-        timing, self.modes = instance._timing, useful_modes(instance, objectives)
+        timing, self.modes = timing_of(instance), useful_modes(instance, objectives)
         super().__init__(0, [len(modes) - 1 for modes in self.modes])
         rows = [(task, timing.modes[task][mode]) for task, modes in enumerate(self.modes) for mode in modes]
         budgets = {name: limits.budget for name, limits in timing.resources.items() if limits.budget is not None}
@@ -101,9 +101,9 @@ class ModeSpace(Space):
             unit=1 / np.maximum(spread.mean(axis=0), 1e-9 + (spread.max(axis=0) == 0)),
         )
         self._options = timing.modes
-        self.affordable = self.genes_for(instance._affordable or [0] * self.size)
+        self.affordable = self.genes_for(affordable_modes(instance) or [0] * self.size)
         self.priced = "cost" in objectives
-        self.at_once = sum(instance.durations) / max(*instance._earliest_finishes, 1) or 1.0
+        self.at_once = sum(instance.durations) / max(*earliest_finishes(instance), 1) or 1.0
 
     @cached_property
     def prices(self) -> tuple[np.ndarray, np.ndarray]:

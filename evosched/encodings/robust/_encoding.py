@@ -17,7 +17,7 @@ from evosched.encodings.robust._simulation import FINISH, TOTAL
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model import InputError
-from evosched.model.project import refuse_empty_goals
+from evosched.model.project import refuse_empty_goals, timing_of
 from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, stratified
 
 _MOST_SCENARIO_CELLS = 20_000_000
@@ -129,7 +129,7 @@ class StartTimes(Encoding):
 
     def _certain(self, genomes: np.ndarray) -> dict[str, np.ndarray]:
         """The objectives that follow from the planned times alone."""
-        work, timing = self.instance._work, self.instance._timing
+        work, timing = self.instance._work, timing_of(self.instance)
         columns = {"makespan": (work.worked(genomes[:, -1]) / timing.scale).round(9)}
         if "cost" in self.objectives:
             columns["cost"] = work.cost + self.instance.overhead * columns["makespan"]

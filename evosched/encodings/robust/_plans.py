@@ -7,6 +7,7 @@ import numpy as np
 from evosched.core import Activities, Demands, Profile, Project, SerialScheme, copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inner, routine
 from evosched.encodings.robust._tables import Tables, buffer_end, finish_of, push_earlier, push_later
+from evosched.model.project import timing_of
 from evosched.model.robust import RobustInstance
 
 
@@ -29,7 +30,7 @@ class Evaluator(NamedTuple):
         size = len(tables.duration)
         profile = Profile.of(demands, 0 if tables.general else tables.horizon + 2 * instance.horizon + 1)
         if tables.general:
-            activities = Activities.of(instance._timing, list(enumerate(instance._work.modes)))
+            activities = Activities.of(timing_of(instance), list(enumerate(instance._work.modes)))
             scheme = SerialScheme.with_lags(instance, activities, tables.duration[:-1].copy())
         else:
             scheme = SerialScheme.of(Project.of(instance), profile)

@@ -10,6 +10,7 @@ import numpy as np
 from evosched.encodings.robust._risk import Runner, Runs, draw_chunks, quantile, rank_risks, risk_figures, run_scenarios
 from evosched.encodings.robust._simulation import FINISH, TOTAL
 from evosched.encodings.robust._workspace import Workspace
+from evosched.model.project import timing_of
 from evosched.model.robust import RobustInstance, RobustSchedule, Scenarios, end_tick, report_scenarios
 
 _RISK_SEED = 3
@@ -20,7 +21,7 @@ class Reporter:
     """Runs plans on fresh scenarios, `run_count` of them, and writes them out as schedules."""
 
     def __init__(self, instance: RobustInstance) -> None:
-        self._instance, self._work, self._timing = instance, instance._work, instance._timing
+        self._instance, self._work, self._timing = instance, instance._work, timing_of(instance)
         self._confirmed: dict[bytes, Runs] = {}
         size, chance, slower = len(instance.network) + 1, instance.on_time, 1 if self._work.plain else 3
         if chance is None:

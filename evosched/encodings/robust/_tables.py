@@ -8,7 +8,7 @@ import numpy as np
 
 from evosched.core import NEVER, Calendars, Links, Numbering
 from evosched.core.compiler import inlined, routine
-from evosched.model.project import ALWAYS, Arc, WorkTime
+from evosched.model.project import ALWAYS, Arc, WorkTime, earliest_finishes, earliest_starts, tails_of, timing_of
 from evosched.model.robust import RobustInstance, Work, buffer_weights
 
 # An arc from a summary's start has a row for each of its sources, and only the one that asks least must hold.
@@ -102,8 +102,8 @@ class Tables(NamedTuple):
 
     @classmethod
     def of(cls, instance: RobustInstance) -> "Tables":
-        work, timing, size = instance._work, instance._timing, len(instance.network)
-        durations, earliest = np.array(instance.durations), instance._earliest_starts
+        work, timing, size = instance._work, timing_of(instance), len(instance.network)
+        durations, earliest = np.array(instance.durations), earliest_starts(instance)
         latest = np.minimum(timing.latest_start, timing.latest_finish - durations)
         latest[list(timing.started)] = [earliest[task] for task in timing.started]
         followed = {arc.sources[0] for arc in timing.arcs if arc.plain}
@@ -111,10 +111,10 @@ class Tables(NamedTuple):
         calendars = [ALWAYS if task in timing.started else mode.calendar for task, mode in enumerate(work.modes)]
         times = (
             [*durations, 0],
-            [*earliest, max(instance._earliest_finishes)],
-            [*(instance._tails + durations), 0],
+            [*earliest, max(earliest_finishes(instance))],
+            [*(tails_of(instance) + durations), 0],
             [*latest, NEVER],
-            [*instance._certain._timing.latest_finish, NEVER],
+            [*timing_of(instance._certain).latest_finish, NEVER],
         )
         duration, first, tail, last, finish_by = np.minimum(times, NEVER).astype(np.int32)
         return cls(

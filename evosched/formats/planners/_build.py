@@ -15,7 +15,7 @@ from evosched.formats.planners._rows import DAYS, ELAPSED_DAYS, LINK_TYPES, USUA
 from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import add, length_text, part, put
 from evosched.model import InputError, ScheduledTask, listing, quote
-from evosched.model.project import FAR, Link, Placement, elapsed_seconds, measure_of, unit_seconds
+from evosched.model.project import FAR, Link, Placement, elapsed_seconds, measure_of, timing_of, unit_seconds
 
 _YEARS_AHEAD = 5  # after the plan's end, for which holidays are written
 
@@ -24,7 +24,7 @@ class Builder:
     """Builds `root` from the tasks in `placed`, whose workers are in `crews`. `uids` says where each task went."""
 
     def __init__(self, instance: Any, placed: Mapping[int, Placement], crews: Mapping[int, ScheduledTask]) -> None:
-        self._instance, self._timing, self._placed, self._crews = instance, instance._timing, placed, crews
+        self._instance, self._timing, self._placed, self._crews = instance, timing_of(instance), placed, crews
         self._units = unit_seconds(instance.period, instance.calendar)
         end = self._moment(max(one.finish for one in placed.values()), True)
         if end.year + _YEARS_AHEAD >= date.max.year:
@@ -44,7 +44,7 @@ class Builder:
             for name in self._held(task) if entry.week or entry.calendar else ():
                 self._wider[name] = self._wider.get(name, self._usual) | self._hours(entry)
         self._add_project()
-        for name, (owner, _) in instance._resource_entries.items():
+        for name, (owner, _) in timing_of(instance).resource_entries.items():
             self._add_resource(name, owner)
         self._add_rows()
 
@@ -115,7 +115,7 @@ class Builder:
 
     def _outline(self) -> Iterator[tuple[int | None, Any, int]]:
         """Each entry after its parent, with its number and level. A project is a summary that has no number."""
-        outline, projects = self._timing.outline, self._instance._projects
+        outline, projects = self._timing.outline, self._timing.projects
         under: dict[Any, list[int]] = {}
         for number, parent in enumerate(outline.parents):
             owner = ("top", outline.entries.project_of[number]) if parent is None else parent

@@ -23,7 +23,7 @@ from evosched.formats.planners._rows import Origin, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
 from evosched.formats.planners._xml import Fields, drop, put, serialised
 from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask, day_text, listing, quote
-from evosched.model.project import Placement, ProjectInstance, match_tasks, placements
+from evosched.model.project import Placement, ProjectInstance, match_tasks, placements, timing_of
 from evosched.model.rcpsp import RcpspInstance
 
 # The features that `Builder` writes. The user is told of any other.
@@ -118,7 +118,7 @@ def write_projects(
 
 
 def _status_date(instance: ProjectInstance) -> datetime | None:
-    timing = instance._timing
+    timing = timing_of(instance)
     if instance.now is None and not timing.started:
         return None
     return instance.now if isinstance(instance.now, datetime) else timing.moments(timing.now, timing.now + 1)[0]
@@ -136,7 +136,7 @@ def _dated(instance: ProjectInstance, path: object) -> ProjectInstance:
 
 def _earliest(instance: ProjectInstance) -> dict[int, Placement]:
     """The dates that links alone give, in the baseline's modes or else in those that end first."""
-    timing, placed = instance._timing, {}
+    timing, placed = timing_of(instance), {}
     for task, (start, finish) in enumerate(zip(instance._earliest.start, instance._earliest.finish, strict=True)):
         modes, told = timing.modes[task], timing.baseline_plan.get(task)
         mode = told.mode if told else min(modes, key=lambda one: one.calendar.span(start, one.duration)[1])
@@ -149,7 +149,7 @@ def _earliest(instance: ProjectInstance) -> dict[int, Placement]:
 
 def _pieces(instance: ProjectInstance, task: int, placed: Placement, entry: ScheduledTask | None) -> list[Span]:
     """A milestone between two working days is on the side that the schedule says."""
-    timing, span, opens = instance._timing, (placed.start, placed.finish), instance.network.tasks[task].opens
+    timing, span, opens = timing_of(instance), (placed.start, placed.finish), instance.network.tasks[task].opens
     if entry and entry.finish_date and placed.start == placed.finish:
         opens = any(getattr(entry, key) != value for key, value in timing.dates(*span).items())
     return [timing.moments(*piece, opens) for piece in placed.pieces or [span]]
@@ -169,7 +169,7 @@ def _works(
         with placing(row):
             works[task] = work_of(plan, row, capacities, row.uid in rejoined or bool(placed and entry.split))
             if placed:
-                works[task] = _staffed(plan, row, works[task], entry, placed[task], instance._timing.tick)
+                works[task] = _staffed(plan, row, works[task], entry, placed[task], timing_of(instance).tick)
     return works
 
 
@@ -211,7 +211,7 @@ def _reopened(
         for name in ("AvailabilityPeriods", "AvailableFrom", "AvailableTo"):
             drop(element, name)
         put(element, MaxUnits=float(capacities[resource.name]), CanLevel=not resource.levelled or None)
-    if instance._projects:  # the portfolio's calendar need not be this project's
+    if timing_of(instance).projects:  # the portfolio's calendar need not be this project's
         return plan
     hours = Hours.of(calendar, calendar)
     if calendar.start > plan.start.date() or calendar.start < plan.first_day:
@@ -229,22 +229,22 @@ def _losses(instance: ProjectInstance, path: Path, ids: Mapping[int, str]) -> li
     """What the file has no place for, and the tasks to which its links and calendars give other dates than ours do."""
     lost = [str(feature) for feature in instance.features if feature not in _WRITTEN]
     lost += [f"'{key}'" for key in ("finish_by", "due", "overhead") if getattr(instance, key)]
-    entries = instance._timing.outline.entries.tasks
+    entries = timing_of(instance).outline.entries.tasks
     lost += ["'late' beside a date"] * any(one.late and (one.release or one.start_at is not None) for one in entries)
-    under_way = [task for task, begun in instance._timing.started.items() if begun.stretches]
-    lost += ["the parts of work under way"] * any(instance._timing.modes[task][0].partial for task in under_way)
+    under_way = [task for task, begun in timing_of(instance).started.items() if begun.stretches]
+    lost += ["the parts of work under way"] * any(timing_of(instance).modes[task][0].partial for task in under_way)
     notes = [f"MS Project XML has no place for these, so they are left out: {listing(lost, 20)}"] * bool(lost)
-    if any(one.due is not None for one in (*entries, *instance._projects)) and not instance.keep_due:
+    if any(one.due is not None for one in (*entries, *timing_of(instance).projects)) and not instance.keep_due:
         notes.append("due dates become deadlines, which are kept even if the project is then longer")
     try:
         back = RcpspInstance.parse(read_planner_file(path).data)
     except InputError as error:
         return [*notes, f"what is left cannot be planned: {error.cause}"]
-    timing, ours, moved = instance._timing, _earliest(instance), []
+    timing, ours, moved = timing_of(instance), _earliest(instance), []
     theirs = {back.network.tasks[task].id: own for task, own in _earliest(back).items()}
     assert timing.clock is not None
     for task, name in ids.items():
-        moments = back._timing.moments(theirs[name].start, theirs[name].finish)
+        moments = timing_of(back).moments(theirs[name].start, theirs[name].finish)
         start, finish = (timing.clock.seconds(moment, False) / timing.tick for moment in moments)
         if (start, finish) != (ours[task].start, ours[task].finish) and ours[task].start < ours[task].finish:
             moved.append(quote(instance.network.tasks[task].id))

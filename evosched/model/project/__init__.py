@@ -5,7 +5,14 @@ from evosched.model.project._check import match_tasks, placements, plan_of
 from evosched.model.project._clock import DAY, Clock, elapsed_seconds, unit_seconds, usual_shifts
 from evosched.model.project._entries import Absence, Activity, Link, Working
 from evosched.model.project._goals import DELAYING, OBJECTIVES, refuse_empty_goals
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._instance import (
+    ProjectInstance,
+    earliest_finishes,
+    earliest_starts,
+    tails_of,
+    timing_of,
+    with_timing,
+)
 from evosched.model.project._outline import SUMMARY_KEYS
 from evosched.model.project._placement import (
     ExecutionMode,

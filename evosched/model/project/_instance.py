@@ -1,9 +1,9 @@
 """The project that `rcpsp`, `multiskill` and `robust` share: tasks, links and time. Each adds its resources."""
 
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Mapping, Set
 from copy import copy
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field
 
@@ -19,6 +19,8 @@ from evosched.model.project._outline import Outline
 from evosched.model.project._resolve import resolve
 from evosched.model.project._timing import Timing
 from evosched.model.project._values import Time
+
+P = TypeVar("P", bound="ProjectInstance")
 
 
 class ProjectInstance(Instance):
@@ -134,15 +136,8 @@ class ProjectInstance(Instance):
         vars(other)["_timing"] = timing
         return other
 
-    def _delay_limit(self, objectives: Collection[str] = ()) -> int:
-        """The tick by which a plan must end, even if it gains from delay: `finish_by`, or else the horizon.
-
-        Work under way may overrun `finish_by`.
-        """
-        timing = self._timing
-        if timing.finish_by is None:
-            return self.horizon
-        return min(max([timing.finish_by, *(begun.finish for begun in timing.started.values())]), self.horizon)
+    def _delay_limit(self, objectives: object = ()) -> int:
+        return self._timing.delay_limit
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as plain data, without the fields that hold their defaults.
@@ -158,3 +153,31 @@ class ProjectInstance(Instance):
     def _doubts(self) -> list[str]:
         timing = self._timing
         return timing.notes + [f"{text}: {listing(map(quote, ids))}" for text, ids in timing.task_notes.items()]
+
+
+# The other packages read what is derived from an instance through these functions, since its attributes are public.
+
+
+def timing_of(instance: ProjectInstance) -> Timing:
+    """The project in whole ticks and whole amounts."""
+    return instance._timing
+
+
+def with_timing(instance: P, timing: Timing) -> P:
+    """The instance as a search sees it when its tasks are these, such as the pieces of split tasks."""
+    return instance._with_timing(timing)
+
+
+def earliest_starts(instance: ProjectInstance) -> list[int]:
+    """Each task's earliest start in ticks, resources aside."""
+    return instance._earliest_starts
+
+
+def earliest_finishes(instance: ProjectInstance) -> list[int]:
+    """Each task's earliest finish in ticks, resources aside."""
+    return instance._earliest_finishes
+
+
+def tails_of(instance: ProjectInstance) -> list[int]:
+    """The least ticks from each task's finish to the end, resources aside."""
+    return instance._tails

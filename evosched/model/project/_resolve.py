@@ -61,14 +61,15 @@ class _Resolver:
         timing.unit = instance.period if named and scale.period == scale.units[instance.period] else "period"
         # Most entries have none of the further keys, and need no second look.
         special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
-        add_resources(timing, scale, instance._resource_entries)
+        timing.resource_entries, timing.projects = instance._resource_entries, instance._projects
+        add_resources(timing, scale, timing.resource_entries)
         modes = ModeBuilder(timing, scale)
         timing.modes = [modes.of_task(number) for number in range(len(outline.tasks))]
         self.stretches = modes.stretches
         add_progress(timing, scale, instance.now, special)
         add_windows(timing, scale, instance, special)
         add_splits(timing, scale, special)
-        add_changeovers(timing, scale, instance._resource_entries)
+        add_changeovers(timing, scale, timing.resource_entries)
         for number in range(len(outline.entries)):
             links = enumerate(outline.links(number))
             precedences = (

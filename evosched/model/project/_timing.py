@@ -131,6 +131,8 @@ class Timing:
     resources: dict[str, ResourceLimits] = field(default_factory=dict)
     workers: dict[str, ResourceLimits] = field(default_factory=dict)  # those of the `resources` who are workers
     owners: dict[str, tuple[str, KeyPath]] = field(default_factory=dict)  # each resource's or worker's label and path
+    resource_entries: Mapping[str, tuple[Any, KeyPath]] = field(default_factory=dict)  # as typed, with their paths
+    projects: tuple[Any, ...] = ()  # as typed
     features: dict[Feature, KeyPath] = field(default_factory=dict)  # each with the path of one use
     notes: list[str] = field(default_factory=list)  # what was assumed, or looks like a slip
     task_notes: dict[str, dict[str, None]] = field(default_factory=dict)  # each with the ids of its tasks
@@ -143,6 +145,16 @@ class Timing:
     def plain(self) -> bool:
         """Whether fixed durations, finish-to-start links and release dates are the only rules of time."""
         return self.features.keys() <= _PLAIN_TIMES
+
+    @property
+    def delay_limit(self) -> int:
+        """The tick by which a plan must end, even if it gains from delay: `finish_by`, or else the horizon.
+
+        Work under way may overrun `finish_by`.
+        """
+        if self.finish_by is None:
+            return self.horizon
+        return min(max([self.finish_by, *(begun.finish for begun in self.started.values())]), self.horizon)
 
     @property
     def gains_from_waiting(self) -> bool:

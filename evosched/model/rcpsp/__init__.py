@@ -7,7 +7,17 @@ from evosched.model.project._goals import TIME_GOALS
 from evosched.model.rcpsp._bounds import cost_bound, loaded_completion_bound, makespan_bound, resource_bounds
 from evosched.model.rcpsp._check import audit, level_at
 from evosched.model.rcpsp._check_reasons import check_reasons
-from evosched.model.rcpsp._instance import Change, Mode, Project, RcpspInstance, Resource, ResourceInstance, Task
+from evosched.model.rcpsp._instance import (
+    Change,
+    Mode,
+    Project,
+    RcpspInstance,
+    Resource,
+    ResourceInstance,
+    Task,
+    affordable_modes,
+    runnable_modes,
+)
 
 __all__ = ["Change", "Mode", "Project", "RcpspInstance", "Resource", "Task", "critical_path", "makespan_bound"]
 

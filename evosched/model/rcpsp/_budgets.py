@@ -11,7 +11,7 @@ _PRICE_ROUNDS = 40
 _MOST_NODES = 2000  # of the integer program, which then leaves the question open
 
 
-def affordable_modes(timing: Timing, runnable: Sequence[Sequence[int]]) -> list[int] | None:
+def modes_within_budgets(timing: Timing, runnable: Sequence[Sequence[int]]) -> list[int] | None:
     """For each task one of its `runnable` modes, within all budgets; or None if neither that nor a proof is found."""
     budgets = {name: resource.budget for name, resource in timing.resources.items() if resource.budget is not None}
     if not budgets:

@@ -16,7 +16,7 @@ from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._values import Length, Quantity, Time, quantity
 from evosched.model.project._work import Use
-from evosched.model.rcpsp._budgets import affordable_modes
+from evosched.model.rcpsp._budgets import modes_within_budgets
 
 
 class Mode(Record):
@@ -119,7 +119,7 @@ class ResourceInstance(ProjectInstance):
 
     @cached_property
     def _affordable(self) -> list[int] | None:
-        return affordable_modes(self._timing, self._runnable)
+        return modes_within_budgets(self._timing, self._runnable)
 
     def model_post_init(self, context: Any) -> None:
         super().model_post_init(context)
@@ -146,3 +146,13 @@ class RcpspInstance(ResourceInstance):
     """An instance of the resource-constrained project scheduling problem."""
 
     problem: Literal["rcpsp"] = "rcpsp"
+
+
+def runnable_modes(instance: ResourceInstance) -> list[list[int]]:
+    """For each task, the numbers of the modes that the capacities, and any workers, ever allow."""
+    return instance._runnable
+
+
+def affordable_modes(instance: ResourceInstance) -> list[int] | None:
+    """A mode for each task, such that together they keep every budget, if such a choice was found."""
+    return instance._affordable

@@ -8,11 +8,12 @@ from pydantic import BeforeValidator, Field
 
 from evosched.encodings.multiskill import named_rule, rule_values
 from evosched.model.multiskill import MultiskillInstance
+from evosched.model.project import earliest_starts, tails_of
 from evosched.operators._base import Sampling
 
 
 def _latest_finish(instance: MultiskillInstance) -> np.ndarray:
-    return -np.array(instance._tails)
+    return -np.array(tails_of(instance))
 
 
 def _work(instance: MultiskillInstance) -> np.ndarray:
@@ -22,7 +23,7 @@ def _work(instance: MultiskillInstance) -> np.ndarray:
 _RULES: dict[str, Callable[[MultiskillInstance], Any]] = {
     "latest-start": lambda instance: _latest_finish(instance) - instance.durations,
     "latest-finish": _latest_finish,
-    "earliest-start": lambda instance: instance._earliest_starts,
+    "earliest-start": earliest_starts,
     "shortest": lambda instance: instance.durations,
     "longest": lambda instance: np.negative(instance.durations),
     "most-successors": lambda instance: [-len(tasks) for tasks in instance.network.successors],

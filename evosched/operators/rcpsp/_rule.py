@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from evosched.model import Share
+from evosched.model.project import timing_of
 from evosched.operators._base import Sampling
 from evosched.problems import SchedulingProblem
 from evosched.rules import Formula, RuleScheduler, Scheme
@@ -58,6 +59,6 @@ class RuleSampling(Sampling):
                 later_pieces = segment.size - len(orders[0])  # of tasks that may be split
                 genomes[:, genes] = segment.by_priority(np.pad(np.argsort(orders), ((0, 0), (0, later_pieces))))
             elif segment.kind == "modes":
-                useful = zip(problem.instance._timing.modes, segment.modes, strict=True)
+                useful = zip(timing_of(problem.instance).modes, segment.modes, strict=True)
                 genomes[:, genes] = [np.argmin([modes[at].duration for at in kept]) for modes, kept in useful]
         return genomes

@@ -87,7 +87,7 @@ class TaskChart:
         return order
 
     def _groups(self) -> list[str]:
-        names = {project.id: project.name or f"Project {project.id}" for project in self.layout.instance._projects}
+        names = {project.id: project.name or f"Project {project.id}" for project in self.layout.timing.projects}
         return [names.get(self._outline.entries.project_id(entry), "") for entry in range(len(self._outline.entries))]
 
     def _bars(self, entry: int, row: int, group: str) -> Iterator[Bar]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from evosched.model import listing
+from evosched.model.project import timing_of
 from evosched.reports._palette import shortened
 from evosched.reports._project._layout import Layout
 from evosched.reports._view import Section, Table, task_title
@@ -26,7 +27,7 @@ def dues(layout: Layout) -> list[DueDate]:
     instance, outline = layout.instance, layout.timing.outline
     # `Timing.dues` has the whole plan's, each project's, and then the entries' from the top of the outline down.
     owners: list[tuple[int | None, str]] = [(None, "the whole project")] * (instance.due is not None)
-    owners += [(None, one.name or f"Project {one.id}") for one in instance._projects if one.due is not None]
+    owners += [(None, one.name or f"Project {one.id}") for one in timing_of(instance).projects if one.due is not None]
     dated = [number for number, entry in enumerate(outline.entries.tasks) if entry.due is not None]
     dated.sort(key=lambda number: len(outline.lineage(number)))
     owners += [(number, task_title(outline.entries, number)) for number in dated]

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from evosched.model import InputError, Schedule, ScheduledTask
-from evosched.model.project import ProjectInstance, Stretch, match_tasks, plan_of, stretches_of
+from evosched.model.project import ProjectInstance, Stretch, match_tasks, plan_of, stretches_of, timing_of
 from evosched.reports._palette import shortened
 from evosched.reports._timeline import Sides, Timeline, number_text
 from evosched.reports._view import task_title
@@ -22,13 +22,14 @@ class Layout:
     """
 
     def __init__(self, instance: ProjectInstance, schedule: Schedule) -> None:
-        self.instance, self.schedule, self.timing, self.network = instance, schedule, instance._timing, instance.network
+        self.instance, self.schedule = instance, schedule
+        self.timing, self.network = timing_of(instance), instance.network
         faults: list[str] = []
         matched: dict[int, Any] = match_tasks(self.network, schedule.tasks, faults)
         if faults:
             raise InputError(f"the schedule is not one of this instance: {faults[0]}")
         self.entries = [matched[task] for task in range(len(matched))]
-        self.names = {name: owner.name or name for name, (owner, _) in instance._resource_entries.items()}
+        self.names = {name: owner.name or name for name, (owner, _) in timing_of(instance).resource_entries.items()}
         self.workers = self.timing.workers.keys()
         self.placed = list(plan_of(instance, schedule).values())
         self.end = max(own.finish for own in self.placed)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from evosched.model import Schedule
-from evosched.model.project import Placement, ProjectInstance, Stretch
+from evosched.model.project import Placement, ProjectInstance, Stretch, timing_of
 from evosched.reports._project._baseline import gains, moves, original_plan, original_sides
 from evosched.reports._project._chain import Reasons, chain_findings
 from evosched.reports._project._chart import TaskChart, predecessors
@@ -70,7 +70,7 @@ def task_view(
 
 def brief_view(instance: ProjectInstance, schedule: Schedule) -> View:
     """What the plan gains and misses, without the charts, tables and findings that take long for a large one."""
-    timing = instance._timing
+    timing = timing_of(instance)
     if not (timing.baselines or timing.dues or timing.clock):
         return View({}, {}, timeline=Timeline(instance))
     layout = Layout(instance, schedule)
