@@ -1,8 +1,9 @@
-"""The freedoms that a user can give the search, written into a document: splits, team sizes and pools of people.
+"""The freedoms that a user can give the search, written into a document: splits, team sizes, pools and no limits.
 
 The document need not be valid. Whatever is malformed is left as it is, for the model to name.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice, product
@@ -14,6 +15,7 @@ from evosched.model.project import length, measure_of, quantity
 from evosched.model.robust import Data, with_tasks
 
 _MOST_MODES = 1000  # of one task
+_TEAM = "(any workers)"  # the resource that stands for a crew once the limits are lifted
 _MODE_KEYS = ("duration", "work", "uses")
 
 
@@ -35,7 +37,7 @@ def vary_teams(document: Document) -> None:
     for _, task in _free_tasks(document):
         uses = _value(task, "uses", dict)
         limits = {name: _limit(document.data, name) for name in uses if name not in document.roles}
-        if max(limits.values(), default=0) < 2 or any(isinstance(use, dict) and "max" in use for use in uses.values()):
+        if max(limits.values(), default=0) < 2 or any(map(_is_range, uses.values())):
             continue
         (name, use), *others = uses.items()
         team, work = _number(use), task.get("work")
@@ -82,12 +84,45 @@ def pool(document: Document, pools: Mapping[str, Sequence[str]]) -> None:
         document.notes.append("--pool finds no task that has not started and that someone else could take")
 
 
+def lift_limits(data: Data) -> Data:
+    """A copy in which each resource is as large as all its uses together, and no worker is needed. Calendars stay."""
+    totals: Counter[str] = Counter()
+
+    def freed(entry: Any) -> Any:
+        """A task or a mode. The crew that does its `work` still sets its pace, so it stays, as a resource."""
+        if not isinstance(entry, dict):
+            return entry
+        uses, needs = _value(entry, "uses", dict), _value(entry, "needs", dict)
+        entry = {key: value for key, value in entry.items() if key not in ("needs", "levels", "staff", "setting")}
+        if needs and entry.get("work") is not None and not any(map(_is_range, uses.values())):
+            size = sum(map(_most_held, needs.values()))
+            uses = entry["uses"] = uses | {_TEAM: next(filter(_is_range, needs.values()), {"min": size, "max": size})}
+        totals.update({name: _most_held(use) for name, use in uses.items()})
+        return entry | ({"modes": list(map(freed, entry["modes"]))} if isinstance(entry.get("modes"), list) else {})
+
+    def widened(name: str, limit: Any) -> Any:
+        if isinstance(limit, dict):
+            amounts = {key: widened(name, limit[key]) for key in limit.keys() & {"capacity", "budget"}}
+            return limit | amounts | {"changes": None, "changeover": None}
+        with suppress(ValueError):
+            return max(quantity(limit), round(totals[name], 9))
+        return limit
+
+    data = with_tasks(data, freed)
+    if isinstance(resources := data.get("resources") or {}, dict) and (resources or _TEAM in totals):
+        resources = resources | ({_TEAM: 0} if _TEAM in totals else {})
+        data["resources"] = {name: widened(name, limit) for name, limit in resources.items()}
+    if isinstance(workers := data.get("workers"), list):
+        data["workers"] = [one | {"changeover": None} if isinstance(one, dict) else one for one in workers]
+    return data
+
+
 def _offer(document: Document, stand_ins: Mapping[str, Sequence[str]], barred: Collection[str]) -> bool:
     """Replace the tasks' demands on these resources by modes. Returns whether any task got a choice."""
     offered, too_small = False, dict[str, None]()
 
     def can_take(person: str, name: str, use: Any) -> bool:
-        fits = person == name or _largest(use) <= _limit(document.data, person) + 1e-9
+        fits = person == name or _least_needed(use) <= _limit(document.data, person) + 1e-9
         too_small.update({} if fits else {person: None})
         return fits
 
@@ -100,12 +135,12 @@ def _offer(document: Document, stand_ins: Mapping[str, Sequence[str]], barred: C
             continue
         if not any(name in stand_ins for one in own for name in one.get("uses", ())):
             continue
-        modes, told = [], task.pop("baseline_mode", None) if "modes" in task else None
+        modes, old_mode = [], task.pop("baseline_mode", None) if "modes" in task else None
         for number, mode in enumerate(own, 1):
             prefix = f"{mode.get('id') or number}" if "modes" in task else ""
             for people, uses in _choices(mode.get("uses", {}), stand_ins, can_take, task):
                 modes.append(mode | {"id": ": ".join(filter(None, (prefix, " + ".join(people)))), "uses": uses})
-                if list(uses) == list(mode.get("uses", {})) and prefix == str(told or ""):
+                if list(uses) == list(mode.get("uses", {})) and prefix == str(old_mode or ""):
                     task["baseline_mode"] = modes[-1]["id"]
         if not modes:
             raise InputError(f"task {quote(task.get('id'))}: its roles take more people than have them")
@@ -168,10 +203,22 @@ def _number(value: Any) -> float:
     return 0
 
 
-def _largest(use: Any) -> float:
+def _least_needed(use: Any) -> float:
+    """The smallest limit under which an entry of `uses` can be met."""
     if isinstance(use, list | tuple):
-        return max(map(_largest, use), default=0)
+        return max(map(_least_needed, use), default=0)
     return _number(use.get("amount", use.get("min", 1)) if isinstance(use, dict) else use)
+
+
+def _most_held(use: Any) -> float:
+    """The most that an entry of `uses` can hold at once."""
+    if isinstance(use, list | tuple):
+        return sum(map(_most_held, use))
+    return _number(use.get("max", use.get("amount")) if isinstance(use, dict) else use)
+
+
+def _is_range(use: Any) -> bool:
+    return isinstance(use, dict) and "max" in use
 
 
 def _limit(data: Data, name: str) -> float:

@@ -1,18 +1,21 @@
-"""The keywords of `read`, as a result stores them."""
+"""What the user says beside a file: the keywords of `read`, as a result stores them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from evosched.formats import Hints
-from evosched.model import Calendar, InputError, Record
+from evosched.formats import Document, Hints
+from evosched.model import Calendar, InputError, ProblemKind, Record
+
+# The options that take the place of a file's key of the same name.
+FLAGS = {"now": "--status-date", "finish_by": "--finish-by", "on_time": "--on-time", "distribution": "--distribution"}
 
 _Start = tuple[str | None, str, int | float | str]  # a project, a task and its start
-_Told = tuple[str | None, str, int | float | str, dict[str, Any]]  # and its other `baseline_` keys
+_Baseline = tuple[str | None, str, int | float | str, dict[str, Any]]  # and its other `baseline_` keys
 
 
 class ReadOptions(Record):
-    """Only the shapes are checked here. The instance checks the values, as it does those of a file."""
+    """The keywords of `read`. Only their shapes are checked here; the instance checks the values, like a file's."""
 
     problem: Any = None
     deadline: Any = None
@@ -23,7 +26,7 @@ class ReadOptions(Record):
     finish_by: Any = None
     on_time: Any = None
     distribution: Any = None
-    baseline_starts: tuple[_Start | _Told, ...] | None = None
+    baseline_starts: tuple[_Start | _Baseline, ...] | None = None
     ignore_resources: bool = False
     columns: Mapping[str, str] = {}
     day_first: bool | None = None
@@ -58,3 +61,29 @@ class ReadOptions(Record):
     def hints(self) -> Hints:
         shared: dict[str, Any] = {name: value for name, value in self if name in Hints.__annotations__}
         return replace(Hints(**shared), calendar=self.calendar_keys)
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        """The options that were given, of those in `FLAGS`."""
+        return {key: value for key, value in self if key in FLAGS and value is not None}
+
+    def write_into(self, document: Document, kind: ProblemKind) -> dict[str, Any] | None:
+        """Replace the document's own keys. Returns the calendar that was asked for, if the problem has none."""
+        known = kind.instance.model_fields
+        for key, value in self.overrides.items():
+            if key not in known:
+                raise InputError(f"{FLAGS[key]} does not serve {kind.name}")
+            document.data[key] = value
+            document.places.pop((key,), None)  # a fault in it is not the file's
+        if self.calendar is None:
+            return None
+        own, keys = document.data.get("calendar"), self.calendar_keys
+        own = dict(own) if isinstance(own, dict) and "calendar" in known and isinstance(self.calendar, Mapping) else {}
+        if "holidays" in keys and any([own.pop("holidays", None), own.pop("regions", None)]):
+            document.notes.append("--holidays takes the place of the file's own holidays")
+        if (own | keys).get("start") is None:
+            raise InputError("--week, --holidays and --days-per-period need --start-date")
+        if "calendar" not in known:
+            return keys
+        document.data["calendar"] = own | keys
+        return None

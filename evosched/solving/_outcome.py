@@ -11,7 +11,6 @@ from evosched.model import CheckerError, Instance, Result, Schedule, listing, sa
 from evosched.model.project import ProjectInstance, timing_of, with_reasons
 from evosched.model.rcpsp import check_reasons
 from evosched.problems import Archive, SchedulingProblem
-from evosched.solving._proof import Proof
 
 _MOST_SOLUTIONS = 100  # a longer front is thinned where it is most crowded
 
@@ -70,19 +69,16 @@ def _explained(instance: Instance, schedules: list[Schedule]) -> tuple[list[Sche
     return kept, notes
 
 
-def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[str, Any]) -> Result:
+def result_of(problem: SchedulingProblem, found: Found, keys: dict[str, Any], notes: list[str]) -> Result:
+    """The result of a finished search. `keys` are those that the problem does not know, such as the seed."""
     solutions, spent = found.solutions, math.ceil(problem.tracker.spent - 1e-6)
-    status = "not_found" if not solutions else "optimal" if proof.settles(solutions[0]) else "feasible"
     explained, unconfirmed = _explained(problem.instance, solutions)
     return Result.parse(
         {
             "problem": problem.kind.name,
             "instance": problem.instance.name,
-            **run,
-            "status": status,
+            **keys,
             "schedules": spent,
-            "upper_bound" if problem.objectives[0].maximise else "lower_bound": proof.bound,
-            "proved_by": proof.by,
             "objectives": [objective.name for objective in problem.objectives],
             "user_objectives": [objective.name for objective in problem.objectives if objective.function],
             "user_constraints": [constraint.name for constraint in problem.constraints] or None,
@@ -90,7 +86,7 @@ def result_of(problem: SchedulingProblem, proof: Proof, found: Found, run: dict[
             "interrupted": problem.tracker.interrupted,
             "promise": getattr(solutions[0], "promise", None) if solutions else None,
             "calendar": getattr(problem.instance, "calendar", None),
-            "notes": _open_end(problem) + proof.notes + unconfirmed,
+            "notes": _open_end(problem) + notes + unconfirmed,
             "operator_rates": problem.tracker.lineage and problem.tracker.lineage.rates(),
             "convergence": _convergence(problem, solutions, spent),
             **found._asdict(),

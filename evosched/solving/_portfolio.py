@@ -1,23 +1,28 @@
 """Several files, or the projects in one, as a single document in which resources of one name are the same."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from evosched.formats import Document
 from evosched.formats.planners import Hours
-from evosched.model import Calendar, InputError, WorkPattern, listing, quote
-from evosched.model.project import Clock, measure_of, unit_seconds
+from evosched.model import MAX_PERIODS, Calendar, InputError, WorkPattern, listing, quote, unknown
+from evosched.model.project import Clock, Time, length, measure_of, unit_seconds
 from evosched.model.robust import TASK_KEYS, Data
+from evosched.solving._options import FLAGS, ReadOptions
 
 _LENGTHS = ("duration", "work", "remaining", "lag", "max_lag", "shortest", *TASK_KEYS)
 _STARTS = ("release", "start_at", "started", "baseline", "now", "from")
-_FINISHES = ("finish_by", "due", "finished", "baseline_finish", "until")
+_FINISHES = ("finish_by", "due", "finished", "baseline_finish", "until", "deadline")
 _LIMITS = ("capacity", "changes", "budget")
-_FLAGS = {"now": "--status-date", "deadline": "--deadline", "on_time": "--on-time"}
+_FLAGS = FLAGS | {"deadline": "--deadline"}
+_TIME = TypeAdapter[Any](Time)
 _MERGED = {"name", "problem", "format", "period", "calendar", "calendars", "resources", "workers", "tasks", "projects"}
 _MERGED |= {"due", "finish_by", "keep_due", "over_assigned"}
 
@@ -50,20 +55,13 @@ class Part:
         return unit_seconds(self.document.data.get("period", "day"), self.calendar)
 
 
-def merged(parts: Sequence[Part], resources_from: Path | None, unlimited: bool) -> Document:
-    """Join the parts. Lengths and times are given in the periods of the first.
+def merged(parts: Sequence[Part], options: ReadOptions) -> Document:
+    """Join the parts into the portfolio's document. Lengths and times are given in the periods of the first.
 
-    Args:
-        parts: The files or projects.
-        resources_from: The file whose limits and calendars hold where the parts differ.
-        unlimited: Whether the limits will be lifted, so that they need not agree.
-
-    Returns:
-        The portfolio's document.
-
-    Raises:
-        InputError: The parts disagree on a resource or a setting. The message names the flag that settles it.
+    If they disagree on a resource or a setting, the `InputError` names the flag that settles it.
     """
+    resources_from = _chosen_file(options.resources_from, parts)
+    flagged = [key for key in _FLAGS if getattr(options, key) is not None]  # these hold for the whole portfolio
     first, starts = parts[0], [part.calendar.start for part in parts if part.calendar]
     if 0 < len(starts) < len(parts):
         undated = next(part for part in parts if not part.calendar)
@@ -73,7 +71,7 @@ def merged(parts: Sequence[Part], resources_from: Path | None, unlimited: bool) 
     if starts:
         data["calendar"] = data["calendar"] | {"start": min(starts)}
     anchors = {key: f"{part.name}:{task}" for part in parts for key, task in part.document.anchors.items()}
-    restated = [_Restatement(part, first, min(starts, default=None), anchors).data() for part in parts]
+    restated = [_Restatement(part, first, min(starts, default=None), anchors).data(flagged) for part in parts]
     data["name"] = " + ".join(part.name for part in parts)
     data["problem"] = next((one["problem"] for one in restated if one["problem"] != "rcpsp"), "rcpsp")
     data["calendars"] = {name: pattern for one in restated for name, pattern in one["calendars"].items()}
@@ -87,15 +85,19 @@ def merged(parts: Sequence[Part], resources_from: Path | None, unlimited: bool) 
                 given.setdefault(name, []).append((part, entry))
         shared = {
             name: next((entry for part, entry in entries if part.source == resources_from), {})
-            or _shared(name, entries, () if unlimited else _LIMITS, days, document.notes)
+            or _shared(name, entries, () if options.ignore_resources else _LIMITS, days, document.notes)
             for name, entries in given.items()
         }
         data |= {key: shared if key == "resources" else list(shared.values())} if shared else {}
     for key in sorted({key for one in restated for key in one} - _MERGED):
         values = [(part, one[key]) for part, one in zip(parts, restated, strict=True) if key in one]
         data[key] = _agreed(key, values)
-        if key == "now" and len(values) < len(parts):
-            document.notes.append(f"the status date of {values[0][0].source} holds for all the files")
+        if len(values) < len(parts):
+            what = "the status date" if key == "now" else quote(key)
+            document.notes.append(f"{what} of {values[0][0].source} holds for all the files")
+    if data["keep_due"] and (others := [part.name for part in parts if _may_miss_due_dates(part)]):
+        document.notes.append(f"another file has 'keep_due', so due dates come first in {listing(others)} too")
+    data |= options.overrides
     for part in parts:
         document.notes += [f"{part.name}: {note}" for note in part.document.notes]
         document.understood += [f"{part.name}: {line}" for line in part.document.understood or [f"from {part.source}"]]
@@ -103,7 +105,25 @@ def merged(parts: Sequence[Part], resources_from: Path | None, unlimited: bool) 
     return document
 
 
+def _chosen_file(name: str | None, parts: Sequence[Part]) -> Path | None:
+    """The file that `--resources-from` names, whose limits and calendars hold where the parts differ."""
+    files = {str(part.source): part.source for part in parts}
+    found = [path for path in files.values() if name in (str(path), path.name, path.stem) or path == Path(name or "")]
+    if name is not None and not found:
+        raise InputError(f"--resources-from names an {unknown('file', name, files)}")
+    return found[0] if found else None
+
+
+def _may_miss_due_dates(part: Part) -> bool:
+    data = part.document.data
+    owners = [data, *data.get("projects", ())]
+    return not data.get("keep_due") and any(
+        "due" in one for owner in owners for one in (owner, *owner.get("tasks", ()))
+    )
+
+
 def _agreed(key: str, values: list[tuple[Part, Any]]) -> Any:
+    """The one value that these parts give a setting."""
     (part, value), *others = values
     if key == "risks":
         raise InputError(f"--together does not support shared risks, which {part.source} has")
@@ -154,8 +174,9 @@ class _Restatement:
         same = not part.calendar or (first.hours and first.hours.between(part.calendar.start, date.max) == part.hours)
         self._calendar = None if same else part.name  # the name of its own project calendar
 
-    def data(self) -> Data:
-        part, data = self._part, self._part.document.data
+    def data(self, flagged: Sequence[str]) -> Data:
+        """The restated data, without the keys that a flag replaces."""
+        part, data = self._part, {key: value for key, value in self._part.document.data.items() if key not in flagged}
         whole = self._timed({key: value for key, value in data.items() if key not in ("calendar", "tasks", "projects")})
         patterns = {f"{part.name}: {name}": keys for name, keys in data.get("calendars", {}).items()}
         if part.calendar and part.hours and self._calendar:
@@ -163,19 +184,26 @@ class _Restatement:
                 name: Hours.of(WorkPattern.parse(keys), part.calendar).as_data() for name, keys in patterns.items()
             }
             patterns[self._calendar] = part.hours.as_data()
-        ends = {key: whole[key] for key in ("due", "finish_by") if key in whole}
-        if "due" in ends and len(data.get("projects", ())) > 1:
-            raise InputError(f"--together does not support one 'due' for several projects, which {part.source} has")
-        projects = []
-        for project in data.get("projects") or [{"id": part.name, "tasks": data["tasks"]}]:
-            keys = ({"release": self._release} if self._release else {}) | ends | self._timed(project)
-            projects.append(keys | {"tasks": [self._task(task, project["tasks"]) for task in project["tasks"]]})
+        own = data.get("projects") or [{"id": part.name, "tasks": data["tasks"]}]
+        if "due" in data and (len(own) > 1 or own[0].keys() & {"due", "weight"}):
+            what = "one 'due' for several projects" if len(own) > 1 else "a 'due' above a project's own or its 'weight'"
+            raise InputError(f"--together does not support {what}, which {part.source} has")
+        projects = [self._project(project, data) for project in own]
         resources = {name: self._resource(name, one) for name, one in data.get("resources", {}).items()}
         workers = {one["id"]: self._resource(one["id"], one) for one in data.get("workers", ())}
-        overhead = {"overhead": data["overhead"] / self._periods} if "overhead" in data else {}
-        return (
-            whole | overhead | {"calendars": patterns, "projects": projects, "resources": resources, "workers": workers}
-        )
+        if "overhead" in data:
+            whole["overhead"] /= self._periods
+        if "discount" in data and self._periods != 1:
+            whole["discount"] = (1 + data["discount"]) ** (1 / self._periods) - 1
+        return whole | {"calendars": patterns, "projects": projects, "resources": resources, "workers": workers}
+
+    def _project(self, project: Data, data: Data) -> Data:
+        """A project takes over its file's start and due date, and the earlier of the file's `finish_by` and its own."""
+        keys = ({"due": data["due"]} if "due" in data else {}) | project
+        if ends := [one["finish_by"] for one in (data, project) if "finish_by" in one]:
+            keys["finish_by"] = min(ends, key=self._seconds)
+        keys = ({"release": self._release} if self._release else {}) | self._timed(keys)
+        return keys | {"tasks": [self._task(task, project["tasks"]) for task in project["tasks"]]}
 
     @cached_property
     def _outside(self) -> dict[str, list[Data]]:
@@ -231,21 +259,31 @@ class _Restatement:
                 entry["uses"] = entry["uses"] | {name: parts}
         return entry
 
-    def _length(self, length: Any) -> Any:
-        if isinstance(length, dict):
-            return {key: self._length(value) for key, value in length.items()}
-        amount, unit, elapsed = measure_of(length)
-        if elapsed or self._part.units.get(unit) == self._first.units.get(unit):
-            return length
-        return f"{amount * self._part.units[unit] / 60:.12g} minutes"
+    def _length(self, given: Any) -> Any:
+        if isinstance(given, dict):
+            return {key: self._length(value) for key, value in given.items()}
+        with suppress(ValueError):  # the keys of `robust` have not been validated yet; the model will name a fault
+            amount, unit, elapsed = measure_of(length(given, -MAX_PERIODS))
+            if not elapsed and self._part.units.get(unit) != self._first.units.get(unit):
+                return f"{amount * self._part.units[unit] / 60:.12g} minutes"
+        return given
 
     def _timed(self, entry: Data) -> Data:
         return entry | {key: self._time(entry[key], key in _FINISHES) for key in _STARTS + _FINISHES if key in entry}
 
     def _time(self, time: Any, finish: bool = False) -> Any:
         """A number of periods is counted from the part's own start, by its own calendar."""
+        with suppress(ValueError):  # a deadline is still as it was typed, and may be a multiple
+            time = _TIME.validate_python(time)
         if not isinstance(time, int | float):
             return time
         if self._clock and (self._release or self._calendar):
             return self._clock.moment(round(time * self._part.units["period"]), finish)
         return time * self._periods
+
+    def _seconds(self, finish: Any) -> float:
+        """The part's working time up to a finish, which may be a number or a date."""
+        finish = _TIME.validate_python(finish)
+        if self._clock and isinstance(finish, date):
+            return self._clock.seconds(finish, True)
+        return finish * self._part.units["period"]

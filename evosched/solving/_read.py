@@ -12,7 +12,7 @@ from evosched.model import Calendar, InputError, Instance, Result, Schedule, day
 from evosched.model.project import timing_of
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import without_uncertainty
-from evosched.solving import _baseline, _freedoms, _overrides
+from evosched.solving import _baseline, _freedoms
 from evosched.solving._options import ReadOptions
 from evosched.solving._overview import overview
 from evosched.solving._portfolio import Part
@@ -135,7 +135,7 @@ def _instance(source: Source, options: ReadOptions) -> Instance:
     if options.pools:
         _freedoms.pool(document, options.pools)
     if options.ignore_resources:
-        document.data = _overrides.without_limits(document.data)
+        document.data = _freedoms.lift_limits(document.data)
     with document.locating():
         _recast(document, source.found, source.kind.name, options)
     instance = source.built[1] if source.built and source.built[0] is document.data else build_instance(document)

@@ -3,12 +3,10 @@
 import math
 import os
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
-from threading import Event
 from typing import Annotated, Any
 
 import numpy as np
@@ -20,70 +18,62 @@ from evosched.model import Feature, InputError, Instance, Record, Result
 from evosched.model.project import timing_of, with_timing
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import RobustInstance
-from evosched.problems import Budget, ObjectiveSpec, SchedulingProblem, SearchOver, Tracker
-from evosched.solving._outcome import Found, best_figure, checked_solutions, result_of
+from evosched.problems import Budget, SchedulingProblem, SearchOver, Tracker
+from evosched.solving._outcome import best_figure, checked_solutions, result_of
 from evosched.solving._proof import Proof
-from evosched.solving._start import StartSpec, baseline_start, stored_start
+from evosched.solving._start import baseline_start, stored_start
 from evosched.solving._two_steps import search_in_two_steps
 
 _PROOF_SECONDS = 10.0  # where CP-SAT is given no time limit
-_SHARE_OF_ENUMERATION = 0.85  # of the time that evolution leaves, at most
 
 # Told the share of the budget that is gone, and the best first objective so far.
 Progress = Callable[[float, float | None], None]
 
 
-class _Request(Record):
+class Request(Record):
+    """The keywords of `solve`. Those without a type are checked by the parts that take them."""
+
+    objectives: Any = None
+    constraints: Any = ()
     seed: Annotated[int | None, Field(ge=0)] = None
     workers: Annotated[int | None, Field(ge=1, le=1024)] = None
     time_limit: Annotated[float | None, Field(gt=0)] = None
+    schedules: Any = None
+    generations: Any = None
+    prove: Any = False
+    start_from: Any = None
+    progress: Any = None
+    stop: Any = None
 
 
 def search(
-    instance: Instance,
-    algorithm: str | Mapping[str, Any] | Algorithm = "default",
-    *,
-    objectives: ObjectiveSpec | Sequence[ObjectiveSpec] | None = None,
-    seed: int | None = None,
-    schedules: int | None = None,
-    time_limit: float | None = None,
-    generations: int | None = None,
-    workers: int | None = None,
-    progress: Progress | None = None,
-    stop: Event | None = None,
-    prove: bool = False,
-    constraints: Any = (),
-    start_from: StartSpec = None,
+    instance: Instance, algorithm: str | Mapping[str, Any] | Algorithm = "default", **settings: Any
 ) -> tuple[Result, SchedulingProblem]:
-    """`solve`, which also gives the problem, whose tracker knows the operators that ran."""
-    request = _Request.parse({"seed": seed, "workers": workers, "time_limit": time_limit})
-    budget = Budget.parse({"schedules": schedules, "seconds": request.time_limit, "generations": generations})
-    chosen = algorithm_for(instance.problem, algorithm)
+    """Solve as `solve` does. The problem is returned too, since its tracker knows the operators that ran."""
+    request = Request.parse(settings)
+    budget = Budget.parse(request.model_dump(include={"schedules", "generations"}) | {"seconds": request.time_limit})
+    chosen, progress = algorithm_for(instance.problem, algorithm), request.progress
     if isinstance(instance, RobustInstance) and instance._needs_choices:
-        limits = {"seed": seed, "schedules": schedules, "time_limit": time_limit, "generations": generations}
-        others = {"objectives": objectives, "workers": workers, "progress": progress, "stop": stop, "prove": prove}
-        return search_in_two_steps(
-            search, instance, chosen, **limits, **others, constraints=constraints, start_from=start_from
-        )
-    problem = _problem_for(chosen, instance, objectives, constraints)
-    usual = start_from is None and chosen.name == "default"
-    start = baseline_start(problem) if usual else stored_start(problem, start_from)
+        return search_in_two_steps(search, instance, chosen, dict(request))
+    problem = _problem_for(chosen, instance, request.objectives, request.constraints)
+    usual = request.start_from is None and chosen.name == "default"
+    start = baseline_start(problem) if usual else stored_start(problem, request.start_from)
     alone = isinstance(chosen, CpSat)
-    seconds = _proof_seconds(problem, budget, alone) if prove or alone else None
+    seconds = _proof_seconds(problem, budget, alone) if request.prove or alone else None
     if seconds and (budget.seconds or not budget.limited):
         budget = budget.replace(seconds=_evolution_seconds(problem, seconds))
     if not budget.limited:
         budget = chosen.own_budget(problem) or Budget(seconds=_usual_seconds(problem))
     problem.workers = request.workers or (available_cores() if budget.seconds and not budget.schedules else 1)
     seed = secrets.randbelow(2**31) if request.seed is None else request.seed
-    proof = Proof(problem, propagates=not alone, stops=chosen.stop_at_bound or prove)
+    proof = Proof(problem, propagates=not alone, stops=chosen.stop_at_bound or request.prove)
 
     def watch(tracker: Tracker) -> None:
         proof.watch(tracker)
         if progress:
             progress(tracker.seconds / seconds if seconds else tracker.share, best_figure(problem))
 
-    tracker = problem.tracker = Tracker(budget, proof.target, stop, watch)
+    tracker = problem.tracker = Tracker(budget, proof.target, request.stop, watch)
     tracker.called, tracker.rates_operators = {}, chosen.rate_operators
     problem.rng = np.random.default_rng([seed, 2])
     report_passes = min(problem.encoding.report_passes, (budget.schedules or 2) - 1)
@@ -99,13 +89,10 @@ def search(
     tracker.charge(report_passes)
     took, found = tracker.seconds, checked_solutions(problem, start.feasible, start.wins_ties)
     proof.propagate(tracker)  # here for a search that does not stop at the bound, and so should not pay for it
-    if seconds and not tracker.interrupted and not (found.solutions and proof.settles(found.solutions[0])):
-        left = max(seconds - took, 0) if budget.seconds else seconds
-        found, more = _run_provers(problem, proof, found, seed, left, took, progress)
-        took += more
-    proof.notes += start.notes
+    if seconds:
+        found, took = proof.complete(found, seed, took, max(seconds - took, 0) if budget.seconds else seconds, progress)
     run = {"algorithm": chosen.name, "seed": seed, "seconds": round(took, 4)}
-    return result_of(problem, proof, found, run), problem
+    return result_of(problem, found, run | proof.claims(found), proof.notes + start.notes), problem
 
 
 def _problem_for(algorithm: Algorithm, instance: Instance, objectives: Any, constraints: Any) -> SchedulingProblem:
@@ -123,11 +110,12 @@ def available_cores() -> int:
 
 
 def _usual_seconds(problem: SchedulingProblem) -> float:
-    """Half a second for about 30 tasks, and a second for 120."""
+    """The budget where none is given: half a second for about 30 tasks, and a second for 120."""
     return float(np.clip(0.6 * math.sqrt(problem.encoding.microseconds), 0.5, 5)) * min(problem.n_obj, 2)
 
 
 def _proof_seconds(problem: SchedulingProblem, budget: Budget, alone: bool) -> float:
+    """The time limit of a search that ends with CP-SAT. `alone` says that CP-SAT is the algorithm."""
     refuse_unprovable(problem)
     if alone and budget.limited and not budget.seconds:
         raise InputError("cp-sat counts neither schedules nor generations; give it a time limit")
@@ -135,36 +123,6 @@ def _proof_seconds(problem: SchedulingProblem, budget: Budget, alone: bool) -> f
 
 
 def _evolution_seconds(problem: SchedulingProblem, seconds: float) -> float:
-    """Its usual time, if that is at most half. A large project gets more, since a proof is less likely."""
+    """The search before a proof gets its usual time, up to half. A large project gets more: a proof is unlikely."""
     share = min(len(problem.instance.network) / 400, 0.6)
     return max(share * seconds, min(_usual_seconds(problem), seconds / 2))
-
-
-def _run_provers(
-    problem: SchedulingProblem,
-    proof: Proof,
-    found: Found,
-    seed: int,
-    left: float,
-    took: float,
-    progress: Progress | None,
-) -> tuple[Found, float]:
-    """What is found once the provers have had the seconds that are `left`, and how many they used."""
-    tracker, plan = problem.tracker, next(iter(found.solutions), None)
-    began = tracker.seconds
-
-    def stopped(share: float = math.inf) -> bool:
-        used = tracker.seconds - began
-        if progress:
-            progress(min((took + used) / (took + left), 1), best_figure(problem))
-        return tracker.interrupted or used > share * left
-
-    if plan:
-        proof.by_enumeration(plan, partial(stopped, _SHARE_OF_ENUMERATION))
-    used = tracker.seconds - began
-    if tracker.interrupted or (plan and proof.settles(plan)):
-        return found, used
-    import_module("ortools.sat.python.cp_model")
-    began = tracker.seconds - used  # importing is not search time
-    better = proof.by_cp_sat(plan, found.violations, max(left - used, 0), seed, stopped)
-    return Found([better], []) if better else found, tracker.seconds - began

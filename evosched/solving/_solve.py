@@ -9,7 +9,7 @@ from evosched.algorithms import Algorithm
 from evosched.model import Instance, Result, doubts_about
 from evosched.problems import ObjectiveSpec
 from evosched.solving._read import read
-from evosched.solving._search import Progress, search
+from evosched.solving._search import Progress, Request, search
 from evosched.solving._start import StartSpec
 
 
@@ -60,16 +60,7 @@ def solve(
             schedule exists.
         CheckerError: The checker refused a schedule that the search took for feasible.
     """
-    limits: dict[str, Any] = {
-        "schedules": schedules,
-        "time_limit": time_limit,
-        "generations": generations,
-        "prove": prove,
-        "constraints": constraints,
-        "start_from": start_from,
-    }
+    settings = {name: value for name, value in locals().items() if name in Request.model_fields}
     instance = instance if isinstance(instance, Instance) else read(instance)
-    result, _ = search(
-        instance, algorithm, objectives=objectives, seed=seed, workers=workers, progress=progress, stop=stop, **limits
-    )
+    result, _ = search(instance, algorithm, **settings)
     return result.replace(notes=(*doubts, *result.notes)) if (doubts := doubts_about(instance)) else result

@@ -10,7 +10,7 @@ from evosched.formats import PLANNER_ENDINGS, Document, Hints, build_instance, l
 from evosched.model import InputError, ProblemKind, listing, problem_kind, quote, unknown
 from evosched.model.project import ProjectInstance, timing_of
 from evosched.model.robust import PLAN_KEYS, TASK_KEYS, Data, is_uncertain, with_tasks, without_uncertainty
-from evosched.solving import _freedoms, _overrides
+from evosched.solving import _freedoms
 from evosched.solving._options import ReadOptions
 from evosched.solving._portfolio import Part, merged
 from evosched.solving._stored_dates import unexplained_tasks
@@ -30,7 +30,7 @@ def read_source(path: Path, options: ReadOptions, capacities: Mapping[str, float
     """Read one file, or one project of it. Pools are left to the caller, since they may span files."""
     document = read_document(path, capacities, hints)
     found, kind = _problems(document, options)
-    calendar, built = _overrides.override(document, options, kind), None
+    calendar, built = options.write_into(document, kind), None
     if not issubclass(kind.instance, ProjectInstance):
         if flags := [flag for flag in options.project_flags if (flag, kind.name) != ("--baseline", "staffing")]:
             raise InputError(f"{listing(flags, separator=' and ')} cannot be used with {kind.name}")
@@ -70,7 +70,7 @@ def _check_dates(document: Document, stored: Document, moved: bool) -> tuple[Dat
     data, instance = _certain(stored.data), None
     for lifted in (False, True):  # a file that is invalid even without its limits is refused later
         with suppress(InputError):
-            data = _overrides.without_limits(data) if lifted else data
+            data = _freedoms.lift_limits(data) if lifted else data
             instance = build_instance(Document(data))
             break
     if not isinstance(instance, ProjectInstance) or instance.calendar is None:
@@ -111,7 +111,7 @@ def read_portfolio(names: list[Any], options: ReadOptions) -> tuple[Source, list
     for name in unused:
         known = {one for part in parts for one in part.document.data.get("resources", ())}
         raise InputError(f"a capacity is given for an {unknown('resource', name, sorted(known))}")
-    document = merged(parts, _chosen_file(options.resources_from, parts), options.ignore_resources)
+    document = merged(parts, options)
     return Source(document, *_problems(document, options)), parts
 
 
@@ -167,11 +167,3 @@ def _normalise(document: Document, others: set[str]) -> None:
     instance, estimates = build_instance(document), iter(uncertain)
     document.data = with_tasks(instance.to_dict(), lambda task: task | next(estimates))
     document.data |= {key: data[key] for key in PLAN_KEYS if data.get(key) is not None} | {"problem": instance.problem}
-
-
-def _chosen_file(name: str | None, parts: list[Part]) -> Path | None:
-    files = {str(part.source): part.source for part in parts}
-    found = [path for path in files.values() if name in (str(path), path.name, path.stem) or path == Path(name or "")]
-    if name is not None and not found:
-        raise InputError(f"--resources-from names an {unknown('file', name, files)}")
-    return found[0] if found else None

@@ -12,34 +12,33 @@ Search = Callable[..., tuple[Result, SchedulingProblem]]
 
 _FIRST_SHARE = 0.3  # of the budget
 _RUNS = 2000  # on which the plans of a front are compared
+_KEPT_KEYS = {"instance", "algorithm", "seed", "status", "schedules", "seconds", "violations", "interrupted"}
 _CHOICES = {Feature.MODES: "modes", Feature.TEAMS: "teams", Feature.WORKERS: "crews"}
 
 
 def search_in_two_steps(
-    search: Search, instance: RobustInstance, algorithm: Any, **settings: Any
+    search: Search, instance: RobustInstance, algorithm: Any, settings: dict[str, Any]
 ) -> tuple[Result, SchedulingProblem]:
-    """`search`, for an instance with choices that the encodings of `robust` have no genes for."""
+    """Run `search` twice, for an instance with choices that the encodings of `robust` have no genes for."""
     schedules, seconds, progress = settings["schedules"], settings["time_limit"], settings["progress"]
     if schedules == 1:
         raise InputError("it takes at least 2 schedules to choose a plan and then to buffer it", ("schedules",))
     wanted = resolve_objectives(problem_kind("robust"), settings["objectives"] or usual_objectives(instance))
-    thrifty = wanted[0].name == "cost" and instance._due is not None
+    by_cost = wanted[0].name == "cost" and instance._due is not None
     whole = with_tasks(instance._certain.to_dict(), lambda task: task | {"split": None})
     first, problem = search(
         instance._certain.parse(whole),
-        objectives=["makespan", "cost"] if thrifty else "makespan",
+        objectives=["makespan", "cost"] if by_cost else "makespan",
         schedules=schedules and max(int(_FIRST_SHARE * schedules), 1),
         time_limit=seconds and _FIRST_SHARE * seconds,
         progress=progress and (lambda share, _: progress(_FIRST_SHARE * share, None)),
         **{key: settings[key] for key in ("seed", "generations", "workers", "stop", "start_from")},
     )
-    notes = _notes(instance, thrifty)
+    notes = _notes(instance, by_cost)
     if not first.feasible:
-        kept = first.model_dump(
-            include={"instance", "algorithm", "seed", "status", "schedules", "seconds", "violations"}
-        )
+        kept = first.model_dump(include=_KEPT_KEYS)
         return Result.parse(kept | {"problem": "robust", "notes": notes, "solutions": []}), problem
-    plan = _cheapest_in_time(instance, first) if thrifty else first.best
+    plan = _cheapest_in_time(instance, first) if by_cost else first.best
     rest = {
         "seed": first.seed,
         "schedules": schedules and schedules - first.schedules,
@@ -70,10 +69,9 @@ def _cheapest_in_time(instance: RobustInstance, front: Result) -> Schedule:
     return front.best
 
 
-def _notes(instance: RobustInstance, thrifty: bool) -> list[str]:
+def _notes(instance: RobustInstance, by_cost: bool) -> list[str]:
     chosen = " and ".join(name for feature, name in _CHOICES.items() if feature in instance.features)
-    aim = "the cheapest plan found that keeps the deadline" if thrifty else "the shortest plan found"
+    aim = "the cheapest plan found that keeps the deadline" if by_cost else "the shortest plan found"
     notes = [f"the {chosen} are those of {aim}, and only the starts were then searched"] * bool(chosen)
-    return notes + ["a plan with buffers splits no task, though the file allows it"] * (
-        Feature.SPLITS in instance.features
-    )
+    splits = Feature.SPLITS in instance.features
+    return notes + ["a plan with buffers splits no task, though the file allows it"] * splits

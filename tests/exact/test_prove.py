@@ -25,7 +25,7 @@ pytest.importorskip("ortools")
 
 @pytest.fixture
 def no_propagation(monkeypatch):
-    monkeypatch.setattr("evosched.solving._proof.propagated_bound", lambda instance, known, *_: known)
+    monkeypatch.setattr("evosched.algorithms.exact.propagated_bound", lambda instance, known, *_: known)
 
 
 def test_the_demo_is_proved_with_no_extra_and_no_kernel_for_the_bound():
@@ -91,7 +91,7 @@ def test_an_interruption_of_cp_sat_keeps_the_plan(monkeypatch):
         stop.set()
         return solve_exactly(*arguments, **keywords)
 
-    monkeypatch.setattr("evosched.solving._proof.solve_exactly", interrupted)
+    monkeypatch.setattr("evosched.algorithms.exact.solve_exactly", interrupted)
     result = evosched.solve(instance, prove=True, time_limit=3600, stop=stop, **settings)
     assert result.interrupted
     assert result.best.objectives["makespan"] <= evosched.solve(instance, **settings).best.objectives["makespan"]

@@ -111,3 +111,52 @@ def test_python_writes_the_project_of_one_file(tmp_path):
     for file, entry in zip(files, best.tasks, strict=True):
         write_project_xml(instance, tmp_path / "plan.xml", best, source=file)
         assert stored(tmp_path / "plan.xml")["1"][1].date() == entry.finish_date
+
+
+def joined(folder, first, second, **options):
+    """Two files of our own, each with these keys and, unless they bring projects, one task."""
+    tasks = "\ntasks: [{id: x, duration: 2}]"
+    texts = {"a.yaml": first, "b.yaml": second}
+    files = [saved(folder, text + tasks * ("tasks" not in text), name) for name, text in texts.items()]
+    return evosched.read(files[0], together=files[1:], **options)
+
+
+PROJECT = "projects: [{id: p, %s, tasks: [{id: x, duration: 2}]}]"
+UNCERTAIN = "\ntasks: [{id: x, duration: 2, sigma: 1}]"
+
+
+@pytest.mark.parametrize(
+    ("whole", "own", "earlier"), [(5, 20, 5), (20, 5, 5), ("2027-03-12", 5, 5), (5, "2027-03-12", 5)]
+)
+def test_the_earlier_of_a_files_end_and_its_projects_holds(tmp_path, whole, own, earlier):
+    first = f"finish_by: {whole}\n" + PROJECT % f"finish_by: {own}"
+    assert joined(tmp_path, first, "", calendar={"start": "2027-03-01"}).projects[0].finish_by == earlier
+
+
+def test_a_flag_holds_for_the_whole_portfolio_in_the_periods_of_the_first_file(tmp_path):
+    instance = joined(tmp_path, PROJECT % "finish_by: 40", "period: week", finish_by=30, now=3)
+    assert (instance.finish_by, instance.now, instance.projects[0].finish_by) == (30, 3, 40)
+    assert joined(tmp_path, "deadline: 5" + UNCERTAIN, "deadline: 4" + UNCERTAIN, deadline=9).deadline == 9
+
+
+@pytest.mark.parametrize("own", ["due: 20", "weight: 3"])
+def test_a_files_due_date_is_not_mixed_up_with_its_projects(tmp_path, own):
+    with pytest.raises(evosched.InputError, match="does not support a 'due' above a project's own"):
+        joined(tmp_path, "due: 5\n" + PROJECT % own, "")
+
+
+def test_sigmas_the_deadline_and_the_discount_are_restated_in_the_first_files_periods(tmp_path):
+    instance = joined(tmp_path, "", "period: week\ndeadline: 4\ndiscount: 0.1" + UNCERTAIN)
+    assert (instance.deadline, instance.sigmas) == (20, (0, 5))
+    assert (1 + instance.discount) ** 5 == pytest.approx(1.1)
+    with pytest.raises(evosched.InputError, match="sigma must be a number"):
+        joined(tmp_path, "", "period: week\ndeadline: 4" + UNCERTAIN.replace("sigma: 1", "sigma: much"))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "note"),
+    [("overhead: 5", "", "'overhead' of .*a.yaml holds for all"), ("keep_due: true", "due: 4", "come first in b too")],
+)
+def test_a_setting_that_reaches_into_another_file_is_told(tmp_path, first, second, note):
+    with pytest.warns(evosched.solving.UnusedInput, match=note):
+        joined(tmp_path, first, second)

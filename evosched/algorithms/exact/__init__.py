@@ -7,7 +7,7 @@ from evosched.algorithms.exact._bounds import (
     propagated_bound,
     start_windows,
 )
-from evosched.algorithms.exact._runs import Runs, TooLarge
+from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._solve import CpSat, due_comes_first, refuse_unprovable, solve_exactly
 
 __all__ = ["CpSat"]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from evosched.core.bounds import MOST_TASKS, Demand, Destructive, exhausted_bound, resource_demands
 from evosched.model import PLAIN, Feature, Instance, Prover
@@ -58,7 +59,7 @@ def confirms(instance: Instance, bound: float, by: Prover) -> bool:
     return destructive.refutes(tick - 1, _MOST_STEPS)
 
 
-def start_windows(instance: ProjectInstance, makespan: float) -> tuple[list[int], list[int]] | None:
+def start_windows(instance: Any, makespan: float) -> tuple[list[int], list[int]] | None:
     """Each task's earliest and latest start in ticks, in any schedule that is no longer than one that exists."""
     last = timing_of(instance).project_time.leave(round(makespan * timing_of(instance).scale))
     if (destructive := _destructive(instance, last, _WINDOW_STEPS)) is None:

@@ -4,15 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, NamedTuple
 
-from evosched.model import InputError
+from evosched.model import InputError, Schedule
 
 BEYOND_64_BITS = "the project is too large for CP-SAT: its amounts or prices need more than 64 bits; round them"
 _LOOK_SECONDS = 0.05  # between two calls of `stopped`
-_BUILDING_SHARE = (
-    1 / 3
-)  # of the time limit: CP-SAT takes about as long again to load a model, and cannot stop meanwhile
+# CP-SAT takes about as long again to load a model, and cannot stop meanwhile.
+_BUILDING_SHARE = 1 / 3  # of the time limit
 _LEAST_BUILDING_SECONDS = 0.5
 
 
@@ -20,19 +19,28 @@ class TooLarge(InputError):
     """The CP-SAT model would not fit in memory, in 64 bits or in the time limit."""
 
 
+class Exact(NamedTuple):
+    """`status` is optimal, feasible, infeasible or unknown. No schedule that ends by the tick `limit` beats `bound`."""
+
+    status: str
+    bound: float | None
+    schedule: Schedule | None
+    limit: int
+
+
 class Runs:
     """`solver` holds the latest solution. `stopped` is asked again and again while CP-SAT works."""
 
     def __init__(self, seconds: float, workers: int, seed: int, stopped: Callable[[], bool] | None = None) -> None:
         self._looked = time.perf_counter()
-        self.ends = self._looked + seconds
+        self._ends = self._looked + seconds
         self._built_by = self._looked + max(_BUILDING_SHARE * seconds, _LEAST_BUILDING_SECONDS)
         self.solver: Any = None
         self._workers, self._seed, self._stopped = workers, seed % 2**31, stopped
 
     @property
     def left(self) -> float:
-        return max(self.ends - time.perf_counter(), 0)
+        return max(self._ends - time.perf_counter(), 0)
 
     def check_building(self) -> None:
         """Give up a model whose building is interrupted, or leaves no time to solve it."""

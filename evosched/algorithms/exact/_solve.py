@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Algorithm, Samplings
-from evosched.algorithms.exact._runs import Runs
+from evosched.algorithms.exact._runs import Exact, Runs
 from evosched.encodings import DELAYING
 from evosched.model import (
     PLAIN,
@@ -64,37 +64,17 @@ def refuse_unprovable(problem: SchedulingProblem) -> None:
         raise InputError(f"CP-SAT has no model of your constraint {quote(problem.constraints[0].name)}")
     if problem.objectives[0].function:
         raise InputError(f"CP-SAT has no model of your objective {quote(problem.objectives[0].name)}")
-    if problem.instance.problem == "staffing":
-        require_ortools()
-    else:
-        exact_instance(problem.instance, problem.objectives[0].name)
+    _require_model(problem.instance, problem.objectives[0].name)
 
 
-class Exact(NamedTuple):
-    """`status` is optimal, feasible, infeasible or unknown. No schedule that ends by the tick `limit` beats `bound`."""
-
-    status: str
-    bound: float | None
-    schedule: Schedule | None
-    limit: int
-
-
-def exact_instance(instance: Instance, objective: str) -> ProjectInstance:
-    """The instance, if CP-SAT is there and has a model of it and of the objective.
-
-    Raises:
-        InputError: It is not there, or has none.
-    """
-    if instance.problem not in _PROBLEMS or not isinstance(instance, ProjectInstance):
+def _require_model(instance: Instance, objective: str) -> None:
+    """Raise an `InputError` unless CP-SAT is there, and has a model of the instance and of the objective."""
+    if instance.problem not in (*_PROBLEMS, "staffing"):
         raise InputError(f"CP-SAT solves {', '.join(_PROBLEMS)} and staffing, not {instance.problem}")
     if objective not in (goals := problem_kind(instance.problem).goals):
         raise InputError(f"CP-SAT takes only built-in objectives: {unknown('objective', objective, goals)}")
-    instance.require_only(_SUPPORTED, "CP-SAT")
-    require_ortools()
-    return instance
-
-
-def require_ortools() -> None:
+    if isinstance(instance, ProjectInstance):
+        instance.require_only(_SUPPORTED, "CP-SAT")
     if find_spec("ortools") is None:
         raise InputError("CP-SAT needs OR-Tools, the extra 'exact': pip install ortools")
 
@@ -122,7 +102,7 @@ def solve_exactly(
     """Search with CP-SAT. Under `keep_due` the tardiness comes first, and the bound holds for plans no later.
 
     Args:
-        instance: An `rcpsp` or `multiskill` instance.
+        instance: An `rcpsp`, `multiskill` or `staffing` instance. The last takes no bounds, windows or tidying.
         objective: The name of a built-in objective.
         seconds: The time limit, which building the model counts against.
         workers: Threads.
@@ -141,12 +121,16 @@ def solve_exactly(
         InputError: OR-Tools is missing, or CP-SAT has no model of this problem, objective or size.
         CheckerError: The checker refused CP-SAT's schedule.
     """
-    project = exact_instance(instance, objective)
+    _require_model(instance, objective)
     from evosched.algorithms.exact._model import Model
+    from evosched.algorithms.exact._staffing import solve_staffing
 
-    runs, limit = Runs(seconds, workers, seed, stopped), _limit(project, objective, longest)
-    model, spare = Model(project, limit, windows, runs), tidy * min(_TIDY_SHARE * seconds, _TIDY_SECONDS)
-    due_first = due_comes_first(project, objective)
+    runs = Runs(seconds, workers, seed, stopped)
+    if not isinstance(instance, ProjectInstance):
+        return solve_staffing(instance, objective, start, runs)
+    limit = _limit(instance, objective, longest)
+    model, spare = Model(instance, limit, windows, runs), tidy * min(_TIDY_SHARE * seconds, _TIDY_SECONDS)
+    due_first = due_comes_first(instance, objective)
     for name in ("tardiness", objective) if due_first else (objective,):
         model.add_objective(name)
     if start is not None:
@@ -158,7 +142,7 @@ def solve_exactly(
         status, bound = model.optimise(objective, max(runs.left - spare, 0), known)
     if runs.solver is None:
         return Exact(status, None, None, limit)
-    if tidy and (model.values() != begun or timing_of(project).splits):
+    if tidy and (model.values() != begun or timing_of(instance).splits):
         model.keep_whole(max(runs.left, spare) / 2)
         model.tidy(max(runs.left, spare / 2))
     schedule = model.schedule()
@@ -175,7 +159,7 @@ def _meets(figure: float, bound: float | None) -> bool:
 
 
 def _limit(instance: ProjectInstance, objective: str, longest: float | None) -> int:
-    """The horizon only estimates how far calendars stretch the work, so they get as much again."""
+    """The last tick of the model. The horizon only estimates how far calendars stretch work, so they double it."""
     timing = timing_of(instance)
     limits = [timing.horizon * (1 + (Feature.CALENDARS in timing.features))]
     if objective in DELAYING:

@@ -9,11 +9,12 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from ortools.sat.python import cp_model
 
-from evosched.algorithms.exact._runs import Runs, TooLarge
+from evosched.algorithms.exact._runs import Exact, Runs, TooLarge
 from evosched.encodings.staffing import Allocation
 from evosched.model import check
-from evosched.model.staffing import TOLERANCE, Plan, StaffingInstance, fits, least_work, skill_levels, slowdowns
+from evosched.model.staffing import TOLERANCE, StaffingInstance, fits, least_work, skill_levels, slowdowns
 
 _ONE = 10**6  # a level, an experience or a proficiency at its cap
 _FINER = 1000  # the steps within one of those in which a gain is counted
@@ -21,10 +22,8 @@ _DIVISIBLE = 420  # by every V
 _MOST_CELLS = 5000
 
 
-def solve_staffing(
-    instance: StaffingInstance, objective: str, start: Plan | None, runs: Runs
-) -> tuple[str, float | None, Plan | None]:
-    """CP-SAT's status, its bound, and its plan if that passes the checker."""
+def solve_staffing(instance: Any, objective: str, start: Any, runs: Runs) -> Exact:
+    """Search from any `start`. A plan is given only if it passes the checker and is no worse than that one."""
     end = int(start.objectives["duration"]) if start and objective == "duration" else instance.last_period
     if end * len(instance.employees) * (len(instance.network) + len(instance.skills)) > _MOST_CELLS:
         raise TooLarge(f"it takes up to {_MOST_CELLS:,} cells of period, employee, and task or skill; set a horizon")
@@ -36,24 +35,23 @@ def solve_staffing(
         runs.hint(model.cp, ((load, loads[cells[p - 1, e, c]]) for (p, e, c), load in model.loads.items()))
     status, bound = runs.run(model.cp, runs.left, linear=True)
     if runs.solver is None:
-        return status, None, None
+        return Exact(status, None, None, end)
     cells = np.zeros(encoding.space.shape, np.uint8)
     for (period, employee, column), load in model.loads.items():
         cells[period - 1, employee, column] = np.searchsorted(encoding.tables.loads, runs.solver.value(load))
     plan = encoding.decode(cells.ravel())
     sound, figure = not check(instance, plan), plan.objectives[objective]
     if sound and status == "optimal" and math.isclose(figure, runs.solver.objective_value, rel_tol=1e-9, abs_tol=1e-6):
-        return status, figure, plan
+        return Exact(status, figure, plan, end)
     safe = bound - 1e-7 * abs(bound) if objective == "cost" else np.ceil(bound - 1e-6)  # CP-SAT rounds real prices
-    return "feasible", float(safe) if math.isfinite(bound) else None, plan if sound else None
+    useful = sound and (not start or figure <= start.objectives[objective])
+    return Exact("feasible", float(safe) if math.isfinite(bound) else None, plan if useful else None, end)
 
 
 class _Model:
     """`loads` has a variable for each period, employee and column of the allocation that can hold one."""
 
     def __init__(self, instance: StaffingInstance, end: int, runs: Runs) -> None:
-        from ortools.sat.python import cp_model
-
         self.cp: Any = cp_model.CpModel()
         self.loads: dict[tuple[int, int, int], Any] = {}
         self._instance, self._tasks, self._end = instance, len(instance.network), end
@@ -145,9 +143,8 @@ class _Model:
 
     def _add_lesson(self, period: int, employee: int, skill: int) -> Any:
         instance, first = self._instance, self._first[skill, employee]
-        if self._best[skill, employee] <= first or not any(
-            instance.skills[skill] in one.skills for one in instance.network.tasks
-        ):
+        needed = any(instance.skills[skill] in task.skills for task in instance.network.tasks)
+        if self._best[skill, employee] <= first or not needed:
             return 0
         load, busy = self._new_load(period, employee, self._tasks + skill)
         gain = instance.employees[employee].learning_rate * self._months
