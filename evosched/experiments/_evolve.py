@@ -1,21 +1,20 @@
 """Evolving a priority rule from a YAML file: train on one set, choose on a second, and report on a third."""
 
-from collections.abc import Callable, Iterator
-from os import PathLike
+from collections.abc import Iterator
 from pathlib import Path
 from threading import Event
 from typing import Annotated, Any
 
+from deap import algorithms, tools
 from pydantic import BeforeValidator, Field
 
 from evosched import rules
 from evosched.experiments.file._cases import load_entry
-from evosched.formats import Document, naming
-from evosched.formats.native import read_yaml
+from evosched.experiments.file._config import ConfigFile, Location, under
 from evosched.model import PLAIN, InputError, Instance, Record, Share, listed, quote
 from evosched.model.rcpsp import RcpspInstance
 from evosched.operators import seeded_globals
-from evosched.rules import MAX_DEPTH
+from evosched.solving import Progress
 
 _SETS = ("training", "validation", "test")
 _Entries = Annotated[
@@ -30,7 +29,7 @@ class _Settings(Record):
     scheme: rules.Scheme = "parallel"
     population: Annotated[int, Field(ge=2, le=1_000_000)] = 200
     generations: Annotated[int, Field(ge=0)] = 30
-    max_depth: Annotated[int, Field(ge=1, le=MAX_DEPTH)] = 6
+    max_depth: Annotated[int, Field(ge=1, le=rules.MAX_DEPTH)] = 6
     crossover_rate: Share = 0.8
     mutation_rate: Share = 0.3
     seed: Annotated[int, Field(ge=0)] = 1
@@ -51,11 +50,11 @@ class EvolvedRule(Record):
 
 
 def evolve(
-    config: str | PathLike[str],
+    config: Location,
     *,
-    data: str | PathLike[str] | None = None,
+    data: Location | None = None,
     quick: bool = False,
-    progress: Callable[[float, float | None], None] | None = None,
+    progress: Progress | None = None,
     stop: Event | None = None,
 ) -> EvolvedRule:
     """Evolve a priority rule. Of each generation's best on the training set, the best on the validation set is kept.
@@ -73,10 +72,9 @@ def evolve(
     Raises:
         InputError: The file is bad, an instance is not a plain project, or one stands in two sets.
     """
-    with naming(config):
-        settings, document = _read(Path(config), quick)
-        with document.locating():
-            sets = _load_sets(settings, Path(config).parent if data is None else Path(data))
+    file = ConfigFile(config, data, quick)
+    with file.opened(_Config, required=("training",)) as settings:
+        sets = _load_sets(settings, file.data)
     champions = []
     with seeded_globals(settings.seed):
         for champion in _champions(settings, sets["training"]):
@@ -100,46 +98,24 @@ def evolve(
     )
 
 
-def _read(path: Path, quick: bool) -> tuple[_Settings, Document]:
-    document = read_yaml(path, typed=True)
-    with document.locating():
-        if not isinstance(document.data, dict):
-            raise InputError("must be a mapping with keys such as 'training' and 'test'")
-        config = _Config.parse(document.data)
-    if not quick:
-        return config, document
-    if config.quick is None:
-        raise InputError("has no 'quick' block for --quick to apply")
-    changes = document.data["quick"]
-    places = {path: place for path, place in document.places.items() if not path or path[0] not in changes}
-    places |= {path[1:]: place for path, place in document.places.items() if path[:1] == ("quick",)}
-    return _Config.parse(document.data | changes), Document(document.data, places)
-
-
 def _load_sets(settings: _Settings, folder: Path) -> dict[str, list[Instance]]:
-    if not settings.training:
-        raise InputError("training is missing", ("training",))
     sets: dict[str, list[Instance]] = {name: [] for name in _SETS}
     homes: dict[str, str] = {}
     for name in _SETS:
         for number, entry in enumerate(getattr(settings, name)):
-            try:
-                for instance, (label, _), *_ in load_entry(entry, folder):
+            with under(name, number):
+                for instance, label, *_ in load_entry(entry, folder):
                     if not isinstance(instance, RcpspInstance):
                         raise InputError(f"{quote(label)} is {instance.problem}, and rules are evolved on rcpsp")
                     instance.require_only(PLAIN, f"{quote(label)}: the evolution of rules")
-                    if (home := homes.setdefault(instance.replace(name="").digest(), name)) != name:
+                    if (home := homes.setdefault(instance.digest(), name)) != name:
                         raise InputError(f"{quote(label)} is in both the {home} and the {name} set")
                     sets[name].append(instance)
-            except InputError as error:
-                raise error.under(name, number) from None
     return sets
 
 
 def _champions(settings: _Settings, training: list[Instance]) -> Iterator[Any]:
     """The best tree of each generation. It also takes the place of one child, so that it is never lost."""
-    from deap import algorithms, tools
-
     toolbox = rules.toolbox(training, settings.scheme, settings.max_depth)
     population = toolbox.population(settings.population)
     for _ in range(settings.generations + 1):

@@ -3,23 +3,20 @@
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from os import PathLike
 from pathlib import Path
 from threading import Event
-from typing import Annotated, NamedTuple
-
-from pydantic import Field
+from typing import NamedTuple
 
 from evosched.experiments._store import Store
 from evosched.experiments.analysis._report import Report, report
 from evosched.experiments.file._code import activate
+from evosched.experiments.file._config import Location
 from evosched.experiments.file._plan import Plan, plan
+from evosched.experiments.file._study import Study
 from evosched.experiments.running._cluster import connected, run_on_cluster
 from evosched.experiments.running._workers import Pool
-from evosched.model import InputError, Record
-from evosched.solving import available_cores
-
-Location = str | PathLike[str]
+from evosched.model import InputError
+from evosched.solving import Request, available_cores
 
 
 class Tally(NamedTuple):
@@ -31,10 +28,6 @@ class Tally(NamedTuple):
     seeds: int
     runs: int
     stored: int  # finished before, and so not done again
-
-
-class _Request(Record):
-    workers: Annotated[int | None, Field(ge=1, le=1024)] = None
 
 
 def dry_run(
@@ -55,12 +48,12 @@ def dry_run(
         InputError: The file, an instance or the user's code is bad, or `out` holds another experiment.
     """
     try:
-        planned = plan(Path(config), None if data is None else Path(data), quick, thorough=True)
+        planned = plan(config, data, quick, thorough=True)
     finally:
         activate({})
-    store = store_for(config, out, quick)
+    store = Store(planned.file.out(out))
     store.check_owner(planned.study)
-    return _tally(planned, store)._replace(stored=store.recoverable(planned.study))
+    return _tally(planned.study, store, store.recoverable(planned.study))
 
 
 def run(
@@ -94,14 +87,14 @@ def run(
     """
     if scheduler is not None and workers is not None:
         raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
-    store, stop = store_for(config, out, quick), stop or Event()
     with ExitStack() as stack:
         stack.callback(activate, {})
-        planned = plan(Path(config), None if data is None else Path(data), quick)
+        planned = plan(config, data, quick)
+        store, stop = Store(planned.file.out(out)), stop or Event()
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         pool = stack.enter_context(local_pool(planned, workers))
         stack.enter_context(store.claimed(planned.study, planned.instances))
-        tally = _tally(planned, store)
+        tally = _tally(planned.study, store, sum(map(store.finished, planned.study.runs())))
         jobs = (planned.job(one) for one in planned.study.runs() if not store.finished(one))
         results = pool.run(jobs, stop) if client is None else run_on_cluster(jobs, client, stop)
         if progress:
@@ -113,19 +106,13 @@ def run(
         return report(store.folder)
 
 
-def store_for(config: Location, out: Location | None, quick: bool) -> Store:
-    return Store(Path("out", Path(config).stem + "-quick" * quick) if out is None else Path(out))
-
-
-def _tally(planned: Plan, store: Store) -> Tally:
-    study = planned.study
+def _tally(study: Study, store: Store, stored: int) -> Tally:
     algorithms = len({variant.label for variant in study.variants})
-    stored = sum(map(store.finished, study.runs()))
     return Tally(store.folder, len(study.cases), algorithms, len(study.seeds), study.size, stored)
 
 
 def local_pool(planned: Plan, workers: int | None) -> Pool:
-    _Request.parse({"workers": workers})
+    Request.parse({"workers": workers})
     cores = available_cores()
     if (workers or 0) > cores and any("seconds" in variant.budget for variant in planned.study.variants):
         warnings.warn(f"{workers} workers share {cores} cores, so a second buys less search", stacklevel=3)

@@ -35,6 +35,15 @@ class Cell(NamedTuple):
     def values(self) -> list[float]:
         return [outcome.value for outcome in self.outcomes if outcome.value is not None]
 
+    @property
+    def losses(self) -> list[float]:
+        """For each run that is done, its value or its hypervolume as a figure to minimise. Unsolved, it is infinite."""
+        done = [run for run in self.outcomes if run.status != "missing"]
+        return [
+            math.inf if run.value is None else self.sign * run.value if run.hypervolume is None else -run.hypervolume
+            for run in done
+        ]
+
     def gap(self, value: float | None, target: float | None) -> float | None:
         """Percent by which a value is worse than a target. There is none to a target of 0 that is missed."""
         if value is None or target is None:
@@ -44,10 +53,13 @@ class Cell(NamedTuple):
         return 100 * self.sign * (value - target) / abs(target) if target else None
 
 
+Compute = Callable[[list[Cell]], float | None]
+
+
 class Statistic(NamedTuple):
     heading: str
     summary: str
-    compute: Callable[[list[Cell]], float | None]
+    compute: Compute
     of_fronts: bool = False
 
 
@@ -60,19 +72,24 @@ def _largest(figures: Iterable[float | None]) -> float | None:
     return max((figure for figure in figures if figure is not None), default=None)
 
 
-def _over_seeds(figure: Callable[[list[float], int], float | None]) -> Callable[[list[Cell]], float | None]:
-    """A figure of each instance's feasible runs, averaged over the instances."""
-    return lambda cells: mean(figure(cell.values, cell.sign) for cell in cells if cell.values)
+def _over_seeds(heading: str, what: str, figure: Callable[[list[float], int], float | None]) -> Statistic:
+    """A figure of each instance's feasible runs, averaged over the instances. It gets their values and their sign."""
+    summary = f"The {what} of an instance's feasible runs, averaged over instances."
+    return Statistic(heading, summary, lambda cells: mean(figure(one.values, one.sign) for one in cells if one.values))
 
 
 def _over_runs(
     figure: Callable[[Cell, Outcome], float | None], combine: Callable[[Iterable[float | None]], float | None] = mean
-) -> Callable[[list[Cell]], float | None]:
+) -> Compute:
     return lambda cells: combine(figure(cell, outcome) for cell in cells for outcome in cell.outcomes)
 
 
-def _count(*statuses: str) -> Callable[[list[Cell]], float | None]:
+def _count(*statuses: str) -> Compute:
     return lambda cells: sum(outcome.status in statuses for cell in cells for outcome in cell.outcomes)
+
+
+def _standard_deviation(values: list[float], _: int) -> float | None:
+    return statistics.stdev(values) if len(values) > 1 else None
 
 
 def _is_best(cell: Cell, run: Outcome) -> float | None:
@@ -88,31 +105,11 @@ STATISTICS = {
     "failed": Statistic("failed", "Runs that raised an error, or whose worker died.", _count("failed")),
     "infeasible": Statistic("infeasible", "Runs that found no feasible schedule.", _count("not_found")),
     "missing": Statistic("not run", "Runs not done yet.", _count("missing")),
-    "best": Statistic(
-        "best",
-        "The best of an instance's feasible runs, averaged over instances.",
-        _over_seeds(lambda values, sign: min(values) if sign > 0 else max(values)),
-    ),
-    "mean": Statistic(
-        "mean",
-        "The mean of an instance's feasible runs, averaged over instances.",
-        _over_seeds(lambda values, _: mean(values)),
-    ),
-    "median": Statistic(
-        "median",
-        "The median of an instance's feasible runs, averaged over instances.",
-        _over_seeds(lambda values, _: statistics.median(values)),
-    ),
-    "worst": Statistic(
-        "worst",
-        "The worst of an instance's feasible runs, averaged over instances.",
-        _over_seeds(lambda values, sign: max(values) if sign > 0 else min(values)),
-    ),
-    "std": Statistic(
-        "std",
-        "The sample standard deviation of an instance's feasible runs, averaged over instances.",
-        _over_seeds(lambda values, _: statistics.stdev(values) if len(values) > 1 else None),
-    ),
+    "best": _over_seeds("best", "best", lambda values, sign: min(values) if sign > 0 else max(values)),
+    "mean": _over_seeds("mean", "mean", lambda values, _: mean(values)),
+    "median": _over_seeds("median", "median", lambda values, _: statistics.median(values)),
+    "worst": _over_seeds("worst", "worst", lambda values, sign: max(values) if sign > 0 else min(values)),
+    "std": _over_seeds("std", "sample standard deviation", _standard_deviation),
     "share-best": Statistic(
         "share best %",
         "Runs that equal the best that any compared run found on their instance. Failed and infeasible runs do not.",

@@ -5,7 +5,7 @@ stored. The tuner is seeded, so after a kill it asks for the same trials again a
 """
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from functools import partial
 from importlib.util import find_spec
@@ -14,19 +14,19 @@ from statistics import fmean
 from threading import Event
 from typing import Any, NamedTuple
 
-from evosched.experiments._run import Location, local_pool, run, store_for
+from evosched.experiments._run import local_pool, run
 from evosched.experiments._store import Store
 from evosched.experiments.analysis._outcomes import Trace, hypervolume, scaling, signs, trace_of
 from evosched.experiments.analysis._report import Report
 from evosched.experiments.file._code import activate
-from evosched.experiments.file._config import Range
+from evosched.experiments.file._config import ConfigFile, Location, Range
 from evosched.experiments.file._grid import Point
-from evosched.experiments.file._plan import opened
 from evosched.experiments.file._study import Case, Run
 from evosched.experiments.file._tuning import TuningPlan, settle
 from evosched.experiments.running._workers import Pool
 from evosched.model import InputError
 from evosched.reports import write_csv
+from evosched.solving import Progress
 
 _FIRST_RUNS = 4  # of a trial, before it may be stopped; each later batch doubles its runs
 _UNSOLVED = 1000.0  # the gap in percent of a run that fails or finds no plan
@@ -63,7 +63,7 @@ def tune(
     workers: int | None = None,
     data: Location | None = None,
     quick: bool = False,
-    progress: Callable[[float, float | None], None] | None = None,
+    progress: Progress | None = None,
     stop: Event | None = None,
 ) -> Tuned:
     """Search the ranges and choices in one algorithm's settings, or go on with that. Needs the extra `tune`.
@@ -83,11 +83,12 @@ def tune(
     Raises:
         InputError: The file, an instance or an argument is bad, `out` is taken, or no trial found a plan.
     """
-    folder, stop = store_for(config, out, quick).folder, stop or Event()
+    file = ConfigFile(config, data, quick)
+    folder, stop = file.out(out), stop or Event()
     with ExitStack() as stack:
         stack.callback(activate, {})
-        with opened(Path(config), None if data is None else Path(data), quick) as keys:
-            setup = TuningPlan(keys, Path(config), None if data is None else Path(data), quick)
+        with file.opened() as keys:
+            setup = TuningPlan(keys, file)
         pool, store = local_pool(setup.plan, workers), _trial_store(folder)
         stack.enter_context(store.locked())
         with pool:
@@ -122,13 +123,14 @@ class _Evaluator:
             cases = random.Random(f"{setup.tuning.seed} {seed}").sample(setup.training, len(setup.training))
             self.pairs += [(case, seed) for case in cases]
         self.error = ""  # of the last run that failed
-        self._yardsticks: dict[str, list[Trace]] = {}  # by an instance's digest
+        self._references: dict[str, list[Trace]] = {}  # by an instance's digest
 
     def begin(self) -> None:
+        """Run the untuned algorithm on every pair."""
         for one, trace in self._done(self._setup.usual, self.pairs):
-            self._yardsticks.setdefault(one.case.digest, []).extend([trace] if trace else [])
-        if self.error and not any(self._yardsticks.values()):
-            raise InputError(f"the untuned algorithm fails: {self.error}", place=str(self._setup.path))
+            self._references.setdefault(one.case.digest, []).extend([trace] if trace else [])
+        if self.error and not any(self._references.values()):
+            raise InputError(f"the untuned algorithm fails: {self.error}", place=str(self._setup.file.path))
 
     def gaps(self, settings: dict[str, Any], first: int, last: int) -> list[float]:
         return [
@@ -150,20 +152,18 @@ class _Evaluator:
             yield one, trace_of(one, result) if result and result["solutions"] else None
 
     def _gap(self, one: Run, trace: Trace) -> float:
-        """Where the untuned algorithm found no plan, the first one that a trial finds is the yardstick."""
-        usual = self._yardsticks[one.case.digest] = self._yardsticks[one.case.digest] or [trace]
+        """Where the untuned algorithm found no plan, the first one that a trial finds is the reference."""
+        usual = self._references[one.case.digest] = self._references[one.case.digest] or [trace]
         if trace.front is None:
             losses = [int(signs(one.variant)[0]) * (other.outcome.value or 0) for other in (trace, *usual)]
         else:
             fronts = [other.front for other in (trace, *usual) if other.front is not None]
             losses = [-hypervolume(scaled) for scaled in map(scaling(fronts[1:]), fronts)]
-        yardstick = fmean(losses[1:])
-        return min(100 * (losses[0] - yardstick) / (abs(yardstick) or 100), _UNSOLVED / 2)
+        reference = fmean(losses[1:])
+        return min(100 * (losses[0] - reference) / (abs(reference) or 100), _UNSOLVED / 2)
 
 
-def _search(
-    setup: TuningPlan, evaluator: _Evaluator, progress: Callable[[float, float | None], None] | None
-) -> Iterator[Trial]:
+def _search(setup: TuningPlan, evaluator: _Evaluator, progress: Progress | None) -> Iterator[Trial]:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -200,9 +200,8 @@ def _try(point: Point, asked: Any, evaluator: _Evaluator) -> Trial:
         except InputError as error:  # settings that are sound one by one, but not together
             return Trial(*point, "refused", error=str(error))
         asked.report(fmean(gaps), len(gaps))
-    return Trial(
-        *point, "complete" if len(gaps) == len(evaluator.pairs) else "stopped", len(gaps), fmean(gaps), evaluator.error
-    )
+    state = "complete" if len(gaps) == len(evaluator.pairs) else "stopped"
+    return Trial(*point, state, len(gaps), fmean(gaps), evaluator.error)
 
 
 def _write_trials(path: Path, trials: list[Trial]) -> None:

@@ -1,4 +1,4 @@
-"""A priority rule as text, parsed into a postfix program for the kernel. Nothing in it is ever run as Python."""
+"""A priority rule as text, parsed into a postfix program that a kernel runs. It is never run as Python."""
 
 import ast
 import warnings
@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
+from evosched.core.compiler import inlined
 from evosched.model import InputError, quote, unknown
 
 # Times are shares of the critical path, and amounts shares of a capacity, so that one rule serves projects of any size.
@@ -35,7 +36,7 @@ _DYNAMIC = {
 }
 ATTRIBUTES: Mapping[str, str] = MappingProxyType(_STATIC | _DYNAMIC)
 FIRST_DYNAMIC = len(_STATIC)
-START, WAITED, PROGRESS, FIT, PRESSURE, WORST_START, MEAN_START, WORST_DELAY = range(FIRST_DYNAMIC, len(ATTRIBUTES))
+# A step of a program is the number of an attribute, or one of these.
 CONSTANT, NEG, ABS, ADD, SUB, MUL, DIV, MIN, MAX = range(len(ATTRIBUTES), len(ATTRIBUTES) + 9)
 
 # The classic ones follow Kolisch, "Efficient priority rules for the resource-constrained project scheduling problem".
@@ -148,3 +149,37 @@ class Formula:
 
     def _error(self, offset: int, cause: str) -> InputError:
         return InputError(f"the formula, at character {offset + 1}: {cause}")
+
+
+@inlined
+def least_valued(
+    codes: np.ndarray, constants: np.ndarray, attributes: np.ndarray, candidates: np.ndarray, stack: np.ndarray
+) -> int:
+    """Run a program on all candidates at once. Of those of least value, the first in the file wins."""
+    count, top = len(candidates), -1
+    for step, code in enumerate(codes):
+        top += 1 if code <= CONSTANT else -1 if code >= ADD else 0
+        for column in range(count):
+            if code <= CONSTANT:
+                stack[top, column] = constants[step] if code == CONSTANT else attributes[code, candidates[column]]
+            else:
+                stack[top, column] = _applied(code, stack[top, column], stack[top + 1, column])
+    best = 0
+    for column in range(1, count):
+        gap = stack[0, column] - stack[0, best]
+        if gap < -1e-12 or (gap <= 1e-12 and candidates[column] < candidates[best]):
+            best = column
+    return int(candidates[best])
+
+
+@inlined
+def _applied(code: int, left: float, right: float) -> float:
+    if code <= ABS:
+        return -left if code == NEG else abs(left)
+    if code <= SUB:
+        return left + right if code == ADD else left - right
+    if code == MUL:
+        return left * right
+    if code == DIV:
+        return left / right if right else 1.0
+    return min(left, right) if code == MIN else max(left, right)

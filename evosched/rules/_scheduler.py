@@ -9,31 +9,12 @@ from evosched.core.compiler import by_address, inlined, inner, routine
 from evosched.model import InputError, Instance, unknown
 from evosched.model.project import timing_of
 from evosched.model.rcpsp import ResourceInstance
-from evosched.rules._formula import (
-    ABS,
-    ADD,
-    ATTRIBUTES,
-    CONSTANT,
-    DIV,
-    FIRST_DYNAMIC,
-    FIT,
-    MAX_DEPTH,
-    MEAN_START,
-    MIN,
-    MUL,
-    NEG,
-    PRESSURE,
-    PROGRESS,
-    START,
-    SUB,
-    WAITED,
-    WORST_DELAY,
-    WORST_START,
-    Formula,
-)
+from evosched.rules._formula import ATTRIBUTES, FIRST_DYNAMIC, MAX_DEPTH, Formula, least_valued
 
 Scheme = Literal["parallel", "serial"]
-_LATEST_START = list(ATTRIBUTES).index("latest_start")
+# Rows of the attributes.
+START, WAITED, PROGRESS, FIT, PRESSURE, WORST_START, MEAN_START, WORST_DELAY = range(FIRST_DYNAMIC, len(ATTRIBUTES))
+LATEST_START = list(ATTRIBUTES).index("latest_start")
 _MOST_RIVALS = 32  # that are tried before each candidate, since that costs the square of their number
 
 
@@ -203,7 +184,7 @@ def _schedule(state: _State, codes: np.ndarray, constants: np.ndarray, parallel:
             _describe(state, candidates, position)
             if compares:
                 _compare_rivals(state, candidates)
-            task = _least(state, codes, constants, candidates)
+            task = least_valued(codes, constants, state.attributes, candidates, state.stack)
         state.order[position] = task
         eligible = _place(state, task, eligible)
         makespan = max(makespan, state.start[task] + state.duration[task])
@@ -295,37 +276,5 @@ def _compare_rivals(state: _State, candidates: np.ndarray) -> None:
                 start = _first_fit(state, task) / state.span
                 values[WORST_START, task] = max(values[WORST_START, task], start)
                 values[MEAN_START, task] += start / (rivals - (place < rivals))
-                values[WORST_DELAY, rival] = max(values[WORST_DELAY, rival], start - values[_LATEST_START, task])
+                values[WORST_DELAY, rival] = max(values[WORST_DELAY, rival], start - values[LATEST_START, task])
         state.profile.unbook(rival)
-
-
-@inlined
-def _least(state: _State, codes: np.ndarray, constants: np.ndarray, candidates: np.ndarray) -> int:
-    """Run the program on all candidates at once. Of those of least value, the first in the file wins."""
-    stack, count, top = state.stack, len(candidates), -1
-    for step, code in enumerate(codes):
-        top += 1 if code <= CONSTANT else -1 if code >= ADD else 0
-        for column in range(count):
-            if code <= CONSTANT:
-                stack[top, column] = constants[step] if code == CONSTANT else state.attributes[code, candidates[column]]
-            else:
-                stack[top, column] = _applied(code, stack[top, column], stack[top + 1, column])
-    best = 0
-    for column in range(1, count):
-        gap = stack[0, column] - stack[0, best]
-        if gap < -1e-12 or (gap <= 1e-12 and candidates[column] < candidates[best]):
-            best = column
-    return int(candidates[best])
-
-
-@inlined
-def _applied(code: int, left: float, right: float) -> float:
-    if code <= ABS:
-        return -left if code == NEG else abs(left)
-    if code <= SUB:
-        return left + right if code == ADD else left - right
-    if code == MUL:
-        return left * right
-    if code == DIV:
-        return left / right if right else 1.0
-    return min(left, right) if code == MIN else max(left, right)

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evosched import InputError
-from evosched.experiments.file._cases import read_reference
 from evosched.experiments.file._grid import grid_points
 from evosched.experiments.file._plan import plan
+from evosched.experiments.file._reference import read_reference
 from evosched.formats import examples
 
 pytestmark = pytest.mark.usefixtures("no_page")
@@ -200,6 +200,12 @@ def test_a_fault_in_the_quick_block_has_its_own_line(lab):
 def test_reference_tables(lab, text):
     lab.write("known.csv", text)
     assert read_reference(lab.folder / "known.csv") == {"a": 43, "007": 1.5}
+
+
+def test_a_references_column_without_its_file_is_refused(lab):
+    lab.configure(reference={"column": "optimum", "values": {"house": 52}})
+    with pytest.raises(InputError, match=r"line \d+: reference: a column needs a 'file'"):
+        plan(lab.config)
 
 
 @pytest.mark.parametrize("rows", ["a;1,5", "a;1\na;2", "a;1;2"])

@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 import evosched
-from evosched.experiments.file._cases import read_reference
 from evosched.experiments.file._plan import plan
+from evosched.experiments.file._reference import read_reference
 from tests.support import DATA, ROOT, cli, needs_data
 
 CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))

@@ -113,21 +113,16 @@ class Crews:
                     until[worker] = max(until[worker], solver.value(times.finishes[task].at))
 
     def _kinds_of_workers(self) -> list[list[int]]:
+        """The workers in groups of interchangeable ones."""
         instance, kinds = self._instance, dict[Any, list[int]]()
         pools = list({need.pool for modes in instance._needs for needs in modes for need in needs})
         interrupted = Feature.CALENDARS in instance.features or Feature.SPLITS in instance.features
         had_tasks = {name for task in instance.network.tasks for name in task.baseline_staff}
         for number, worker in enumerate(instance.workers):
-            special = (
-                interrupted
-                or worker.id in had_tasks
-                or worker.changes
-                or worker.changeover
-                or self._named_tasks(number)
-            )
-            kinds.setdefault(number if special else (worker.rate, *(pool >> number & 1 for pool in pools)), []).append(
-                number
-            )
+            has_history = worker.id in had_tasks or self._named_tasks(number)
+            unique = interrupted or has_history or worker.changes or worker.changeover
+            kind = number if unique else (worker.rate, *(pool >> number & 1 for pool in pools))
+            kinds.setdefault(kind, []).append(number)
         return list(kinds.values())
 
     def _add_needs(self, task: int) -> list[Share]:

@@ -55,10 +55,9 @@ class Resources:
         times.cumulative(self._held[name], lacking, timing.resources[name].most)
         if table := timing.resources[name].changeover:
             ahead = [Holding.fixed(times, *one[:3]) for one in self._under_way if name in one.uses]
-            past = {task for task in timing.started if name in timing.modes[task][0].peaks} - {
-                one.task for one in ahead
-            }
-            behind = [Holding.fixed(times, task, -1, timing.past_use(task, name)) for task in sorted(past)]
+            users_before = {task for task in timing.started if name in timing.modes[task][0].peaks}
+            past = sorted(users_before - {one.task for one in ahead})
+            behind = [Holding.fixed(times, task, -1, timing.past_use(task, name)) for task in past]
             keep_changeovers(times, table, holdings + ahead + behind)
 
     def _is_one_interval(self, task: int) -> bool:

@@ -3,9 +3,10 @@
 It follows the links as the file gives them, not the arcs that the decoders use, so each is a check on the other.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ortools.sat.python import cp_model
 
@@ -15,6 +16,7 @@ from evosched.model.project import ALWAYS, Placement, Precedence, ProjectInstanc
 
 _MOST_PARTS = 400_000  # stretches and periods, over all tasks
 
+Part = TypeVar("Part")
 Windows = tuple[Sequence[int], Sequence[int]]  # each task's earliest and latest start
 Terms = list[tuple[float, Any]]  # a sum of factor x variable; the variable may be the number 1
 
@@ -36,6 +38,22 @@ class Span(NamedTuple):
     present: Any
 
 
+def once(build: Callable[..., Part]) -> Callable[..., Part]:
+    """Let a method build its part of the model only once for the same arguments, and keep it in the object's `built`.
+
+    Arguments other than numbers count by identity, since comparing two of CP-SAT's variables makes a constraint.
+    """
+
+    @wraps(build)
+    def remembered(self: Any, *arguments: Any) -> Part:
+        key = build, *[one if isinstance(one, int) else id(one) for one in arguments]
+        if key not in self.built:
+            self.built[key] = build(self, *arguments), arguments  # which keeps their ids from being used again
+        return self.built[key][0]
+
+    return remembered
+
+
 class Times:
     """When each task runs, and in which mode. No task finishes after the tick `limit`."""
 
@@ -48,7 +66,7 @@ class Times:
         self.modes: list[list[Any]] = []  # a literal for each of a task's modes
         self.pieces: list[list[Span]] = []  # as many as a task may be split into
         self.free = [task for task in range(len(self.timing.modes)) if task not in self.timing.started]
-        self._known: dict[tuple[Any, ...], Any] = {}
+        self.built: dict[Any, Any] = {}
         self._parts = 0
         for task in range(len(self.timing.modes)):
             self._add_task(task, *((windows[0][task], windows[1][task]) if windows else (0, limit)))
@@ -74,67 +92,61 @@ class Times:
 
     def first(self, tasks: Iterable[int]) -> Instant:
         """The first start among these tasks."""
-        return self._extreme([self.starts[task] for task in tasks], min, self.model.add_min_equality)
+        return self._extreme(min, *(self.starts[task] for task in tasks))
 
     def last(self, tasks: Iterable[int]) -> Instant:
         """The last finish among these tasks."""
-        return self._extreme([self.finishes[task] for task in tasks], max, self.model.add_max_equality)
+        return self._extreme(max, *(self.finishes[task] for task in tasks))
 
+    @once
     def reached(self, time: Instant, tick: int) -> Any:
         """A literal for `time >= tick`."""
-        key = "reached", id(time), tick
-        if key not in self._known:
-            self._known[key] = time, (literal := self.model.new_bool_var(""))
-            self.model.add(time.at >= tick).only_enforce_if(literal)
-            self.model.add(time.at < tick).only_enforce_if(~literal)
-        return self._known[key][1]
+        literal = self.model.new_bool_var("")
+        self.model.add(time.at >= tick).only_enforce_if(literal)
+        self.model.add(time.at < tick).only_enforce_if(~literal)
+        return literal
 
+    @once
     def worked(self, calendar: WorkTime, time: Instant) -> Any:
         """The calendar's working ticks before a time."""
         if calendar is ALWAYS:
             return time.at
         if time.low == time.high:
             return calendar.worked(time.low)
-        key = "worked", id(time), calendar
-        if key not in self._known:
-            work = self.instant(calendar.worked(time.low), calendar.worked(time.high)).at
-            self._known[key] = time, work
-            stretches = calendar.within(time.low, time.high)
-            self.grow(len(stretches))
-            for begin, end in stretches:
-                before = calendar.worked(begin)
-                begun, over = self.reached(time, begin + 1), self.reached(time, end)
-                self.model.add(work <= before).only_enforce_if(~begun)
-                self.model.add(work >= before + end - begin).only_enforce_if(over)
-                self.model.add(time.at - work >= begin - before).only_enforce_if(begun)
-                self.model.add(time.at - work <= begin - before).only_enforce_if(~over)
-                self.model.add(work > before).only_enforce_if(begun)
-                self.model.add(work < before + end - begin).only_enforce_if(~over)
-        return self._known[key][1]
+        work = self.instant(calendar.worked(time.low), calendar.worked(time.high)).at
+        stretches = calendar.within(time.low, time.high)
+        self.grow(len(stretches))
+        for begin, end in stretches:
+            before = calendar.worked(begin)
+            begun, over = self.reached(time, begin + 1), self.reached(time, end)
+            self.model.add(work <= before).only_enforce_if(~begun)
+            self.model.add(work >= before + end - begin).only_enforce_if(over)
+            self.model.add(time.at - work >= begin - before).only_enforce_if(begun)
+            self.model.add(time.at - work <= begin - before).only_enforce_if(~over)
+            self.model.add(work > before).only_enforce_if(begun)
+            self.model.add(work < before + end - begin).only_enforce_if(~over)
+        return work
 
     def counted(self, time: Instant) -> Any:
         """A time in ticks of the project's working time, which is what objectives count."""
         return self.worked(self.timing.project_time, time)
 
+    @once
     def placings(self, task: int) -> list[tuple[Any, Placement]] | None:
         """Every mode at every start, each with its literal. None if a start and a mode do not settle the finish."""
         timing, start, finish = self.timing, self.starts[task], self.finishes[task]
         if task in timing.splits or (timing.crewed and Feature.CALENDARS in timing.features):
             return None
-        if ("placings", task) not in self._known:
-            found = []
-            for mode, chosen in zip(timing.modes[task], self.modes[task], strict=True):
-                self.grow((start.high + 1 - start.low) * max(mode.duration, 1))
-                spans = {mode.calendar.span(tick, mode.duration) for tick in range(start.low, start.high + 1)}
-                own = [
-                    (self.model.new_bool_var(""), Placement(*at, mode)) for at in sorted(spans) if at[1] <= finish.high
-                ]
-                self.model.add(sum(taken for taken, _ in own) == chosen)
-                found += own
-            self.model.add(start.at == sum(placed.start * taken for taken, placed in found))
-            self.model.add(finish.at == sum(placed.finish * taken for taken, placed in found))
-            self._known["placings", task] = found
-        return list(self._known["placings", task])
+        found = []
+        for mode, chosen in zip(timing.modes[task], self.modes[task], strict=True):
+            self.grow((start.high + 1 - start.low) * max(mode.duration, 1))
+            spans = {mode.calendar.span(tick, mode.duration) for tick in range(start.low, start.high + 1)}
+            own = [(self.model.new_bool_var(""), Placement(*at, mode)) for at in sorted(spans) if at[1] <= finish.high]
+            self.model.add(sum(taken for taken, _ in own) == chosen)
+            found += own
+        self.model.add(start.at == sum(placed.start * taken for taken, placed in found))
+        self.model.add(finish.at == sum(placed.finish * taken for taken, placed in found))
+        return found
 
     def all_of(self, literals: Sequence[Any]) -> Any:
         """A literal that holds just when all of these do. `True` stands for one that always holds."""
@@ -203,12 +215,12 @@ class Times:
             calendar = link.max_calendar
             self.model.add(self.worked(calendar, target) <= self.worked(calendar, origin) + link.max_lag)
 
-    def _extreme(self, times: list[Instant], pick: Any, constrain: Any) -> Instant:
+    @once
+    def _extreme(self, pick: Any, *times: Instant) -> Instant:
+        """The least or the greatest of these times. `pick` is `min` or `max`."""
         if len(times) == 1:
             return times[0]
-        key = pick, *map(id, times)
-        if key not in self._known:
-            self._known[key] = self.instant(pick(time.low for time in times), pick(time.high for time in times))
-            constrain(self._known[key].at, [time.at for time in times])
-        found: Instant = self._known[key]
+        found = self.instant(pick(time.low for time in times), pick(time.high for time in times))
+        constrain = self.model.add_min_equality if pick is min else self.model.add_max_equality
+        constrain(found.at, [time.at for time in times])
         return found

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from evosched.algorithms.exact._times import Instant, Span, Times
+from evosched.algorithms.exact._times import Instant, Span, Times, once
 from evosched.model.project import ALWAYS, ExecutionMode, WorkTime
 
 
@@ -37,7 +37,7 @@ class Work:
         self._times, self._crew = times, crew if self.mode.duration else {}
         self._pauses = times.timing.may_pause(task, self.mode) and (self.mode.calendar is not ALWAYS or bool(crew))
         self._stretches = self._working_stretches()
-        self._known: dict[tuple[Any, ...], Any] = {}
+        self.built: dict[Any, Any] = {}
         self.pieces = [one._replace(present=times.all_of([self.chosen, one.present])) for one in times.pieces[task]]
         if len(self.pieces) == 1:
             self.pieces = [self.pieces[0]._replace(work=self.mode.duration)]
@@ -52,7 +52,7 @@ class Work:
         if resource in self.mode.uses:
             return [(piece, self.mode.uses[resource]) for piece in self.pieces]
         parts = (part for part in self.mode.partial if part.resource == resource)
-        return [(span, part.amount) for part in parts for span in self._between(part.since, part.until)]
+        return [(self._share(at, one.since, one.until), one.amount) for one in parts for at in range(len(self.pieces))]
 
     def holdings(self, span: Span, busy: WorkTime = ALWAYS) -> list[Holding]:
         """A span without its pauses. An interval runs on through a pause in which nobody is `busy`."""
@@ -60,11 +60,7 @@ class Work:
         for begin, end, there in self._stretches if self._pauses else ():
             joined = stretches and not self._crew and busy.worked(stretches[-1][1]) == busy.worked(begin)
             stretches.append((stretches.pop()[0] if joined else begin, end, there))
-        key = id(span), *(stretch[:2] for stretch in stretches)
-        if key not in self._known:
-            cut = [self._cut(span, *stretch)[0] for stretch in stretches] if len(stretches) > 1 else []
-            self._known[key] = span, cut or [self._whole(span)]
-        return list(self._known[key][1])
+        return [self._cut(span, *stretch)[0] for stretch in stretches] if len(stretches) > 1 else [self._whole(span)]
 
     def ticks(self, span: Span) -> Iterator[tuple[int, Any]]:
         """Each tick in which the task may work, and a literal for whether it does so within the span."""
@@ -113,13 +109,9 @@ class Work:
             ticks = cp_model.Domain.from_intervals([[begin + ahead, end - room + ahead] for begin, end in stretches])
             times.model.add_linear_expression_in_domain(time.at, ticks).only_enforce_if(literals)
 
-    def _between(self, since: int, until: int) -> list[Span]:
-        """Each piece's share of the work from `since` to `until` of the task's own working time."""
-        if (since, until) not in self._known:
-            self._known[since, until] = [self._share(number, since, until) for number in range(len(self.pieces))]
-        return list(self._known[since, until])
-
+    @once
     def _share(self, number: int, since: int, until: int) -> Span:
+        """One piece's share of the work from `since` to `until` of the task's own working time."""
         times, model, piece = self._times, self._times.model, self.pieces[number]
         before: Any = since
         work: Any = until - since
@@ -142,7 +134,9 @@ class Work:
         self._measure(span)
         return span
 
+    @once
     def _whole(self, span: Span) -> Holding:
+        """A span as one interval, with any pauses."""
         times, (begin, end, work, present) = self._times, span
         if self._pauses:
             work = times.instant(work if isinstance(work, int) else 0, max(end.high - begin.low, self.mode.duration)).at
@@ -152,19 +146,18 @@ class Work:
             interval = times.model.new_optional_interval_var(begin.at, work, end.at, present, "")
         return Holding(self.task, begin, end, present, interval)
 
+    @once
     def _cut(self, span: Span, begin: int, end: int, there: Any) -> tuple[Holding, Any]:
         """The part of a span that lies in a stretch, and its length or else 0."""
-        times, model, key = self._times, self._times.model, (id(span), begin, end)
-        if key not in self._known:
-            times.grow(4)
-            inside, length = self._meets(span, begin, end, there), times.instant(0, end - begin).at
-            first, last = times.instant(begin, max(begin, span.begin.high)), times.instant(min(end, span.end.low), end)
-            model.add_max_equality(first.at, [span.begin.at, begin])
-            model.add_min_equality(last.at, [span.end.at, end])
-            model.add(length == 0).only_enforce_if(~inside)
-            interval = model.new_optional_interval_var(first.at, length, last.at, inside, "")
-            self._known[key] = span, Holding(self.task, first, last, inside, interval), length
-        return self._known[key][1], self._known[key][2]
+        times, model = self._times, self._times.model
+        times.grow(4)
+        inside, length = self._meets(span, begin, end, there), times.instant(0, end - begin).at
+        first, last = times.instant(begin, max(begin, span.begin.high)), times.instant(min(end, span.end.low), end)
+        model.add_max_equality(first.at, [span.begin.at, begin])
+        model.add_min_equality(last.at, [span.end.at, end])
+        model.add(length == 0).only_enforce_if(~inside)
+        interval = model.new_optional_interval_var(first.at, length, last.at, inside, "")
+        return Holding(self.task, first, last, inside, interval), length
 
     def _meets(self, span: Span, begin: int, end: int, there: Any) -> Any:
         """A literal for `there`, and the span being present and reaching into this stretch."""

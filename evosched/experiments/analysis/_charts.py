@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import moocore
 import numpy as np
 
 from evosched.experiments.analysis._outcomes import Entry, Trace, Traces, joint_front, signs
@@ -83,6 +84,7 @@ class Charts:
 
     def _over_all_instances(self) -> Iterator[Chart]:
         anytime, effort, quality = [], [], []
+        widest = max((gap for own in self._totals.values() for gap in own.final_gaps), default=0)
         for label, totals in self._totals.items():
             spent = np.append(_SPENT[totals.most_spent > _SPENT], totals.most_spent)
             mean = totals.levels[: len(spent)] / (totals.runs if self._fronts else len(totals.final_gaps) or np.nan)
@@ -92,7 +94,6 @@ class Charts:
             shown = np.append(reached[1:] > 0, True)
             effort.append(Series(label, spent[shown], reached[shown]))
             gaps, counts = np.unique(totals.final_gaps, return_counts=True)
-            widest = max((gap for own in self._totals.values() for gap in own.final_gaps), default=0)
             quality.append(Series(label, np.r_[0, gaps, widest], np.r_[0, counts, 0].cumsum() / totals.runs))
         gap = "gap to best hypervolume %" if self._fronts else "gap to best %"
         scale = " Where the best is 0, a gap is in percent of the worst value seen." * bool(self._zero_bests)
@@ -107,9 +108,8 @@ class Charts:
         panel = Panel("", "schedules", "share of targets reached", effort)
         yield Chart("ecdf-schedules", "ECDF of the schedules needed", caption + scale, "bands", [panel])
         caption = "The share of all runs on all instances that end within each gap. An unsolved run never does."
-        yield Chart(
-            "ecdf-gap", "ECDF of the final gap", caption + scale, "steps", [Panel("", gap, "share of runs", quality)]
-        )
+        panel = Panel("", gap, "share of runs", quality)
+        yield Chart("ecdf-gap", "ECDF of the final gap", caption + scale, "steps", [panel])
 
     def _picture_fronts(self, case: Case, variant: Variant, traces: Traces) -> None:
         """Each further objective against the first."""
@@ -128,8 +128,6 @@ class Charts:
 
 def attained(fronts: list[np.ndarray], count: int) -> np.ndarray:
     """The corners of the region that at least `count` of these fronts dominate, by rising first objective."""
-    import moocore
-
     if count > len(fronts):
         return np.empty((0, 2))
     owners = np.repeat(np.arange(len(fronts)), list(map(len, fronts)))

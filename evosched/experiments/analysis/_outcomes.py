@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import moocore
 import numpy as np
 
 from evosched.experiments._statistics import Cell, Outcome
@@ -103,9 +104,8 @@ def trace_of(run: Run, result: dict[str, Any]) -> Trace:
     if len(names) > 1:
         earlier = tuple((int(spent), np.array(front) * sign) for spent, front in result["run"].get("fronts", ()))
         return trace._replace(front=np.array(points) * sign, earlier=earlier)
-    return trace._replace(
-        curve=np.array(result["convergence"] or [outcome.schedules, points[0][0]], float).reshape(-1, 2)
-    )
+    course = result["convergence"] or [(outcome.schedules, points[0][0])]
+    return trace._replace(curve=np.array(course, float).reshape(-1, 2))
 
 
 def _uncharged_parts(run: dict[str, Any]) -> frozenset[str]:
@@ -118,8 +118,6 @@ def _uncharged_parts(run: dict[str, Any]) -> frozenset[str]:
 
 def with_indicators(traces: Traces) -> Traces:
     """Hypervolume and IGD+ on one scale for all runs on an instance: that of their joint front."""
-    import moocore
-
     fronts = [run.front for runs in traces.values() for run in runs if run.front is not None]
     scaled, joint = (scaling(fronts), joint_front(fronts)) if fronts else (np.asarray, None)
 
@@ -138,8 +136,6 @@ def with_indicators(traces: Traces) -> Traces:
 
 
 def joint_front(fronts: list[np.ndarray]) -> np.ndarray:
-    import moocore
-
     return moocore.filter_dominated(np.unique(np.concatenate(fronts), axis=0))
 
 
@@ -153,6 +149,4 @@ def scaling(fronts: list[np.ndarray]) -> Callable[[Any], np.ndarray]:
 
 
 def hypervolume(scaled: np.ndarray) -> float:
-    import moocore
-
     return float(moocore.hypervolume(scaled, np.full(scaled.shape[1], _REFERENCE_POINT)))

@@ -59,9 +59,8 @@ def report(folder: str | PathLike[str]) -> Report:
     for name, style in (("tables.md", "markdown"), ("tables.tex", "latex")):
         write_atomically(store.folder / name, tables_as(exported, style))
     ends = Counter(outcome.status for entry in entries for outcome in entry.cell.outcomes)
-    found = Report(
-        store.folder, tables, tests, ends.total(), ends["failed"], ends["not_found"], ends["missing"], outcomes.errors
-    )
+    counts = ends.total(), ends["failed"], ends["not_found"], ends["missing"]
+    found = Report(store.folder, tables, tests, *counts, outcomes.errors)
     details = [table(usual.replace(title="Each instance", by=("instance",)), entries)] if len(study.cases) > 1 else []
     used = {name for spec in (*specs, usual) for name in spec.show}
     page = _page(study, found, outcomes, used)._replace(tables=exported, details=details, charts=charts.finish(entries))
@@ -94,11 +93,7 @@ def _parameters(entry: Entry) -> dict[str, Any]:
 
 
 def _write_runs(path: Path, entries: list[Entry]) -> None:
-    rows = (
-        [entry.case.label, entry.variant.label, *map(_plain, outcome)]
-        for entry in entries
-        for outcome in entry.cell.outcomes
-    )
+    rows = ([one.case.label, one.variant.label, *map(_plain, run)] for one in entries for run in one.cell.outcomes)
     write_csv(path, ["instance", "algorithm", *Outcome._fields], rows)
 
 
@@ -122,9 +117,7 @@ def _page(study: Study, found: Report, outcomes: Outcomes, used: set[str]) -> Pa
         errors=found.errors,
         algorithms=labels,
         glossary={one.heading: one.summary for name, one in STATISTICS.items() if name in used},
-        settings={
-            variant.label: variant.settings | {"budget": variant.budget or "its own"} for variant in study.variants
-        },
+        settings={one.label: one.settings | {"budget": one.budget or "its own"} for one in study.variants},
         versions=dict(outcomes.versions),
         config=study.config_text,
     )

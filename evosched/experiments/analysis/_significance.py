@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # which loads `stats` on first use: one algorithm alone needs no test
 
-from evosched.experiments._statistics import Cell, Outcome, mean
+from evosched.experiments._statistics import Cell, mean
 
 LEVEL = 0.05
 _NOISE = 1e-12  # as a share of the largest value in a mean
@@ -38,11 +38,9 @@ class Standing(NamedTuple):
 
 
 def standing(cell: Cell) -> Standing:
-    done = [outcome for outcome in cell.outcomes if outcome.status != "missing"]
-    losses = [
-        cell.sign * run.value if run.hypervolume is None else -run.hypervolume for run in done if run.value is not None
-    ]
-    return Standing(1 - len(losses) / max(len(done), 1), mean(losses) or 0, _NOISE * max(map(abs, losses), default=0))
+    solved = list(filter(math.isfinite, losses := cell.losses))
+    noise = _NOISE * max(map(abs, solved), default=0)
+    return Standing(1 - len(solved) / max(len(losses), 1), mean(solved) or 0, noise)
 
 
 def ranks(cells: list[Cell]) -> list[float]:
@@ -90,17 +88,9 @@ def fewest_differences(pairs: int) -> int:
 
 def vargha_delaney(first: Cell, second: Cell) -> float:
     """A12: the chance that a run of the first beats one of the second, with a tie counting half."""
-    own, other = (
-        np.sort([_loss(cell, run) for run in cell.outcomes if run.status != "missing"]) for cell in (first, second)
-    )
+    own, other = (np.sort([float(f"{loss:.12g}") for loss in cell.losses]) for cell in (first, second))
     beaten = (len(other) - np.searchsorted(other, own, side) for side in ("left", "right"))
     return float(np.mean(list(beaten)) / len(other))
-
-
-def _loss(cell: Cell, run: Outcome) -> float:
-    if run.value is None:
-        return math.inf
-    return float(f"{cell.sign * run.value if run.hypervolume is None else -run.hypervolume:.12g}")
 
 
 def critical_difference(algorithms: int, observations: int) -> float:

@@ -1,20 +1,13 @@
 """From outcomes to tables: grouped, compared and tested."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from evosched.experiments._statistics import STATISTICS, Cell, mean
+from evosched.experiments.analysis import _significance as significance
 from evosched.experiments.analysis._outcomes import UNCHARGED, Entry, Outcomes
-from evosched.experiments.analysis._significance import (
-    LEVEL,
-    fewest_differences,
-    friedman,
-    friedman_p,
-    mean_ranks,
-    ranks,
-    vargha_delaney,
-    wilcoxon_pairs,
-)
+from evosched.experiments.analysis._significance import LEVEL
 from evosched.experiments.file._config import TableSpec
 from evosched.experiments.file._grid import labelled
 from evosched.reports.study import Table
@@ -30,7 +23,9 @@ def compared(entries: Iterable[Entry]) -> list[Entry]:
     for rivals in _grouped(entries, lambda entry: entry.case.label).values():
         cells = [entry.cell for entry in rivals]
         best = (min if cells[0].sign > 0 else max)((value for cell in cells for value in cell.values), default=None)
-        places: Sequence[float | None] = ranks(cells) if all(map(_begun, cells)) else [None] * len(cells)
+        places: Sequence[float | None] = (
+            significance.ranks(cells) if all(cell.losses for cell in cells) else [None] * len(cells)
+        )
         for entry, place in zip(rivals, places, strict=True):
             found.append(entry._replace(cell=entry.cell._replace(best=best, rank=place)))
     return found
@@ -62,21 +57,14 @@ def table(spec: TableSpec, entries: list[Entry]) -> Table:
             for rival, own in rivals.items()
         }
     labels = list(dict.fromkeys(rival for row in figures.values() for rival in row))
-    headings = [STATISTICS[name].heading for name in names]
+    headings, note = [STATISTICS[name].heading for name in names], _caveat(entries)
     title = spec.title or ", ".join(headings[: len(spec.show)]) + f" by {', '.join(spec.by)}" * bool(spec.by)
     if spec.by and len(labels) * len(names) <= _MOST_COLUMNS:
-        blank = [None] * len(names)
-        rows = [
-            [*group, *(cell for label in labels for cell in row.get(label, blank))] for group, row in figures.items()
-        ]
-        spans = [""] * len(spec.by) + [label for label in labels for _ in names]
-        return Table(
-            title, [*spec.by, *headings * len(labels)], rows, len(spec.by), spans, spec.digits, _caveat(entries)
-        )
+        blank, spans = [None] * len(names), [""] * len(spec.by) + [label for label in labels for _ in names]
+        rows = [[*group, *chain(*(row.get(label, blank) for label in labels))] for group, row in figures.items()]
+        return Table(title, [*spec.by, *headings * len(labels)], rows, len(spec.by), spans, spec.digits, note)
     rows = [[*group, label, *cells] for group, row in figures.items() for label, cells in row.items()]
-    return Table(
-        title, [*spec.by, "algorithm", *headings], rows, len(spec.by) + 1, digits=spec.digits, note=_caveat(entries)
-    )
+    return Table(title, [*spec.by, "algorithm", *headings], rows, len(spec.by) + 1, digits=spec.digits, note=note)
 
 
 def operator_tables(outcomes: Outcomes) -> list[Table]:
@@ -86,9 +74,7 @@ def operator_tables(outcomes: Outcomes) -> list[Table]:
         for key, count in outcomes.children.items()
     ]
     columns = ["algorithm", "role", "operator", "children", "improved", "improved %"]
-    note = (
-        "Over all runs: the children that each operator had a hand in, and those that were better than their parents."
-    )
+    note = "Over all runs: the children that each operator had a hand in, and those better than their parents."
     return [Table("Operators", columns, rows, 3, digits=2, note=note)] if rows else []
 
 
@@ -108,10 +94,11 @@ def observations(entries: list[Entry]) -> Observations:
     if len(every) == 1:
         seeds = range(len(every[0][0].outcomes))
         blocks, unit = [[cell._replace(outcomes=[cell.outcomes[seed]]) for cell in every[0]] for seed in seeds], "seeds"
-    blocks, every = (
-        [row for row in rows if len(row) == len(labels) and all(map(_begun, row))] for rows in (blocks, every)
-    )
-    return Observations(labels, blocks, unit, every)
+
+    def complete(rows: list[list[Cell]]) -> list[list[Cell]]:
+        return [row for row in rows if len(row) == len(labels) and all(cell.losses for cell in row)]
+
+    return Observations(labels, complete(blocks), unit, complete(every))
 
 
 def significance_tables(entries: list[Entry]) -> list[Table]:
@@ -122,7 +109,7 @@ def significance_tables(entries: list[Entry]) -> list[Table]:
     measure = "hypervolume" if len(objectives) > 1 else objectives[0]
     measure = f"mean {measure} on each instance" if seen.unit == "instances" else f"{measure} with each seed"
     over = f"over {len(seen.blocks):,} {seen.unit[: -1 if len(seen.blocks) == 1 else None]}"
-    rows = sorted(zip(seen.labels, mean_ranks(seen.blocks), strict=True), key=lambda row: row[1])
+    rows = sorted(zip(seen.labels, significance.mean_ranks(seen.blocks), strict=True), key=lambda row: row[1])
     note = f"The algorithms are ranked by their {measure}; 1 is best. {_friedman_verdict(seen, rows)}"
     pairs = [_pair_table(seen, over, measure)] if len(seen.labels) <= _MOST_TESTED else []
     note += "" if pairs else f" Pairs are tested for up to {_MOST_TESTED} algorithms."
@@ -134,9 +121,9 @@ def _friedman_verdict(seen: Observations, ranking: list[tuple[str, float]]) -> s
     count, size = len(seen.blocks), len(seen.labels)
     if size < 3:
         return "Friedman's test needs three algorithms."
-    if (needed := next(n for n in range(2, 9) if friedman_p(n * (size - 1), size) < LEVEL)) > count:
+    if (needed := next(n for n in range(2, 9) if significance.friedman_p(n * (size - 1), size) < LEVEL)) > count:
         return f"There are too few {seen.unit} for Friedman's test ever to be significant; it needs {needed}."
-    statistic, p = friedman(seen.blocks)
+    statistic, p = significance.friedman(seen.blocks)
     leaders = " and ".join(label for label, rank in ranking if rank == ranking[0][1])
     verdict = f"the algorithms differ, with {leaders} first" if p < LEVEL else "no difference is shown"
     effect = statistic / (count * (size - 1))
@@ -144,31 +131,18 @@ def _friedman_verdict(seen: Observations, ranking: list[tuple[str, float]]) -> s
 
 
 def _pair_table(seen: Observations, over: str, measure: str) -> Table:
-    pairs, rows = wilcoxon_pairs(seen.blocks), []
-    needed = fewest_differences(len(pairs))
+    pairs, rows = significance.wilcoxon_pairs(seen.blocks), []
+    needed, least = significance.fewest_differences(len(pairs)), significance.fewest_differences(1)
     for pair in pairs:
         names = seen.labels[pair.first], seen.labels[pair.second]
         winner = names[pair.rank_biserial < 0] if pair.holm < LEVEL else "neither"
-        winner = (
-            "too few to tell"
-            if pair.wins + pair.losses < fewest_differences(1) or needed > len(seen.blocks)
-            else winner
-        )
-        chance = mean(vargha_delaney(row[pair.first], row[pair.second]) for row in seen.instances)
+        if pair.wins + pair.losses < least or needed > len(seen.blocks):
+            winner = "too few to tell"
+        chance = mean(significance.vargha_delaney(row[pair.first], row[pair.second]) for row in seen.instances)
         counts = pair.wins, pair.ties, pair.losses
         rows.append([*names, *counts, f"{pair.p:.3g}", f"{pair.holm:.3g}", winner, pair.rank_biserial, chance])
-    columns = [
-        "first",
-        "second",
-        "wins",
-        "ties",
-        "losses",
-        "p",
-        "Holm p",
-        f"better at {LEVEL}",
-        "rank-biserial r",
-        "A12",
-    ]
+    columns = ["first", "second", "wins", "ties", "losses", "p", "Holm p", f"better at {LEVEL}"]
+    columns += ["rank-biserial r", "A12"]
     note = (
         f"Each test compares two algorithms' {measure}. It is two-sided, and leaves out ties. A failed or infeasible "
         "run is worse than any other. The first is ahead if r is above 0; A12 is the chance that its run wins."
@@ -176,7 +150,7 @@ def _pair_table(seen: Observations, over: str, measure: str) -> Table:
     if needed > len(seen.blocks):
         note += f" There are too few {seen.unit} for any of these tests ever to be significant; they need {needed}."
     elif any(row[7] == "too few to tell" for row in rows):
-        note += f" A pair that differs on fewer than {fewest_differences(1)} {seen.unit} can never be significant."
+        note += f" A pair that differs on fewer than {least} {seen.unit} can never be significant."
     return Table(f"Wilcoxon signed-rank tests {over}", columns, rows, 2, digits=2, note=note)
 
 
@@ -185,10 +159,6 @@ def _caveat(entries: list[Entry]) -> str:
     parts = sorted({part for entry in entries for part in entry.uncharged})
     causes = "; ".join(f"{part} {UNCHARGED[part]}" for part in parts)
     return causes and f"Only a budget of seconds compares these runs fairly: {causes}."
-
-
-def _begun(cell: Cell) -> bool:
-    return any(outcome.status != "missing" for outcome in cell.outcomes)
 
 
 def _grouped(entries: Iterable[Entry], key: Any) -> dict[Any, list[Entry]]:
@@ -206,6 +176,5 @@ def _parameter(entry: Entry, name: str) -> str:
 
 def _rival(entry: Entry, by: tuple[str, ...]) -> str:
     """An algorithm's label without the parameters that the row already gives."""
-    return labelled(
-        entry.variant.entry, {key: value for key, value in entry.variant.parameters.items() if key not in by}
-    )
+    others = {key: value for key, value in entry.variant.parameters.items() if key not in by}
+    return labelled(entry.variant.entry, others)

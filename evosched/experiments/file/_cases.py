@@ -1,29 +1,24 @@
-"""From the entries of `instances` to instances: globs, examples and generators, their grids, and their known values."""
+"""From the entries of `instances` to instances: globs, examples and generators, and their grids."""
 
-import csv
 import glob
-import io
 import json
-import math
 import re
 import zlib
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from evosched.experiments.file._config import Reference, seed_list
+from evosched.experiments.file._config import seed_list, under
 from evosched.experiments.file._grid import grid_points, labelled, parameter_takes_list, shown
 from evosched.experiments.file._study import Case
-from evosched.formats import examples, read_text
+from evosched.formats import examples
 from evosched.formats.generators import generator_for
 from evosched.model import Amount, InputError, Instance, Record, problem_kind, quote, unknown
 from evosched.solving import read
 
 _MOST_INSTANCES = 100_000
-_BLANKS = ("", "-", "na", "n/a", "nan", "none", "null")
 
 
 class FileEntry(Record):
@@ -41,11 +36,19 @@ class FileEntry(Record):
 
 
 class Loaded(NamedTuple):
+    """One instance of an entry."""
+
     instance: Instance
-    labels: tuple[str, str]  # a short one, and one that tells it from its namesakes
+    label: str
+    long_label: str  # which tells it from its namesakes
     parameters: dict[str, Any]
     read_options: dict[str, Any]
     entry: dict[str, Any]  # that gives just this instance
+
+    def case(self) -> Case:
+        problem, digest = self.instance.problem, self.instance.digest()
+        details = {"parameters": self.parameters | {"problem": problem}, "read_options": self.read_options}
+        return Case(label=self.label, problem=problem, digest=digest, **details)
 
 
 def load_entry(entry: Any, folder: Path) -> Iterator[Loaded]:
@@ -59,23 +62,6 @@ def load_entry(entry: Any, folder: Path) -> Iterator[Loaded]:
         if key not in FileEntry.model_fields:
             raise InputError(unknown("key", key, [*FileEntry.model_fields, "generate"]), (key,))
     return _from_files(entry, folder)
-
-
-def as_case(loaded: Loaded) -> Case:
-    instance = loaded.instance
-    return Case(
-        label=loaded.labels[0],
-        problem=instance.problem,
-        digest=instance.digest(),
-        parameters=loaded.parameters | {"problem": instance.problem},
-        read_options=loaded.read_options,
-    )
-
-
-def told_apart(cases: dict[str, Case]) -> list[Case]:
-    """The cases, which come by their long labels; namesakes take those."""
-    counts = Counter(case.label for case in cases.values())
-    return [case if counts[case.label] == 1 else case.replace(label=long) for long, case in cases.items()]
 
 
 def pack(instance: Instance) -> bytes:
@@ -103,12 +89,9 @@ def _from_files(entry: dict[str, Any], folder: Path) -> Iterator[Loaded]:
             labels = labelled(path.stem, telling), labelled(_relative(path, folder), given)
             replayable = options | ({"deadline": vars(instance)["deadline"]} if "deadline" in options else {})
             parameters = {"file": path.stem, "folder": path.parent.name} | given | capacities
-            name = (
-                pattern
-                if path.stem == pattern.removesuffix(".yaml") and not (folder / pattern).is_file()
-                else str(path.resolve())
-            )
-            yield Loaded(instance, labels, parameters, replayable, {"file": name} | options)
+            bundled = path.stem == pattern.removesuffix(".yaml") and not (folder / pattern).is_file()
+            alone = {"file": pattern if bundled else str(path.resolve())} | options
+            yield Loaded(instance, *labels, parameters, replayable, alone)
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -135,10 +118,8 @@ def _in_counting_order(name: str) -> list[str]:
 def _generated(entry: dict[str, Any]) -> Iterator[Loaded]:
     parameters = {key.replace("-", "_"): value for key, value in entry.items()}
     problem = parameters.pop("generate")
-    try:
+    with under("generate"):
         generator = generator_for(problem)
-    except InputError as error:
-        raise InputError(error.cause, ("generate",)) from None
     if "seed" in parameters and "seeds" in parameters:
         raise InputError("give 'seed' or 'seeds', not both", ("seeds",))
     try:
@@ -155,60 +136,4 @@ def _generated(entry: dict[str, Any]) -> Iterator[Loaded]:
             given = {key: every[key] for key in sorted(made.model_fields_set, key=list(every).index) if key != "seed"}
             last = {"seed": made.seed}
             labels = labelled(problem, point.chosen | last), labelled(problem, given | last)
-            yield Loaded(made.build(), labels, every, {}, {"generate": problem} | point.settings | last)
-
-
-def reference_values(reference: Reference | None, folders: tuple[Path, ...]) -> dict[str, float]:
-    """`folders` are searched for the file in turn."""
-    if reference is None or reference.file is None:
-        return dict(reference.values) if reference else {}
-    paths = [folder / reference.file for folder in folders]
-    path = next((path for path in paths if path.is_file()), paths[0])
-    try:
-        return read_reference(path, reference.column) | dict(reference.values)
-    except InputError as error:
-        raise InputError(str(error.within(str(path))), ("reference",)) from None
-
-
-def read_reference(path: Path, column: str | None = None) -> dict[str, float]:
-    (_, header), *rows = _rows(read_text(path))
-    titles = ["_".join(title.casefold().split()) for title in header]
-    wanted = "_".join((column or "best_known").casefold().split())
-    if wanted not in titles and (column or len(titles) > 2):
-        raise InputError(f"{unknown('column', wanted, header[1:])} (the key 'column' names it)")
-    position = titles.index(wanted) if wanted in titles else 1
-    names = titles.index("instance") if "instance" in titles else 0
-    values: dict[str, float] = {}
-    for line, row in rows:
-        if any(row[len(header) :]):
-            raise InputError("has more cells than the header", place=f"line {line}")
-        name, text = ((row[at] if at < len(row) else "") for at in (names, position))
-        if text.casefold() not in _BLANKS and row != header:
-            value = _number(text, line)
-            if values.setdefault(name, value) != value:
-                raise InputError(f"{quote(name)} has two values", place=f"line {line}")
-    return values
-
-
-def _rows(text: str) -> list[tuple[int, list[str]]]:
-    """Numbered rows of two cells or more. A title or a comment has only one."""
-    delimiter = max(";\t|,", key=lambda mark: sum(mark in line for line in text.split("\n", 50)[:50]))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"is not valid CSV: {error}", place=f"line {reader.line_num}") from None
-    rows = [(line, row) for line, row in rows if sum(map(bool, row)) > 1 and not row[0].startswith("#")]
-    if not rows:
-        raise InputError("needs a header, a column of instance names and one of values")
-    margin = min(next(place for place, cell in enumerate(row) if cell) for _, row in rows)
-    return [(line, row[margin:]) for line, row in rows]
-
-
-def _number(text: str, line: int) -> float:
-    try:
-        if math.isfinite(float(text)):
-            return float(text)
-    except ValueError:
-        pass
-    raise InputError(f"{quote(text)} is not a plain number such as 1234.5", place=f"line {line}")
+            yield Loaded(made.build(), *labels, every, {}, {"generate": problem} | point.settings | last)

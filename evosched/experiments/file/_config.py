@@ -1,17 +1,20 @@
-"""The keys of an experiment file, and its quick size."""
+"""The keys of an experiment file, its quick size, and how a fault in it is placed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from evosched.experiments._statistics import STATISTICS
-from evosched.formats import Document
+from evosched.formats import Document, naming
 from evosched.formats.native import read_yaml
 from evosched.model import Ids, InputError, KeyPath, Record, quote, unknown
 
 MAX_RUNS = 1_000_000
+Location = str | PathLike[str]
 
 
 def seed_list(value: Any) -> tuple[int, ...]:
@@ -64,6 +67,10 @@ class Reference(Record):
     file: Annotated[str | None, Field(description="A CSV file whose first column names the instances.")] = None
     column: Annotated[str | None, Field(description="Its column. Unset: best_known, or else the second.")] = None
     values: Annotated[Mapping[str, float], Field(description="Values given here, which come first.")] = {}
+
+    def model_post_init(self, context: Any) -> None:
+        if self.column is not None and self.file is None:
+            raise InputError("a column needs a 'file' to read it from", ("column",))
 
 
 class Range(Record):
@@ -119,21 +126,47 @@ class Config(_Settings):
     quick: Annotated[_Settings | None, Field(description="What `--quick` changes.")] = None
 
 
-def read_config(path: Path, quick: bool) -> tuple[Config, Document]:
-    document = read_yaml(path, typed=True)
-    with document.locating():
-        if not isinstance(document.data, dict):
-            raise InputError("must be a mapping with keys such as 'instances' and 'algorithms'")
-        config = Config.parse(document.data)
-        if quick and config.quick is None:
-            raise InputError("has no 'quick' block for --quick to apply")
-    document = _at_quick_size(document) if quick else document
-    with document.locating():
-        config = Config.parse(document.data)
-        for key in ("instances", "algorithms"):
-            if not getattr(config, key):
-                raise InputError(f"{key} is missing", (key,))
-    return config, document
+class ConfigFile:
+    """A YAML file of settings, as the command line names it. `data` is the folder of its instances."""
+
+    def __init__(self, path: Location, data: Location | None = None, quick: bool = False) -> None:
+        self.path, self.quick = Path(path), quick
+        self.folder = self.path.parent.resolve()  # of the user's modules
+        self.data = self.path.parent if data is None else Path(data)
+        if data is not None and not self.data.is_dir():
+            raise InputError("no such folder", place=str(data))
+
+    def out(self, given: Location | None) -> Path:
+        """The folder for the results."""
+        return Path("out", self.path.stem + "-quick" * self.quick) if given is None else Path(given)
+
+    @contextmanager
+    def opened(self, keys: Any = Config, required: tuple[str, ...] = ("instances", "algorithms")) -> Iterator[Any]:
+        """The file as a record of these `keys`. An error within the block gets the file's name and its key's line."""
+        with naming(self.path):
+            document = read_yaml(self.path, typed=True)
+            with document.locating():
+                if not isinstance(document.data, dict):
+                    raise InputError(f"must be a mapping with keys such as {' and '.join(map(quote, required))}")
+                if keys.parse(document.data).quick is None and self.quick:
+                    raise InputError("has no 'quick' block for --quick to apply")
+            document = _at_quick_size(document) if self.quick else document
+            with document.locating():
+                config = keys.parse(document.data)
+                for key in required:
+                    if not getattr(config, key):
+                        raise InputError(f"{key} is missing", (key,))
+                yield config
+
+
+@contextmanager
+def under(*path: str | int) -> Iterator[None]:
+    """Put this path in front of that of any `InputError`. One about an algorithm names it."""
+    try:
+        yield
+    except InputError as error:
+        owner = f"algorithm {quote(path[1])}: " if path[0] == "algorithms" else ""
+        raise InputError(owner + str(error), (*path, *error.path)) from None
 
 
 def _at_quick_size(document: Document) -> Document:
@@ -144,25 +177,21 @@ def _at_quick_size(document: Document) -> Document:
         replaced.remove(("algorithms",))
         algorithms = dict(_by_name(document.data.get("algorithms") or {}))
         for name, change in changes["algorithms"].items():
+            place = document.place(("quick", "algorithms", name))
             if name not in algorithms:
-                place = document.place(("quick", "algorithms", name))
                 raise InputError(f"quick: {unknown('algorithm', name, algorithms)}", place=place)
-            if isinstance(change, dict):
-                algorithms[name] = algorithm_settings(name, algorithms[name]) | change
-                replaced += [("algorithms", name, key) for key in change]
-            else:
-                raise InputError(
-                    "quick: give the settings to change", place=document.place(("quick", "algorithms", name))
-                )
+            if not isinstance(change, dict):
+                raise InputError("quick: give the settings to change", place=place)
+            algorithms[name] = algorithm_settings(name, algorithms[name]) | change
+            replaced += [("algorithms", name, key) for key in change]
         changes["algorithms"] = algorithms
 
     def is_replaced(path: KeyPath) -> bool:
         return any(path[: len(prefix)] == prefix for prefix in replaced)
 
     places = {path: place for path, place in document.places.items() if not is_replaced(path)}
-    places |= {
-        path[1:]: place for path, place in document.places.items() if path[:1] == ("quick",) and is_replaced(path[1:])
-    }
+    quick = {path[1:]: place for path, place in document.places.items() if path[:1] == ("quick",)}
+    places |= {path: place for path, place in quick.items() if is_replaced(path)}
     places |= {prefix: document.place(("quick", *prefix)) for prefix in replaced}
     return Document(document.data | changes, places)
 

@@ -9,6 +9,7 @@ from types import UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from evosched.model import InputError, KeyPath
+from evosched.solving import entry_at
 
 _MOST_POINTS = 20_000
 
@@ -44,12 +45,6 @@ def shown(value: Any) -> Any:
     if isinstance(value, bool) or value is None:
         return {True: "true", False: "false", None: "unset"}[value]
     return re.sub(r"^[\w.]+\.(?=\w+:)", "", value) if isinstance(value, str) else value  # deap.tools:X as tools:X
-
-
-def at(tree: Any, path: KeyPath) -> Any:
-    for step in path:
-        tree = tree[step]
-    return tree
 
 
 def parameter_takes_list(owner: Any, name: object) -> bool:
@@ -112,14 +107,14 @@ def chosen_at(settings: dict[str, Any], paths: tuple[KeyPath, ...]) -> dict[str,
     for path in dict.fromkeys(paths):
         if not any(path[: len(outer)] == outer != path for outer in paths):
             name = _name(settings, path)
-            chosen[".".join(map(str, path)) if name in chosen else name] = shown(at(settings, path))
+            chosen[".".join(map(str, path)) if name in chosen else name] = shown(entry_at(settings, path))
     return chosen
 
 
 def _name(settings: dict[str, Any], path: KeyPath) -> str:
     """`population`, `mutation`, `jump.count`, `schedules`, `capacities.crew`."""
     keys = [str(step) for step in path if isinstance(step, str)]
-    owner = at(settings, path[:-1])
+    owner = entry_at(settings, path[:-1])
     if len(keys) > 1 and keys[-1] == "use":
         keys.pop()
     elif len(keys) > 1 and isinstance(owner, dict) and "use" in owner:

@@ -1,9 +1,9 @@
 """From an experiment file to checked runs, with each algorithm's grid, budget and settings. No search starts."""
 
 import hashlib
-import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -13,15 +13,17 @@ from evosched._plugins import CHOOSING
 from evosched.algorithms import Algorithm, algorithm_class, algorithm_for
 from evosched.encodings import encodings_of
 from evosched.experiments._statistics import STATISTICS
-from evosched.experiments.file._cases import Loaded, as_case, load_entry, pack, reference_values, told_apart
+from evosched.experiments.file._cases import Loaded, load_entry, pack
 from evosched.experiments.file._code import Module, activate, modules_behind, register_named
-from evosched.experiments.file._config import MAX_RUNS, Config, algorithm_settings, read_config
-from evosched.experiments.file._grid import Point, at, grid_points, labelled, parameter_takes_list
+from evosched.experiments.file._config import MAX_RUNS, Config, ConfigFile, Location, algorithm_settings, under
+from evosched.experiments.file._grid import Point, grid_points, labelled, parameter_takes_list
+from evosched.experiments.file._reference import with_reference
 from evosched.experiments.file._study import Case, Run, Study, Variant, fingerprint
 from evosched.formats import naming, read_text
 from evosched.model import ADDED, InputError, Instance, KeyPath, Record, problem_kind, quote, unknown
 from evosched.operators import ROLES, External, Operator, operator_named
 from evosched.problems import Budget, encoding_class, resolve_constraints, resolve_objectives
+from evosched.solving import entry_at
 
 
 class VariantSource(NamedTuple):
@@ -42,103 +44,83 @@ class Job(NamedTuple):
     modules: dict[str, Module]
 
 
-class Plan(NamedTuple):
-    study: Study
-    instances: dict[str, bytes]  # packed, by digest
-    written: dict[str, VariantSource]  # by a variant's fingerprint
-    modules: dict[str, Module]
-    entries: dict[str, Any]  # by digest: an entry of `instances` that gives just that one, from any folder
+def plan(path: Location, data: Location | None = None, quick: bool = False, thorough: bool = False) -> "Plan":
+    """Read and check a file for `evosched run`."""
+    file = ConfigFile(path, data, quick)
+    with file.opened() as config:
+        if config.tune:
+            raise InputError("this file is for `evosched tune`, which writes one for `evosched run`", ("tune",))
+        return Plan(config, file, thorough)
+
+
+class Plan:
+    """An experiment's `study`, with the instances and the user's modules that its runs need.
+
+    `thorough` fits every algorithm to every instance, not only to each entry's first, and tries the user's code.
+    `most` limits the instances that are taken of each entry.
+    """
+
+    def __init__(self, config: Config, file: ConfigFile, thorough: bool = False, most: int | None = None) -> None:
+        self._config, self.file, self._thorough = config, file, thorough
+        self._variants: dict[str, list[Variant]] = {}  # by problem
+        self.written: dict[str, VariantSource] = {}  # by a variant's fingerprint
+        self.instances: dict[str, bytes] = {}  # packed, by digest
+        self.entries: dict[str, Any] = {}  # by digest: an entry of `instances` that gives just that one, anywhere
+        activate({})
+        named = [dict(config.algorithms), config.objectives, config.constraints, config.problems]
+        self.modules = modules_behind(named, file.folder)
+        activate(self.modules)
+        with under("problems"):
+            register_named(config.problems)
+        cases = with_reference(self._cases(most), config.reference, (file.data, file.path.parent))
+        self.study = Study(
+            name=config.name or file.path.stem,
+            description=config.description,
+            quick=file.quick,
+            config=str(file.path.resolve()),
+            config_text=read_text(file.path),
+            seeds=config.seeds,
+            tables=config.tables,
+            variants=tuple(variant for variants in self._variants.values() for variant in variants),
+            cases=tuple(cases),
+        )
+        _check_tables(self.study)
 
     def job(self, run: Run) -> Job:
         return Job(run, self.instances[run.case.digest], self.written[run.variant.fingerprint], self.modules)
 
-
-def plan(path: Path, data: Path | None = None, quick: bool = False, thorough: bool = False) -> Plan:
-    """`thorough` fits every algorithm to every instance, not to each entry's first, and tries the user's code."""
-    with opened(path, data, quick) as config:
-        if config.tune:
-            raise InputError("this file is for `evosched tune`, which writes one for `evosched run`", ("tune",))
-        return plan_config(config, path, data, quick, thorough)
-
-
-@contextmanager
-def opened(path: Path, data: Path | None, quick: bool) -> Iterator[Config]:
-    """An experiment file's keys. An error within the block gets the file's name and the line of its key."""
-    if data is not None and not data.is_dir():
-        raise InputError("no such folder", place=str(data))
-    with naming(path):
-        config, document = read_config(path, quick)
-        with document.locating():
-            yield config
-
-
-def plan_config(
-    config: Config, path: Path, data: Path | None, quick: bool, thorough: bool = False, most: int | None = None
-) -> Plan:
-    """The plan of a config that was read from `path`, with at `most` so many instances of each entry."""
-    planner = _Planner(config, path.parent, thorough)
-    cases = planner.cases(data or path.parent, most)
-    study = Study(
-        name=config.name or path.stem,
-        description=config.description,
-        quick=quick,
-        config=str(path.resolve()),
-        config_text=read_text(path),
-        seeds=config.seeds,
-        tables=config.tables,
-        variants=tuple(variant for variants in planner.variants.values() for variant in variants),
-        cases=tuple(_with_reference(cases, config, (data or path.parent, path.parent))),
-    )
-    _check_tables(study)
-    return Plan(study, planner.instances, planner.written, planner.modules, planner.entries)
-
-
-class _Planner:
-    def __init__(self, config: Config, folder: Path, thorough: bool) -> None:
-        self._config, self._folder, self._thorough = config, folder.resolve(), thorough
-        self.variants: dict[str, list[Variant]] = {}
-        self.written: dict[str, VariantSource] = {}
-        self.instances: dict[str, bytes] = {}
-        self.entries: dict[str, Any] = {}
-        activate({})
-        named = [dict(config.algorithms), config.objectives, config.constraints, config.problems]
-        self.modules = modules_behind(named, self._folder)
-        activate(self.modules)
-        with under("problems"):
-            register_named(config.problems)
-
-    def cases(self, data: Path, most: int | None) -> list[Case]:
-        cases: dict[str, Case] = {}
+    def _cases(self, most: int | None) -> list[Case]:
+        cases: dict[str, Case] = {}  # by the long labels, which namesakes then take
         runs = 0
         for number, entry in enumerate(self._config.instances):
             fitted: set[str] = set()
-            for loaded in islice(_placed(number, entry, data), most):
-                if loaded.labels[1] in cases:  # two globs overlap
+            for loaded in islice(_placed(number, entry, self.file.data), most):
+                if loaded.long_label in cases:  # two globs overlap
                     continue
-                case = cases[loaded.labels[1]] = as_case(loaded)
+                case = cases[loaded.long_label] = loaded.case()
                 self.instances[case.digest], self.entries[case.digest] = pack(loaded.instance), loaded.entry
-                runs += len(self._variants(case.problem)) * len(self._config.seeds)
+                runs += len(self._variants_for(case.problem)) * len(self._config.seeds)
                 if runs > MAX_RUNS:
                     raise InputError(f"the experiment has more than the limit of {MAX_RUNS:,} runs")
                 if self._thorough or case.problem not in fitted:
                     self._fit(loaded.instance, case.label, first=case.problem not in fitted)
                     fitted.add(case.problem)
-        return told_apart(cases)
+        counts = Counter(case.label for case in cases.values())
+        return [case if counts[case.label] == 1 else case.replace(label=long) for long, case in cases.items()]
 
-    def _variants(self, problem: str) -> list[Variant]:
-        if problem not in self.variants:
-            found = list(variants_of(self._config, problem, self._folder))
-            self.written |= {variant.fingerprint: written for variant, written in found}
-            self.variants[problem] = [variant for variant, _ in found]
-            labels: set[str] = set()
-            for variant, _ in found:
-                if variant.label in labels:
+    def _variants_for(self, problem: str) -> list[Variant]:
+        if problem not in self._variants:
+            found: dict[str, Variant] = {}
+            for variant, written in variants_of(self._config, problem, self.file.folder):
+                if variant.label in found:
                     raise InputError(f"two algorithms are called {quote(variant.label)}", ("algorithms", variant.entry))
-                labels.add(variant.label)
-        return self.variants[problem]
+                found[variant.label], self.written[variant.fingerprint] = variant, written
+            self._variants[problem] = list(found.values())
+        return self._variants[problem]
 
     def _fit(self, instance: Instance, label: str, first: bool) -> None:
-        for variant in self.variants[instance.problem]:
+        """Refuse, before any run, an algorithm that cannot take this instance."""
+        for variant in self._variants[instance.problem]:
             written = self.written[variant.fingerprint]
             with under("algorithms", variant.entry), naming("" if first else label):
                 algorithm = algorithm_for(instance.problem, written.algorithm)
@@ -149,21 +131,9 @@ class _Planner:
 
 
 def _placed(number: int, entry: object, data: Path) -> Iterator[Loaded]:
+    """An entry's instances. A fault in reading one is placed at the entry, and a fault of the caller is not."""
     with under("instances", number):
         yield from load_entry(entry, data)
-
-
-def _with_reference(cases: list[Case], config: Config, folders: tuple[Path, ...]) -> list[Case]:
-    values = reference_values(config.reference, folders)
-    cases = [case.replace(reference=values.get(case.label, values.get(_plain_file(case)))) for case in cases]
-    if config.reference and (missing := [case.label for case in cases if case.reference is None]):
-        warnings.warn(f"the reference has no value for {len(missing)} instances, such as {missing[0]}", stacklevel=2)
-    return cases
-
-
-def _plain_file(case: Case) -> str:
-    """A file's known value does not hold once its deadline or capacities are changed."""
-    return "" if set(case.read_options) - {"problem"} else str(case.parameters.get("file", ""))
 
 
 def _check_tables(study: Study) -> None:
@@ -197,16 +167,6 @@ def variants_of(config: Config, problem: str, folder: Path) -> Iterator[tuple[Va
             settings.setdefault("budget", dict(config.budget))
             for point in grid_points(settings, partial(_takes_list, problem)):
                 yield _variant(name, point, problem, config, objectives, folder)
-
-
-@contextmanager
-def under(*path: str | int) -> Iterator[None]:
-    """Errors as seen from the top of the experiment file. One about an algorithm names it."""
-    try:
-        yield
-    except InputError as error:
-        owner = f"algorithm {quote(path[1])}: " if path[0] == "algorithms" else ""
-        raise InputError(owner + str(error), (*path, *error.path)) from None
 
 
 def described(value: Any, strict: bool = True) -> Any:
@@ -263,13 +223,13 @@ def _variant(
 
 
 def _takes_list(problem: str, settings: dict[str, Any], path: KeyPath) -> bool:
-    key, owner = path[-1], at(settings, path[:-1])
+    """Whether a list at this path of an algorithm's settings is one value, and not a grid."""
+    key, owner = path[-1], entry_at(settings, path[:-1])
     if key == "use" or path[0] == "budget":
         return False
     if len(path) == 1 and key != "heuristics":  # that option may stand beside the other keys
-        return (key in ROLES and key not in CHOOSING) or parameter_takes_list(
-            algorithm_class(problem, settings["use"]), key
-        )
+        is_role = key in ROLES and key not in CHOOSING
+        return is_role or parameter_takes_list(algorithm_class(problem, settings["use"]), key)
     if path[0] in ("options", "heuristics"):
         named = [encoding_class(problem, settings["encoding"])] if isinstance(settings.get("encoding"), str) else []
         return any(parameter_takes_list(one.Options, key) for one in named or encodings_of(problem).values())

@@ -24,17 +24,14 @@ def experiment_schema() -> Schema:
     seeds = _any({"type": "integer", "minimum": 1}, _list({"type": "integer", "minimum": 0}))
     text: Schema = {"type": "string"}
     table = {"by": _some(text), "algorithms": _some(text), "show": _some({"enum": list(STATISTICS)})}
-    algorithms = {
-        "type": "object",
-        "additionalProperties": _any(_NULL, _varied(_ref("algorithm-name")), _ref("algorithm")),
-    }
+    entry = _any(_NULL, _varied(_ref("algorithm-name")), _ref("algorithm"))
     shared = {
         "instances": _some(_any(text, _object(_varied_fields(FileEntry), ["file"]), *_generators(seeds))),
         "objectives": _some(_any({"enum": _unique([*goals, *installed("objective")])}, _CODE)),
         "constraints": _some(_outside("constraint")),
         "seeds": seeds,
         "budget": _ref("budget"),
-        "algorithms": _any(algorithms, _some(_ref("algorithm-name"))),
+        "algorithms": _any({"type": "object", "additionalProperties": entry}, _some(_ref("algorithm-name"))),
         "reference": _any(_NULL, text, _object(_fields(Reference))),
         "tables": _list(_object(_fields(TableSpec) | _described(TableSpec, table))),
     }

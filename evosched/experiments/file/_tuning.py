@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +9,14 @@ import yaml
 
 from evosched._files import keeping_old, write_atomically
 from evosched.experiments.file._code import activate, modules_behind
-from evosched.experiments.file._config import Config, Range, Tuning, algorithm_settings
-from evosched.experiments.file._grid import Point, at, chosen_at, nodes, replaced
-from evosched.experiments.file._plan import Plan, plan_config, under, variants_of
+from evosched.experiments.file._config import Config, ConfigFile, Range, Tuning, algorithm_settings, under
+from evosched.experiments.file._grid import Point, chosen_at, nodes, replaced
+from evosched.experiments.file._plan import Plan, variants_of
 from evosched.experiments.file._study import Variant
 from evosched.model import InputError, KeyPath, quote
+from evosched.solving import entry_at
+
+_COPIED_KEYS = {"description", "objectives", "constraints", "problems", "seeds", "tables"}  # into `tuned.yaml`
 
 # Given a parameter's name and its range or its number of choices, returns a value or the number of a choice.
 Picker = Callable[[str, Range | int], Any]
@@ -23,8 +25,8 @@ Picker = Callable[[str, Range | int], Any]
 class TuningPlan:
     """A checked tuning file: the algorithm that is tuned, and the instances to tune on and to test on."""
 
-    def __init__(self, config: Config, path: Path, data: Path | None, quick: bool) -> None:
-        self.path, self.tuning = path, config.tune or Tuning()
+    def __init__(self, config: Config, file: ConfigFile) -> None:
+        self.file, self.tuning = file, config.tune or Tuning()
         entries = {name: algorithm_settings(name, entry) for name, entry in config.algorithms.items()}
         tuned = [name for name, settings in entries.items() if _first_open(settings)]
         if len(tuned) != 1:
@@ -33,31 +35,30 @@ class TuningPlan:
         self.name, self.space, self.config = tuned[0], entries[tuned[0]], config.replace(tune=None)
         with under("algorithms", self.name):
             corners, self.usual = list(_extremes(self.space)), _untuned(self.space)
-        planner = partial(plan_config, path=path, data=data, quick=quick)
         one = self.config.replace(instances=config.instances[:1], tables=(), reference=None)
         for settings in corners:
-            variants = planner(one.replace(algorithms={self.name: settings}), most=1).study.variants
+            variants = Plan(one.replace(algorithms={self.name: settings}), file, most=1).study.variants
             if len(variants) > 1:
                 raise InputError("a tuned algorithm takes no grid; write {choice: [a, b]}", ("algorithms", self.name))
         try:
-            planner(one.replace(algorithms={self.name: self.usual}), most=1)
+            Plan(one.replace(algorithms={self.name: self.usual}), file, most=1)
         except InputError:  # a setting has no usual value
             self.usual = corners[0]
-        untuned_config = self.config.replace(algorithms=entries | {self.name: self.usual})
-        self.plan = self._test_plan = planner(untuned_config.replace(tables=() if self.tuning.test else config.tables))
+        untuned = self.config.replace(algorithms=entries | {self.name: self.usual})
+        self.plan = self._test_plan = Plan(untuned.replace(tables=() if self.tuning.test else config.tables), file)
         self.training, self.test = list(self.plan.study.cases), self.plan.study.cases[2::3]
         if self.tuning.test:
-            self._plan_test(partial(planner, untuned_config.replace(instances=self.tuning.test)))
+            self._plan_test(untuned.replace(instances=self.tuning.test))
         elif not self.test:
             raise InputError("give three instances or more, or others to report on under tune.test", ("instances",))
         else:
             self.training = [case for case in self.training if case.digest not in {one.digest for one in self.test}]
-        self.plan = self.plan._replace(modules=self.plan.modules | modules_behind(self.space, path.parent.resolve()))
+        self.plan.modules = self.plan.modules | modules_behind(self.space, file.folder)
         activate(self.plan.modules)
 
-    def _plan_test(self, planner: Callable[[], Plan]) -> None:
+    def _plan_test(self, config: Config) -> None:
         try:
-            self._test_plan = planner()
+            self._test_plan = Plan(config, self.file)
         except InputError as error:
             own = ("tune", "test", *error.path[1:]) if error.path[:1] == ("instances",) else error.path
             raise InputError(error.cause, own) from None
@@ -67,7 +68,7 @@ class TuningPlan:
 
     def variant(self, settings: dict[str, Any], problem: str) -> Variant:
         config = self.config.replace(algorithms={self.name: settings})
-        ((variant, written),) = variants_of(config, problem, self.path.parent.resolve())
+        ((variant, written),) = variants_of(config, problem, self.file.folder)
         self.plan.written[variant.fingerprint] = written
         return variant
 
@@ -75,19 +76,16 @@ class TuningPlan:
         """Write the experiment that tests these settings, with the user's modules beside it."""
         config = self.config
         keys = {
-            "name": f"{config.name or self.path.stem}, on instances that were not tuned on",
+            "name": f"{config.name or self.file.path.stem}, on instances that were not tuned on",
             "algorithms": {**config.algorithms, self.name: settings, f"{self.name} untuned": self.usual},
             "budget": dict(config.budget),
-            **config.model_dump(
-                mode="json", include={"objectives", "constraints", "problems", "seeds", "tables"}, exclude_defaults=True
-            ),
+            **config.model_dump(mode="json", include=_COPIED_KEYS, exclude_defaults=True),
             "instances": [self._test_plan.entries[case.digest] for case in self.test],
         }
         if values := {case.label: case.reference for case in self.test if case.reference is not None}:
             keys["reference"] = {"values": values}
-        text = yaml.safe_dump(
-            json.loads(json.dumps(keys)), sort_keys=False, allow_unicode=True, default_flow_style=None
-        )
+        plain = json.loads(json.dumps(keys))
+        text = yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None)
         files = {folder / "tuned.yaml": text.encode()}
         for name, module in self.plan.modules.items():
             if module.travels:
@@ -101,7 +99,7 @@ class TuningPlan:
 def _first_open(settings: Any) -> KeyPath | None:
     """The path of the first range or choice. `use` comes before the settings beside it."""
     found = (path for path, value in nodes(settings, ()) if isinstance(value, dict) and "use" not in value)
-    return next((path for path in found if at(settings, path).keys() & {"range", "choice"}), None)
+    return next((path for path in found if entry_at(settings, path).keys() & {"range", "choice"}), None)
 
 
 def settle(settings: dict[str, Any], pick: Picker) -> Point:
@@ -109,11 +107,11 @@ def settle(settings: dict[str, Any], pick: Picker) -> Point:
     paths: list[KeyPath] = []
     names: dict[KeyPath, str] = {}  # of the choices made so far, each with its answer
     while path := _first_open(settings):
-        space = _space(at(settings, path), path)
+        space = _space(entry_at(settings, path), path)
         outer = "".join(name for other, name in names.items() if path[: len(other)] == other)
         value = pick(name := outer + "/".join(map(str, path)), space)
         if isinstance(space, int):
-            names[path], value = f"{name}={value} ", at(settings, path)["choice"][value]
+            names[path], value = f"{name}={value} ", entry_at(settings, path)["choice"][value]
         settings = replaced(settings, path, value)
         paths.append(path)
     return Point(settings, chosen_at(settings, tuple(paths)))
@@ -123,10 +121,8 @@ def _space(given: dict[str, Any], path: KeyPath) -> Range | int:
     if path[0] == "budget":
         raise InputError("a budget cannot be tuned, since more is always better", path)
     if "range" in given:
-        try:
+        with under(*path):
             return Range.parse(given)
-        except InputError as error:
-            raise error.under(*path) from None
     if len(given) > 1 or not isinstance(given["choice"], list) or len(given["choice"]) < 2:
         raise InputError("'choice' stands alone and takes a list of two or more, as in {choice: [a, b]}", path)
     return len(given["choice"])
@@ -150,7 +146,7 @@ def _extremes(settings: dict[str, Any]) -> Iterator[dict[str, Any]]:
 def _untuned(settings: dict[str, Any]) -> dict[str, Any]:
     """The settings without their ranges and choices, so that the usual values hold. Where none is, the first does."""
     while path := _first_open(settings):
-        owner, given = at(settings, path[:-1]), at(settings, path)
+        owner, given = entry_at(settings, path[:-1]), entry_at(settings, path)
         if isinstance(owner, dict) and path[-1] != "use":
             settings = replaced(settings, path[:-1], {key: value for key, value in owner.items() if key != path[-1]})
         else:

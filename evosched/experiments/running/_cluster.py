@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from queue import Empty, SimpleQueue
 from threading import Event, local
 from typing import Any
@@ -43,7 +44,7 @@ def run_on_cluster(jobs: Iterator[Job], client: Any, stop: Event) -> Generator[F
     waiting: dict[Any, Run] = {}
     while not stop.is_set():
         room = _JOBS_PER_THREAD * max(cluster.threads(), 1) - len(waiting)
-        for _, job in zip(range(room), jobs, strict=False):
+        for job in islice(jobs, max(room, 0)):
             future = client.submit(_Parcel(job), pure=False)
             waiting[future] = job.run
             future.add_done_callback(done.put)
@@ -66,16 +67,12 @@ class _Parcel:
     def __call__(self) -> Finished:
         if self._version != evosched.__version__:
             return failure(self._job.run, f"the worker has evosched {evosched.__version__}, not {self._version}")
-        return _perform_apart(self._job)
-
-
-def _perform_apart(job: Job) -> Finished:
-    """In a process of this thread's own: Dask's threads draw from the global `random`, as DEAP does."""
-    if not hasattr(_THREAD, "worker"):
-        multiprocessing.current_process().daemon = False  # under a nanny it is one, which may have no child
-        _THREAD.worker = Worker()
-    _THREAD.worker.give(job)
-    return Finished(*_THREAD.worker.take())
+        # Each of Dask's threads gets a process of its own, since they draw from the global `random`, as DEAP does.
+        if not hasattr(_THREAD, "worker"):
+            multiprocessing.current_process().daemon = False  # under a nanny it is one, which may have no child
+            _THREAD.worker = Worker()
+        _THREAD.worker.give(self._job)
+        return _THREAD.worker.take()
 
 
 class _Cluster:

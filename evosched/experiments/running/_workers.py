@@ -1,4 +1,4 @@
-"""Runs in local processes. Each has its own pipe, so a death is laid to the one run that it held."""
+"""Runs in local processes. Each has its own pipe, so if it dies only the run that it held fails."""
 
 import gc
 import json
@@ -14,6 +14,7 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.metadata import version
+from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ class Finished(NamedTuple):
 
 
 def perform(job: Job) -> Finished:
-    """Needs a process to itself, because DEAP and many users' operators draw from the global generators."""
+    """Do one run. It needs a process to itself, because DEAP and many operators draw from the global generators."""
     run = job.run
     try:
         activate(job.modules)
@@ -106,14 +107,10 @@ def _as_run(written: VariantSource, problem: SchedulingProblem) -> dict[str, Any
     called = problem.tracker.called or {}
     operators = {role: described(list(called.get(role, {}).values()), strict=False) for role in ROLES}
     own_budget = algorithm_for(problem.kind.name, written.algorithm).own_budget(problem)
-    return (
-        ({"fronts": _fronts(problem)} if len(problem.objectives) > 1 else {})
-        | {
-            "encoding": {"use": problem.encoding.name} | described(problem.encoding.options, strict=False),
-            "operators": {role: list({repr(one): one for one in ran}.values()) for role, ran in operators.items()},
-        }
-        | ({"own_budget": own_budget.model_dump(exclude_none=True)} if own_budget else {})
-    )
+    details: dict[str, Any] = {"fronts": _fronts(problem)} if len(problem.objectives) > 1 else {}
+    details["encoding"] = {"use": problem.encoding.name} | described(problem.encoding.options, strict=False)
+    details["operators"] = {role: list({repr(one): one for one in ran}.values()) for role, ran in operators.items()}
+    return details | ({"own_budget": own_budget.model_dump(exclude_none=True)} if own_budget else {})
 
 
 def _fronts(problem: SchedulingProblem) -> list[tuple[int, list[list[float]]]]:
@@ -150,7 +147,7 @@ class Pool:
     def run(self, jobs: Iterator[Job], stop: threading.Event) -> Generator[Finished, None, None]:
         """Results as they come. Only `size` jobs exist at a time."""
         busy = []
-        for number, job in zip(range(self._size), jobs, strict=False):
+        for number, job in enumerate(islice(jobs, self._size)):
             if number == len(self._workers):
                 self._workers.append(Worker())
             busy.append(self._workers[number])
