@@ -9,7 +9,7 @@ from tests.support import ROOT
 # These load a framework, a solver or a plotting library, or serve one command, so their packages do not load them.
 LOADED_ON_DEMAND = {
     *("operators._deap", "operators._pymoo", "solving._catalogue", "solving._what_if"),
-    *("reports._finish", "reports._robust_sections", "reports._style", "reports.study._page"),
+    "reports.study._page",
 }
 
 

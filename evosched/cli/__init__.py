@@ -1,33 +1,45 @@
-"""The command line: arguments in, text out. Commands import the rest only when they run."""
+"""The command line: arguments in, text out.
+
+The commands reach the library through `evosched`, whose packages load on first use, so that `--help` is quick.
+"""
 
 import atexit
 import gc
-from importlib import import_module
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
 import evosched
-from evosched.cli._console import guarded
+from evosched.cli import _comparing, _console, _experiments, _instances, _plans, _solve
 
 __all__ = ["main"]
 
-_COMMANDS = (
-    "solve",
-    "run",
-    "tune",
-    "evolve",
-    "verify",
-    "explain",
-    "what-if",
-    "compare",
-    "simulate",
-    "generate",
-    "convert",
-    "list",
-    "report",
-    "schema",
-)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "solve": _solve.solve,
+    "run": _experiments.run,
+    "tune": _experiments.tune,
+    "evolve": _experiments.evolve,
+    "verify": _plans.verify,
+    "explain": _plans.explain,
+    "what-if": _comparing.what_if,
+    "compare": _comparing.compare,
+    "simulate": _plans.simulate,
+    "generate": _instances.generate,
+    "convert": _instances.convert,
+    "list": _instances.list_parts,
+    "report": _experiments.report,
+    "schema": _experiments.schema,
+}
+
+
+class _Command(typer.core.TyperCommand):
+    """Tells of a repeated option, of which typer would take the last in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        _console.tell_repeats(option.opts[0] for option in given if not option.multiple)
+        return super().parse_args(ctx, args)
 
 
 def _show_version(wanted: bool) -> None:
@@ -48,9 +60,9 @@ def _options(
 def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
-    for name in _COMMANDS:
-        module = import_module(f"{__name__}._{name.replace('-', '_')}")
-        app.command(name, **getattr(module, "SETTINGS", {}))(guarded(module.command))
+    for name, command in _COMMANDS.items():
+        settings = _instances.OWN_OPTIONS if name == "generate" else {}
+        app.command(name, cls=_Command, **settings)(_console.guarded(command))
     return app
 
 

@@ -1,4 +1,4 @@
-"""What the commands share: errors, warnings, Ctrl-C and the progress bar. All of it goes to standard error."""
+"""What the commands share: printing, errors, warnings, Ctrl-C and the progress bar."""
 
 import atexit
 import os
@@ -6,7 +6,8 @@ import signal
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
@@ -15,11 +16,26 @@ from typing import Any
 
 import typer
 
+import evosched
+
 NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
-def tell(message: object) -> None:
-    print(printable(str(message)), file=sys.stderr, flush=True)
+def show(*lines: str) -> None:
+    """Print a command's answer."""
+    for line in lines:
+        print(printable(line), flush=True)
+
+
+def tell(message: str) -> None:
+    """Print a note or an error, on standard error."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def tell_repeats(flags: Iterable[str]) -> None:
+    for flag, count in Counter(flags).items():
+        if count > 1:
+            tell(f"note: {flag} is given {count} times, and only the last counts")
 
 
 def printable(text: str) -> str:
@@ -27,17 +43,11 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
 
 
-def number(value: float) -> str:
-    return str(int(value)) if float(value).is_integer() else f"{value:.2f}" if abs(value) >= 100 else f"{value:.4f}"
-
-
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """Turn bad input into a line and exit status 2."""
 
     @wraps(command)
     def run(*arguments: Any, **options: Any) -> None:
-        from evosched.model import InputError
-
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
@@ -47,7 +57,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                 command(*arguments, **options)
         except BrokenPipeError:  # the reader, such as `head`, has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except (InputError, OSError) as error:
+        except (evosched.InputError, OSError) as error:
             named = isinstance(error, OSError) and error.filename
             tell(f"error: {error.filename}: {error.strerror}" if named else f"error: {error}")  # type: ignore[union-attr]
             raise typer.Exit(BAD_INPUT) from None
@@ -82,9 +92,8 @@ def announce_compiling() -> None:
 def compiling_on_two_cores() -> Iterator[None]:
     """If the block has to compile, let a second process compile the list operators meanwhile."""
     from evosched.core.compiler import on_compile
-    from evosched.solving import available_cores
 
-    unwatch = on_compile(lambda *_: _warm_up() if available_cores() > 1 else None)
+    unwatch = on_compile(lambda *_: _warm_up() if evosched.solving.available_cores() > 1 else None)
     try:
         yield
     finally:
@@ -143,7 +152,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float, float | None], None] |
         if time.monotonic() >= due:
             due = time.monotonic() + 0.2
             bar.start()
-            description = printable(title) + ("" if best is None else f"  best {number(best)}")
+            description = printable(title) + ("" if best is None else f"  best {evosched.reports.figure_text(best)}")
             bar.update(task, completed=share, description=description, refresh=True)
 
     def compiling(count: int, _: str) -> None:

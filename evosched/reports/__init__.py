@@ -1,29 +1,24 @@
-"""Plots, tables and pages."""
+"""Plots, tables and pages.
+
+A schedule first becomes a `View`: plain data of bars, tables and sentences. The terminal's text, the page, the pictures
+and the spreadsheets are all made from that.
+"""
 
 from typing import TYPE_CHECKING
 
 from evosched._lazy import lazy_exports
-from evosched.reports._comparison import Comparison, Key, Span, Version, spans_of
-from evosched.reports._dates import dated_table, last_day, wrong_dates
-from evosched.reports._folder import add_to_report, refuse_overwriting, write_csv
-from evosched.reports._front import front_table
-from evosched.reports._headline import PROVERS, caveats
-from evosched.reports._palette import counted, shortened
-from evosched.reports._plain import closest_view
-from evosched.reports._project import Layout, Reasons, brief_view, spare_levels
-from evosched.reports._timeline import Timeline, clock_text, number_text
-from evosched.reports._view import View, view_of
+from evosched.reports._comparison import Comparison, Span, Version, spans_of
+from evosched.reports._dates import Key, with_dates, wrong_dates
+from evosched.reports._folder import add_to_report, refuse_overwriting, write_csv, write_report, write_simulation
+from evosched.reports._project import Layout, explanation, spare_levels
+from evosched.reports._terminal import comparison_summary, simulation_summary, summary
+from evosched.reports._timeline import Timeline
+from evosched.reports._wording import counted, figure_text, first_lines, number_text
 
 if TYPE_CHECKING:
-    from evosched.reports._dates import with_dates
-    from evosched.reports._finish import plot_finish
-    from evosched.reports._folder import write_report
-    from evosched.reports._plots import plot_convergence, plot_front, plot_gantt
+    from evosched.reports._plots import plot_convergence, plot_finish, plot_front, plot_gantt
 
 __all__ = ["plot_convergence", "plot_finish", "plot_front", "plot_gantt", "with_dates", "write_report"]
 
-__getattr__, __dir__ = lazy_exports(
-    __name__,
-    dict.fromkeys(("plot_convergence", "plot_front", "plot_gantt"), "._plots")
-    | {"plot_finish": "._finish", "with_dates": "._dates", "write_report": "._folder"},
-)
+# matplotlib loads only when a plot is asked for.
+__getattr__, __dir__ = lazy_exports(__name__, {name: "._plots" for name in __all__ if name.startswith("plot_")})

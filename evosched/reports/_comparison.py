@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from evosched.model import Calendar, InputError, Schedule, ScheduledTask, day_text, listing
 from evosched.model.project import Clock, unit_seconds
-from evosched.reports._palette import counted, shortened, signed
-from evosched.reports._timeline import Timeline, clock_text, number_text
+from evosched.reports._dates import Key, instants
+from evosched.reports._timeline import Timeline
 from evosched.reports._view import Bar, Chart, Section, Table, View
+from evosched.reports._wording import clock_text, counted, number_text, shortened, signed
 
-Key = tuple[str | None, str]  # a task's project and id
 _MOST_SIDE_BY_SIDE = 8  # versions in the table of moved tasks
 _MOST_MOVED = 200  # rows of that table; the charts have all
 
@@ -31,14 +31,17 @@ class Version(NamedTuple):
     tasks: Mapping[Key, Span]
     figures: Mapping[str, Any]  # further columns of its row
 
+    def titles_beyond(self, other: "Version") -> list[str]:
+        """The titles of the tasks that the other version lacks."""
+        return [span.title for key, span in self.tasks.items() if key not in other.tasks]
+
 
 def spans_of(schedule: Schedule, titles: Mapping[Key, str]) -> dict[Key, Span]:
     """A schedule's tasks, by the clock if it has dates."""
-    # A staffing plan lists its work, and a task that has some starts in a period counted from 1, not at an instant.
-    worked = {(work.project, work.task) for work in getattr(schedule, "work", ())}
+    times = instants(schedule)
 
     def span(entry: ScheduledTask, key: Key) -> Span:
-        title, start = titles.get(key) or ":".join(filter(None, key)), entry.start - (key in worked)
+        title, start = titles.get(key) or ":".join(filter(None, key)), times[key][0]
         if not (entry.start_date and entry.finish_date):
             return Span(title, start, entry.finish)
         closes = entry.finish_time in (None, time()) and entry.finish_date < date.max
@@ -81,17 +84,16 @@ class Comparison:
                 found[key] = move
         return dict(sorted(found.items(), key=lambda item: -max(map(abs, item[1]))))
 
-    def delay(self, version: Version) -> float | None:
-        """By how much a version ends later than the first."""
-        return self._between(_last(self._first).finish, _last(version.tasks).finish) if version.tasks else None
+    def gain(self, version: Version) -> float:
+        """By how much a version, which must have tasks, ends sooner than the first."""
+        return self._between(_last(version.tasks).finish, _last(self._first).finish) or 0
 
     def overview(self) -> Table:
         """A row for each version."""
         names = list(dict.fromkeys(name for version in self.versions for name in version.figures))
         rows = []
         for number, version in enumerate(self.versions):
-            delay = self.delay(version) if number else None
-            changes = [None, None] if delay is None else [-delay or 0, len(self.moves(version))]
+            changes = [self.gain(version), len(self.moves(version))] if number and version.tasks else [None, None]
             ends = _texts(_last(version.tasks))[1] if version.tasks else ""
             rows.append([version.name, ends, *changes, *map(version.figures.get, names)])
         return Table(["plan", "ends", f"{self.unit}s gained", "tasks moved", *names], rows, {})
@@ -108,8 +110,8 @@ class Comparison:
 
     def differences(self, version: Version) -> list[str]:
         """Name the tasks that only one of the two has."""
-        sides = {self.versions[0].name: (self._first, version.tasks), version.name: (version.tasks, self._first)}
-        only = {name: [own[key].title for key in own if key not in other] for name, (own, other) in sides.items()}
+        first = self.versions[0]
+        only = {own.name: own.titles_beyond(other) for own, other in ((first, version), (version, first))}
         return [f"Only in {name}: {listing(map(shortened, titles))}." for name, titles in only.items() if titles]
 
     def page(self, title: str, notes: Sequence[str]) -> str:

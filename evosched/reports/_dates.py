@@ -4,10 +4,11 @@ from datetime import date
 from typing import Any
 
 from evosched.model import Calendar, Result, Schedule, ScheduledTask, task_label
-from evosched.reports._timeline import clock_text, period_days
+from evosched.reports._timeline import period_days
 from evosched.reports._view import Table
+from evosched.reports._wording import clock_text
 
-Days = dict[tuple[str | None, str], tuple[date, date]]  # by project and id
+Key = tuple[str | None, str]  # a task's project and id
 
 
 def with_dates(result: Result, calendar: Calendar) -> Result:
@@ -40,17 +41,21 @@ def with_dates(result: Result, calendar: Calendar) -> Result:
     return result.model_copy(update={"calendar": calendar, "solutions": tuple(map(dated, result.solutions))})
 
 
-def _entries(plan: Schedule) -> tuple[ScheduledTask, ...]:
-    return *plan.tasks, *(plan.summaries or ())
+def _entries(plan: Schedule) -> dict[Key, ScheduledTask]:
+    return {(entry.project, entry.id): entry for entry in (*plan.tasks, *(plan.summaries or ()))}
 
 
-def _task_days(plan: Schedule, calendar: Calendar) -> Days:
-    # A staffing plan lists its work, and a task that has some starts in a period counted from 1, not at an instant.
+def instants(plan: Schedule) -> dict[Key, tuple[float, float]]:
+    """The instants at which each task and summary starts and finishes.
+
+    A staffing plan lists its work, and a task that has some starts in a period counted from 1, not at an instant.
+    """
     worked = {(work.project, work.task) for work in getattr(plan, "work", ())}
-    return {
-        (task.project, task.id): period_days(calendar, task.start - ((task.project, task.id) in worked), task.finish)
-        for task in _entries(plan)
-    }
+    return {key: (entry.start - (key in worked), entry.finish) for key, entry in _entries(plan).items()}
+
+
+def _task_days(plan: Schedule, calendar: Calendar) -> dict[Key, tuple[date, date]]:
+    return {key: period_days(calendar, *span) for key, span in instants(plan).items()}
 
 
 def wrong_dates(result: Result) -> list[str]:
@@ -61,7 +66,7 @@ def wrong_dates(result: Result) -> list[str]:
         wrong += [
             f"{task_label(task.project, task.id)} is dated {given[0]} to {given[1]}, "
             "which does not follow from the result's calendar"
-            for task in plan.tasks
+            for task in _entries(plan).values()
             if any(given := (task.start_date, task.finish_date)) and given != days.get((task.project, task.id))
         ]
     return wrong
@@ -71,7 +76,7 @@ def dated_table(table: Table, calendar: Calendar | None, plan: Schedule) -> Tabl
     """A table of the plan, with a column of dates for each column of periods, after the last of those."""
     timed = [name for name in table.columns if name in table.times]
     key = next((name for name in ("id", "task") if {name, "start", "finish"} <= set(table.columns)), None)
-    entries = {(entry.project, entry.id): entry for entry in _entries(plan) if entry.finish_date} if key else {}
+    entries = {own: entry for own, entry in _entries(plan).items() if entry.finish_date} if key else {}
     if not timed or not (calendar or entries):
         return table
     clocked = ["start_time", "finish_time"] * any(entry.finish_time is not None for entry in entries.values())
@@ -98,11 +103,6 @@ def _day(calendar: Calendar | None, kind: str, period: Any) -> date | None:
 
 def last_day(plan: Schedule) -> date | str | None:
     """When work ends, if the plan is dated: a day, or a text with the time of day if the plan has times."""
-    ends = [(task.finish_date, finish_hour(task)) for task in plan.tasks if task.finish_date]
+    ends = [(one.finish_date, clock_text(one.finish_time, one.finish > 0)) for one in plan.tasks if one.finish_date]
     day, hour = max(ends, default=(None, ""))
     return f"{day} {hour}" if hour else day
-
-
-def finish_hour(task: ScheduledTask) -> str:
-    """The time of day at which a task finishes, if the plan has times."""
-    return clock_text(task.finish_time, closing=task.finish > 0)

@@ -1,23 +1,26 @@
-"""Everything that `solve --out` writes."""
+"""Everything that `--out` writes. The libraries for pictures, pages and workbooks load only when they are needed."""
 
 import csv
 import hashlib
 import io
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from inspect import signature
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from evosched._files import keeping_old, write_atomically
 from evosched.model import InputError, Instance, Result, problem_names
+from evosched.model.robust import Simulation
 from evosched.reports._dates import dated_table
 from evosched.reports._front import front_table
+from evosched.reports._headline import caveats, headline_figures
 from evosched.reports._plain import closest_view
+from evosched.reports._timeline import Timeline
 from evosched.reports._view import Table, View, reporter, task_table, view_of
 
+Files = dict[str, str | bytes | Callable[[Path], None]]  # by name: the content, or a function that writes it
 # The name and digest of each file of the last report, so that the next removes none that the user made or edited.
 _RECORD = ".evosched-files"
 _USUAL_NAMES = ("result.json", "report.html", "schedule.xlsx", "schedule.csv", "front.csv", "plans.csv")
@@ -52,20 +55,32 @@ def write_report(
     folder, kept = Path(folder), [Path(path) for path in inputs]
     refuse_overwriting(folder, kept, ["result.json"])
     # The result first, since all else can be made from it.
-    add_to_report(folder, {"result.json": partial(write_atomically, content=result.to_json() + "\n")})
+    add_to_report(folder, {"result.json": result.to_json() + "\n"})
     _clear(folder, [*kept, folder / "result.json"])
-    writers = _writers(instance, result, client_page) if result.feasible else _failure_writers(instance, result)
-    refuse_overwriting(folder, kept, writers)
-    add_to_report(folder, writers)
-    return [folder / name for name in ("result.json", *writers)]
+    files = _plan_files(instance, result, client_page) if result.feasible else _failure_files(instance, result)
+    refuse_overwriting(folder, kept, files)
+    add_to_report(folder, files)
+    return [folder / name for name in ("result.json", *files)]
 
 
-def add_to_report(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -> None:
-    """Write files by name. Of one that is in the way, and is not a report's as that left it, a copy is kept."""
+def write_simulation(simulation: Simulation, line: str, folder: Path, timeline: Timeline) -> None:
+    """Write a simulation's `line` of JSON, and the picture of its finishes."""
+    from evosched.reports._plots import finish_figure
+    from evosched.reports._style import save_picture
+
+    picture = finish_figure(simulation, simulation.end, simulation.deadline, timeline)
+    add_to_report(folder, {"simulation.json": line + "\n", "simulation.png": partial(save_picture, picture)})
+
+
+def add_to_report(folder: Path, files: Files) -> None:
+    """Write files by name. If one would replace a file that the user made or edited, a copy of that is kept."""
     written = _unedited(folder)
-    for name, write in writers.items():
+    for name, content in files.items():
         with nullcontext() if name in written else keeping_old(folder / name):
-            write(folder / name)
+            if callable(content):
+                content(folder / name)
+            else:
+                write_atomically(folder / name, content)
         written[name] = _digest(folder / name)
         write_atomically(folder / _RECORD, "".join(f"{name}\t{digest}\n" for name, digest in written.items()))
 
@@ -119,7 +134,7 @@ def _is_among(path: Path, others: list[Path]) -> bool:
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
-def _writers(instance: Instance, result: Result, for_client: bool) -> dict[str, Callable[[Path], None]]:
+def _plan_files(instance: Instance, result: Result, for_client: bool) -> Files:
     from evosched.reports._page import client_page, page, page_plans
     from evosched.reports._style import save_picture
 
@@ -128,25 +143,22 @@ def _writers(instance: Instance, result: Result, for_client: bool) -> dict[str, 
     tables = {name: dated_table(table, result.calendar, result.best) for name, table in best.tables.items()}
     if len(result.objectives) > 1:
         tables |= _front_tables(instance, result)
-    writers: dict[str, Callable[[Path], None]] = {
-        "report.html": lambda path: write_atomically(path, page(instance, result, views)),
-        "schedule.xlsx": lambda path: write_atomically(path, _workbook(instance, result, best, tables)),
-    }
+    files: Files = {"report.html": page(instance, result, views)}
+    files["schedule.xlsx"] = _workbook(instance, result, best, tables)
     if for_client:
-        writers["client.html"] = lambda path: write_atomically(path, client_page(instance, result, best))
+        files["client.html"] = client_page(instance, result, best)
     for name, table in tables.items():
-        writers[f"{name}.csv"] = partial(write_csv, columns=table.columns, rows=table.rows)
+        files[f"{name}.csv"] = partial(write_csv, columns=table.columns, rows=table.rows)
     for name, picture in _pictures(instance, result, best).items():
-        writers[f"{name}.png"] = partial(save_picture, picture)
-    return writers
+        files[f"{name}.png"] = partial(save_picture, picture)
+    return files
 
 
-def _failure_writers(instance: Instance, result: Result) -> dict[str, Callable[[Path], None]]:
+def _failure_files(instance: Instance, result: Result) -> Files:
     from evosched.reports._page import page
 
     attempt = closest_view(instance, result)
-    writer = partial(write_atomically, content=page(instance, result, {0: attempt} if attempt else {}))
-    return {"report.html": writer} if result.violations else {}
+    return {"report.html": page(instance, result, {0: attempt} if attempt else {})} if result.violations else {}
 
 
 def _front_tables(instance: Instance, result: Result) -> dict[str, Table]:
@@ -162,7 +174,6 @@ def _front_tables(instance: Instance, result: Result) -> dict[str, Table]:
 
 def _workbook(instance: Instance, result: Result, view: View, tables: dict[str, Table]) -> bytes:
     from evosched._workbook import workbook_bytes
-    from evosched.reports._headline import caveats, headline_figures
 
     summary: list[list[Any]] = [["figure", "value", "note"], ["project", result.instance, ""]]
     summary += [["outlook", view.lead, ""]] * bool(view.lead)
@@ -196,8 +207,6 @@ def _pictures(instance: Instance, result: Result, view: View) -> dict[str, Any]:
     elif result.convergence:
         pictures["convergence"] = plot_convergence(result)
     if further := getattr(reporter(instance.problem), "pictures", None):
-        offered = {"calendar": result.calendar, "timeline": timeline}
-        dating = {name: value for name, value in offered.items() if name in signature(further).parameters}
         with plain_style():
-            pictures |= further(instance, result.best, **dating)
+            pictures |= further(instance, result.best, timeline)
     return pictures

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from evosched.model import Instance, Result, Schedule, listing, problem_kind
 from evosched.model.project import ProjectInstance
 from evosched.reports._dates import last_day
-from evosched.reports._palette import counted, figure_text, shortened
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import Table, reporter, task_title
+from evosched.reports._wording import counted, figure_text, shortened
 
 
 class Trade(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from evosched.model import Instance, Result, Schedule, problem_kind
-from evosched.reports._geometry import spanning
-from evosched.reports._palette import figure_text
+from evosched.reports._drawing import spanning
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import Bar, Moment, View
+from evosched.reports._wording import figure_text
 
 PROVERS = {"checker": "the checker", "propagation": "propagation", "enumeration": "enumeration", "cp-sat": "CP-SAT"}
 _MEANINGS = {  # in a planner's words. Any other objective is explained by its own summary
@@ -81,7 +81,7 @@ def _figure(name: str, value: Any, timeline: Timeline, meanings: Mapping[str, st
     percentile = re.fullmatch(r"P(\d+) finish", name)
     meaning = f"{percentile[1]}% of the simulated runs end by then" if percentile else meanings.get(name, "")
     if isinstance(value, Moment):
-        text = timeline.with_unit(timeline.moment(value.time))
+        text = timeline.moment_with_unit(value.time)
     else:
         text = figure_text(value) if isinstance(value, int | float) else str(value)
     return Headline(

@@ -4,30 +4,23 @@ from collections import Counter
 from typing import Any
 
 from evosched.model import Feature, listing
-from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, StaffedTask, cost_bound, presence
+from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, cost_bound, presence
 from evosched.model.project import Stretch
 from evosched.reports._project import Layout, levels_of, task_view, unlimited, use_levels
-from evosched.reports._timeline import number_text
 from evosched.reports._view import Profile, Table, View, numbered
+from evosched.reports._wording import number_text
 
-Entries = dict[int, StaffedTask]  # in order of time
 Busy = dict[str, float]  # the periods that each worker works from the status date on, if any
 
 
 def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
     layout = Layout(instance, schedule)
-    entries: Entries = dict(numbered(instance.network, schedule))
-    names = layout.names
     ticks: Counter[str] = Counter()
     for _, start, finish, crew in layout.booked:
         ticks.update(dict.fromkeys(layout.workers & crew.keys(), max(finish - max(start, layout.timing.now), 0)))
     busy = {worker: layout.timing.length(count) for worker, count in ticks.items() if count}
-
-    def staff(entry: StaffedTask) -> str:
-        return ", ".join(f"{names[post.worker]} ({post.skill})" for post in entry.staff)
-
-    found = task_view(layout, details=lambda task: staff(entries[task]), columns={"staff": staff})
-    found.tables |= {"assignments": _assignments(layout, entries), "workers": _workloads(instance, layout, busy)}
+    found = task_view(layout)
+    found.tables |= {"assignments": _assignments(layout), "workers": _workloads(instance, layout, busy)}
     found.profiles += _profiles(instance, layout)
     found.figures = {"workers used": f"{len(busy)} of {len(instance.workers)}"} if instance.workers else {}
     kinds = "worker", *["resource"] * (Feature.EQUIPMENT in instance.features)
@@ -35,13 +28,9 @@ def view(instance: MultiskillInstance, schedule: MultiskillSchedule) -> View:
     return found
 
 
-def _at_work(layout: Layout, worker: str, end: int) -> list[tuple[int, int]]:
-    return presence(layout.timing.resources[worker]).within(0, end)
-
-
-def _assignments(layout: Layout, entries: Entries) -> Table:
+def _assignments(layout: Layout) -> Table:
     rows: dict[str, list[list[Any]]] = {worker: [] for worker in layout.names}
-    for task, entry in entries.items():
+    for task, entry in numbered(layout.network, layout.schedule):
         for post in entry.staff:
             name = layout.network.tasks[task].name
             rows[post.worker].append([post.worker, entry.id, name, post.skill, entry.start, entry.finish])
@@ -65,8 +54,8 @@ def _profiles(instance: MultiskillInstance, layout: Layout) -> list[Profile]:
     holders = Counter(skill for worker in instance.workers for skill in worker.skills)
     changes = {skill: Counter({0: 0}) for skill in instance.skills}
     for worker in instance.workers:
-        for skill in worker.skills:
-            for begin, end in _at_work(layout, worker.id, 2 * layout.end):
+        for begin, end in presence(layout.timing.resources[worker.id]).within(0, 2 * layout.end):
+            for skill in worker.skills:
                 changes[skill].update({begin: 1} | ({end: -1} if end < 2 * layout.end else {}))
     return [Profile(skill, holders[skill], use[skill], levels_of(changes[skill])) for skill in changes if skill in use]
 

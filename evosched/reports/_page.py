@@ -9,12 +9,13 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from evosched.model import Instance, Result
+from evosched.reports._drawing import CRITICAL
 from evosched.reports._front import axis_names, front_table, shares, trade_sentences, trades
 from evosched.reports._headline import Headline, caveats, date_figures, headline_figures
 from evosched.reports._page_chart import Sheet
-from evosched.reports._palette import CRITICAL, cell_text, counted, figure_text
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import Section, View
+from evosched.reports._wording import cell_text, counted, figure_text
 
 _MOST_BARS = 60_000  # in all plans together, which keeps a page near 20 MB
 _CLIENT_COLUMNS = ("resources", "moved")

@@ -6,21 +6,27 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from evosched.reports._geometry import (
+from evosched.reports._drawing import (
+    COLOURS,
+    CRITICAL,
+    MARK_COLOURS,
     SOLID,
+    STYLES_IN_LEGEND,
     arrow_ends,
+    bars_need_labels,
     busiest,
     capacity_steps,
     chart_end,
     extent,
+    group_colours,
     profile_steps,
     row_spans,
     utilisation,
     work_between,
 )
-from evosched.reports._palette import COLOURS, CRITICAL, STYLES_IN_LEGEND, bars_need_labels, group_colours, mark_colour
-from evosched.reports._timeline import Timeline, number_text
+from evosched.reports._timeline import Timeline
 from evosched.reports._view import Bar, Chart, Profile, RowTags, Steps
+from evosched.reports._wording import number_text
 
 _MOST_LOADS = 100
 _MOST_ARROWS = 50_000
@@ -86,7 +92,7 @@ class Sheet:
         for mark in chart.marks:
             left = self.share(self.timeline.place(mark.time, mark.finish))
             text = f"{mark.label}: {self.timeline.when(mark.time, mark.finish)}"
-            drawn = {"left": left, "colour": mark_colour(mark.label), "text": text}
+            drawn = {"left": left, "colour": MARK_COLOURS[mark.kind], "text": text}
             (lines if mark.row is None else rows[mark.row]["marks"]).append(drawn)
         return {
             "title": chart.title,
@@ -96,7 +102,7 @@ class Sheet:
             "widths": _column_widths(chart),
             "lines": lines,
             "arrows": self._arrows(chart) if 0 < len(chart.arrows) <= _MOST_ARROWS else "",
-            "marks": {mark.label: mark_colour(mark.label) for mark in chart.marks if mark.row is not None},
+            "marks": {mark.label: MARK_COLOURS[mark.kind] for mark in chart.marks if mark.row is not None},
             "groups": {name: colour for name, colour in colours.items() if name and len(colours) <= len(COLOURS)},
             "styles": {style: name for style, name in STYLES_IN_LEGEND.items() if style in styles},
             "critical": any(bar.critical for bar in chart.bars),

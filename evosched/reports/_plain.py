@@ -2,9 +2,9 @@
 
 from evosched.model import InputError, Instance, Result, Schedule, ScheduledTask
 from evosched.model.project import ProjectInstance
-from evosched.reports._palette import cell_text
 from evosched.reports._project import attempt_view
 from evosched.reports._view import Arrow, Bar, Chart, Table, View
+from evosched.reports._wording import cell_text
 
 
 def view(instance: Instance, schedule: Schedule) -> View:

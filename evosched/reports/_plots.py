@@ -7,16 +7,18 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 from matplotlib.transforms import Bbox
 
 from evosched.model import Calendar, InputError, Instance, Result, Schedule
+from evosched.model.robust import Risk
+from evosched.reports._drawing import ALERT, COLOURS, INK
 from evosched.reports._front import axis_names, shares
 from evosched.reports._gantt import chart_figure, draw_chart
-from evosched.reports._palette import ALERT, COLOURS, INK, counted, figure_text, shortened
-from evosched.reports._style import plain_numbers, plain_style
+from evosched.reports._style import plain_style
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import view_of
+from evosched.reports._wording import chance, counted, figure_text, shortened
 
 Point = tuple[float, float]
 _MOST_NUMBERED = 60
@@ -79,10 +81,16 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Any:
         ax.set(xscale="log", xlabel="Schedules", ylabel=result.objectives[0])
         # The usual labels of a log scale are mathtext, which is switched off.
         ax.xaxis.set(major_formatter="{x:,.10g}", minor_formatter=NullFormatter())
-        plain_numbers(ax.yaxis, values)
+        _plain_numbers(ax.yaxis, values)
         ax.set_title(f"{shortened(result.instance, 60)}: {result.algorithm}", loc="left")
         ax.legend()
     return ax.figure
+
+
+def _plain_numbers(axis: Any, values: Sequence[float]) -> None:
+    """Round numbers along an axis, and fewer of them if they are long."""
+    whole, count = all(value == int(value) for value in values), 7 if max(map(abs, values)) < 1e7 else 4
+    axis.set(major_locator=MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole), major_formatter="{x:,.10g}")
 
 
 def plot_front(result: Result, ax: Axes | None = None) -> Any:
@@ -120,7 +128,7 @@ def _draw_points(ax: Axes, names: Sequence[str], columns: Sequence[Sequence[floa
     ax.margins(0.07)
     ax.grid(color="#e3e3e3")
     for axis, values in zip((ax.xaxis, ax.yaxis), columns, strict=True):
-        plain_numbers(axis, values)
+        _plain_numbers(axis, values)
     _number(ax, list(zip(columns[0], columns[1], strict=True)), _AROUND)
 
 
@@ -163,3 +171,46 @@ def _number(ax: Axes, points: Sequence[Point], spots: Sequence[tuple[int, int, s
                 taken.append(extent)
                 break
             label.remove()
+
+
+def plot_finish(
+    risk: Risk, end: float, deadline: float | None = None, ax: Axes | None = None, calendar: Calendar | None = None
+) -> Any:
+    """Draw the finishes of a plan's simulated runs.
+
+    Args:
+        risk: A solution's `risk`, or what `simulate` returns.
+        end: The planned end.
+        deadline: A further line.
+        ax: Where to draw. Unset: in a new figure.
+        calendar: To name dates in place of periods.
+
+    Returns:
+        The matplotlib figure.
+    """
+    return finish_figure(risk, end, deadline, Timeline().under(calendar), ax)
+
+
+def finish_figure(risk: Risk, end: float, deadline: float | None, timeline: Timeline, ax: Axes | None = None) -> Any:
+    times, shares = zip(*risk.histogram, strict=True)
+    width = times[1] - times[0] if len(times) > 1 else 1
+    with plain_style():
+        ax = ax or Figure((7, 4), layout="constrained").subplots()
+        colours = [COLOURS[time > end] for time in times]
+        ax.bar(times, shares, -width, align="edge", color=colours, edgecolor="white", linewidth=0.5)
+        if deadline != end:
+            ax.axvline(end, color="#333333", linewidth=1.2, label=f"planned end {timeline.moment(end)}")
+        if deadline is not None:
+            ax.axvline(deadline, color=ALERT, linewidth=1.5, label=f"deadline {timeline.moment(deadline)}")
+        for (name, time), style in zip(risk.percentiles.items(), ("--", "-.", ":"), strict=False):
+            ax.axvline(
+                time, color="#555555", linewidth=0.9, linestyle=style, label=f"{name.upper()} {timeline.moment(time)}"
+            )
+        ax.set(xlabel="Finish" if timeline.calendar else f"Finish ({timeline.unit})", ylabel="Share of runs")
+        ax.xaxis.set_major_locator(MaxNLocator(4 if timeline.calendar else "auto", integer=True))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: timeline.moment(max(time, 0))))
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+        done = chance(1 - risk.late_probability)
+        ax.set_title(f"Done by the planned end in {done} of {risk.runs:,} runs", loc="left")
+        ax.legend()
+    return ax.figure

@@ -3,10 +3,9 @@
 from evosched.model import Schedule
 from evosched.model.project import critical_path
 from evosched.model.rcpsp import ResourceInstance, resource_bounds
-from evosched.reports._palette import figure_text
 from evosched.reports._project import Layout, task_view, unlimited
-from evosched.reports._timeline import number_text
 from evosched.reports._view import View
+from evosched.reports._wording import figure_text, number_text
 
 
 def view(instance: ResourceInstance, schedule: Schedule) -> View:

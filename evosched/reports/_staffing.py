@@ -9,7 +9,7 @@ from evosched.model.staffing import Plan, Replay, StaffingInstance
 from evosched.reports._staffing_charts import people_chart, task_loads, tasks_chart, timeline_of
 from evosched.reports._staffing_findings import courses, findings, moves, person, title_of
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Profile, Steps, Table, View, task_table
+from evosched.reports._view import Profile, Steps, Table, View, numbered, task_table
 
 
 def view(instance: StaffingInstance, plan: Plan) -> View:
@@ -73,17 +73,10 @@ def _by_period(instance: StaffingInstance, columns: list[str], rows: list[list[A
 
 
 def _schedule(replay: Replay, plan: Plan) -> Table:
-    network = replay.network
-
-    def number(entry: Any) -> int:
-        return network.index[entry.project or network.project_ids[0], entry.id]
-
-    table = task_table(
-        network,
-        plan,
-        late=lambda entry: replay.terms[number(entry)].periods_late(entry.finish),
-        team=lambda entry: ", ".join(person(replay, name) for name in replay.teams[number(entry)]),
-    )
+    entries = numbered(replay.network, plan)
+    late = {task: replay.terms[task].periods_late(entry.finish) for task, entry in entries}
+    teams = {task: ", ".join(person(replay, name) for name in replay.teams[task]) for task, _ in entries}
+    table = task_table(replay.network, plan, {"late": late, "team": teams})
     return table._replace(times={"start": "period", "finish": "period"})
 
 

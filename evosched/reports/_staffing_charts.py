@@ -10,7 +10,7 @@ from evosched.model import Calendar
 from evosched.model.staffing import Plan, Replay, StaffingInstance
 from evosched.reports._staffing_findings import critical_chain, person, title_of
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Bar, Chart, Mark, RowTags, task_title
+from evosched.reports._view import Bar, Chart, Mark, RowTags, outline_order, task_title
 
 Loads = dict[int, dict[str, int]]  # by period and employee
 
@@ -32,7 +32,7 @@ def timeline_of(instance: StaffingInstance) -> Timeline:
     if axis.calendar:
         calendar = _PeriodCalendar.model_construct(**dict(axis.calendar))
         calendar._axis = axis
-        timeline._own_calendar, timeline.calendar = instance.calendar, calendar
+        timeline.own_calendar, timeline.calendar = instance.calendar, calendar
         timeline.unit = "week" if axis.weeks == 1 else "working day" if calendar.days_per_period == 1 else "period"
     return timeline
 
@@ -58,15 +58,11 @@ def _group(replay: Replay, task: int) -> str:
 
 def _outline(replay: Replay, spans: list[dict[str, Any]]) -> list[tuple[int, int]]:
     """Each entry and its depth: by project and then by time, with a summary's children below it."""
-    network, children = replay.network, defaultdict(list)
+    network, parents = replay.network, {}
     for number in sorted(range(len(spans)), key=lambda at: (network.project_of[at], spans[at]["start"], at)):
         parent = network.tasks[number].parent
-        children[None if parent is None else network.find(number, parent)].append(number)
-    rows, waiting = [], [(number, 0) for number in reversed(children[None])]
-    while waiting:
-        rows.append(waiting.pop())
-        waiting += [(child, rows[-1][1] + 1) for child in reversed(children[rows[-1][0]])]
-    return rows
+        parents[number] = None if parent is None else network.find(number, parent)
+    return outline_order(parents)
 
 
 def tasks_chart(replay: Replay, loads: dict[int, Loads]) -> Chart:
@@ -74,9 +70,10 @@ def tasks_chart(replay: Replay, loads: dict[int, Loads]) -> Chart:
     network, terms, chain = replay.network, replay.instance._terms, set(critical_chain(replay))
     spans = [terms.span(number, replay.start, replay.finish) for number in range(len(network))]
     outline, under_way = _outline(replay, spans), any(one.started or one.finished for one in terms.tasks)
-    rows, bars, tags, marks = [], [], [], [Mark(terms.past, "now", None, False)] * (terms.past > 0)
+    rows, bars, tags, marks = [], [], [], [Mark(terms.past, "now", finish=False)] * (terms.past > 0)
     for row, (number, _) in enumerate(outline):
-        own, title, (start, finish) = terms.tasks[number], task_title(network, number), _ends(spans[number])
+        own, title = terms.tasks[number], task_title(network, number)
+        start, finish = max(spans[number]["start"] - 1, 0), spans[number]["finish"]
         several = len(network.project_ids) > 1 and not network.tasks[number].name
         rows.append(f"{network.project_id(number)} {title}" if several else title)
         bar = Bar(row, finish, finish, title, _group(replay, number), critical=number in chain)
@@ -95,17 +92,13 @@ def tasks_chart(replay: Replay, loads: dict[int, Loads]) -> Chart:
         state = "done" if own.finished is not None else "under way" if own.started else "not started"
         members = [person(replay, name) for name in replay.teams[number]]
         tags.append(RowTags(members, state * under_way, own.periods_late(finish) > 0))
-        for label, deadline in (("soft deadline", own.soft_deadline), ("hard deadline", own.hard_deadline)):
-            # A deadline far beyond the plan's end would squeeze the bars into a corner.
-            if deadline and deadline <= 1.5 * max(replay.finish.values()) + 2:
-                marks.append(Mark(deadline, label, row))
+        marks += [Mark(own.soft_deadline, "soft deadline", "soft", row)] if own.soft_deadline else []
+        marks += [Mark(own.hard_deadline, "hard deadline", "hard", row)] if own.hard_deadline else []
+    # A deadline far beyond the plan's end would squeeze the bars into a corner.
+    shown = tuple(mark for mark in marks if mark.row is None or mark.time <= 1.5 * max(replay.finish.values()) + 2)
     depths = [depth for _, depth in outline] if terms.summaries else ()
     columns = {"resources": [", ".join(tag.resources) for tag in tags]}
-    return Chart("Tasks", rows, bars, tuple(marks), depths=depths, columns=columns, tags=tags)
-
-
-def _ends(span: dict[str, Any]) -> tuple[int, int]:
-    return max(span["start"] - 1, 0), span["finish"]
+    return Chart("Tasks", rows, bars, shown, depths=depths, columns=columns, tags=tags)
 
 
 def people_chart(replay: Replay, plan: Plan) -> Chart:
@@ -121,18 +114,14 @@ def people_chart(replay: Replay, plan: Plan) -> Chart:
         label, row, total = person(replay, name), len(rows), {p: it[name] for p, it in replay.loads.items() if it[name]}
         for start, finish, (load, share) in _runs(_weeks(replay, name, total)):
             time = f"has {share:.0%} of the period's working time" * (0 < share < 1)
-            if load:
-                bars.append(
-                    Bar(row, start, finish, f"{load}%", "All work", details=f"{label} {time}", badge=f"{load}%")
-                )
-            else:
-                bars.append(Bar(row, start, finish, "partly away" if share else "away", style="away", details=time))
+            busy = Bar(row, start, finish, f"{load}%", "All work", details=f"{label} {time}", badge=f"{load}%")
+            absence = Bar(row, start, finish, "partly away" if share else "away", style="away", details=time)
+            bars.append(busy if load else absence)
         rows.append(label)
         for (_, title, group), loads in sorted(own.items(), key=lambda job: min(job[1])):
+            job = Bar(len(rows), 0, 0, "", group, details=f"{label}: {title}")
             for start, finish, load in _runs(loads):
-                bars.append(
-                    Bar(len(rows), start, finish, f"{load}%", group, details=f"{label}: {title}", badge=f"{load}%")
-                )
+                bars.append(job._replace(start=start, finish=finish, label=f"{load}%", badge=f"{load}%"))
             rows.append(title)
         depths += [0] + [1] * len(own)
         tags += [RowTags([label])] * (1 + len(own))

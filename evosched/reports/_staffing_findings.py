@@ -8,6 +8,7 @@ import numpy as np
 from evosched.model import listing
 from evosched.model.staffing import Plan, Replay, barred, cheapest_rate, slowdowns
 from evosched.reports._view import Section, Table
+from evosched.reports._wording import counted
 
 
 def person(replay: Replay, employee: str) -> str:
@@ -32,16 +33,12 @@ def title_of(replay: Replay, task: int) -> str:
     return entry.name or " ".join(filter(None, (replay.network.project_id(task), entry.id)))
 
 
-def _periods(count: int) -> str:
-    return f"{count} period{'s' * (count != 1)}"
-
-
 def _end(replay: Replay) -> str:
     chain = critical_chain(replay)
     end = replay.finish[chain[-1]]
     waiting = sum(replay.terms[task].lags[before] for before, task in pairwise(chain))
     idle = end - replay.terms[chain[0]].release - waiting - sum(len(replay.slowdowns[task]) for task in chain)
-    waits = f" For {_periods(idle)} nobody works on this chain, so a faster plan may exist at a higher cost."
+    waits = f" For {counted(idle, 'period')} nobody works on this chain, so a faster plan may exist at a higher cost."
     names = listing(
         (title_of(replay, task) for task in chain if task not in replay.instance._terms.summaries), 8, " → "
     )
@@ -60,7 +57,7 @@ def _lateness(replay: Replay) -> str:
     tasks = replay.network.tasks
     late = [(task, replay.terms[task].periods_late(finish)) for task, finish in replay.finish.items()]
     parts = [
-        f"{title_of(replay, task)} by {_periods(periods)} (penalty {tasks[task].penalty * periods:,.0f})"
+        f"{title_of(replay, task)} by {counted(periods, 'period')} (penalty {tasks[task].penalty * periods:,.0f})"
         for task, periods in sorted(late, key=lambda pair: -tasks[pair[0]].penalty * pair[1])
         if periods
     ]

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from evosched.model import Calendar
 from evosched.model.staffing import Plan, Replay
-from evosched.reports._palette import ALERT, COLOURS, shortened
+from evosched.reports._drawing import ALERT, COLOURS
 from evosched.reports._staffing_findings import person
 from evosched.reports._timeline import time_ticks
+from evosched.reports._wording import shortened
 
 _MOST_NAMES = 120
 _MOST_CURVES = 12

@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
@@ -11,7 +10,6 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from matplotlib.ticker import MaxNLocator
 
 from evosched._files import write_atomically
 
@@ -52,12 +50,6 @@ def plain_style() -> AbstractContextManager[Any]:
             "axes.edgecolor": "#8794a1",
         }
     )
-
-
-def plain_numbers(axis: Any, values: Sequence[float]) -> None:
-    """Round numbers along an axis, and fewer of them if they are long."""
-    whole, count = all(value == int(value) for value in values), 7 if max(map(abs, values)) < 1e7 else 4
-    axis.set(major_locator=MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole), major_formatter="{x:,.10g}")
 
 
 def save_picture(figure: Figure, path: Path) -> None:

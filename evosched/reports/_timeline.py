@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable
 from contextlib import suppress
 from copy import copy
-from datetime import date, time, timedelta
+from datetime import date, timedelta
 from itertools import count, pairwise
 from typing import Any
 
 from evosched.model import Calendar, InputError, ScheduledTask, day_text
 from evosched.model.project import Clock, ProjectInstance, timing_of, unit_seconds
+from evosched.reports._wording import clock_text, number_text
 
 # Friday's end and Monday's beginning are one tick. This says, for a span's start and its finish, whether the earlier
 # of the two dates is meant. Work starts on the later and finishes on the earlier; a milestone may lie on either.
@@ -28,10 +29,10 @@ class Timeline:
 
     def __init__(self, instance: ProjectInstance | None = None, end: int = 0) -> None:
         self._timing = timing = timing_of(instance) if instance else None
-        self._own_calendar = instance.calendar if instance else None
+        self.own_calendar = instance.calendar if instance else None
         # A plan that runs past the last date there is stays in periods.
         self._clock = timing.clock if timing and timing.dates(end, end) else None
-        self.calendar = self._own_calendar if self._clock else None
+        self.calendar = self.own_calendar if self._clock else None
         self.unit = _unit(instance) if instance else "period"
         self.first_period = 0  # 1 where a start names the first period of work, and not the instant before it
         self._places: dict[tuple[int, bool], float] = {}
@@ -39,7 +40,7 @@ class Timeline:
 
     def under(self, calendar: Calendar | None) -> "Timeline":
         """The same times, dated by a result's calendar if that is not the instance's own."""
-        if calendar is None or (self._own_calendar and calendar.model_dump() == self._own_calendar.model_dump()):
+        if calendar is None or (self.own_calendar and calendar.model_dump() == self.own_calendar.model_dump()):
             return self
         other = copy(self)
         other._clock, other.calendar = None, calendar
@@ -127,13 +128,12 @@ class Timeline:
         """The same as it stands in a sentence: "on 3 Mar 2027", or "at day 72"."""
         return f"{'on' if self.calendar else 'at'} {self.with_unit(when)}"
 
-    def at(self, tick: float, finish: bool = True) -> str:
-        """`when`, as it stands in a sentence."""
-        return self.phrase(self.when(tick, finish))
-
     def moment(self, periods: float) -> str:
         """A time in periods by which something ends."""
         return self.when(self.tick(periods)) if self.calendar else f"{round(periods, 1):,.10g}"
+
+    def moment_with_unit(self, periods: float) -> str:
+        return self.with_unit(self.moment(periods))
 
     def place(self, tick: float, finish: bool = True) -> float:
         """On the axis. Friday's end and Monday's beginning are one tick: a `finish` is the earlier place."""
@@ -184,15 +184,6 @@ class Timeline:
                 first = stretches.pop()[0] if stretches and stretches[-1][1] == day else day
                 stretches.append((first, min(day + 1, end)))
         return stretches
-
-
-def number_text(value: float) -> str:
-    return f"{round(value, 3):,.12g}"
-
-
-def clock_text(hour: time | None, closing: bool) -> str:
-    """A time of day. At the `closing` of work, midnight is the end of the day and reads 24:00."""
-    return "" if hour is None else "24:00" if closing and hour == time() else f"{hour:%H:%M}"
 
 
 def period_days(calendar: Calendar, start: float, finish: float) -> tuple[date, date]:

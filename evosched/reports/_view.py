@@ -1,5 +1,6 @@
 """A schedule as plain data for every output. Each problem gives its own from `view` in the module of its name."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -11,6 +12,8 @@ from evosched.reports._timeline import Sides, Timeline
 
 Steps = Sequence[tuple[float, float]]  # a time, and the level from then on
 Style = Literal["work", "summary", "buffer", "pause", "done", "slack", "baseline", "away", "split", "changeover"]
+Columns = Mapping[str, Mapping[int, Any]]  # by heading, and then by task
+BROKEN = "breaks a rule"  # the group of the bars at fault in a plan that is not feasible
 
 
 class Bar(NamedTuple):
@@ -40,6 +43,7 @@ class Mark(NamedTuple):
 
     time: float
     label: str
+    kind: Literal["plain", "soft", "hard"] = "plain"  # a soft date may be missed; a hard one may not, or was missed
     row: int | None = None
     finish: bool = True  # whether something ends then, rather than begins
 
@@ -141,11 +145,10 @@ class View:
 
 
 def reporter(problem: str) -> Any:
-    """The module with `view(instance, schedule)`, and perhaps `pictures(instance, schedule)`: figures by name.
+    """The module that shows a problem's schedules. A problem from another package gets the plain report.
 
-    `pictures` is also given the result's `calendar` or its `timeline`, if it has a parameter of that name.
-    `front_columns(plans)`, if it is there, gives further columns for the table of a front.
-    A problem from another package gets the plain report.
+    It has `view(instance, schedule)`. It may also have `pictures(instance, schedule, timeline)`, for further figures
+    by name, and `front_columns(plans)`, for further columns in the table of a front.
     """
     return import_module(f"evosched.reports._{problem if problem in problem_names() else 'plain'}")
 
@@ -166,16 +169,29 @@ def task_title(network: Network[Any], task: int) -> str:
     return str(network.tasks[task].name or network.tasks[task].id)
 
 
-def task_table(network: Network[Any], schedule: Schedule, **extra: Any) -> Table:
-    """A row for each task. Each keyword is a further column, and its function of the schedule's entry."""
-    grouped = network.project_ids != (None,)
+def outline_order(parents: Mapping[int, int | None]) -> list[tuple[int, int]]:
+    """Each entry with its depth, a summary's children right below it. Siblings keep the order of `parents`."""
+    children = defaultdict(list)
+    for entry, parent in parents.items():
+        children[parent].append(entry)
+    order, stack = [], [(entry, 0) for entry in reversed(children[None])]
+    while stack:
+        entry, depth = stack.pop()
+        order.append((entry, depth))
+        stack += [(child, depth + 1) for child in reversed(children[entry])]
+    return order
+
+
+def task_table(network: Network[Any], schedule: Schedule, further: Columns = MappingProxyType({})) -> Table:
+    """A row for each task, with its times, its mode if it has one, and the `further` columns."""
+    grouped, entries = network.project_ids != (None,), numbered(network, schedule)
     if any(entry.mode for entry in schedule.tasks):
-        extra = {"mode": lambda entry: entry.mode} | extra
+        further = {"mode": {task: entry.mode for task, entry in entries}, **further}
     rows = [
         [entry.project] * grouped
         + [entry.id, network.tasks[task].name, entry.start, entry.finish]
-        + [cell(entry) for cell in extra.values()]
-        for task, entry in numbered(network, schedule)
+        + [cells.get(task) for cells in further.values()]
+        for task, entry in entries
     ]
-    columns = ["project"] * grouped + ["id", "name", "start", "finish", *extra]
+    columns = ["project"] * grouped + ["id", "name", "start", "finish", *further]
     return Table(columns, rows, {"start": "start", "finish": "finish"})

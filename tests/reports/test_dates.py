@@ -12,10 +12,10 @@ import openpyxl
 import pytest
 
 import evosched
-from evosched.cli._summary import summary
 from evosched.formats.planners import write_project_xml
 from evosched.model.rcpsp import RcpspInstance
 from evosched.reports import _folder, write_report
+from evosched.reports._terminal import summary
 from tests.reports.helpers import plan, result
 from tests.support import cli
 from tests.tables.helpers import saved

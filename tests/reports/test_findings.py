@@ -7,18 +7,18 @@ from itertools import combinations
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from evosched.cli._summary import summary
 from evosched.model import InputError
 from evosched.model._kinds import problem_kind
 from evosched.model.multiskill import MultiskillInstance
 from evosched.reports import plot_front, write_report
+from evosched.reports._drawing import utilisation
 from evosched.reports._front import front_table
-from evosched.reports._geometry import utilisation
 from evosched.reports._headline import headline_figures
 from evosched.reports._page import page
 from evosched.reports._plain import closest_view
 from evosched.reports._project import Layout
 from evosched.reports._project._slack import latest_spans
+from evosched.reports._terminal import summary
 from evosched.reports._view import view_of
 from tests.exact import projects as rcpsp_projects
 from tests.multiskill import projects as multiskill_projects

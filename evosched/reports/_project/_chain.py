@@ -6,11 +6,11 @@ That chain runs through links and resources alike: it is the critical chain of G
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
-from evosched.model import Reason, listing
-from evosched.model.project import ALWAYS, MOST_HOLDERS, Arc, critical_path, with_reasons
+from evosched.model import Reason, Schedule, listing
+from evosched.model.project import ALWAYS, MOST_HOLDERS, Arc, ProjectInstance, critical_path, with_reasons
 from evosched.model.rcpsp import check_reasons
 from evosched.reports._project._layout import Layout
-from evosched.reports._timeline import number_text
+from evosched.reports._wording import number_text
 
 _NAMED = 3
 
@@ -115,6 +115,14 @@ class Reasons:
         return bool(table and min(settings[before], settings[after]) >= 0 and table[settings[before]][settings[after]])
 
 
+def explanation(instance: ProjectInstance, schedule: Schedule, name: str) -> list[str]:
+    """Why the task of this id or name starts when it does, then why the one that holds it back does, and so on."""
+    layout = Layout(instance, schedule)
+    outline, reasons = layout.timing.outline, Reasons(layout)
+    first = min(outline.members[outline.entries.named(name)], key=lambda task: layout.placed[task].start)
+    return [reasons.sentence(task) for task in reasons.chain(first) or [first]]
+
+
 def chain_findings(layout: Layout, reasons: Reasons, chain: list[int], buffered: bool) -> list[str]:
     """The chain from its first task to the end, why it does not begin sooner, and where it loses time."""
     if not chain:
@@ -131,11 +139,10 @@ def chain_findings(layout: Layout, reasons: Reasons, chain: list[int], buffered:
 
 def _waits(layout: Layout, reasons: Reasons, chain: list[int]) -> list[str]:
     """What the chain waits for. A wait does not show that more of a resource would help, so none is called scarce."""
-    waiting = {task: name for task in chain if (name := reasons.because[task].resource)}
-    waiting = {task: name for task, name in waiting.items() if reasons.because[task].kind == "resource"}
-    if not waiting:
+    waits = (reasons.because[task] for task in chain)
+    counts = Counter(wait.resource for wait in waits if wait.kind == "resource" and wait.resource).most_common()
+    if not counts:
         return []
-    counts = Counter(waiting.values()).most_common()
     parts = (f"{layout.names[name]} ({'once' if count == 1 else f'{count:,} times'})" for name, count in counts)
     advice = "To see whether more would help, run evosched what-if."
     return [f"The chain waits for {listing(parts, 5)}. {advice}"]
@@ -172,6 +179,6 @@ def unlimited(layout: Layout, *kinds: str) -> str:
             return f"More {plural} on the same working days would not help: the {causes} alone take this long."
         return f"No {kind} holds the end back: the {causes} alone take this long."
     modes = " and the fastest modes" * any(len(modes) > 1 for modes in timing.modes)
-    ending = f", and end {timeline.at(timeline.tick(path))}" if timeline.calendar else ""
+    ending = f", and end {timeline.phrase(timeline.when(timeline.tick(path)))}" if timeline.calendar else ""
     length = f"{timeline.length(path)}, {number_text(saved)} fewer"
     return f"With unlimited {plural}{modes} the plan would take {length}{ending}."

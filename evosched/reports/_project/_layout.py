@@ -2,15 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 from evosched.model import InputError, Schedule, ScheduledTask
 from evosched.model.project import ProjectInstance, Stretch, match_tasks, plan_of, stretches_of, timing_of
-from evosched.reports._palette import shortened
-from evosched.reports._timeline import Sides, Timeline, number_text
+from evosched.reports._timeline import Sides, Timeline
 from evosched.reports._view import task_title
+from evosched.reports._wording import number_text, shortened
 
 Levels = list[tuple[int, int]]  # a tick, and the level from then on
 
@@ -22,27 +22,35 @@ class Layout:
     """
 
     def __init__(self, instance: ProjectInstance, schedule: Schedule) -> None:
-        self.instance, self.schedule = instance, schedule
-        self.timing, self.network = timing_of(instance), instance.network
+        self.instance, self.schedule, self.timing, self.network = (
+            instance,
+            schedule,
+            timing_of(instance),
+            instance.network,
+        )
         faults: list[str] = []
         matched: dict[int, Any] = match_tasks(self.network, schedule.tasks, faults)
         if faults:
             raise InputError(f"the schedule is not one of this instance: {faults[0]}")
         self.entries = [matched[task] for task in range(len(matched))]
-        self.names = {name: owner.name or name for name, (owner, _) in timing_of(instance).resource_entries.items()}
+        self.names = {name: owner.name or name for name, (owner, _) in self.timing.resource_entries.items()}
         self.workers = self.timing.workers.keys()
         self.placed = list(plan_of(instance, schedule).values())
         self.end = max(own.finish for own in self.placed)
         self.timeline = Timeline(instance, self.end)
-        self._mentions: dict[int, str] = {}
+        self.task_of = {entry: task for task, entry in enumerate(self.timing.outline.entry_of)}  # no summary is a key
+        self.mention = cache(self._mention)
 
-    def sides(self, number: int) -> Sides | None:
-        """Where the schedule has dated the ends of an entry of the outline, which may be a summary."""
-        outline = self.timing.outline
-        spans = [self.placed[task] for task in outline.members[number]]
-        start, finish = min(own.start for own in spans), max(own.finish for own in spans)
-        entry = self._listed.get((outline.entries.project_id(number), outline.entries.tasks[number].id))
-        return self.timeline.sides(entry, start, finish) if entry else None
+    def extent(self, entry: int) -> tuple[int, int]:
+        """The start and the finish of an entry of the outline, which may be a summary."""
+        members = [self.placed[task] for task in self.timing.outline.members[entry]]
+        return min(own.start for own in members), max(own.finish for own in members)
+
+    def sides(self, entry: int) -> Sides | None:
+        """On which side of a night or a weekend the schedule has dated the ends of an entry of the outline."""
+        entries = self.timing.outline.entries
+        listed = self._listed.get((entries.project_id(entry), entries.tasks[entry].id))
+        return self.timeline.sides(listed, *self.extent(entry)) if listed else None
 
     @cached_property
     def _listed(self) -> dict[tuple[str | None, str], ScheduledTask]:
@@ -61,17 +69,18 @@ class Layout:
         start, finish = self.placed[task].start, self.placed[task].finish
         return (False, True) if start < finish else self.timeline.sides(self.entries[task], start, finish)
 
-    @cached_property
-    def ending(self) -> str:
-        """When the work ends, in words."""
-        return self.finish_text(task for task, own in enumerate(self.placed) if own.finish == self.end)
-
     def title(self, task: int) -> str:
         return task_title(self.network, task)
 
     def resources(self, task: int) -> list[str]:
         """The names of the resources and workers that a task holds."""
         return [self.names[name] for name in self.placed[task].mode.peaks]
+
+    def staff(self, task: int) -> str:
+        """The workers who were chosen for a task, each with the skill that they give."""
+        return ", ".join(
+            f"{self.names[post.worker]} ({post.skill})" for post in getattr(self.entries[task], "staff", ())
+        )
 
     def demands(self, task: int, budgets: bool = False) -> list[str]:
         """What a task holds, in words: "3 builders", "Ann", or "1 inspector from 3 to 5"."""
@@ -95,13 +104,8 @@ class Layout:
         over = own.finished is not None or own.percent == 100 or self.placed[task].start == self.placed[task].finish
         return "done" if over else "under way"
 
-    def mention(self, task: int) -> str:
-        """A task's name in a sentence. One that others share is told apart by its summary, or else its id."""
-        if task not in self._mentions:
-            self._mentions[task] = self._mention(task)
-        return self._mentions[task]
-
     def _mention(self, task: int) -> str:
+        """A task's name in a sentence. One that others share is told apart by its summary, or else its id."""
         title, outline = self.title(task), self.timing.outline
         if self._titles[title] == 1:
             return shortened(title)

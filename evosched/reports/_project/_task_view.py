@@ -5,17 +5,13 @@ from typing import Any
 
 from evosched.model import Schedule
 from evosched.model.project import Placement, ProjectInstance, Stretch, timing_of
-from evosched.reports._project._baseline import gains, moves, original_plan, original_sides
 from evosched.reports._project._chain import Reasons, chain_findings
-from evosched.reports._project._chart import TaskChart, predecessors
-from evosched.reports._project._dues import dues, missed_dues
+from evosched.reports._project._charts import TaskChart, predecessors, profiles, worker_chart
 from evosched.reports._project._layout import Layout, use_levels
-from evosched.reports._project._people import profiles, worker_chart
+from evosched.reports._project._outcomes import dues, gains, missed_dues, moves, original_plan, original_sides
 from evosched.reports._project._slack import latest_spans
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Mark, Table, View, task_table
-
-Columns = Mapping[str, Callable[[Any], Any]]
+from evosched.reports._view import Columns, Mark, View, task_table
 
 
 def task_view(
@@ -37,7 +33,7 @@ def task_view(
         booked: What the profiles show, if tasks hold resources for longer than they work.
         marks: Further lines in the chart.
         details: A further text about a task, by its number.
-        columns: Further columns of the schedule, each with its function of the schedule's entry.
+        columns: Further columns of the schedule.
 
     Returns:
         A view, to which the problem adds its own figures and findings.
@@ -56,10 +52,13 @@ def task_view(
         lines = tuple(mark for mark in tasks.marks if mark.row is None)
         charts = {"gantt": worker_chart(layout, set(chain))._replace(marks=lines), "tasks": tasks}
     columns = {**(columns or {}), **_columns(layout, reasons, latest, original)}
-    tables = {"schedule": task_table(layout.network, layout.schedule, **columns)}
+    tables = {"schedule": task_table(layout.network, layout.schedule, columns)}
+    if timing.outline.summaries:
+        summaries = layout.schedule.model_copy(update={"tasks": layout.schedule.summaries or ()})
+        tables["summaries"] = task_table(timing.outline.entries, summaries)
     return View(
         charts=charts,
-        tables=tables | ({"summaries": _summaries(layout)} if timing.outline.summaries else {}),
+        tables=tables,
         profiles=profiles(layout, layout.use if booked is None else use_levels(booked)),
         findings=chain_findings(layout, reasons, chain, buffered=buffers is not None),
         outcomes=gained + missed,
@@ -94,13 +93,13 @@ def attempt_view(instance: ProjectInstance, attempt: Schedule, violations: Seque
 
 def _columns(layout: Layout, reasons: Reasons, latest: Mapping[int, int], original: Mapping[int, Placement]) -> Columns:
     """The further columns of the task table, of which this project has something to say."""
-    timing, tasks, timeline = layout.timing, layout.network.tasks, layout.timeline
-    task_of = {entry: task for task, entry in enumerate(timing.outline.entry_of)}
+    timing, tasks, timeline, task_of = layout.timing, layout.network.tasks, layout.timeline, layout.task_of
     slack = {task: timeline.between(layout.placed[task].finish, finish) for task, finish in latest.items()}
     told = {
         task: timeline.cells(own.start, own.finish, original_sides(layout, task, own)) for task, own in original.items()
     }
     cells: dict[str, Mapping[int, Any]] = {
+        "staff": {task: layout.staff(task) for task in range(len(tasks))},
         "team": {task: own.mode.team for task, own in enumerate(layout.placed)},
         "pieces": {task: _pieces(layout, own) for task, own in enumerate(layout.placed)},
         "parent": {task: entry.parent for task, entry in enumerate(tasks)},
@@ -114,12 +113,7 @@ def _columns(layout: Layout, reasons: Reasons, latest: Mapping[int, int], origin
         "predecessors": {task: _predecessor_ids(layout, entry) for entry, task in task_of.items()},
         "reason": dict(enumerate(reasons.clauses)),
     }
-    number = {(entry.project, entry.id): task for task, entry in enumerate(layout.entries)}
-
-    def column(values: Mapping[int, Any]) -> Callable[[Any], Any]:
-        return lambda entry: values.get(number[entry.project, entry.id])
-
-    return {name: column(values) for name, values in cells.items() if {*values.values()} - {None, ""}}
+    return {name: values for name, values in cells.items() if {*values.values()} - {None, ""}}
 
 
 def _pieces(layout: Layout, placed: Placement) -> str:
@@ -133,8 +127,3 @@ def _predecessor_ids(layout: Layout, entry: int) -> str:
         project = f"{entries.project_id(before)}:" * (entries.project_id(before) != entries.project_id(entry))
         parts.append(f"{project}{entries.tasks[before].id}{kind}")
     return ", ".join(parts)
-
-
-def _summaries(layout: Layout) -> Table:
-    entries = layout.timing.outline.entries
-    return task_table(entries, layout.schedule.model_copy(update={"tasks": layout.schedule.summaries or ()}))

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 
-from evosched.reports._palette import COLOURS, shortened
+from evosched.reports._drawing import COLOURS
+from evosched.reports._wording import shortened
 from evosched.reports.study._content import Chart, Panel
 
 _WIDTH = 10

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from rich.cells import cell_len
 
 from evosched.model import InputError, unknown
+from evosched.reports._wording import padded
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}"} | {
@@ -89,9 +90,7 @@ def _plain(table: Table) -> list[str]:
         first += count
 
     def line(cells: list[str]) -> str:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
-        pairs = enumerate(zip(cells, gaps, strict=True))
-        return "  ".join(cell + gap if place < table.labels else gap + cell for place, (cell, gap) in pairs).rstrip()
+        return "  ".join(padded(cell, widths[at], at >= table.labels) for at, cell in enumerate(cells)).rstrip()
 
     return [
         text for text in (_one_line(table.title), "  ".join(above), *map(line, rows), _one_line(table.note)) if text

@@ -1,23 +1,25 @@
-"""What a plan gains over the original one: a planner's own, or an earlier result."""
+"""What a plan gains over the original one, which is a planner's own or an earlier result, and which dates it misses."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
 from evosched.model import listing
 from evosched.model.project import FAR, Placement, Stretch, WorkTime, stretches_of
-from evosched.reports._palette import counted, shortened, signed
 from evosched.reports._project._layout import Layout, spare_levels, use_levels
-from evosched.reports._timeline import Sides, number_text
-from evosched.reports._view import Section, Table
+from evosched.reports._timeline import Sides
+from evosched.reports._view import Section, Table, task_title
+from evosched.reports._wording import counted, number_text, shortened, signed
 
 _NAMED = 5
 _NAMED_OVERLOADS = 3
 
 
 class Overload(NamedTuple):
+    """For how long and by how much a resource is used beyond its capacity."""
+
     length: float  # in periods, all told
     excess: float  # the most that is used above the capacity
     name: str
@@ -82,7 +84,8 @@ def gains(layout: Layout, original: Mapping[int, Placement]) -> tuple[list[str],
     part = f", which has {len(original):,} of the {len(tasks):,} tasks," * (len(original) < len(tasks))
     guessed = any(len(layout.timing.modes[task]) > 1 for task in original.keys() - layout.timing.baseline_plan.keys())
     theirs = f"The original plan{part or ', in the same modes,' * guessed} ends {timeline.phrase(ending)}"
-    ours = f"This plan ends {timeline.phrase(layout.ending)}"
+    last = (task for task, own in enumerate(layout.placed) if own.finish == layout.end)
+    ours = f"This plan ends {timeline.phrase(layout.finish_text(last))}"
     if unconfirmed := [f"“{layout.mention(task)}”" for task in original if tasks[task].baseline_unconfirmed]:
         cause = f"the file's dates for {listing(unconfirmed, _NAMED)} do not follow from its links and calendars"
         changes, comma = [f"The two ends cannot be compared, since {cause}."], ""
@@ -162,3 +165,49 @@ def _overran(layout: Layout, original: Mapping[int, Placement]) -> list[str]:
     parts = [f"“{layout.mention(task)}” {signed(by)}" for by, task in sorted(longer, reverse=True) if by > 0]
     count = f"{counted(len(parts), 'task')} take{'s' * (len(parts) == 1)} longer than in the original plan"
     return [f"{count}. In {layout.timeline.unit}s: {listing(parts, _NAMED)}."] * bool(parts)
+
+
+class DueDate(NamedTuple):
+    """A due date, and by how many periods the last of its tasks misses it."""
+
+    entry: int | None  # in the outline; None for the due date of a project
+    name: str
+    tasks: Sequence[int]
+    tick: float
+    late: float
+
+
+def dues(layout: Layout) -> list[DueDate]:
+    """Every due date of the instance."""
+    instance, outline = layout.instance, layout.timing.outline
+    # `Timing.dues` has the whole plan's, each project's, and then the entries' from the top of the outline down.
+    owners: list[tuple[int | None, str]] = [(None, "the whole project")] * (instance.due is not None)
+    owners += [(None, one.name or f"Project {one.id}") for one in layout.timing.projects if one.due is not None]
+    dated = [number for number, entry in enumerate(outline.entries.tasks) if entry.due is not None]
+    dated.sort(key=lambda number: len(outline.lineage(number)))
+    owners += [(number, task_title(outline.entries, number)) for number in dated]
+    found = []
+    for owner, due in zip(owners, layout.timing.dues, strict=True):
+        late = max(layout.entries[task].finish for task in due.tasks) - due.time
+        found.append(DueDate(*owner, due.tasks, layout.timeline.tick(due.time), max(round(late, 6), 0)))
+    return found
+
+
+def missed_dues(layout: Layout) -> tuple[list[str], list[Section]]:
+    """A sentence on the due dates, and a table if more are missed than it names.
+
+    A planner's constraint dates are due dates that are to be kept.
+    """
+    timeline, given = layout.timeline, len(layout.timing.dues)
+    missed = sorted((due for due in dues(layout) if due.late), key=lambda due: -due.late)
+    noun = "due or constraint date" if layout.instance.keep_due else "due date"
+    if not missed:
+        return [f"Every {noun} is met."] * bool(given), []
+    parts = (
+        f"“{shortened(due.name)}” by {timeline.length(due.late)} (due {timeline.when(due.tick)})" for due in missed
+    )
+    count = f"{len(missed):,} of {given:,} {noun}s {'are' if len(missed) > 1 else 'is'}"
+    sentence = f"{count if given > 1 else f'The {noun} is'} missed: {listing(parts, _NAMED)}."
+    rows = [[due.name, timeline.when(due.tick), layout.finish_text(due.tasks), due.late] for due in missed]
+    table = Table(["name", "due", "ends", f"{timeline.unit}s late"], rows, {})
+    return [sentence], [Section("Missed dates", table=table)] * (len(rows) > _NAMED)

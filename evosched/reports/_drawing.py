@@ -1,4 +1,4 @@
-"""Where a chart's parts lie on the axis of a timeline, and how high the loads are. Pictures and the page share it."""
+"""What pictures and the page share: the colours, where a chart's parts lie on the axis, and how high the loads are."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,9 +7,30 @@ from itertools import pairwise
 import numpy as np
 
 from evosched.reports._timeline import Timeline
-from evosched.reports._view import Bar, Chart, Profile, Steps
+from evosched.reports._view import BROKEN, Bar, Chart, Profile, Steps
 
+COLOURS = ("#4a89c7", "#e8933f", "#58ab68", "#9878c0", "#45b5ba", "#c9a82f", "#d67fb2", "#9a7b6a", "#8794a1")
+ALERT = "#c0392b"
+INK = "#1c2733"
+MARK_COLOURS = {"plain": INK, "soft": "#d98a00", "hard": ALERT}
+CRITICAL = "holds the end back"
+STYLES_IN_LEGEND = {
+    style: style for style in ("summary", "done", "buffer", "pause", "split", "changeover", "slack", "away")
+}
+STYLES_IN_LEGEND["baseline"] = "original plan"
 SOLID = ("work", "summary")  # the styles of bars that are the row's own
+
+
+def group_colours(*charts: Chart) -> dict[str, str]:
+    """A colour for each group of bars, which is the same in all these charts. Bars of no group have the first."""
+    groups = dict.fromkeys(bar.group for one in charts for bar in one.bars if bar.style not in ("away", "changeover"))
+    colours = {group: COLOURS[at % len(COLOURS) if group else 0] for at, group in enumerate(groups)}
+    return colours | ({BROKEN: ALERT} if BROKEN in colours else {})
+
+
+def bars_need_labels(chart: Chart) -> bool:
+    """They do unless each row is named for its bars, as a task's is and a person's is not."""
+    return not all(bar.label in chart.rows[bar.row] for bar in chart.bars if bar.style == "work")
 
 
 def extent(bar: Bar, timeline: Timeline) -> tuple[float, float]:
