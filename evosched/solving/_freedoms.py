@@ -16,7 +16,7 @@ from evosched.model.robust import Data, with_tasks
 
 _MOST_MODES = 1000  # of one task
 _TEAM = "(any workers)"  # the resource that stands for a crew once the limits are lifted
-_MODE_KEYS = ("duration", "work", "uses")
+_MODE_KEYS = ("duration", "work", "uses", "needs", "levels")
 
 
 def allow_splits(document: Document) -> None:
@@ -37,6 +37,9 @@ def vary_teams(document: Document) -> None:
     for _, task in _free_tasks(document):
         uses = _value(task, "uses", dict)
         limits = {name: _limit(document.data, name) for name in uses if name not in document.roles}
+        if task.get("modes") or (task.get("needs") and not uses and task.get("work") is None):
+            kept.setdefault("have modes or need workers by skill", []).append(task.get("id"))
+            continue
         if max(limits.values(), default=0) < 2 or any(map(_is_range, uses.values())):
             continue
         (name, use), *others = uses.items()

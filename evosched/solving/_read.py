@@ -15,8 +15,7 @@ from evosched.model.robust import without_uncertainty
 from evosched.solving import _baseline, _freedoms
 from evosched.solving._options import ReadOptions
 from evosched.solving._overview import overview
-from evosched.solving._portfolio import Part
-from evosched.solving._sources import Source, read_portfolio, read_source
+from evosched.solving._sources import Source, read_source
 from evosched.solving._uncertainty import as_robust, assumptions, shortest_makespan
 
 _MOST_SHIFTS = 5
@@ -30,7 +29,7 @@ class Loaded(NamedTuple):
     instance: Instance
     understood: list[str]  # lines for the user, on a file that had to be interpreted
     calendar: dict[str, Any] | None  # the one that was asked for, if the problem has none of its own
-    parts: Sequence[Part] = ()  # of a portfolio
+    parts: Sequence[Any] = ()  # each `Part` of a portfolio
 
 
 def read(
@@ -109,8 +108,10 @@ def load(source: str | PathLike[str], given: Mapping[str, Any]) -> Loaded:
     """`read` with its keywords as a mapping, and with what else the command line needs."""
     with naming(source):
         options = ReadOptions.parse(dict(given))
-    name, parts = " + ".join(map(str, [source, *(options.together or ())])), list[Part]()
+    name, parts = " + ".join(map(str, [source, *(options.together or ())])), list[Any]()
     if options.together is not None:
+        from evosched.solving._portfolio import read_portfolio
+
         found, parts = read_portfolio([source, *options.together], options)
     with naming(name):
         if options.together is None:

@@ -22,7 +22,6 @@ from evosched.problems import Budget, SchedulingProblem, SearchOver, Tracker
 from evosched.solving._outcome import best_figure, checked_solutions, result_of
 from evosched.solving._proof import Proof
 from evosched.solving._start import baseline_start, stored_start
-from evosched.solving._two_steps import search_in_two_steps
 
 _PROOF_SECONDS = 10.0  # where CP-SAT is given no time limit
 
@@ -54,6 +53,8 @@ def search(
     budget = Budget.parse(request.model_dump(include={"schedules", "generations"}) | {"seconds": request.time_limit})
     chosen, progress = algorithm_for(instance.problem, algorithm), request.progress
     if isinstance(instance, RobustInstance) and instance._needs_choices:
+        from evosched.solving._two_steps import search_in_two_steps
+
         return search_in_two_steps(search, instance, chosen, dict(request))
     problem = _problem_for(chosen, instance, request.objectives, request.constraints)
     usual = request.start_from is None and chosen.name == "default"

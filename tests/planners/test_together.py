@@ -160,3 +160,12 @@ def test_sigmas_the_deadline_and_the_discount_are_restated_in_the_first_files_pe
 def test_a_setting_that_reaches_into_another_file_is_told(tmp_path, first, second, note):
     with pytest.warns(evosched.solving.UnusedInput, match=note):
         joined(tmp_path, first, second)
+
+
+def test_a_link_from_another_file_binds_no_namesake_of_its_task(tmp_path):
+    second = """period: week
+projects:
+  - {id: p, tasks: [{id: x, duration: 1, after: [{task: "a:x", lag: 1}]}]}
+  - {id: q, tasks: [{id: x, duration: 1}]}"""
+    best = evosched.solve(joined(tmp_path, "", second), schedules=5, seed=1).best
+    assert {one.project: one.start for one in best.tasks} == {"a": 0, "p": 7, "q": 0}

@@ -188,3 +188,23 @@ def test_a_lag_in_percent_keeps_its_length_when_a_team_changes(tmp_path):
     instance, schedule = levelled(path, vary_teams=True)
     write_project_xml(instance, tmp_path / "plan.xml", schedule, source=path)
     assert days(instance, schedule) == days(*levelled(tmp_path / "plan.xml")) == {"1": (1, 2), "2": (5, 5)}
+
+
+CREWED = """
+resources: {van: 1, truck: 2}
+workers: [{id: Ann, skills: [driving]}]
+tasks:
+  - {id: haul, duration: 2, uses: {van: 1}, needs: {driving: 1}}
+  - {id: plan, duration: 2, needs: {driving: 1}}
+  - {id: load, modes: [{duration: 1, uses: {truck: 2}}, {duration: 2, uses: {truck: 1}}]}
+"""
+
+
+def test_a_pooled_task_keeps_its_need_of_workers(tmp_path):
+    haul = evosched.read(saved(tmp_path, CREWED, "a.yaml"), pools={"vehicles": ["van", "truck"]}).tasks[0]
+    assert [(mode.id, dict(mode.needs)) for mode in haul.modes] == [("van", {"driving": 1}), ("truck", {"driving": 1})]
+
+
+def test_vary_teams_names_the_tasks_with_modes_or_workers_that_it_leaves(tmp_path):
+    with pytest.warns(UserWarning, match="which have modes or need workers by skill: plan, load"):
+        evosched.read(saved(tmp_path, CREWED, "a.yaml"), vary_teams=True)
