@@ -7,6 +7,7 @@ from evosched.model._dates import (
     DAYS,
     day_text,
     is_region,
+    midnight,
     parse_date,
     parse_holidays,
     parse_shifts,

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -113,4 +113,10 @@ def _letters(name: str) -> str:
 
 
 def day_text(day: date) -> str:
+    """A day as messages give it, such as 1 Mar 2027."""
     return f"{day.day} {day:%b} {day.year}"
+
+
+def midnight(day: date) -> datetime:
+    """The beginning of a day, or of the day on which a moment falls."""
+    return datetime.combine(day, time())

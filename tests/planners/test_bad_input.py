@@ -5,7 +5,7 @@ import json
 import pytest
 
 from evosched.formats.planners import _open
-from tests.planners.files import calendar, link, project, quietly, saved, task
+from tests.planners.files import calendar, link, project, quietly, resource, saved, task
 from tests.planners.fuzz import damaged, survives
 from tests.support import cli
 
@@ -37,6 +37,8 @@ def refusal(path):
         (project([task(1, 1, Start="Monday")]), "task '1': Start must be a date"),
         (project([task(1, 1, CalendarUID=9)]), "task '1': its calendar, with the UID 9, is not in the file"),
         (project([task(1, 1), task(1, 2)]), "its UID 101 is also that of"),
+        (project([task(1, 1)], [resource(1, "Ann"), resource(1, "Bo")]), "its UID 1 is also that of resource 'Ann'"),
+        (project([task(1, 1)], calendars=[calendar(1), calendar(1, days=6)]), "its UID 1 is also that of calendar"),
         (project([task(1, 1, link(2)), task(2, 1, link(1))]), "cycle"),
         (project([task(1, 1)], calendars=[calendar(1, base=2), calendar(2, base=1)]), "is based on itself"),
         (project([task(1, 1)], calendars=[calendar(1, days=0)]), "no working time"),

@@ -1,5 +1,7 @@
 """Primavera's rules, on small XER files. The expected dates, in March 2027, were worked out by hand."""
 
+from zipfile import ZipFile
+
 import pytest
 
 import evosched
@@ -115,3 +117,16 @@ def test_decimal_commas_and_roles(tmp_path):
 )
 def test_a_value_that_cannot_be_read_is_not_taken_for_zero(tmp_path, old, new, cause):
     assert cause in refusal(edited(tmp_path, "not-started", (old, new)))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_byte_order_mark_changes_nothing(tmp_path, encoding):
+    plain = CASES / "other-project.xer"
+    marked = saved(tmp_path, plain.read_text().encode(encoding), plain.name)
+    assert evosched.read(marked).to_dict() == evosched.read(plain).to_dict()
+
+
+def test_a_plan_in_an_archive_is_noted(tmp_path):
+    with ZipFile(tmp_path / "packed.xer", "w") as archive:
+        archive.write(CASES / "other-project.xer", "plan.xer")
+    assert "packed in an archive" in notes_on(tmp_path / "packed.xer")

@@ -1,11 +1,14 @@
 """MS Project XML, read without Java. The expected dates were worked out by hand."""
 
+import gc
 import json
-from datetime import date
+import random
+from datetime import date, timedelta
 
 import pytest
 
 import evosched
+from evosched.formats.planners import Hours
 from tests.planners.files import (
     ALAP,
     CASES,
@@ -274,3 +277,66 @@ def test_three_point_estimates_are_read_when_asked(tmp_path):
         evosched.read(saved_with(10, 8, 30), three_point=True)
     with pytest.raises(evosched.InputError, match="finds no estimates"):
         evosched.read(saved_with(), three_point=True)
+
+
+def top_row(**values):
+    return tag("Task", UID=0, ID=0, OutlineLevel=0, Summary=1, **values)
+
+
+def test_the_deadline_of_the_whole_project(tmp_path):
+    instance, schedule = levelled(saved(tmp_path, project([top_row(Deadline=march(2, 17)), task(1, 3)])))
+    assert (instance.due, instance.keep_due) == (march(2, 17), True)
+    assert evosched.check(instance, schedule.replace(objectives={"tardiness": 1})) == []
+
+
+def test_the_costs_of_summaries_and_of_the_whole_project(tmp_path):
+    tasks = [top_row(FixedCost=100_000), task(1, 1, Summary=1, FixedCost=-20_000), task(2, 1, OutlineLevel=2)]
+    sand = resource(1, "Sand", Type=0, StandardRate=10)
+    instance = evosched.read(saved(tmp_path, project(tasks, [sand], [assignment(1, 1, 1, 3)])))
+    assert [one.cost for one in instance.network.tasks] == [1000 - 200 + 3 * 10]
+
+
+@pytest.mark.parametrize(
+    ("parts", "note"),
+    [
+        ({"assignments": [assignment(7, 1, 1)]}, "a task that is not in the file, which is left out: Ann"),
+        ({"calendars": [calendar(1, day_off(9, 3))]}, "covers no day, which is left out: Calendar 1"),
+        ({"calendars": [calendar(1, tag("Exception", DayWorking=0))]}, "covers no day, which is left out: Calendar 1"),
+        (
+            {"resources": [resource(1, "Ann", tag("Rates", tag("Rate", RateTable=1, StandardRate=50)))]},
+            "cost their standard rate: Ann",
+        ),
+    ],
+)
+def test_what_is_left_out_is_noted(tmp_path, parts, note):
+    usual = {"resources": ANN, "assignments": [assignment(1, 1, 1)]}
+    assert note not in notes_on(saved(tmp_path, project([task(1, 1)], **usual)))
+    assert note in notes_on(saved(tmp_path, project([task(1, 1)], **usual | parts)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_working_time_against_a_count_of_hours(seed):
+    rng = random.Random(seed)
+
+    def shifts():
+        edges = sorted(rng.sample(range(0, 86_401, 3600), rng.choice([0, 2, 4])))
+        return tuple(zip(edges[::2], edges[1::2], strict=True))
+
+    week = (((8 * 3600, 86_400),), *(shifts() for _ in range(6)))
+    own = Hours(week, {march(rng.randrange(20)).date(): shifts() for _ in range(6)})
+    moments = [march(-3, 0) + timedelta(hours=hour) for hour in range(30 * 24)]
+    works = [any(begin <= 3600 * one.hour < end for begin, end in own.on(one.date())) for one in moments]
+    for _ in range(50):
+        first, last = sorted(rng.sample(range(len(moments)), 2))
+        worked = [hour for hour in range(first, last) if works[hour]]
+        assert own.work(moments[first], moments[last]) == 3600 * len(worked)
+        assert own.work(moments[last], moments[first]) == 0
+        if worked:
+            assert own.later(moments[first], 3600 * len(worked)) == moments[worked[-1] + 1]
+            assert own.later(moments[last], -3600 * len(worked)) == moments[worked[0]]
+
+
+def test_the_garbage_collector_runs_again_after_a_refusal(tmp_path):
+    with pytest.raises(evosched.InputError):
+        evosched.read(saved(tmp_path, project([])))
+    assert gc.isenabled()

@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._calendars import add_calendar
 from evosched.formats.planners._columns import show_ids
-from evosched.formats.planners._hours import Hours, midnight
+from evosched.formats.planners._hours import Hours
 from evosched.formats.planners._rows import DAYS, ELAPSED_DAYS, LINK_TYPES, USUAL_PRIORITY, Constraint
 from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import add, length_text, part, put
-from evosched.model import InputError, ScheduledTask, listing, quote
+from evosched.model import InputError, ScheduledTask, listing, midnight, quote
 from evosched.model.project import FAR, Link, Placement, elapsed_seconds, measure_of, timing_of, unit_seconds
 
 _YEARS_AHEAD = 5  # after the plan's end, for which holidays are written
@@ -44,7 +44,7 @@ class Builder:
             for name in self._held(task) if entry.week or entry.calendar else ():
                 self._wider[name] = self._wider.get(name, self._usual) | self._hours(entry)
         self._add_project()
-        for name, (owner, _) in timing_of(instance).resource_entries.items():
+        for name, (owner, _) in self._timing.resource_entries.items():
             self._add_resource(name, owner)
         self._add_rows()
 
@@ -153,7 +153,7 @@ class Builder:
         show_ids(self.root, ids, "Task id")
 
     def _add_window(self, row: Element, entry: Any) -> None:
-        """A task has room for one constraint and one deadline."""
+        """Write a task's dates, as far as its one constraint and its one deadline can hold them."""
         start_at, finish_by = getattr(entry, "start_at", None), getattr(entry, "finish_by", None)
         deadlines = [] if entry.due is None else [self._when(entry.due, True)]
         if start_at is not None:
@@ -206,11 +206,11 @@ class Builder:
         return held
 
     def _add_work(self, row: Element, task: int, entry: Any) -> Hours:
-        """Returns the hours of the task's own calendar, or else the project's."""
+        """Write a task's duration, cost and assignments. Returns the hours of its own calendar, or the project's."""
         mode, held, hours = self._placed[task].mode, self._held(task), self._hours(entry)
         given = entry.modes[mode.source] if getattr(entry, "modes", ()) else entry
         seconds, elapsed = self._seconds(given.duration)
-        ahead = sum(end - begin for begin, end in begun.stretches) if (begun := self._timing.started.get(task)) else 0
+        ahead = begun.work_left if (begun := self._timing.started.get(task)) else 0
         seconds = seconds if elapsed else max(mode.duration, ahead * (entry.finished is None)) * self._timing.tick
         put(row, Type=0, EffortDriven=given.work is not None, Duration=length_text(seconds), Milestone=not seconds)
         put(row, DurationFormat=ELAPSED_DAYS if elapsed else DAYS, LevelingCanSplit=False if entry.unbroken else None)
@@ -238,14 +238,13 @@ class Builder:
         return hours
 
     def _add_progress(self, row: Element, task: int, seconds: float) -> float:
-        """Returns the share that is done."""
+        """Write a task's actual dates and lengths, and return the share of it that is done."""
         timing = self._timing
         if (begun := timing.started.get(task)) is None:
             return 0
         entry = timing.outline.tasks.tasks[task]
         start, finish = timing.moments(begun.start, begun.finish, entry.opens)
-        ahead = sum(end - begin for begin, end in begun.stretches) * timing.tick
-        left = 0 if entry.finished is not None else min(ahead, seconds)
+        left = 0 if entry.finished is not None else min(begun.work_left * timing.tick, seconds)
         done = 1 - left / seconds if seconds else 1
         put(row, ActualStart=start, ActualFinish=None if left else finish, PercentComplete=int(100 * done))
         put(row, ActualDuration=length_text(seconds - left), RemainingDuration=length_text(left))

@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from xml.etree.ElementTree import Element
 
-from evosched.formats.planners._hours import STANDARD, Hours, Shifts, clock_text, days_from, merged, midnight
+from evosched.formats.planners._hours import STANDARD, Hours, clock_text, days_from, merged
 from evosched.formats.planners._xml import Fields, add, drop, part, put
-from evosched.model import MAX_NESTING, MAX_VALUES, InputError, quote
-from evosched.model.project import DAY
+from evosched.model import MAX_NESTING, MAX_VALUES, InputError, midnight, quote
+from evosched.model.project import DAY, Shifts
 
+# The types of an exception. Those by position fall on such days as the second Monday of a month.
+_ONCE, _YEARLY, _YEARLY_BY_POSITION, _MONTHLY, _MONTHLY_BY_POSITION, _WEEKLY, _DAILY = range(1, 8)
 _YEARS = 60  # from the project's start, for which exceptions are read
 
 
@@ -22,9 +24,14 @@ class Calendars:
         self._week_start = project.code("WeekStartDay", 0, range(7))  # 0 is Sunday
         self._known: dict[int, Hours] = {}
         self._days_seen = 0
-        self.entries = {entry.code("UID", -1): entry for entry in project.each("Calendars/Calendar")}
-        for uid, entry in self.entries.items():
-            entry.place = f"calendar {quote(self.name(uid))}"
+        self.undated: dict[str, None] = {}  # the names of calendars in use with an exception that covers no day
+        self.entries: dict[int, Fields] = {}
+        for entry in project.each("Calendars/Calendar"):
+            uid = entry.code("UID", -1)
+            entry.place = f"calendar {quote(entry.text('Name') or f'calendar {uid}')}"
+            if uid > 0 and uid in self.entries:
+                raise InputError(f"its UID {uid} is also that of {self.entries[uid].place}", place=entry.place)
+            self.entries[uid] = entry
 
     def name(self, uid: int) -> str:
         return self.entries[uid].text("Name") or f"calendar {uid}"
@@ -67,9 +74,12 @@ class Calendars:
         return lineage
 
     def _exceptions(self, calendar: Fields) -> Iterator[tuple[date, Shifts]]:
-        """A later one stands above an earlier one. Files from before 2007 list theirs among the weekdays."""
+        """A later exception overrules an earlier one. Files from before 2007 list theirs among the weekdays."""
         entries = calendar.each("Exceptions/Exception") or calendar.each("WeekDays/WeekDay[DayType='0']")
-        for entry in sorted(entries, key=lambda entry: entry.code("Type", 1, range(1, 9)) == 1):
+        for entry in sorted(entries, key=lambda entry: entry.code("Type", _ONCE, range(1, 9)) == _ONCE):
+            since, until = entry.moment("TimePeriod/FromDate"), entry.moment("TimePeriod/ToDate")
+            if since is None or (until or since).date() < since.date():
+                self.undated[self.name(calendar.code("UID", -1))] = None
             shifts, falls_on = _shifts(entry) or (), self._recurrence(entry)
             yield from ((day, shifts) for day in self._days(entry) if falls_on(day))
 
@@ -84,23 +94,25 @@ class Calendars:
         return days_from(first, last)
 
     def _recurrence(self, entry: Fields) -> Callable[[date], bool]:
-        kind, every = entry.code("Type", 1), max(entry.code("Period", 1), 1)
+        """A test of whether an exception falls on a day within its period."""
+        kind, every = entry.code("Type", _ONCE), max(entry.code("Period", 1), 1)
         first = (entry.moment("TimePeriod/FromDate") or midnight(self._first)).date()
-        if kind == 6:
+        if kind == _WEEKLY:
             weekdays, lead = entry.code("DaysOfWeek", 0), (first.isoweekday() - self._week_start) % 7
             return lambda day: (
                 bool(weekdays >> day.isoweekday() % 7 & 1) and not ((day - first).days + lead) // 7 % every
             )
-        if kind not in (2, 3, 4, 5):
-            return lambda day: kind != 7 or not (day - first).days % every
+        if not _YEARLY <= kind <= _MONTHLY_BY_POSITION:
+            return lambda day: kind != _DAILY or not (day - first).days % every
         month, number = entry.code("Month", 0, range(12)) + 1, entry.code("MonthDay", 1, range(32))
         item, position = entry.code("MonthItem", 0, range(10)), entry.code("MonthPosition", 0, range(5))
 
         def falls_on(day: date) -> bool:
-            if day.month != month if kind < 4 else (12 * (day.year - first.year) + day.month - first.month) % every:
+            months = 12 * (day.year - first.year) + day.month - first.month
+            if day.month != month if kind < _MONTHLY else months % every:
                 return False
             opening, length = monthrange(day.year, day.month)
-            if kind in (2, 4):
+            if kind in (_YEARLY, _MONTHLY):
                 return day.day == min(number, length)
             weekdays = (range(7), range(5), (5, 6))[item] if item < 3 else ((item - 4) % 7,)
             choices = [at + 1 for at in range(length) if (opening + at) % 7 in weekdays]
@@ -146,8 +158,7 @@ def add_calendar(root: Element, name: str, hours: Hours, base: tuple[int, Hours]
 
 def set_hours(calendar: Element, hours: Hours, base: tuple[int, Hours] | None = None) -> None:
     """Give a calendar these hours in place of its own. `base` is the UID and hours of one to derive it from."""
-    for name in ("WeekDays", "Exceptions", "WorkWeeks"):
-        drop(calendar, name)
+    drop(calendar, "WeekDays", "Exceptions", "WorkWeeks")
     put(calendar, IsBaseCalendar=base is None, BaseCalendarUID=base[0] if base else -1)
     days = hours.days
     if base and base[1].week == hours.week:

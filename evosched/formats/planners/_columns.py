@@ -5,7 +5,7 @@ comes back can be levelled afresh.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from xml.etree.ElementTree import Element
 
@@ -37,21 +37,18 @@ def estimates(task: Fields) -> dict[str, int]:
 
 def hold(root: Element, holds: list[tuple[Row, Constraint, datetime]]) -> None:
     """Give each of these tasks a constraint in place of its own."""
-    column = _column(root, _REPLACED) or (_new_column(root, reversed(_TEXT_COLUMNS), _REPLACED) if holds else None)
+    remarks = {}
     for row, kind, moment in holds:
         put(row.fields.element, ConstraintType=kind, ConstraintDate=moment)
-        if column:
-            remark = f"{_worded(row.constraint, row.constraint_date)}; now {_worded(kind, moment)}"
-            add(row.fields.element, "ExtendedAttribute", FieldID=column, Value=remark)
+        remarks[row] = f"{_worded(row.constraint, row.constraint_date)}; now {_worded(kind, moment)}"
+    _put_remarks(root, _REPLACED, remarks)
 
 
 def release_holds(root: Element) -> list[str]:
     """Give tasks back their own constraints, unless somebody has changed ours since. Returns their IDs."""
-    column, released = _column(root, _REPLACED), []
-    for task in Fields(root).each("Tasks/Task") if column else ():
-        path = f"ExtendedAttribute[FieldID='{column}']"
-        found = _REMARK.fullmatch(task.text(f"{path}/Value"))
-        drop(task.element, path)
+    released = []
+    for task, remark in _take_remarks(root, _REPLACED):
+        found = _REMARK.fullmatch(remark)
         if found and found[3] == _worded(task.code("ConstraintType", 0, range(8)), task.moment("ConstraintDate")):
             drop(task.element, "ConstraintDate")
             put(task.element, ConstraintType=_SHORT.index(found[1]), ConstraintDate=found[2])
@@ -61,20 +58,28 @@ def release_holds(root: Element) -> list[str]:
 
 def mark_splits(root: Element, rows: list[Row]) -> None:
     """Remember that levelling split these tasks, by the finish that it gave each."""
-    column = _column(root, _SPLIT) or (_new_column(root, reversed(_TEXT_COLUMNS), _SPLIT) if rows else None)
-    for row in rows if column else ():
-        add(row.fields.element, "ExtendedAttribute", FieldID=column, Value=row.fields.text("Finish"))
+    _put_remarks(root, _SPLIT, {row: row.fields.text("Finish") for row in rows})
 
 
 def release_splits(root: Element) -> set[int]:
     """The UIDs of the tasks that levelling split, and that nobody has moved since. Their marks are removed."""
-    column, found = _column(root, _SPLIT), set()
+    return {task.code("UID", 0) for task, finish in _take_remarks(root, _SPLIT) if finish == task.text("Finish")}
+
+
+def _put_remarks(root: Element, title: str, remarks: dict[Row, str]) -> None:
+    if remarks and (column := _column(root, title) or _new_column(root, reversed(_TEXT_COLUMNS), title)):
+        for row, remark in remarks.items():
+            add(row.fields.element, "ExtendedAttribute", FieldID=column, Value=remark)
+
+
+def _take_remarks(root: Element, title: str) -> Iterator[tuple[Fields, str]]:
+    """Empty one of our columns, and yield each task that had a remark in it."""
+    column = _column(root, title)
+    path = f"ExtendedAttribute[FieldID='{column}']"
     for task in Fields(root).each("Tasks/Task") if column else ():
-        path = f"ExtendedAttribute[FieldID='{column}']"
-        if task.text(f"{path}/Value") and task.text(f"{path}/Value") == task.text("Finish"):
-            found.add(task.code("UID", 0))
+        if remark := task.text(f"{path}/Value"):
+            yield task, remark
         drop(task.element, path)
-    return found
 
 
 def _worded(kind: int, moment: datetime | None) -> str:

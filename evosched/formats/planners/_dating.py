@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from evosched.formats.planners._calendars import add_calendar
 from evosched.formats.planners._columns import hold
-from evosched.formats.planners._hours import ELAPSED, Hours, midnight
+from evosched.formats.planners._hours import ELAPSED, Hours
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._recalculation import Recalculation, Span
 from evosched.formats.planners._rows import CONTOURED, DAYS, ELAPSED_DAYS, FIXED_DURATION, Constraint, Row, placing
 from evosched.formats.planners._work import Demand, Work
 from evosched.formats.planners._xml import Fields, add, drop, length_text, put, update
+from evosched.model import midnight
 
 
 class Planned(NamedTuple):

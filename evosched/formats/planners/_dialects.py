@@ -4,10 +4,9 @@ from datetime import date, datetime, time
 from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._calendars import Calendars, add_calendar
-from evosched.formats.planners._hours import midnight
 from evosched.formats.planners._rows import LINK_TYPES, Constraint
 from evosched.formats.planners._xml import Fields, add, drop, put
-from evosched.model import InputError, quote
+from evosched.model import InputError, midnight, quote
 
 _GANTT_LINKS = {"1": "SS", "2": "FS", "3": "FF", "4": "SF"}
 

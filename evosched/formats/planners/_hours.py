@@ -1,15 +1,16 @@
 """When something works, in dates and times of day, and the arithmetic of working time on it."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from datetime import date, datetime, time, timedelta
-from functools import cache
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
-from evosched.model import DAYS, Calendar, InputError, WorkPattern, parse_shifts
-from evosched.model.project import DAY, usual_shifts
+from evosched.model import DAY, DAYS, Calendar, InputError, WorkPattern, midnight
+from evosched.model.project import Shifts, shifts_of
 
-Shifts = tuple[tuple[int, int], ...]  # in seconds from midnight, in order and apart
 _LONGEST_WALK = 40_000  # days
 
 
@@ -23,24 +24,30 @@ def merged(spans: list[tuple[int, int]]) -> Shifts:
     return tuple(shifts)
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _overlap(one: Shifts, other: Shifts) -> Shifts:
     return merged([(max(a, c), min(b, d)) for a, b in one for c, d in other])
 
 
-def midnight(day: date) -> datetime:
-    """The beginning of a day."""
-    return datetime.combine(day, time())
+def _second_of(moment: datetime) -> int:
+    return 3600 * moment.hour + 60 * moment.minute + moment.second
+
+
+def _length(shifts: Shifts) -> int:
+    return sum(end - begin for begin, end in shifts)
 
 
 class Hours:
-    """The shifts of each weekday from Monday, and of the `days` that differ from theirs."""
+    """A calendar. `week` has the shifts of each weekday from Monday, and `days` those of the dates that differ."""
 
     def __init__(self, week: tuple[Shifts, ...], days: Mapping[date, Shifts] | None = None) -> None:
         self.week = week
         self.days = {day: shifts for day, shifts in sorted((days or {}).items()) if shifts != week[day.weekday()]}
         self._hash = hash((week, *self.days.items()))
         self._shared: dict[Hours, Hours] = {}
+        # The work before each weekday, and what the exceptions before each of their dates add to the usual weeks.
+        self._weekly, self._dates = [0, *accumulate(map(_length, week))], list(self.days)
+        self._added = [0, *accumulate(_length(own) - _length(week[day.weekday()]) for day, own in self.days.items())]
 
     def __hash__(self) -> int:
         return self._hash
@@ -78,17 +85,27 @@ class Hours:
 
     def work(self, start: datetime, finish: datetime) -> int:
         """The working seconds between two moments, or 0 if the second is not later."""
-        return sum(end - begin for _, begin, end in self._stretches(start, 1, finish))
+        return max(self._worked_before(finish) - self._worked_before(start), 0)
+
+    def _worked_before(self, moment: datetime) -> int:
+        """The working seconds since the year 1, which began on a Monday."""
+        day, second = moment.date(), _second_of(moment)
+        weeks, weekday = divmod(day.toordinal() - 1, 7)
+        earlier_days = weeks * self._weekly[7] + self._weekly[weekday] + self._added[bisect_left(self._dates, day)]
+        return earlier_days + _length(_overlap(self.on(day), ((0, second),)))
 
     def later(self, start: datetime, seconds: float) -> datetime:
         """The first moment by which so much is worked. For a negative length, the last from which it is."""
         left, direction = abs(seconds), 1 if seconds > 0 else -1
         if not left:
             return start
-        for day, begin, end in self._stretches(start, direction):
-            if left <= end - begin:
-                return day + timedelta(seconds=begin + left if direction > 0 else end - left)
-            left -= end - begin
+        day, ahead = midnight(start), (_second_of(start), DAY) if direction > 0 else (0, _second_of(start))
+        for _ in range(_LONGEST_WALK):
+            for begin, end in _overlap(self.on(day.date()), (ahead,))[::direction]:
+                if left <= end - begin:
+                    return day + timedelta(seconds=begin + left if direction > 0 else end - left)
+                left -= end - begin
+            day, ahead = day + timedelta(direction), (0, DAY)
         raise InputError(f"its calendar has too little working time in the hundred years from {start.date()}")
 
     def next_work(self, moment: datetime) -> datetime:
@@ -102,21 +119,6 @@ class Hours:
     def between(self, first: date, last: date) -> "Hours":
         """These hours without the exceptions outside a range of days."""
         return Hours(self.week, {day: shifts for day, shifts in self.days.items() if first <= day <= last})
-
-    def _stretches(
-        self, start: datetime, direction: int, stop: datetime | None = None
-    ) -> Iterator[tuple[datetime, int, int]]:
-        """Forwards or backwards from a moment: each working stretch, as a midnight and seconds from it."""
-        day = midnight(start)
-        passed = int((start - day).total_seconds())
-        for _ in range(_LONGEST_WALK):
-            low, high = (max(passed, 0), DAY) if direction > 0 else (0, min(passed, DAY))
-            if stop is not None and (high := min(int((stop - day).total_seconds()), DAY)) <= 0:
-                return
-            for begin, end in self.on(day.date())[::direction]:
-                if max(begin, low) < min(end, high):
-                    yield day, max(begin, low), min(end, high)
-            day, passed = day + timedelta(direction), passed - direction * DAY
 
     def as_data(self) -> dict[str, Any]:
         """The keys of a `WorkPattern`."""
@@ -134,13 +136,8 @@ class Hours:
     @classmethod
     def of(cls, pattern: WorkPattern, calendar: Calendar) -> "Hours":
         """A working pattern of the project that has this calendar."""
-        texts: Mapping[Any, str] = pattern.hours_on or {}
-        usual = usual_shifts(calendar) if pattern.hours is None else parse_shifts(pattern.hours)
-        names = [name[:3] for name in DAYS]
-        week = [(parse_shifts(texts[name]) if name in texts else usual) * (name in pattern.week) for name in names]
-        special = pattern.special_days(calendar.start)
-        days = {day: usual if text is None else parse_shifts(text) for day, text in special.items()}
-        days[calendar.start - timedelta(1)] = ()  # no night runs into the first day
+        week, special = shifts_of(pattern, calendar)
+        days = special | {calendar.start - timedelta(1): ()}  # no night runs into the first day
 
         def begun_on(day: date) -> Shifts:
             return days.get(day, week[day.weekday()])

@@ -47,35 +47,45 @@ def open_tree(path: Path, limited: Collection[str] = (), number: int = 0) -> tup
     Raises:
         InputError: It is no planner's file or a damaged one, or needs the extra or Java, which is missing.
     """
-    data = read_bytes(path)
+    data = _without_byte_order_mark(read_bytes(path))
     own = load(data) if _is_xml(data) else None
     if own is not None and own.tag == "Project" and any(own.find(name) is not None for name in ("Tasks", "Calendars")):
         return own, Origin()
     _refuse_other_content(data, own, path.suffix.lower())
     is_primavera = data.startswith(b"ERMHDR") or (own is not None and own.tag in _PRIMAVERA_ROOTS)
-    primavera = PrimaveraFile(data, own) if is_primavera else None
-    projects = _converted(primavera.data if primavera else data)
+    primavera = PrimaveraFile(data, own) if is_primavera else PrimaveraFile(b"", None)
+    projects = _converted(primavera.data if is_primavera else data)
     converted, extras = projects[number]
     root, kind = load(converted), extras["kind"]
     origin = Origin(_NAMES.get(kind, kind), [other["name"] or "" for _, other in projects])
     for error in extras["errors"]:
         origin.note("MPXJ could not read some values, so compare the plan with the file", quote(error))
+    if kind in ("GAN", "XER", "PMXML") and own is None and not is_primavera:
+        origin.note("the plan is packed in an archive, so some of its links and limits may be lost; unpack it")
     if extras["activities"]:
-        PrimaveraRepair(root, extras, primavera or PrimaveraFile(b"", None), origin).run(limited)
+        PrimaveraRepair(root, extras, primavera, origin).run(limited)
     elif kind == "GAN":
         repair_gantt(root, own)
     elif kind == "MPX":
         repair_mpx(Fields(root))
-    own_rows = dict(
-        extras["rows"] if kind in _MS_PROJECT else ()
-    )  # MPXJ leaves out external tasks, and closes the gaps
-    for task in Fields(root).each("Tasks/Task"):
-        put(task.element, ID=own_rows.get(task.code("UID", 0)))
-    if kind not in _MS_PROJECT:  # MPXJ writes "no" for what the other formats do not say
-        for owners, flag in (("Tasks/Task", "LevelingCanSplit"), ("Resources/Resource", "CanLevel")):
-            for entry in root.iterfind(owners):
-                put(entry, **{flag: True})
+    tasks, own_rows = Fields(root).each("Tasks/Task"), dict(extras["rows"])
+    if kind in _MS_PROJECT:  # MPXJ leaves out external tasks, and closes the gaps in the row numbers
+        for task in tasks:
+            put(task.element, ID=own_rows.get(task.code("UID", 0)))
+    else:  # MPXJ writes "no" for what the other formats do not say
+        for task in tasks:
+            put(task.element, LevelingCanSplit=True)
+        for resource in root.iterfind("Resources/Resource"):
+            put(resource, CanLevel=True)
     return root, origin
+
+
+def _without_byte_order_mark(data: bytes) -> bytes:
+    """An XER file that an editor saved with such a mark, as plain UTF-8. Any other file stays as it is."""
+    for encoding in ("utf-8", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeffERMHDR".encode(encoding)):
+            return data.decode(encoding, "replace")[1:].encode()
+    return data
 
 
 def _is_xml(data: bytes) -> bool:

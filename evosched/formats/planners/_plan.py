@@ -8,6 +8,8 @@ from evosched.formats.planners._calendars import Calendars
 from evosched.formats.planners._hours import ELAPSED, STANDARD, Hours
 from evosched.formats.planners._rows import (
     ELAPSED_FORMATS,
+    FIXED_UNITS,
+    FIXED_WORK,
     LINK_TYPES,
     PERCENT_FORMATS,
     Assignment,
@@ -20,11 +22,12 @@ from evosched.formats.planners._rows import (
 from evosched.formats.planners._xml import Fields
 from evosched.model import MAX_NESTING, MAX_TASKS, InputError, quote
 
-_FIXED_WORK = 2  # a task's Type
-
 
 class Plan:
-    """`rows` are those that take part, in the file's order. What is left out or approximated is noted in `origin`."""
+    """A file's rows, calendars, resources and assignments.
+
+    `rows` are the tasks and summaries that take part, in the file's order. What is left out is noted in `origin`.
+    """
 
     def __init__(self, root: Element, origin: Origin, anchors: Collection[str] = ()) -> None:
         """`anchors` name the tasks of the other projects in a portfolio, which replace their stand-ins here."""
@@ -36,7 +39,7 @@ class Plan:
             raise project.fault("MinutesPerDay", "from 15 to 1440")
         self.top_row: Fields | None = None  # the summary of the whole project
         self.by_uid = self._read_rows()
-        for row in self.by_uid.values() if anchors else ():
+        for row in self.by_uid.values():
             if row.fields.flag("ExternalTask") and anchor_of(row.fields.text("ExternalTaskProject")) in anchors:
                 row.active = False
                 origin.unplanned.add(row.uid)
@@ -81,8 +84,8 @@ class Plan:
         """Whether the file lets a task keep its work, and not its duration, when its team changes."""
         if self.origin.primavera:
             return row.uid in self.origin.effort_driven and not row.resumed
-        kind = row.fields.code("Type", 0)
-        return not row.manual and (kind == _FIXED_WORK or (kind == 0 and row.fields.flag("EffortDriven", True)))
+        keeps_work = row.type == FIXED_WORK or (row.type == FIXED_UNITS and row.fields.flag("EffortDriven", True))
+        return keeps_work and not row.manual
 
     def _read_rows(self) -> dict[int, Row]:
         entries = self.fields.each("Tasks/Task")
@@ -114,7 +117,7 @@ class Plan:
         return rows
 
     def _taking_part(self) -> list[Row]:
-        """Inactive rows do not, nor a summary that has nothing else."""
+        """The active rows. A summary is active if some task under it is."""
         parents = {row.parent for row in self.by_uid.values()}
         for row in self.by_uid.values():
             if not row.active and row.uid not in self.origin.unplanned and row not in parents:
@@ -146,14 +149,21 @@ class Plan:
             entry.place = f"resource {quote(entry.text('Name') or entry.text('ID'))}"
             uid, name = entry.code("UID", 0), entry.text("Name")
             if (name or uid > 0) and not entry.flag("IsNull"):
+                if uid in self.resources:
+                    other = quote(self.resources[uid].name)
+                    raise InputError(f"its UID {uid} is also that of resource {other}", place=entry.place)
                 name = name if name and name not in taken else f"{name or 'resource'} ({uid})"
                 taken.add(name)
                 works = entry.code("Type", 1, range(3)) == 1 and not entry.flag("IsCostResource")
                 self.resources[uid] = Resource(entry, name, works, self.calendars, self.hours)
+        self.workforce = {one.name: one for one in self.resources.values() if one.works}  # people and equipment
         for entry in self.fields.each("Assignments/Assignment"):
             entry.place = f"assignment {quote(entry.text('UID'))}"
             if row := self.by_uid.get(entry.code("TaskUID", 0)):
                 self.assign(row, entry)
+            elif (resource := self.resources.get(entry.code("ResourceUID", -1))) and resource.works:
+                remark = "these have work on the whole project or on a task that is not in the file, which is left out"
+                self.note(remark, resource.name)
         # Many exports mark every resource as not to be levelled, which then says nothing.
         used = {one.resource for row in self.rows for one in row.crew}
         if any(resource.fields.flag("CanLevel", True) for resource in used):

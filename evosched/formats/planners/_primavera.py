@@ -32,11 +32,8 @@ class PrimaveraFile:
     def _read_xer(self, data: bytes) -> bytes:
         encoding = "utf-8" if data.decode(errors="ignore").encode() == data else "cp1252"
         tables: dict[str, list[dict[str, str]]] = defaultdict(list)
-        lines, table, columns = (
-            [line.decode(encoding, "surrogateescape") for line in data.splitlines()],
-            "",
-            list[str](),
-        )
+        lines = [line.decode(encoding, "surrogateescape") for line in data.splitlines()]
+        table, columns = "", list[str]()
         for number, line in enumerate(lines):
             kind, *cells = line.split("\t")
             if kind == "%T":
@@ -111,7 +108,7 @@ class PrimaveraRepair:
             for entry in project.each("Assignments/Assignment")
         }
         self._last_uid = max((Fields(one).code("UID", 0) for one in self._written.values()), default=0)
-        self._posts: dict[tuple[int, int], int] = {}
+        self._generic: dict[tuple[int, int], int] = {}  # UIDs, by a role's row and the number of its person
         self._members: dict[int, list[Fields]] = {one["row"]: [] for one in extras["resources"] if one["is_role"]}
 
     def run(self, limited: Collection[str]) -> None:
@@ -182,16 +179,15 @@ class PrimaveraRepair:
             elif not task.seconds("Duration") and "MILESTONE" not in activity["type"]:
                 drop(element, "Duration")
                 origin.note("these have no duration in the file, so their dates give it", origin.ids[uid])
-        posts: dict[int, int] = defaultdict(int)
+        taken: dict[int, int] = defaultdict(int)  # how many people of each role the activity has so far
         for assignment in activity["assignments"]:
             if self._members.get(assignment["resource"]):
-                self._assign_role(task, assignment, posts)
+                self._assign_role(task, assignment, taken)
             elif resource := self._resources.get(assignment["resource"]):
                 self._assign(task, resource.code("UID", 0), assignment)
                 if assignment["resource"] in self._members:
-                    origin.note(
-                        "no resource has these roles, so each is levelled by its own limit", resource.text("Name")
-                    )
+                    remark = "no resource has these roles, so each is levelled by its own limit"
+                    origin.note(remark, resource.text("Name"))
 
     def _assign(self, task: Fields, resource: int, assignment: dict[str, Any], share: float = 1) -> None:
         """MPXJ writes only a resource's first assignment to a task, and with the units that were first planned."""
@@ -211,7 +207,7 @@ class PrimaveraRepair:
             drop(element, "OvertimeWork")
         put(element, Units=units * share, Delay=round(assignment["delay"] / 6))
 
-    def _assign_role(self, task: Fields, assignment: dict[str, Any], posts: dict[int, int]) -> None:
+    def _assign_role(self, task: Fields, assignment: dict[str, Any], taken: dict[int, int]) -> None:
         """A role becomes a generic resource for each person that it takes, whom `Origin.roles` then offers."""
         role = assignment["resource"]
         people = self._members[role]
@@ -219,19 +215,19 @@ class PrimaveraRepair:
         limit = max([*limits, *(person.number("MaxUnits") for person in people)]) or 1
         count = min(max(math.ceil(assignment["units"] / limit - 1e-6), 1), len(people))
         for _ in range(count):
-            posts[role] += 1
-            uid = self._post(role, posts[role])
+            taken[role] += 1
+            uid = self._generic_resource(role, taken[role])
             self._origin.roles[uid] = [person.code("UID", 0) for person in people]
             self._assign(task, uid, assignment, 1 / count)
 
-    def _post(self, role: int, number: int) -> int:
+    def _generic_resource(self, role: int, number: int) -> int:
         """The UID of the generic resource for a task's first, second or later person in a role."""
-        if number > 1 and (role, number) not in self._posts:
+        if number > 1 and (role, number) not in self._generic:
             uid, row = max(one.code("UID", 0) for one in self._resources.values()) + 1, max(self._resources) + 1
             name = f"{self._resources[role].text('Name')} {number}"
             entry = add(part(self._root, "Resources"), "Resource", UID=uid, ID=row, Name=name, Type=1, MaxUnits=1)
-            self._resources[row], self._posts[role, number] = Fields(entry), uid
-        return self._posts.get((role, number), self._resources[role].code("UID", 0))
+            self._resources[row], self._generic[role, number] = Fields(entry), uid
+        return self._generic.get((role, number), self._resources[role].code("UID", 0))
 
     def _add_outside_links(self, uids: dict[str, int]) -> None:
         """MPXJ drops the links between this project and others."""

@@ -1,6 +1,8 @@
 """From a planner's file to the document of an `rcpsp` instance."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import reduce
 from operator import and_, or_
@@ -11,17 +13,30 @@ from evosched.formats._document import Document, Hints
 from evosched.formats.planners._calendars import Calendars
 from evosched.formats.planners._columns import estimates, release_holds, release_splits
 from evosched.formats.planners._constraints import late_rows, links_of, retain_logic, window
-from evosched.formats.planners._hours import ELAPSED, Hours, midnight
+from evosched.formats.planners._hours import ELAPSED, Hours
 from evosched.formats.planners._open import open_tree
 from evosched.formats.planners._plan import Plan, anchor_of
 from evosched.formats.planners._progress import Progress
-from evosched.formats.planners._resources import Limits
+from evosched.formats.planners._resources import Limits, fixed_cost
 from evosched.formats.planners._rows import USUAL_PRIORITY, Constraint, Link, OutsideLink, Resource, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
 from evosched.formats.planners._xml import put
-from evosched.model import DAY, InputError, day_text, listing, parse_date, quote
+from evosched.model import DAY, InputError, day_text, listing, midnight, parse_date, quote
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's garbage collector would go through the file's tree again and again, for half of the reading time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_planner_file(
     path: Path, capacities: Mapping[str, float] | None = None, hints: Hints | None = None
 ) -> Document:
@@ -69,8 +84,7 @@ class _Reader:
                     rejoin = row.uid in rejoined or bool(hints.split and row.crew and plan.may_split(row))
                     self._works[row] = work_of(plan, row, capacities, rejoin)
         self._progress = Progress(plan, self._works, hints.now is not None)
-        people = {resource.name: resource for resource in plan.resources.values() if resource.works}
-        pools = [[people[name] for name in pool if name in people] for pool in hints.pools.values()]
+        pools = [[plan.workforce[name] for name in pool if name in plan.workforce] for pool in hints.pools.values()]
         self._roles = {
             plan.resources[uid]: [plan.resources[one] for one in members] for uid, members in plan.origin.roles.items()
         }
@@ -82,6 +96,8 @@ class _Reader:
         self._has_other_hours = any(work.hours != plan.hours for work in self._works.values())
         self._late = late_rows(plan, self._works)
         self._outside_links: list[tuple[str, dict[str, Any]]] = []
+        # A summary has no cost of its own in our model, so its fixed cost waits here for its first task to bear it.
+        self._summary_cost = plan.top_row.number("FixedCost") / 100 if plan.top_row else 0.0
 
     def _resources_with_calendars(self) -> set[Resource]:
         """A resource gets its calendar only if all its tasks heed it. Otherwise those that do name their hours.
@@ -108,17 +124,19 @@ class _Reader:
         for row in plan.rows:
             with placing(row):
                 tasks.append({key: value for key, value in self._entry(row).items() if value or key == "duration"})
-        self._add_costs_of_summaries(tasks)
+        for name in plan.calendars.undated:
+            plan.note("these calendars have an exception that covers no day, which is left out", name)
         if self._hints.three_point and not any("likely" in task for task in tasks):
             raise InputError("--three-point finds no estimates in the columns Duration1, Duration2 and Duration3")
         resources = {resource.name: self._resource(resource) for resource in self._limits.periods}
+        due = min(filter(None, [plan.finish, plan.top_row and plan.top_row.moment("Deadline")]), default=None)
         data: dict[str, Any] = {
             "problem": "rcpsp",
             "calendar": {"start": self._begin(tasks).date(), "hours_per_day": plan.day / 3600, **plan.hours.as_data()},
             "calendars": {name: hours.as_data() for hours, name in self._names.items()},
             "now": self._progress.now,
-            "due": plan.finish,
-            "keep_due": bool(plan.finish) or any("due" in task for task in tasks),
+            "due": due,
+            "keep_due": bool(due) or any("due" in task for task in tasks),
             "over_assigned": list(self._limits.over_assigned),
             "resources": resources,
             "tasks": tasks,
@@ -141,7 +159,7 @@ class _Reader:
             roles={role.name: [member.name for member in members] for role, members in self._roles.items()},
             finish=plan.finish,
             projects=plan.origin.projects,
-            resource_hours={one.name: one.hours for one in plan.resources.values() if one.works},
+            resource_hours={name: one.hours for name, one in plan.workforce.items()},
             anchors=plan.origin.anchors,
             outside_links=self._outside_links,
         )
@@ -169,13 +187,15 @@ class _Reader:
         plan, fields = self._plan, row.fields
         priority = fields.code("Priority", USUAL_PRIORITY)
         entry: dict[str, Any] = {"id": row.id, "name": fields.text("Name"), "parent": row.parent and row.parent.id}
-        entry |= {"after": self._links(row)}
+        entry["after"] = self._links(row)
         if row.children:
+            self._summary_cost += fixed_cost(row)
             if row.crew:
                 plan.note("resources that are assigned to these summaries are not levelled", row.id)
             return entry | window(plan, row, None) | {"priority": priority - USUAL_PRIORITY}
         work = self._works[row]
         demands, cost = self._limits.uses(row)
+        cost, self._summary_cost = cost + self._summary_cost, 0.0
         uses = {name: self._use(own, work.length, row.elapsed) for name, own in demands.items() if own}
         entry |= {"duration": self._length(work.length, row.elapsed), "calendar": self._calendar(row), "uses": uses}
         entry |= {"cost": round(max(cost, 0), 2), "cash": round(max(-cost, 0), 2), "baseline": row.start}
@@ -224,9 +244,8 @@ class _Reader:
             if link.before in self._hints.anchors:
                 self._outside_links.append((row.id, self._link(row, link)))
             elif not row.has_begun:
-                plan.explain(
-                    "these have a predecessor in another project or not in the file, so they are not advanced", row.id
-                )
+                remark = "these have a predecessor in another project or not in the file, so they are not advanced"
+                plan.explain(remark, row.id)
                 plan.origin.constraints.setdefault(row.uid, []).append((Constraint.START_NO_EARLIER_THAN, row.start))
         links = links_of(plan, row)
         return [link.before.id if link.type == "FS" and not link.lag else self._link(row, link) for link in links]
@@ -237,13 +256,13 @@ class _Reader:
         hours = ELAPSED if link.elapsed else plan.lag_hours(before, row)
         entry = {"task": name, "type": link.type, "lag": self._length(link.lag, hours is ELAPSED)}
         if link.type == "SF" and not link.lag and row in self._works and self._has_other_hours:
-            hours = self._works[
-                row
-            ].hours  # its work may end on the evening before, though others work through the night
+            # Its work may end on the evening before, though others work through the night.
+            hours = self._works[row].hours
             return entry | ({} if hours is ELAPSED else {"calendar": self._name(hours)})
         return entry | ({"calendar": self._name(hours)} if link.lag and hours not in (plan.hours, ELAPSED) else {})
 
     def _length(self, seconds: int, elapsed: bool) -> float | str:
+        """A length as our own files spell it: in whole days if it can be."""
         day = DAY if elapsed else self._plan.day
         if seconds % day == 0:
             return f"{seconds // day} edays" if elapsed and seconds else seconds // day
@@ -251,7 +270,7 @@ class _Reader:
         return f"{amount:.6f}".rstrip("0").rstrip(".") + "e" * elapsed + unit
 
     def _calendar(self, row: Row) -> str | None:
-        """None where the project's calendar and those of its resources give a task its hours."""
+        """The name of a task's calendar, or None if those of the project and its resources give it its hours."""
         hours, length, *_ = self._works[row]
         if not length or row.elapsed:
             return None
@@ -269,16 +288,8 @@ class _Reader:
         return self._limits.entry(resource) | own
 
     def _name(self, hours: Hours) -> str:
+        """The name under which these hours are listed in the document's `calendars`."""
         if hours not in self._names:
             name = self._plan.calendars.name_of(hours) or "shared hours"
             self._names[hours] = f"{name} ({len(self._names) + 1})" if name in self._names.values() else name
         return self._names[hours]
-
-    def _add_costs_of_summaries(self, tasks: list[dict[str, Any]]) -> None:
-        """A summary has no cost of its own, so its first task bears it."""
-        waiting = 0.0
-        for row, task in zip(self._plan.rows, tasks, strict=True):
-            if row.children:
-                waiting += max(row.fields.number("FixedCost"), 0) / 100
-            elif waiting:
-                task["cost"], waiting = task.get("cost", 0) + waiting, 0.0

@@ -12,7 +12,7 @@ Span = tuple[datetime, datetime]
 
 
 class Recalculation:
-    """MS Project and MPXJ differ in some corners. There an answer holds both readings, and the writer settles it."""
+    """Predicts the tool's dates. Where MS Project and MPXJ differ, an answer is a set that holds both readings."""
 
     def __init__(self, plan: Plan, spans: Mapping[Row, Span]) -> None:
         self._plan, self._spans = plan, spans
@@ -27,7 +27,7 @@ class Recalculation:
         for one in row.crew:
             flat = one.length + (0 if row.has_begun else max(round(one.fields.number("Delay") * 6), 0))
             shares.append((own or row.hours_of(one), self.lengths.get(one.fields.element, flat)))
-        if shares and row.fields.code("Type", 0) != FIXED_DURATION:
+        if shares and row.type != FIXED_DURATION:
             return shares
         unassigned = [self.lengths.get(entry.element, 0) for entry in row.all_assignments if not shares]
         return [(self._plan.own_hours(row), max([row.duration or 0, *unassigned]))]

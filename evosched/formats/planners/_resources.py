@@ -6,19 +6,29 @@ from collections.abc import Collection, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from evosched.formats.planners._hours import midnight
 from evosched.formats.planners._plan import Plan
 from evosched.formats.planners._rows import Resource, Row
 from evosched.formats.planners._work import Demand, Work, summed
-from evosched.model import InputError, unknown
+from evosched.model import InputError, midnight, unknown
 
 _NO_END = date(2049, 12, 1)  # MS Project writes the last day that it knows for "for good"
 
 
 class Period(NamedTuple):
+    """A time in which a resource has so many units."""
+
     since: datetime
     until: datetime | None
     units: float
+
+
+def fixed_cost(row: Row) -> float:
+    """What a task or a summary costs, with its materials and cost resources. The file has hundredths, but for rates."""
+    cost = row.fields.number("FixedCost") / 100
+    for one in (one for one in row.assignments if not one.resource.works):
+        price = one.resource.fields.number
+        cost += one.fields.number("Cost") / 100 or price("StandardRate") * one.units + price("CostPerUse") / 100
+    return cost
 
 
 class Limits:
@@ -29,16 +39,15 @@ class Limits:
     ) -> None:
         self._plan, self._works = plan, works
         self.over_assigned: dict[str, None] = {}
-        known = {resource.name: resource for resource in plan.resources.values() if resource.works}
         for name in capacities:
-            if name not in known:
-                raise InputError(f"a capacity is given for an {unknown('resource', name, known)}")
+            if name not in plan.workforce:
+                raise InputError(f"a capacity is given for an {unknown('resource', name, plan.workforce)}")
         totals: dict[Resource, float] = defaultdict(float)
         for row, work in works.items():
             for one in row.crew:
                 totals[one.resource] += max((part.units for part in work.demands[one.fields.element]), default=0)
         self.periods: dict[Resource, list[Period]] = {}
-        for name, resource in known.items():
+        for name, resource in plan.workforce.items():
             if name in capacities:
                 self.periods[resource] = [Period(datetime.min, None, capacities[name])]
             elif resource in totals and (not resource.levelled or resource.fields.code("UID", 0) in plan.origin.roles):
@@ -60,7 +69,7 @@ class Limits:
             if until and until > self._plan.start and units != keys["capacity"]
         ]
         rate = fields.number("StandardRate", 0, 0) * self._plan.day / 3600
-        if len({one.text("StandardRate") for one in fields.each("Rates/Rate")} - {"", "0"}) > 1:
+        if {one.number("StandardRate") for one in fields.each("Rates/Rate")} - {0, fields.number("StandardRate")}:
             self._plan.note("these resources have several rates, and cost their standard rate", resource.name)
         return keys | ({"changes": changes} if changes else {}) | ({"rate": rate} if rate else {})
 
@@ -68,25 +77,21 @@ class Limits:
         """What a task takes of each resource, and its cost beyond their rates for that."""
         work = self._works[row]
         wanted: dict[Resource, list[Demand]] = defaultdict(list)
-        cost = row.fields.number("FixedCost") / 100  # money is in hundredths, but for rates
-        for one in row.assignments:
+        cost = fixed_cost(row)
+        for one in row.crew if work.length else ():
             prices, demands = one.resource.fields, work.demands.get(one.fields.element)
-            rate, per_use = prices.number("StandardRate"), prices.number("CostPerUse") / 100
-            if not one.resource.works:
-                cost += one.fields.number("Cost") / 100 or rate * one.units + per_use
-            elif work.length and one.units:
-                wanted[one.resource] += demands or []
-                cost += per_use * one.units + (0 if demands else rate * one.work / 3600)
-                cost += prices.number("OvertimeRate") * (one.fields.seconds("OvertimeWork") or 0) / 3600
+            wanted[one.resource] += demands or []
+            cost += prices.number("CostPerUse") / 100 * one.units
+            cost += 0 if demands else prices.number("StandardRate") * one.work / 3600
+            cost += prices.number("OvertimeRate") * (one.fields.seconds("OvertimeWork") or 0) / 3600
         uses: dict[str, list[Demand]] = defaultdict(list)
         for resource, demands in wanted.items():
             most = self._most(resource, row.start or self._plan.start)
             for since, until, units in summed(demands):
                 amount = math.floor(units * 1e4 + 1e-6) / 1e4
                 if amount > most > 0 and not row.has_begun:
-                    self._plan.note(
-                        "these take more of a resource than its limit, so they have it to themselves", row.id
-                    )
+                    remark = "these take more of a resource than its limit, so they have it to themselves"
+                    self._plan.note(remark, row.id)
                     self.over_assigned[resource.name] = None
                     cost += (amount - most) * resource.fields.number("StandardRate") * (until - since) / 3600
                     amount = most

@@ -15,7 +15,7 @@ from evosched.formats.planners._xml import Fields
 from evosched.model import InputError, listing
 
 LINK_TYPES = ("FF", "FS", "SF", "SS")  # by their codes
-FIXED_DURATION = 1  # a task's Type
+FIXED_UNITS, FIXED_DURATION, FIXED_WORK = range(3)  # a task's Type
 CONTOURED = 8  # a WorkContour that the timephased data alone describe
 UNASSIGNED = -65535  # the ResourceUID of an assignment to nobody
 USUAL_PRIORITY = 500
@@ -122,7 +122,7 @@ class Resource:
 
     @cached_property
     def calendar(self) -> Hours | None:
-        """With none it works whenever its task does."""
+        """Its own calendar. With none it works whenever its task does."""
         return self.calendars.named_by(self.fields)
 
     @property
@@ -156,6 +156,11 @@ class Row:
         self.all_assignments: list[Fields] = []  # those to no resource too
 
     @property
+    def type(self) -> int:
+        """Which of its units, its duration and its work the tool keeps fixed."""
+        return self.fields.code("Type", FIXED_UNITS)
+
+    @property
     def has_begun(self) -> bool:
         return bool(self.started or self.finished or self.complete)
 
@@ -165,15 +170,17 @@ class Row:
 
     @property
     def crew(self) -> list[Assignment]:
+        """Its assignments of people and equipment, as against materials and costs."""
         return [one for one in self.assignments if one.resource.works and one.units]
 
     @property
     def heeds_crew(self) -> bool:
         """Whether it works only when its resources do."""
         ignores = self.calendar is not None and self.fields.flag("IgnoreResourceCalendar")
-        return not (self.elapsed or ignores or self.fields.code("Type", 0) == FIXED_DURATION)
+        return not (self.elapsed or ignores or self.type == FIXED_DURATION)
 
     def hours_of(self, assignment: Assignment) -> Hours:
+        """When one of its assignments is worked, by the calendars of the task and the resource."""
         theirs = assignment.resource.calendar
         return theirs & self.calendar if theirs and self.calendar else self.calendar or assignment.resource.hours
 

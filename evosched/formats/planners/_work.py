@@ -63,9 +63,8 @@ def work_of(plan: Plan, row: Row, capacities: Mapping[str, float], rejoin: bool 
         if one.fields.element not in demands:
             demands[one.fields.element] = [_flat_demand(plan, row, one, hours, length)]
     remaining = row.fields.seconds("RemainingDuration") if row.has_begun else length
-    work = Work(
-        hours, length, round(length * (1 - row.complete) / 60) * 60 if remaining is None else remaining, demands
-    )
+    remaining = round(length * (1 - row.complete) / 60) * 60 if remaining is None else remaining
+    work = Work(hours, length, remaining, demands)
     if rejoin and contoured and len(_busy(demands)) > 1:
         work = _rejoined(work)
         plan.origin.explained.add(row.id)
@@ -79,7 +78,7 @@ def work_of(plan: Plan, row: Row, capacities: Mapping[str, float], rejoin: bool 
 
 
 def summed(demands: Iterable[Demand]) -> list[Demand]:
-    """Demands that may overlap, as ones that follow each other."""
+    """Add up demands that may overlap, into ones that follow each other."""
     given, found = list(demands), list[Demand]()
     for since, until in pairwise(sorted({edge for one in given for edge in one[:2]})):
         units = sum(one.units for one in given if one.since <= since < one.until)
@@ -129,7 +128,7 @@ def _flat_demand(plan: Plan, row: Row, one: Assignment, hours: Hours, length: in
     if fields.code("WorkContour", 0):
         plan.note("a resource whose work on these follows a contour is held at its peak throughout", row.id)
         own = max(stored or length, own)
-    elif stored > own + 60 and row.fields.code("Type", 0) == FIXED_DURATION:  # its work is spread more thinly
+    elif stored > own + 60 and row.type == FIXED_DURATION:  # its work is spread more thinly
         own, units = stored, one.work / stored
     if own >= 0.99 * length:
         return whole._replace(units=units)

@@ -14,7 +14,7 @@ from evosched.formats.planners._calendars import add_calendar, set_hours
 from evosched.formats.planners._columns import mark_splits, release_holds, release_splits
 from evosched.formats.planners._completion import clean_names, complete
 from evosched.formats.planners._dating import Dating, Planned
-from evosched.formats.planners._hours import Hours, midnight
+from evosched.formats.planners._hours import Hours
 from evosched.formats.planners._open import open_tree
 from evosched.formats.planners._plan import Plan, anchor_of
 from evosched.formats.planners._read import read_planner_file
@@ -22,8 +22,16 @@ from evosched.formats.planners._recalculation import Span
 from evosched.formats.planners._rows import Origin, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
 from evosched.formats.planners._xml import Fields, drop, put, serialised
-from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask, day_text, listing, quote
-from evosched.model.project import Placement, ProjectInstance, match_tasks, placements, timing_of
+from evosched.model import Feature, InputError, Instance, Schedule, ScheduledTask, day_text, listing, midnight, quote
+from evosched.model.project import (
+    Placement,
+    ProjectInstance,
+    earliest_finishes,
+    earliest_starts,
+    match_tasks,
+    placements,
+    timing_of,
+)
 from evosched.model.rcpsp import RcpspInstance
 
 # The features that `Builder` writes. The user is told of any other.
@@ -59,11 +67,12 @@ def write_project_xml(
         InputError: `path` is `source`; or the instance is of another problem; or the schedule or `source` does not
             have the instance's tasks.
     """
-    ids = [project.id for project in getattr(instance, "projects", ())] if source is not None else []
-    own = [name for name in ids if source is not None and name == Path(source).stem]
+    file = None if source is None else Path(source)
+    ids = [project.id for project in getattr(instance, "projects", ())] if file else []
+    own = [file.stem] if file and file.stem in ids else []
     if len(ids) > 1 and not own:
         raise InputError(f"is none of the portfolio's projects, {listing(map(quote, ids))}", place=str(source))
-    write_projects(instance, Path(path), schedule, None if source is None else Path(source), capacities or {}, own)
+    write_projects(instance, Path(path), schedule, file, capacities or {}, own)
 
 
 def write_projects(
@@ -137,7 +146,7 @@ def _dated(instance: ProjectInstance, path: object) -> ProjectInstance:
 def _earliest(instance: ProjectInstance) -> dict[int, Placement]:
     """The dates that links alone give, in the baseline's modes or else in those that end first."""
     timing, placed = timing_of(instance), {}
-    for task, (start, finish) in enumerate(zip(instance._earliest.start, instance._earliest.finish, strict=True)):
+    for task, (start, finish) in enumerate(zip(earliest_starts(instance), earliest_finishes(instance), strict=True)):
         modes, told = timing.modes[task], timing.baseline_plan.get(task)
         mode = told.mode if told else min(modes, key=lambda one: one.calendar.span(start, one.duration)[1])
         if len(modes) > 1 or task in timing.splits:  # its earliest times are then only bounds
@@ -182,8 +191,7 @@ def _staffed(plan: Plan, row: Row, work: Work, entry: Any, placed: Placement, ti
         if handed := [one for one in row.crew if chosen[one.resource] != one.resource.name]:
             for one in handed:
                 put(one.fields.element, ResourceUID=uids[chosen[one.resource]])
-                for name in ("Cost", "RemainingCost"):  # the tool works them out from the new rate
-                    drop(one.fields.element, name)
+                drop(one.fields.element, "Cost", "RemainingCost")  # the tool works them out from the new rate
             plan.reread_assignments(row)
             work = work._replace(hours=work_of(plan, row, {}).hours, changed=True)
     total = sum(own[0].units for own in work.demands.values() if own)
@@ -208,8 +216,7 @@ def _reopened(
         raise InputError("no longer has the tasks that were read from it")
     for resource in (one for one in plan.resources.values() if one.name in capacities):
         element = resource.fields.element
-        for name in ("AvailabilityPeriods", "AvailableFrom", "AvailableTo"):
-            drop(element, name)
+        drop(element, "AvailabilityPeriods", "AvailableFrom", "AvailableTo")
         put(element, MaxUnits=float(capacities[resource.name]), CanLevel=not resource.levelled or None)
     if timing_of(instance).projects:  # the portfolio's calendar need not be this project's
         return plan
@@ -229,18 +236,19 @@ def _losses(instance: ProjectInstance, path: Path, ids: Mapping[int, str]) -> li
     """What the file has no place for, and the tasks to which its links and calendars give other dates than ours do."""
     lost = [str(feature) for feature in instance.features if feature not in _WRITTEN]
     lost += [f"'{key}'" for key in ("finish_by", "due", "overhead") if getattr(instance, key)]
-    entries = timing_of(instance).outline.entries.tasks
+    timing = timing_of(instance)
+    entries = timing.outline.entries.tasks
     lost += ["'late' beside a date"] * any(one.late and (one.release or one.start_at is not None) for one in entries)
-    under_way = [task for task, begun in timing_of(instance).started.items() if begun.stretches]
-    lost += ["the parts of work under way"] * any(timing_of(instance).modes[task][0].partial for task in under_way)
+    under_way = [task for task, begun in timing.started.items() if begun.stretches]
+    lost += ["the parts of work under way"] * any(timing.modes[task][0].partial for task in under_way)
     notes = [f"MS Project XML has no place for these, so they are left out: {listing(lost, 20)}"] * bool(lost)
-    if any(one.due is not None for one in (*entries, *timing_of(instance).projects)) and not instance.keep_due:
+    if any(one.due is not None for one in (*entries, *timing.projects)) and not instance.keep_due:
         notes.append("due dates become deadlines, which are kept even if the project is then longer")
     try:
         back = RcpspInstance.parse(read_planner_file(path).data)
     except InputError as error:
         return [*notes, f"what is left cannot be planned: {error.cause}"]
-    timing, ours, moved = timing_of(instance), _earliest(instance), []
+    ours, moved = _earliest(instance), []
     theirs = {back.network.tasks[task].id: own for task, own in _earliest(back).items()}
     assert timing.clock is not None
     for task, name in ids.items():

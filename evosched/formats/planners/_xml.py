@@ -108,7 +108,7 @@ def serialised(root: Element) -> bytes:
 
 
 class Fields:
-    """The values in an element. One that is absent or empty is None, or its default; a bad one is an `InputError`."""
+    """Reads the children of an element as typed values. An absent one has its default, and a bad one is refused."""
 
     def __init__(self, element: Element, place: str = "") -> None:
         self.element, self.place = element, place
@@ -135,6 +135,7 @@ class Fields:
         return number
 
     def code(self, name: str, default: int, allowed: range = range(-(2**31), 2**32)) -> int:
+        """A whole number, such as a UID or one of a list of choices."""
         number = self.number(name, default)
         if number != int(number) or int(number) not in allowed:
             raise self.fault(name, f"from {allowed[0]} to {allowed[-1]}" if allowed[0] >= 0 else "a whole number")
@@ -202,9 +203,9 @@ def update(element: Element, **values: Any) -> None:
     put(element, **{name: value for name, value in values.items() if element.find(name) is not None})
 
 
-def drop(element: Element, path: str) -> None:
-    """Remove the children that match."""
-    for child in element.findall(path):
+def drop(element: Element, *paths: str) -> None:
+    """Remove the children that match any of the paths."""
+    for child in [child for path in paths for child in element.findall(path)]:
         element.remove(child)
 
 

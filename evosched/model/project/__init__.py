@@ -2,8 +2,8 @@
 
 from evosched.model.project._bounds import critical_path, tardiness_bound
 from evosched.model.project._check import match_tasks, placements, plan_of
-from evosched.model.project._clock import DAY, Clock, elapsed_seconds, unit_seconds, usual_shifts
-from evosched.model.project._entries import Absence, Activity, Link, Working
+from evosched.model.project._clock import DAY, Clock, Shifts, elapsed_seconds, shifts_of, unit_seconds, usual_shifts
+from evosched.model.project._entries import Absence, Activity, Demand, Link, Split, TeamRange, Working
 from evosched.model.project._goals import DELAYING, OBJECTIVES, refuse_empty_goals
 from evosched.model.project._instance import (
     ProjectInstance,
@@ -18,14 +18,13 @@ from evosched.model.project._placement import (
     ExecutionMode,
     PartialDemand,
     Placement,
-    SplitLimits,
     Stretch,
+    stacked,
     stretches_of,
 )
 from evosched.model.project._reasons import MOST_HOLDERS, with_reasons
 from evosched.model.project._timing import Arc, Precedence, ResourceLimits, Timing
 from evosched.model.project._values import Time, length, measure_of, quantity
-from evosched.model.project._work import Demand, Split, TeamRange
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 __all__ = ["Absence", "Demand", "Link", "Split", "TeamRange"]

@@ -1,4 +1,4 @@
-"""Links between entries as arcs between tasks, and the order of tasks that follows from them."""
+"""A file's links in ticks, the arcs between tasks that they become, and the order of tasks that follows."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -7,12 +7,58 @@ from typing import Any
 from evosched.model._errors import InputError
 from evosched.model._limits import MAX_VALUES
 from evosched.model._network import Network
+from evosched.model.project._entries import Link
 from evosched.model.project._infeasibility import cycle_error
+from evosched.model.project._scale import Scale
 from evosched.model.project._timing import Arc, Precedence, Timing
-from evosched.model.project._worktime import ALWAYS
+from evosched.model.project._worktime import ALWAYS, WorkTime
 
 
-def add_arcs(timing: Timing) -> None:
+def add_links(timing: Timing, scale: Scale) -> None:
+    """Convert the file's links into `precedences` between entries, and those into `arcs` between tasks."""
+    for after in range(len(timing.outline.entries)):
+        timing.precedences += dict.fromkeys(
+            _precedence(timing, scale, link, before, after, at) if link else Precedence(before, after)
+            for at, (before, link) in enumerate(timing.outline.links(after))
+        )
+    _add_arcs(timing)
+
+
+def _precedence(timing: Timing, scale: Scale, link: Link, before: int, after: int, at: int) -> Precedence:
+    """A link that has a type or a lag, in ticks. It stands at place `at` in its successor's `after`."""
+    with timing.outline.reading(after, "after", at):
+        (least, calendar), (most, max_calendar) = (
+            _lag(timing, scale, link, before, lag) for lag in (link.lag, link.max_lag or 0)
+        )
+        # A gap is no longer in one calendar than in another that covers it.
+        if (
+            link.max_lag is not None
+            and most < least
+            and (calendar is max_calendar or most < 0 <= least or (least > 0 and max_calendar.covers(calendar)))
+        ):
+            raise InputError(f"max_lag {link.max_lag} is below lag {link.lag}", ("max_lag",))
+    ends = link.type[0] == "F", link.type[1] == "F"
+    longest = None if link.max_lag is None else most
+    counts = least or (link.type == "SF" and link.calendar)  # then the evening before is as good as the morning
+    precedence = Precedence(before, after, *ends, least, longest, calendar if counts else ALWAYS, max_calendar)
+    timing.links[precedence] = link, (*timing.outline.entries.paths[after], "after", at)
+    return precedence
+
+
+def _lag(timing: Timing, scale: Scale, link: Link, before: int, lag: float | str) -> tuple[int, WorkTime]:
+    """One of a link's lags in ticks, and the calendar that counts them. A percentage is of the entry `before`."""
+    whole, is_elapsed = None, False
+    if str(lag).endswith("%"):
+        entry, modes = timing.outline.entries.tasks[before], timing.modes[timing.outline.members[before][0]]
+        if entry.duration is not None:
+            whole, is_elapsed = scale.seconds(entry.duration)
+        elif entry.work is not None and len(modes) == 1:
+            whole = modes[0].duration * timing.tick
+    counted, (ticks, elapsed) = scale.work_time(link, timing.project_time), scale.length(lag, whole)
+    return ticks, ALWAYS if elapsed or is_elapsed else counted
+
+
+def _add_arcs(timing: Timing) -> None:
     """A task that has started cannot move: no arc leads into it, and a maximum lag from it is a window."""
     outline, started = timing.outline, timing.started
     members, summaries = outline.members, set(outline.summaries)

@@ -79,7 +79,7 @@ def _unknown_mode(modes: Sequence[ExecutionMode], entry: ScheduledTask) -> str:
 
 
 def ticks_of(timing: Timing, entry: ScheduledTask | Piece) -> tuple[int, int]:
-    """Where something works while the project does not, only the dates fix an entry's times."""
+    """An entry's start and finish in ticks. Where something works on the project's days off, its dates give them."""
     start, finish = round(entry.start * timing.scale), round(entry.finish * timing.scale)
     if timing.clock is None or timing.project_time is ALWAYS:
         return start, finish
@@ -90,11 +90,8 @@ def ticks_of(timing: Timing, entry: ScheduledTask | Piece) -> tuple[int, int]:
     last_day = entry.finish_date if end == time() else datetime.combine(entry.finish_date, end)
     finish = timing.clock.seconds(last_day, True) // timing.tick
     first = timing.clock.seconds(datetime.combine(entry.start_date, begin), False) // timing.tick
-    if (
-        (entry.start_date, begin) != (entry.finish_date, end)
-        or isinstance(entry, Piece)
-        or not _is_instant(timing, entry)
-    ):
+    same_ends = (entry.start_date, begin) == (entry.finish_date, end)
+    if not same_ends or isinstance(entry, Piece) or not _is_instant(timing, entry):
         return first, finish
     return (0, 0) if timing.dates(0, 0).items() <= vars(entry).items() else (finish, finish)
 
@@ -173,9 +170,8 @@ def _work_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTim
     if placed.pieces and (edges != sorted(edges) or (edges[0], edges[-1]) != (placed.start, placed.finish)):
         yield "has pieces that do not follow each other from its start to its finish"
     if len(pieces) > (limits.pieces if limits else 1):
-        yield f"is split into {len(pieces)} pieces, but " + (
-            f"{limits.pieces} are the most" if limits else "may not be"
-        )
+        allowed = f"{limits.pieces} are the most" if limits else "may not be"
+        yield f"is split into {len(pieces)} pieces, but {allowed}"
     spans = [[piece] if calendar is ALWAYS or duration == 0 else calendar.within(*piece) for piece in pieces]
     worked = [sum(end - begin for begin, end in own) for own in spans]
     if sum(worked) != duration:
@@ -194,31 +190,30 @@ def _work_faults(timing: Timing, task: int, placed: Placement, calendar: WorkTim
 def _link_faults(
     timing: Timing, link: Precedence, before: tuple[int, int], placed: Mapping[int, Placement]
 ) -> Iterator[str]:
-    """A link binds only the tasks that have not started."""
+    """How a link is broken, if it is. It binds only the tasks that have not started."""
     tasks = timing.outline.members[link.after]
-    free = [
-        (placed[task].finish if link.to_finish else placed[task].start) for task in tasks if task not in timing.started
-    ]
+    free = [placed[task][link.to_finish] for task in tasks if task not in timing.started]  # a start, or a finish
     if not free:
         return
     origin, first = before[link.from_finish], min(free)
-    gaps = [
-        one.worked(first) - one.worked(origin) if one is not ALWAYS else first - origin
-        for one in (link.calendar, link.max_calendar)
-    ]
+    gaps = gap(link.calendar, origin, first), gap(link.max_calendar, origin, first)
     early = gaps[0] < link.lag
     if early or (link.max_lag is not None and len(free) == len(tasks) and gaps[1] > link.max_lag):
         label, verbs = timing.outline.entries.label, ("starts", "finishes")
         own = f"{label(link.after)} {verbs[link.to_finish]} at {timing.when(first, link.to_finish)}"
-        other = (
-            f"its predecessor {label(link.before)} {verbs[link.from_finish]} at {timing.when(origin, link.from_finish)}"
-        )
+        other = f"its predecessor {label(link.before)} {verbs[link.from_finish]}"
+        other += f" at {timing.when(origin, link.from_finish)}"
         if early and link.lag == 0:
             yield f"{own}, before {other}"
         else:
             typed, ticks = timing.links[link][0], gaps[not early]
             limit = f"lag is {typed.lag}" if early else f"max_lag is {typed.max_lag}"
             yield f"{own}, {timing.lasting(abs(ticks))} {'before' if ticks < 0 else 'after'} {other}, but the {limit}"
+
+
+def gap(calendar: WorkTime, origin: int, end: int) -> int:
+    """The calendar's working time from one tick to another, which is negative if that is earlier."""
+    return end - origin if calendar is ALWAYS else calendar.worked(end) - calendar.worked(origin)
 
 
 def _summary_faults(timing: Timing, schedule: Schedule, spans: Mapping[int, tuple[int, int]]) -> list[str]:

@@ -5,15 +5,17 @@ axis has those too, and the project's own working time is one `WorkTime` on it a
 """
 
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from evosched.model._calendar import Calendar, WorkPattern
-from evosched.model._dates import DAY, DAYS, parse_shifts
+from evosched.model._dates import DAY, DAYS, midnight, parse_shifts
 from evosched.model._errors import InputError
 from evosched.model.project._values import Measure
 from evosched.model.project._worktime import ALWAYS, WorkTime
+
+Shifts = tuple[tuple[int, int], ...]  # in seconds from midnight, in order and apart
 
 _ELAPSED = {"minute": 60, "hour": 3600, "day": DAY, "week": 7 * DAY, "month": 30 * DAY}
 
@@ -29,12 +31,22 @@ def unit_seconds(period: str, calendar: Calendar | None) -> dict[str, float]:
     return units | {"period": calendar.days_per_period * day if calendar and whole_days else units[period]}
 
 
-def usual_shifts(calendar: Calendar | None) -> tuple[tuple[int, int], ...]:
+def usual_shifts(calendar: Calendar | None) -> Shifts:
+    """The project's `hours`; or else a day of `hours_per_day` from 08:00, with a lunch break if it is eight hours."""
     length = round(60 * ((calendar and calendar.hours_per_day) or 8)) * 60
     if calendar and calendar.hours:
         return parse_shifts(calendar.hours)
     begin = 8 * 3600 * (length <= 16 * 3600)
     return parse_shifts("8-12, 13-17") if length == 8 * 3600 else ((begin, begin + length),)
+
+
+def shifts_of(pattern: WorkPattern, calendar: Calendar) -> tuple[list[Shifts], dict[date, Shifts]]:
+    """The shifts that begin on each weekday from Monday, and on each date that departs from its weekday."""
+    usual = usual_shifts(calendar) if pattern.hours is None else parse_shifts(pattern.hours)
+    other = {str(name): parse_shifts(text) for name, text in (pattern.hours_on or {}).items()}
+    week = [other.get(name[:3], usual) if name[:3] in pattern.week else () for name in DAYS]
+    special = pattern.special_days(calendar.start)
+    return week, {day: usual if text is None else parse_shifts(text) for day, text in special.items()}
 
 
 def elapsed_seconds(measure: Measure) -> float:
@@ -45,7 +57,7 @@ class Clock:
     """Dates and the axis. `patterns` are those by which some task or lag counts, and `elapsed` all elapsed lengths."""
 
     def __init__(self, calendar: Calendar, patterns: Iterable[WorkPattern], elapsed: Iterable[float]) -> None:
-        self.calendar, self._midnight = calendar, datetime.combine(calendar.start, time())
+        self.calendar, self._midnight = calendar, midnight(calendar.start)
         self._patterns, lengths = [calendar, *dict.fromkeys(patterns)], list(elapsed)
         # For elapsed days it is enough that every day has the same hours: those in which anything ever works.
         texts = [text for one in self._patterns for text in (one.hours, *_other_hours(one)) if text]
@@ -86,7 +98,7 @@ class Clock:
 
     def seconds(self, moment: date, finish: bool) -> int:
         """A date is its beginning, or as a `finish` its end."""
-        exact = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+        exact = moment if isinstance(moment, datetime) else midnight(moment)
         real = int((exact - self._midnight).total_seconds()) + DAY * (finish and exact is not moment)
         if real > self._days * DAY and self._days < self._most_days:
             self._build(min(max(real // DAY + 800, 2 * self._days), self._most_days))
@@ -117,20 +129,12 @@ class Clock:
 
     def _real(self, pattern: WorkPattern) -> WorkTime:
         """The pattern in seconds from the first midnight."""
-        start = self.calendar.start
-        special = {(day - start).days: text for day, text in pattern.special_days(start).items()}
+        start, (week, by_date) = self.calendar.start, shifts_of(pattern, self.calendar)
+        special = {(day - start).days: shifts for day, shifts in by_date.items()}
         days = np.delete(np.arange(self._days), [day for day in special if day < self._days])
-        groups = [([day], pattern.hours if text is None else text) for day, text in special.items() if text != ""]
-        for number, name in enumerate(DAYS):
-            if name[:3] in pattern.week:
-                text = (pattern.hours_on or {}).get(name[:3], pattern.hours)  # type: ignore[call-overload]
-                groups.append((days[(days + start.weekday()) % 7 == number], text))
-        usual = usual_shifts(self.calendar)
-        spans = [
-            DAY * np.array(numbers, np.int64)[:, None] + shift
-            for numbers, text in groups
-            for shift in (usual if text is None else parse_shifts(text))
-        ]
+        groups = [(days[(days + start.weekday()) % 7 == weekday], shifts) for weekday, shifts in enumerate(week)]
+        groups += [(np.array([day]), shifts) for day, shifts in special.items() if shifts]
+        spans = [DAY * numbers[:, None] + shift for numbers, shifts in groups for shift in shifts]
         return WorkTime(*np.concatenate([np.empty((0, 2), np.int64), *spans]).clip(0, DAY * self._days).T)
 
 

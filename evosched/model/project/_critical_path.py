@@ -55,6 +55,7 @@ class EarliestTimes:
             self._suspect_cycle(max(range(size), key=self.finish.__getitem__))
 
     def _settle(self, task: int) -> None:
+        """Make a task's start and finish agree with each other, with its calendar and with changing capacities."""
         timing, start, finish = self._timing, self.start[task], self.finish[task]
         if task in timing.started:
             self.finish[task] = timing.started[task].finish
@@ -76,13 +77,12 @@ class EarliestTimes:
                 spans.append(self._first_span(mode, ready))
         if spans[0][1] >= FAR and all(end >= FAR for _, end in spans):
             self._refuse_cycle(task)
-            raise never_error(
-                timing, task, start, [name for mode in timing.modes[task] for name, _ in self._short(mode)]
-            )
+            short = [name for mode in timing.modes[task] for name, _ in self._short(mode)]
+            raise never_error(timing, task, start, short)
         self.start[task], self.finish[task] = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
 
     def _first_span(self, mode: ExecutionMode, ready: int) -> tuple[int, int]:
-        """The first in which no resource's capacity falls below what the task alone needs."""
+        """The first start and finish between which no capacity falls below what the task alone needs."""
         calendar, shortages = mode.calendar, [times for _, times in self._short(mode)] if self._changing else ()
         while True:
             start, finish = mode.span(ready)
@@ -101,9 +101,8 @@ class EarliestTimes:
             if name in self._changing and amount <= self._changing[name].most:
                 if (name, amount) not in self._shortages:
                     ticks, levels = np.array(self._changing[name].steps).T
-                    self._shortages[name, amount] = WorkTime(
-                        ticks[levels < amount], np.append(ticks[1:], FAR)[levels < amount]
-                    )
+                    short = levels < amount
+                    self._shortages[name, amount] = WorkTime(ticks[short], np.append(ticks[1:], FAR)[short])
                 if len(self._shortages[name, amount].begins):
                     yield name, self._shortages[name, amount]
 
@@ -127,7 +126,7 @@ class EarliestTimes:
                 raise cycle_error(self._timing, arcs, int(length))
 
     def _suspect_cycle(self, task: int) -> None:
-        """Across calendars a cycle's length depends on its dates, so this is no proof."""
+        """Note a cycle that runs past the horizon. That is no proof: across calendars its length depends on dates."""
         arcs, circular = self._chain(task)
         if circular:
             end, cause = self._timing.when(self._timing.horizon, True), cycle_error(self._timing, arcs).cause
@@ -141,18 +140,13 @@ class EarliestTimes:
                 return ticks * calendar.covers(own)
             return ticks if own.covers(calendar) else -math.inf
 
-        length = sum(counted(arc.lag, arc.calendar) for arc in arcs)
+        timing, length = self._timing, sum(counted(arc.lag, arc.calendar) for arc in arcs)
+        has_absences = timing.crewed and any(it.calendar is not ALWAYS for it in timing.resources.values())
         for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True):
-            modes, sign = self._timing.modes[arc.target], following.from_finish - arc.to_finish
-            pausing = [self._timing.may_pause(arc.target, mode) for mode in modes]
-            if sign < 0 and arc.target in self._timing.splits:
-                return -math.inf
-            if (
-                sign < 0
-                and self._timing.crewed
-                and any(pausing)
-                and any(it.calendar is not ALWAYS for it in self._timing.resources.values())
-            ):
+            modes, sign = timing.modes[arc.target], following.from_finish - arc.to_finish
+            pausing = [timing.may_pause(arc.target, mode) for mode in modes]
+            # The cycle runs backwards through a task that a split or its crew's absences can stretch without limit.
+            if sign < 0 and (arc.target in timing.splits or (has_absences and any(pausing))):
                 return -math.inf
             length += min(
                 counted(sign * mode.duration, mode.calendar if sign > 0 or (sign and pauses) else ALWAYS)
@@ -162,11 +156,9 @@ class EarliestTimes:
 
     def _refuse_overruns(self) -> None:
         timing = self._timing
+        sides = (False, self.start, timing.latest_start), (True, self.finish, timing.latest_finish)
         for task in self._network.order:
-            for finish, times, limits in (
-                (False, self.start, timing.latest_start),
-                (True, self.finish, timing.latest_finish),
-            ):
+            for finish, times, limits in sides:
                 if times[task] > limits[task]:
                     if finish and limits[task] == timing.finish_by:  # the last task shows how long the project needs
                         task = max(reversed(self._network.order), key=times.__getitem__)

@@ -12,17 +12,14 @@ _MOST_STEPS = 30
 
 
 def cycle_error(timing: Timing, arcs: Sequence[Arc], excess: int = 0) -> InputError:
-    """Its place is that of a maximum lag, if it has one."""
+    """Links that form a cycle, which is `excess` ticks too long. The error points to a maximum lag, if it has one."""
     steps = [
         _step(timing, arc, following.from_finish != arc.to_finish)
         for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True)
     ]
     precedence, _ = max((_origin(timing, arc) for arc in arcs), key=lambda origin: (origin[1], origin[0].lag < 0))
-    path = (
-        timing.links[precedence][1]
-        if precedence in timing.links
-        else (*timing.outline.entries.paths[precedence.after], "after")
-    )
+    typed = timing.links.get(precedence)
+    path = typed[1] if typed else (*timing.outline.entries.paths[precedence.after], "after")
     length = f" that is {timing.lasting(excess)} too long" * (excess > 0)
     return InputError(f"the links form a cycle{length}: {_joined(steps)}", path)
 
@@ -49,10 +46,8 @@ def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> 
     entry, label = tasks.tasks[task], tasks.label(task)
     names = [*mode.peaks, *mode.spends, *getattr(entry, "staff", ())]
     absent = [name for name in dict.fromkeys(names) if timing.resources[name].calendar is not ALWAYS]
-    stretch = (
-        f"{timing.lasting(mode.duration)}{' without a pause' * entry.unbroken}"
-        + f" from {timing.when(ready)} on" * (ready > 0)
-    )
+    stretch = timing.lasting(mode.duration) + " without a pause" * entry.unbroken
+    stretch += f" from {timing.when(ready)} on" * (ready > 0)
     stretch = "what remains of it" if task in timing.started else stretch
     for name in absent:
         (owner, path), calendar = timing.owners[name], timing.resources[name].calendar
@@ -62,11 +57,8 @@ def never_error(timing: Timing, task: int, ready: int, short: Sequence[str]) -> 
     if short and mode.span(ready)[1] < FAR:
         cause = f"{label} can never be done: 'changes' never leave enough of {owners} for {stretch}"
         return InputError(cause, (*timing.owners[short[0]][1], "changes"))
-    if (
-        len(absent) == 1
-        and not entry.unbroken
-        and (end := _last_end(timing, timing.resources[absent[0]].calendar)) < FAR
-    ):
+    end = _last_end(timing, timing.resources[absent[0]].calendar) if len(absent) == 1 else FAR
+    if end < FAR and not entry.unbroken:
         gone = f"{owners} is away for good after {timing.when(end, True)}"
         cause = f"{gone}, so {label} can never be done: it needs {stretch}"
         return InputError(cause, (*timing.owners[absent[0]][1], "away"))
@@ -82,7 +74,7 @@ def _last_end(timing: Timing, calendar: WorkTime) -> int:
 
 
 def _window(timing: Timing, task: int, finish: bool, limit: int) -> tuple[str, KeyPath]:
-    """Who sets the limit, and where."""
+    """A task's latest start or finish in words, with who sets it, and the path of that key."""
     outline, when = timing.outline, timing.when(limit, finish)
     number, entries = outline.entry_of[task], outline.entries
     if finish and limit == timing.finish_by:
@@ -109,11 +101,7 @@ def _beginning(timing: Timing, task: int, to_finish: bool, start: int, finish: i
     elif timing.release[task]:
         why = ", the status date," if timing.release[task] == timing.now else ", its release,"
     takes = _takes(timing, task, finish if _pauses(timing, task, start, finish) else None)
-    return (
-        f"{name} can first start {_at(timing, start)}{why} and {takes}"
-        if to_finish
-        else f"{name} can first start {_at(timing, start)}{why.rstrip(',')}"
-    )
+    return f"{name} can first start {_at(timing, start)}" + (f"{why} and {takes}" if to_finish else why.rstrip(","))
 
 
 def _step(timing: Timing, arc: Arc, through: bool, paused_until: int | None = None) -> str:
@@ -141,21 +129,12 @@ def _origin(timing: Timing, arc: Arc) -> tuple[Precedence, bool]:
     outline = timing.outline
     sources, targets = (outline.lineage(outline.entry_of[task]) for task in (arc.sources[0], arc.target))
     ends = arc.from_finish, arc.to_finish
-    for precedence in timing.precedences:
-        if (
-            precedence.after in targets
-            and precedence.before in sources
-            and (precedence.from_finish, precedence.to_finish, precedence.lag) == (*ends, arc.lag)
-        ):
-            return precedence, False
-    turned = (
-        precedence for precedence in timing.precedences if precedence.after in sources and precedence.before in targets
-    )
-    return next(
-        precedence
-        for precedence in turned
-        if (precedence.to_finish, precedence.from_finish, precedence.max_lag) == (*ends, -arc.lag)
-    ), True
+    for link in timing.precedences:
+        fits = (link.from_finish, link.to_finish, link.lag) == (*ends, arc.lag)
+        if fits and link.after in targets and link.before in sources:
+            return link, False
+    turned = (link for link in timing.precedences if link.after in sources and link.before in targets)
+    return next(link for link in turned if (link.to_finish, link.from_finish, link.max_lag) == (*ends, -arc.lag)), True
 
 
 def _takes(timing: Timing, task: int, paused_until: int | None) -> str:

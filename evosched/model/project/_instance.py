@@ -60,7 +60,7 @@ class ProjectInstance(Instance):
 
     @cached_property
     def durations(self) -> tuple[int, ...]:
-        """Each task's shortest."""
+        """Each task's duration in its shortest mode."""
         return tuple(map(self._timing.shortest, range(len(self._timing.modes))))
 
     @cached_property
@@ -108,10 +108,9 @@ class ProjectInstance(Instance):
 
     @cached_property
     def _earliest_starts(self) -> list[int]:
-        """Each task's earliest start, resources aside."""
-        return (
-            self.network.earliest_starts(self.durations, self.releases) if self._timing.plain else self._earliest.start
-        )
+        if self._timing.plain:
+            return self.network.earliest_starts(self.durations, self.releases)
+        return self._earliest.start
 
     @cached_property
     def _earliest_finishes(self) -> list[int]:
@@ -121,7 +120,6 @@ class ProjectInstance(Instance):
 
     @cached_property
     def _tails(self) -> list[int]:
-        """The least time from each task's finish to the end, resources aside."""
         return self.network.tails(self.durations) if self._timing.plain else least_tails(self._timing, self.network)
 
     def model_post_init(self, context: Any) -> None:

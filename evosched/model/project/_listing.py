@@ -11,6 +11,7 @@ def listed(
     modes: Sequence[int],
     pieces: Mapping[int, Sequence[tuple[int, int]]],
 ) -> dict[str, Any]:
+    """What `Timing.entries` returns."""
     outline, mornings = timing.outline, _opening_milestones(timing, starts, finishes) if timing.clock else ()
 
     def entry(number: int, start: int, finish: int) -> dict[str, Any]:

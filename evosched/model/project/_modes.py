@@ -1,17 +1,17 @@
 """From a task's duration or work, its uses and its modes to `ExecutionMode`s, and from `split` to its limits."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from evosched.model._errors import InputError, listing, owned_by, quote
 from evosched.model._limits import MAX_STRETCHES, MAX_TEAM_SIZES
-from evosched.model.project._placement import ExecutionMode, PartialDemand, SplitLimits
+from evosched.model.project._entries import Demand, TeamRange
+from evosched.model.project._placement import ExecutionMode, PartialDemand, SplitLimits, stacked
 from evosched.model.project._scale import TOLERANCE, Scale
 from evosched.model.project._timing import Timing
-from evosched.model.project._work import Demand, TeamRange
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
 
@@ -39,7 +39,7 @@ class ModeBuilder:
             raise tasks.error(number, error.cause, *path, *error.path) from None
 
     def _of_entry(self, task: Any, entry: Any, own: WorkTime) -> list[ExecutionMode]:
-        """The `entry` is the task or one of its modes."""
+        """The modes that a task, or one of its `modes` in the file, gives: one for each size of its team."""
         uses = vars(entry).get("uses", {})
         if entry.work is None:
             duration, elapsed = self._scale.length(entry.duration)
@@ -52,9 +52,8 @@ class ModeBuilder:
         for team in sizes:
             duration = math.ceil((work / (team or 1) - TOLERANCE) / self._scale.tick)
             if found and any(self._beyond(use, duration) for use in uses.values() if isinstance(use, tuple)):
-                self._timing.note_on(
-                    task.id, "teams that would finish before a demand's 'from' or 'until' are left out"
-                )
+                remark = "teams that would finish before a demand's 'from' or 'until' are left out"
+                self._timing.note_on(task.id, remark)
                 break
             if len(sizes) == 1 and duration * self._scale.tick > work / (team or 1) + TOLERANCE:
                 self._timing.note_on(task.id, f"work is rounded up to whole steps of {self._timing.lasting(1)}")
@@ -127,7 +126,8 @@ class ModeBuilder:
         for number, demand in enumerate(demands):
             with owned_by(f"its demand on {quote(name)}", ("uses", name, number)):
                 spans.append((*self._span(demand, duration, entry), round(demand.amount * limits.scale)))
-        return list(_summed(name, spans))
+        steps = pairwise(stacked(spans))
+        return [PartialDemand(name, amount, since, until) for (since, amount), (until, _) in steps if amount]
 
     def _span(self, demand: Demand, duration: int, entry: Any) -> tuple[int, int]:
         scale, given = self._scale, (demand.since, demand.until or 0)
@@ -163,19 +163,13 @@ class ModeBuilder:
         return self._common[key]
 
 
-def _summed(resource: str, spans: Sequence[tuple[int, int, int]]) -> Iterator[PartialDemand]:
-    for since, until in pairwise(sorted({edge for span in spans for edge in span[:2]})):
-        if amount := sum(amount for begin, end, amount in spans if begin <= since < end):
-            yield PartialDemand(resource, amount, since, until)
-
-
 def add_splits(timing: Timing, scale: Scale, numbers: Sequence[int]) -> None:
-    """`numbers` are the entries that may have a `split`. A task that has started goes on in one piece."""
+    """Convert the `split` of the entries in `numbers`. A task that has started goes on in one piece."""
     entries = timing.outline.entries
     for number in numbers:
         if (split := entries.tasks[number].split) is None:
             continue
-        with owned_by(entries.label(number), (*entries.paths[number], "split", "shortest")):
+        with timing.outline.reading(number, "split", "shortest"):
             shortest = timing.scale if split.shortest is None else max(scale.length(split.shortest)[0], 1)
         (task,) = timing.outline.members[number]
         pieces = min(split.pieces, max(mode.duration for mode in timing.modes[task]) // shortest)

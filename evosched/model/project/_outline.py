@@ -1,9 +1,11 @@
 """The outline of a project: which entries are summaries, which tasks lie under each, and what its links join."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from evosched.model._errors import listing, quote
+from evosched.model._errors import InputError, listing, quote
 from evosched.model._network import Network
 from evosched.model.project._entries import Link
 
@@ -53,6 +55,14 @@ class Outline:
             else (self.entries.find(number, link.task), link)
             for link in self.entries.tasks[number].after
         ]
+
+    @contextmanager
+    def reading(self, number: int, *keys: str | int) -> Iterator[None]:
+        """Give any `InputError` the name of an entry, and the path of these keys in it."""
+        try:
+            yield
+        except InputError as error:
+            raise self.entries.error(number, error.cause, *keys, *error.path) from None
 
     def _check_summary(self, number: int) -> None:
         self.lineage(number)

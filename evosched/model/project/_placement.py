@@ -3,8 +3,9 @@
 Pauses, splits and demands for part of a task all come down to such stretches.
 """
 
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from evosched.model.project._worktime import WorkTime
@@ -106,3 +107,16 @@ def with_demands(task: int, spans: Sequence[tuple[int, int]], mode: ExecutionMod
             found.append(Stretch(task, since + shift, until + shift, {**mode.uses, **held}))
         done = end
     return found
+
+
+def stacked(spans: Iterable[tuple[int, int, int]], base: Sequence[tuple[int, int]] = ()) -> list[tuple[int, int]]:
+    """Add amounts, each with a start and a finish, to the steps in `base`. A step is a tick and the level from then on.
+
+    So a resource's capacity, with its uses negated, gives what is spare.
+    """
+    changes = Counter({tick: level - before for (_, before), (tick, level) in pairwise([(0, 0), *base])})
+    for start, finish, amount in spans:
+        changes[start] += amount
+        changes[finish] -= amount
+    ticks = sorted(changes)
+    return list(zip(ticks, accumulate(map(changes.__getitem__, ticks)), strict=True))

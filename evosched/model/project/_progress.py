@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from evosched.model._errors import owned_by
-from evosched.model.project._scale import Scale
+from evosched.model.project._scale import Scale, on_earlier_day
 from evosched.model.project._timing import StartedTask, Timing
 from evosched.model.project._worktime import ALWAYS, WorkTime
 
@@ -26,9 +26,8 @@ def add_progress(timing: Timing, scale: Scale, now: Any, numbers: Sequence[int])
         timing.now = max(ticks)
         timing.notes.append(f"no status date is given, so it is the latest actual time, {timing.when(timing.now)}")
     elif begun:
-        raise timing.outline.entries.error(
-            begun[0], "percent needs a status date: give 'now' or --status-date", "percent"
-        )
+        cause = "percent needs a status date: give 'now' or --status-date"
+        raise timing.outline.entries.error(begun[0], cause, "percent")
     for number, (start, finish) in actual.items():
         timing.started[timing.outline.members[number][0]] = progress.started_task(number, start, finish)
 
@@ -39,15 +38,13 @@ class _Progress:
 
     def actual(self, number: int, key: str) -> int | None:
         """The tick of an entry's `started` or `finished`, if it has that key."""
-        timing, entries = self._timing, self._entries
-        given, task = getattr(entries.tasks[number], key), timing.outline.members[number][0]
+        timing = self._timing
+        given, task = getattr(self._entries.tasks[number], key), timing.outline.members[number][0]
         if given is None:
             return None
-        with owned_by(entries.label(number), (*entries.paths[number], key)):
+        with timing.outline.reading(number, key):
             tick = self._scale.in_day(given, timing.modes[task][0].calendar, finish=key == "finished")
-        if timing.clock and isinstance(given, date) and given.toordinal() < timing.clock.calendar.start.toordinal():
-            cause = f"{key} {given} is before the project's start, {timing.clock.calendar.start}"
-            raise entries.error(number, cause, key)
+            self._scale.refuse_before_start(key, given)
         if self._scale.is_day_off(given):
             self._note(number, "started or finished on a day off, and so dated on a working day beside it")
         if key == "started" and self._scale.is_morning(given):
@@ -67,10 +64,9 @@ class _Progress:
             return self._under_way(number, start)
         if start is None:
             start = self._start_before(finish, mode.duration, mode.calendar)
-        elif finish < start or _on_earlier_day(entry.finished, entry.started):
-            raise self._entries.error(
-                number, f"finished {entry.finished} is before started {entry.started}", "finished"
-            )
+        elif finish < start or on_earlier_day(entry.finished, entry.started):
+            cause = f"finished {entry.finished} is before started {entry.started}"
+            raise self._entries.error(number, cause, "finished")
         finish = start if mode.duration == 0 and entry.started == entry.finished else finish
         return StartedTask(start, finish, mode.calendar.within(max(start, timing.now), finish))
 
@@ -79,7 +75,7 @@ class _Progress:
         mode = timing.modes[timing.outline.members[number][0]][0]
         calendar, resumed = mode.calendar, max(start or 0, timing.now)
         if entry.remaining is not None:
-            with owned_by(self._entries.label(number), (*self._entries.paths[number], "remaining")):
+            with timing.outline.reading(number, "remaining"):
                 remaining, elapsed = self._scale.length(entry.remaining)
             calendar = ALWAYS if elapsed and not mode.peaks and not timing.crewed else calendar
         elif entry.percent is not None:
@@ -87,10 +83,8 @@ class _Progress:
         else:
             remaining = mode.duration - calendar.worked(resumed) + calendar.worked(start or 0)
             if remaining < 0 < mode.duration:
-                self._note(
-                    number,
-                    "under way for longer than planned, with no 'remaining', so taken to end at the status date",
-                )
+                remark = "under way for longer than planned, with no 'remaining', so taken to end at the status date"
+                self._note(number, remark)
         if start is None:
             self._note(number, "with 'percent' but no 'started', so taken to have worked right up to the status date")
             start = self._start_before(resumed, mode.duration - remaining, calendar)
@@ -119,8 +113,3 @@ class _Progress:
 
     def _note(self, number: int, text: str) -> None:
         self._timing.note_on(self._entries.tasks[number].id, text)
-
-
-def _on_earlier_day(first: Any, second: Any) -> bool:
-    """Ticks cannot tell, since a day's end is the next one's beginning."""
-    return isinstance(first, date) and isinstance(second, date) and first.toordinal() < second.toordinal()

@@ -5,9 +5,8 @@ then runs into. Of a task that is split, only the first piece moves.
 """
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +14,8 @@ import numpy as np
 from evosched.model._schedule import Reason, Schedule
 from evosched.model.project._check import match_tasks, plan_of
 from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._timing import Arc, Placement, Stretch, stretches_of
+from evosched.model.project._placement import Placement, Stretch, stacked, stretches_of
+from evosched.model.project._timing import Arc
 from evosched.model.project._worktime import FAR
 
 ScheduleT = TypeVar("ScheduleT", bound=Schedule)
@@ -37,12 +37,8 @@ class _Load:
         self.held = sorted(stretches, key=lambda stretch: stretch.finish)
         self.finishes = [stretch.finish for stretch in self.held]
         self._starts = np.array([stretch.start for stretch in self.held])
-        changes = Counter({time: level - before for (_, before), (time, level) in pairwise([(0, 0), *capacities])})
-        for stretch in stretches:
-            changes[stretch.start] -= stretch.uses[name]
-            changes[stretch.finish] += stretch.uses[name]
-        self._times = sorted(changes)
-        self._spare = list(accumulate(changes[time] for time in self._times))
+        taken = ((stretch.start, stretch.finish, -stretch.uses[name]) for stretch in stretches)
+        self._times, self._spare = zip(*stacked(taken, capacities), strict=True)
 
     def shortage(self, start: int, finish: int, amount: int) -> int | None:
         """The last tick from `start` up to `finish` in which less than `amount` is spare."""
@@ -106,7 +102,7 @@ class _Finder:
         return Reason(kind="calendar", resource=next(away, None))
 
     def _broken_links(self, task: int, sooner: Placement) -> Iterator[tuple[int, int, int]]:
-        """For each: the start that it allows, then the tick and the task at its other end."""
+        """Each link that the sooner start breaks: the start that it allows, and the tick and task at its other end."""
         for arc in self._entering[task]:
             others = ((sooner if source == task else self._plan[source], source) for source in arc.sources)
             end, source = min((other.finish if arc.from_finish else other.start, source) for other, source in others)
@@ -158,20 +154,13 @@ class _Finder:
 
     def _name(self, task: int, other: int) -> str:
         """The other task, as `task` would name it in `after`."""
-        project_of = self._network.project_of
-        return (
-            self._network.tasks[other].id if project_of[other] == project_of[task] else self._network.full_names[other]
-        )
+        network = self._network
+        same_project = network.project_of[other] == network.project_of[task]
+        return network.tasks[other].id if same_project else network.full_names[other]
 
 
 def _further_use(name: str, own: Sequence[Stretch], moved: Sequence[Stretch]) -> Iterator[tuple[int, int, int]]:
     """The spans in which the moved task holds more of a resource than it does now, and how much more."""
-    changes: dict[int, int] = {}
-    for sign, stretches in ((-1, own), (1, moved)):
-        for _, start, finish, uses in stretches:
-            changes[start] = changes.get(start, 0) + sign * uses.get(name, 0)
-            changes[finish] = changes.get(finish, 0) - sign * uses.get(name, 0)
-    amount = 0
-    for start, finish in pairwise(sorted(changes)):
-        if (amount := amount + changes[start]) > 0:
-            yield start, finish, amount
+    signed = ((sign, stretch) for sign, stretches in ((-1, own), (1, moved)) for stretch in stretches)
+    steps = stacked((start, finish, sign * uses.get(name, 0)) for sign, (_, start, finish, uses) in signed)
+    return ((start, finish, amount) for (start, amount), (finish, _) in pairwise(steps) if amount > 0)

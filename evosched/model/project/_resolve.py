@@ -1,20 +1,20 @@
-"""From an instance's entries to its `Timing`."""
+"""From an instance's entries to its `Timing`, and the features that it uses."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from evosched.model._errors import InputError, KeyPath
-from evosched.model._features import Feature
+from evosched.model._errors import KeyPath, listing, quote
+from evosched.model._features import FEATURE_OF_KEY, Feature
 from evosched.model._limits import MAX_PERIODS, MAX_STRETCHES
-from evosched.model.project._arcs import add_arcs
-from evosched.model.project._entries import Link
+from evosched.model._records import Record
+from evosched.model.project._arcs import add_links
 from evosched.model.project._horizon import horizon_of, shorten_horizon, too_long
 from evosched.model.project._modes import ModeBuilder, add_splits, excuse_days_off
 from evosched.model.project._outline import Outline
 from evosched.model.project._progress import add_progress
 from evosched.model.project._resources import add_changeovers, add_resources
 from evosched.model.project._scale import FINEST, Scale
-from evosched.model.project._timing import Precedence, Timing
-from evosched.model.project._usage import features_used
+from evosched.model.project._timing import Timing
 from evosched.model.project._windows import add_windows
 from evosched.model.project._worktime import ALWAYS
 
@@ -28,10 +28,9 @@ def resolve(instance: Any, outline: Outline) -> Timing:
     scale, affordable = Scale(instance, outline.entries.tasks), 0
     while True:
         laid_out = scale.clock and scale.clock.length
-        resolver = _Resolver(instance, outline, scale)
-        timing, shortened = resolver.timing, False
-        if laid_out and resolver.stretches > _FEW_STRETCHES and not timing.crewed:
-            affordable = affordable or laid_out * MAX_STRETCHES // (_ROOM * resolver.stretches)
+        (timing, stretches), shortened = _converted(instance, outline, scale), False
+        if laid_out and stretches > _FEW_STRETCHES and not timing.crewed:
+            affordable = affordable or laid_out * MAX_STRETCHES // (_ROOM * stretches)
             shortened = shorten_horizon(timing, affordable // timing.tick)
         tick = scale.coarsest if scale.coarsest >= FINEST else FINEST
         patterned = timing.project_time is not ALWAYS or Feature.CALENDARS in timing.features
@@ -48,66 +47,96 @@ def resolve(instance: Any, outline: Outline) -> Timing:
     if shortened:
         end = timing.when(timing.horizon, True)
         timing.notes.append(f"the tasks have so many calendars that only plans that end by {end} are searched")
+    timing.notes += _unused_hours(instance, timing)
     excuse_days_off(timing)
     return timing
 
 
-class _Resolver:
-    def __init__(self, instance: Any, outline: Outline, scale: Scale) -> None:
-        self._outline, self._scale = outline, scale
-        ticks = scale.tick, scale.period // scale.tick
-        self.timing = timing = Timing(outline, scale.clock, *ticks, scale.project_time, hasattr(instance, "workers"))
-        named = instance.calendar or "period" in instance.model_fields_set
-        timing.unit = instance.period if named and scale.period == scale.units[instance.period] else "period"
-        # Most entries have none of the further keys, and need no second look.
-        special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
-        timing.resource_entries, timing.projects = instance._resource_entries, instance._projects
-        add_resources(timing, scale, timing.resource_entries)
-        modes = ModeBuilder(timing, scale)
-        timing.modes = [modes.of_task(number) for number in range(len(outline.tasks))]
-        self.stretches = modes.stretches
-        add_progress(timing, scale, instance.now, special)
-        add_windows(timing, scale, instance, special)
-        add_splits(timing, scale, special)
-        add_changeovers(timing, scale, timing.resource_entries)
-        for number in range(len(outline.entries)):
-            links = enumerate(outline.links(number))
-            precedences = (
-                self._precedence(before, number, link, at) if link else Precedence(before, number)
-                for at, (before, link) in links
-            )
-            timing.precedences += dict.fromkeys(precedences)
-        add_arcs(timing)
-        timing.features = features_used(instance, timing)
-        timing.horizon = horizon_of(timing, scale.patterns)
+def _converted(instance: Any, outline: Outline, scale: Scale) -> tuple[Timing, int]:
+    """The project in the scale's present ticks, and how many stretches of work its tasks' calendars hold."""
+    ticks = scale.tick, scale.period // scale.tick
+    timing = Timing(outline, scale.clock, *ticks, scale.project_time, hasattr(instance, "workers"))
+    named = instance.calendar or "period" in instance.model_fields_set
+    timing.unit = instance.period if named and scale.period == scale.units[instance.period] else "period"
+    timing.resource_entries, timing.projects = instance._resource_entries, instance._projects
+    # Most entries have none of the further keys, and need no second look.
+    special = [at for at, entry in enumerate(outline.entries.tasks) if not entry.model_fields_set <= _PLAIN_KEYS]
+    add_resources(timing, scale)
+    modes = ModeBuilder(timing, scale)
+    timing.modes = [modes.of_task(number) for number in range(len(outline.tasks))]
+    add_progress(timing, scale, instance.now, special)
+    add_windows(timing, scale, instance, special)
+    add_splits(timing, scale, special)
+    add_changeovers(timing, scale)
+    add_links(timing, scale)
+    timing.features = _features_used(instance, timing)
+    timing.horizon = horizon_of(timing, scale.patterns)
+    return timing, modes.stretches
 
-    def _precedence(self, before: int, after: int, link: Link, at: int) -> Precedence:
-        timing, scale, entries = self.timing, self._scale, self._outline.entries
-        path: KeyPath = (*entries.paths[after], "after", at)
-        try:
-            length = entries.tasks[before].duration if "%" in f"{link.lag}{link.max_lag}" else None
-            whole, by_elapsed = (None, False) if length is None else scale.seconds(length)
-            modes = timing.modes[self._outline.members[before][0]]
-            if entries.tasks[before].work is not None and len(modes) == 1:
-                whole = modes[0].duration * timing.tick
-            counted = scale.work_time(link, timing.project_time)
-            lags = []
-            for lag in (link.lag, link.max_lag or 0):
-                ticks, elapsed = scale.length(lag, whole)
-                lags.append((ticks, ALWAYS if elapsed or (by_elapsed and str(lag).endswith("%")) else counted))
-            (least, calendar), (most, max_calendar) = lags
-            # A gap is no longer in one calendar than in another that covers it.
-            if (
-                link.max_lag is not None
-                and most < least
-                and (calendar is max_calendar or most < 0 <= least or (least > 0 and max_calendar.covers(calendar)))
-            ):
-                raise InputError(f"max_lag {link.max_lag} is below lag {link.lag}", ("max_lag",))
-        except InputError as error:
-            raise entries.error(after, error.cause, "after", at, *error.path) from None
-        ends = link.type[0] == "F", link.type[1] == "F"
-        longest = None if link.max_lag is None else most
-        counts = least or (link.type == "SF" and link.calendar)  # then the evening before is as good as the morning
-        precedence = Precedence(before, after, *ends, least, longest, calendar if counts else ALWAYS, max_calendar)
-        timing.links[precedence] = link, path
-        return precedence
+
+def _unused_hours(instance: Any, timing: Timing) -> Iterator[str]:
+    """A note for each calendar that gives hours to a day which neither its week nor a task's or resource's has."""
+    owners = [*timing.outline.tasks.tasks, *(owner for owner, _ in timing.resource_entries.values())]
+    worked = {day for owner in owners for day in owner.week or ()}
+    named = {f"calendar {quote(name)}": pattern for name, pattern in instance.calendars.items()}
+    for label, pattern in {"the calendar": instance.calendar, **named}.items():
+        hours_on = (pattern and pattern.hours_on) or {}
+        if days := [day for day, hours in hours_on.items() if hours and day not in {*pattern.week, *worked}]:
+            yield f"{label} has 'hours_on' for {listing(days)}, but only the days in its 'week' are worked"
+
+
+def _features_used(instance: Any, timing: Timing) -> dict[Feature, KeyPath]:
+    """Each feature with the path of one use, in the order of `Feature`. A key that can bind nothing is left out."""
+    found: dict[Feature, KeyPath] = {}
+    unseen = set(FEATURE_OF_KEY)
+    for record, path, skipped in _records(instance, timing):
+        for key in sorted(record.model_fields_set & unseen):
+            if key != skipped and _is_given(record, key):
+                found.setdefault(FEATURE_OF_KEY[key], (*path, key))
+                unseen.remove(key)
+    if timing.project_time is not ALWAYS:  # elapsed time runs on while the project rests
+        found.setdefault(Feature.CALENDARS, timing.outline.tasks.paths[0])
+    if timing.scale > 1:
+        found[Feature.FRACTIONAL_TIMES] = ()
+    for name, limits in timing.resources.items():
+        if limits.scale > 1:
+            found.setdefault(Feature.FRACTIONAL_AMOUNTS, timing.owners[name][1])
+    for task, modes in enumerate(timing.modes):
+        place = (*timing.outline.tasks.paths[task], "uses" if modes[0].id is None else "modes")
+        if any(mode.partial for mode in modes):
+            found.setdefault(Feature.PARTIAL_DEMANDS, place)
+        if timing.crewed and any(mode.peaks for mode in modes):
+            found.setdefault(Feature.EQUIPMENT, place)
+        if len(modes) > modes[-1].source + 1:
+            found.setdefault(Feature.MODES, place)
+            found.setdefault(Feature.TEAMS, place)
+    idle = {
+        Feature.SPLITS: not timing.splits,
+        Feature.CHANGEOVERS: not timing.settings,
+        Feature.CAPACITY_CHANGES: all(len(limits.steps) < 2 for limits in timing.resources.values()),
+        Feature.UNBROKEN: Feature.CALENDARS not in found,
+        Feature.PRIORITIES: len(set(timing.priority)) < 2,
+        Feature.KEEP_DUE: not timing.dues,
+    }
+    return {feature: found[feature] for feature in Feature if feature in found and not idle.get(feature)}
+
+
+def _records(instance: Any, timing: Timing) -> Iterator[tuple[Record, KeyPath, str]]:
+    """Every part of the file, with its path and a key that makes no task pause there."""
+    yield instance, (), "calendar"
+    for number, project in enumerate(timing.projects):
+        yield project, ("projects", number), ""
+    for owner, path in timing.resource_entries.values():
+        yield owner, path, ""
+    for entry, path in zip(timing.outline.entries.tasks, timing.outline.entries.paths, strict=True):
+        yield entry, path, ""
+        for number, mode in enumerate(vars(entry).get("modes", ())):
+            yield mode, (*path, "modes", number), ""
+    for link, path in timing.links.values():
+        yield link, path, "calendar"
+
+
+def _is_given(record: Record, key: str) -> bool:
+    """Whether the key differs from its default. A time of 0 does, but 0 percent done is no progress."""
+    value = getattr(record, key)
+    return bool(value) if key == "percent" else value != type(record).model_fields[key].default

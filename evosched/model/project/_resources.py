@@ -1,26 +1,24 @@
 """Resources and workers in ticks and whole amounts, with their changeovers."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from evosched.model._errors import InputError, KeyPath, listing, owned_by, quote, unknown
+from evosched.model._errors import InputError, listing, owned_by, quote, unknown
 from evosched.model._limits import MAX_AMOUNT, MAX_SETTINGS
-from evosched.model.project._entries import Absence
+from evosched.model.project._entries import Absence, TeamRange
 from evosched.model.project._scale import Scale
 from evosched.model.project._timing import ResourceLimits, Timing
-from evosched.model.project._work import TeamRange
 from evosched.model.project._worktime import ALWAYS, FAR, WorkTime
 
 _FINEST_AMOUNT = 1_000_000
 
-Owners = Mapping[str, tuple[Any, KeyPath]]  # resources and workers as the file gives them, each with its path
 
-
-def add_resources(timing: Timing, scale: Scale, owners: Owners) -> None:
-    tasks = timing.outline.tasks
+def add_resources(timing: Timing, scale: Scale) -> None:
+    """Convert each resource and worker, in whole amounts that are fine enough for all that tasks take of it."""
+    tasks, owners = timing.outline.tasks, timing.resource_entries
     amounts: dict[str, set[float]] = {name: set() for name in owners}
     for number, task in enumerate(tasks.tasks):
         for at, mode in enumerate(vars(task).get("modes") or (task,)):
@@ -82,9 +80,9 @@ def _stretch(absence: Absence, scale: Scale, path: tuple[str, int]) -> tuple[int
     return since, until
 
 
-def add_changeovers(timing: Timing, scale: Scale, owners: Owners) -> None:
+def add_changeovers(timing: Timing, scale: Scale) -> None:
     """Number the tasks' settings, and give each resource or worker with a `changeover` its table in ticks."""
-    tasks = timing.outline.tasks.tasks
+    tasks, owners = timing.outline.tasks.tasks, timing.resource_entries
     settings = list(dict.fromkeys(task.setting for task in tasks if task.setting is not None))
     given = {name: owner.changeover for name, (owner, _) in owners.items() if owner.changeover is not None}
     if settings and not given:
@@ -124,8 +122,7 @@ def _unused(changeover: Any, settings: list[str]) -> list[str]:
     """A setting that no task has is more likely a slip than not."""
     if not settings:
         return ["no task has a 'setting'"]
-    named = (
-        [name for before, row in changeover.items() for name in (before, *row)] if isinstance(changeover, dict) else []
-    )
+    table = changeover if isinstance(changeover, dict) else {}
+    named = [name for before, row in table.items() for name in (before, *row)]
     spare = [quote(name) for name in dict.fromkeys(named) if name not in settings]
     return [f"no task has the setting {listing(spare)}"] if spare else []

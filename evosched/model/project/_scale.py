@@ -32,6 +32,7 @@ class Scale:
         self.begin(self.period)
 
     def begin(self, tick: int) -> None:
+        """Start a conversion into ticks of this length."""
         self.tick, self.coarsest, self.rounded = tick, self.period, False
         self._on_axis: dict[WorkPattern, WorkTime] = {}
         self._project_seconds = self.clock.on_axis(self.clock.calendar) if self.clock else ALWAYS
@@ -64,7 +65,10 @@ class Scale:
         return measure.amount * self.units[measure.unit], False
 
     def time(self, time: float | date, finish: bool = False, latest: bool | None = None) -> int:
-        """A date for a `finish` is the end of that day. Of instants that count as many periods, takes the `latest`."""
+        """A time or a date as a tick. A date for a `finish` is the end of that day.
+
+        Several ticks can count as the same period, across a day off. `latest` takes the last of them.
+        """
         latest = finish if latest is None else latest
         rounding = math.floor if latest else math.ceil
         if isinstance(time, date):
@@ -80,6 +84,10 @@ class Scale:
             return tick
         begin, end = (calendar.worked(self.time(time, side)) for side in (False, True))
         return tick if begin == end else calendar.reach(end) if finish else calendar.leave(begin)
+
+    def refuse_before_start(self, key: str, time: float | date) -> None:
+        if self.clock and on_earlier_day(time, self.clock.calendar.start):
+            raise InputError(f"{key} {time} is before the project's start, {self.clock.calendar.start}")
 
     def is_morning(self, time: float | date) -> bool:
         """Whether a date lies after the end of the work before it, so that a milestone there is dated forwards."""
@@ -113,6 +121,7 @@ class Scale:
         return [self.project_time, *self._on_axis.values()]
 
     def work_time(self, owner: Any, usual: WorkTime) -> WorkTime:
+        """The ticks in which a task, a link or a resource works: by the pattern that it names, or else `usual`."""
         pattern = self.pattern(owner)
         if pattern is None or self.clock is None:
             return usual
@@ -149,6 +158,11 @@ class Scale:
             measures = [measure_of(length) for length in lengths if isinstance(length, str)]
             elapsed += [elapsed_seconds(one) for one in measures if one.elapsed and one.unit != "percent"]
         return Clock(self._instance.calendar, filter(None, patterns), elapsed)
+
+
+def on_earlier_day(first: Any, second: Any) -> bool:
+    """Whether both are dates, and the first is on an earlier day. Ticks cannot tell one day's end from the next."""
+    return isinstance(first, date) and isinstance(second, date) and first.toordinal() < second.toordinal()
 
 
 def _timed_parts(entries: tuple[Any, ...]) -> Iterator[Any]:

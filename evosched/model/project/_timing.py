@@ -58,9 +58,8 @@ class Arc(NamedTuple):
 
     def earliest(self, time: int) -> int:
         """The target's end, when the source's is at `time`."""
-        return (
-            time + self.lag if self.calendar is ALWAYS else self.calendar.reach(self.calendar.worked(time) + self.lag)
-        )
+        calendar = self.calendar
+        return time + self.lag if calendar is ALWAYS else calendar.reach(calendar.worked(time) + self.lag)
 
 
 class StartedTask(NamedTuple):
@@ -69,6 +68,10 @@ class StartedTask(NamedTuple):
     start: int
     finish: int
     stretches: Sequence[tuple[int, int]]
+
+    @property
+    def work_left(self) -> int:
+        return sum(finish - start for start, finish in self.stretches)
 
 
 class Due(NamedTuple):
@@ -97,7 +100,7 @@ class ResourceLimits(NamedTuple):
 
 @dataclass
 class Timing:
-    """Lists are by task, numbered as in `instance.network`. A window that is open ends at FAR."""
+    """A project in ticks. Lists are by task, numbered as in `instance.network`. An open window ends at FAR."""
 
     outline: Outline
     clock: Clock | None
@@ -192,9 +195,8 @@ class Timing:
         """
         if task not in self.started:
             return stretches_of(task, placed, calendar)
-        spans = self.started[task].stretches
-        done = placed.mode.duration - sum(finish - start for start, finish in spans)
-        return with_demands(task, spans, placed.mode, max(done, 0))
+        begun = self.started[task]
+        return with_demands(task, begun.stretches, placed.mode, max(placed.mode.duration - begun.work_left, 0))
 
     def past_use(self, task: int, resource: str) -> int:
         """When a task that has started let go of a resource that it no longer holds. Its setting dates from then."""

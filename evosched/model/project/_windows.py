@@ -5,15 +5,15 @@ from datetime import date
 from typing import Any
 
 from evosched.model._errors import InputError, KeyPath, owned_by, quote
-from evosched.model.project._scale import Scale
+from evosched.model.project._scale import Scale, on_earlier_day
 from evosched.model.project._timing import Due, Placement, Timing
 from evosched.model.project._worktime import FAR
 
 
 def add_windows(timing: Timing, scale: Scale, instance: Any, numbers: Sequence[int]) -> None:
-    """Only the entries in `numbers` can have such keys. What a summary says holds for every task under it."""
+    """Convert these keys, which only the entries in `numbers` have. A summary's hold for every task under it."""
     windows, outline = _Windows(timing, scale, instance), timing.outline
-    windows.add_projects(instance._projects)
+    windows.add_projects(timing.projects)
     for number in sorted(numbers, key=lambda number: len(outline.lineage(number))) if outline.summaries else numbers:
         windows.add_entry(number)
     for task, begun in timing.started.items():
@@ -68,7 +68,7 @@ class _Windows:
         if entry.baseline is not None:
             timing.baselines[tasks[0]] = timing.periods(self._time(number, "baseline"))
         if entry.baseline_finish is not None:
-            with owned_by(entries.label(number), (*entries.paths[number], "baseline_finish")):
+            with timing.outline.reading(number, "baseline_finish"):
                 timing.baseline_plan[tasks[0]] = self._baseline(entry, tasks[0])
 
     def _baseline(self, entry: Any, task: int) -> Placement:
@@ -95,16 +95,15 @@ class _Windows:
     def _fix_start(self, number: int, task: int) -> None:
         timing, entries = self._timing, self._timing.outline.entries
         given, tick = entries.tasks[number].start_at, self._first_tick(number, "start_at")
-        if timing.clock and isinstance(given, date) and given.toordinal() < timing.clock.calendar.start.toordinal():
-            cause = f"start_at {given} is before the project's start, {timing.clock.calendar.start}"
-            raise entries.error(number, cause, "start_at")
+        with timing.outline.reading(number, "start_at"):
+            self._scale.refuse_before_start("start_at", given)
         self._release([task], tick, self._scale.is_morning(given))
         # Until the project works again, no period has passed.
         resumed = timing.project_time.leave(timing.project_time.worked(tick))
         works = any(mode.calendar.span(tick, min(mode.duration, 1))[0] == tick for mode in timing.modes[task])
         timing.latest_start[task] = tick if works and isinstance(given, date) else resumed
         day = timing.dates(timing.latest_start[task], timing.latest_start[task] + 1).get("start_date")
-        if day and isinstance(given, date) and day.toordinal() > given.toordinal() and timing.shortest(task):
+        if on_earlier_day(given, day) and timing.shortest(task):
             timing.note_on(entries.tasks[number].id, "'start_at' is a day off, so these start on the next working day")
 
     def _release(self, tasks: Sequence[int], tick: int, morning: bool) -> None:
@@ -119,12 +118,12 @@ class _Windows:
 
     def _first_tick(self, number: int, key: str) -> int:
         """A date alone is when the task can first work on that day."""
-        timing, entries = self._timing, self._timing.outline.entries
-        calendars = {mode.calendar for task in timing.outline.members[number] for mode in timing.modes[task]}
-        with owned_by(entries.label(number), (*entries.paths[number], key)):
-            return min(self._scale.in_day(getattr(entries.tasks[number], key), one) for one in calendars)
+        outline = self._timing.outline
+        calendars = {mode.calendar for task in outline.members[number] for mode in self._timing.modes[task]}
+        with outline.reading(number, key):
+            return min(self._scale.in_day(getattr(outline.entries.tasks[number], key), one) for one in calendars)
 
     def _time(self, number: int, key: str, finish: bool = False) -> int:
-        entries = self._timing.outline.entries
-        with owned_by(entries.label(number), (*entries.paths[number], key)):
-            return self._scale.time(getattr(entries.tasks[number], key), finish)
+        outline = self._timing.outline
+        with outline.reading(number, key):
+            return self._scale.time(getattr(outline.entries.tasks[number], key), finish)

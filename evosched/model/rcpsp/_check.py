@@ -106,10 +106,9 @@ def short_changeover(timing: Timing, name: str, held: Sequence[tuple[int, int, i
 
 def check_budgets(instance: ResourceInstance, placed: Mapping[int, Placement]) -> Iterator[str]:
     for name, limits in instance._timing.resources.items():
-        if (
-            limits.budget is not None
-            and (spent := sum(one.mode.spends.get(name, 0) for one in placed.values())) > limits.budget
-        ):
+        if limits.budget is None:
+            continue
+        if (spent := sum(one.mode.spends.get(name, 0) for one in placed.values())) > limits.budget:
             amounts = f"{spent / limits.scale:.15g} in all, above its budget of {limits.budget / limits.scale:.15g}"
             yield f"resource {quote(name)} is used {amounts}"
 

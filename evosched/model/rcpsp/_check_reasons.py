@@ -11,10 +11,10 @@ from operator import attrgetter
 from evosched.model._errors import InputError
 from evosched.model._instance import Instance
 from evosched.model._schedule import Reason, Schedule
-from evosched.model.project._check import entry_spans, match_tasks, plan_of
+from evosched.model.project._check import entry_spans, gap, match_tasks, plan_of
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import Placement, Precedence, Stretch, stretches_of
-from evosched.model.project._worktime import ALWAYS, WorkTime
+from evosched.model.project._worktime import ALWAYS
 from evosched.model.rcpsp._check import held_settings, level_at, resource_profiles, short_changeover
 
 _KEYS = {"link": {"task"}, "resource": {"resource", "tasks"}, "calendar": {"resource"}}
@@ -96,10 +96,10 @@ class _Trial:
             origin, first = self._spans[link.before][link.from_finish], self._spans[link.after][link.to_finish]
             origin = min(origin, ends[link.from_finish]) if link.before in lineage else origin
             first = min(first, ends[link.to_finish]) if link.after in lineage else first
-            if link.after in lineage and _gap(link.calendar, origin, ends[link.to_finish]) < link.lag:
+            if link.after in lineage and gap(link.calendar, origin, ends[link.to_finish]) < link.lag:
                 yield link.before, link.from_finish
             limited = link.before in lineage and self._has_maximum(link)
-            if limited and _gap(link.max_calendar, ends[link.from_finish], first) > (link.max_lag or 0):
+            if limited and gap(link.max_calendar, ends[link.from_finish], first) > (link.max_lag or 0):
                 yield link.after, link.to_finish
 
     def _has_maximum(self, link: Precedence) -> bool:
@@ -139,9 +139,9 @@ class _Trial:
         """The last tick of each span in which the moved task would overload a resource, and the others' use then."""
         profile, capacities, own = self._profiles[name], self._timing.resources[name].steps, self._stretches[task]
         for _, start, finish, uses in stretches_of(task, sooner):
-            edges = (
-                [finish, *_edges(profile, start, finish), *_edges(capacities, start, finish)] if name in uses else []
-            )
+            if name not in uses:
+                continue
+            edges = [finish, *_edges(profile, start, finish), *_edges(capacities, start, finish)]
             for time in (edge - 1 for edge in sorted(edges)):
                 others = level_at(profile, time) - _use(own, name, time)
                 if others + uses[name] > level_at(capacities, time):
@@ -154,10 +154,6 @@ class _Trial:
         held = [one for one in self._settings[name] if one[2] != task and other in (None, one[2])]
         held += [(one.start, one.finish, task) for one in stretches_of(task, sooner) if name in one.uses]
         return short_changeover(self._timing, name, sorted(held)) is not None
-
-
-def _gap(calendar: WorkTime, origin: int, end: int) -> int:
-    return end - origin if calendar is ALWAYS else calendar.worked(end) - calendar.worked(origin)
 
 
 def _edges(steps: Sequence[tuple[int, int]], start: int, finish: int) -> list[int]:

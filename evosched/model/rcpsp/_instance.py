@@ -10,12 +10,11 @@ from evosched.model._errors import InputError, KeyPath, quote
 from evosched.model._limits import MAX_RESOURCE_PERIODS, MAX_RESOURCES
 from evosched.model._network import refuse_repeats
 from evosched.model._records import ById, FrozenDict, Id, NonNegative, Record
-from evosched.model.project._entries import Absence, Activity, Working, one_or_more
+from evosched.model.project._entries import Absence, Activity, Use, Working, one_or_more
 from evosched.model.project._horizon import too_long
 from evosched.model.project._instance import ProjectInstance
 from evosched.model.project._timing import ExecutionMode
 from evosched.model.project._values import Length, Quantity, Time, quantity
-from evosched.model.project._work import Use
 from evosched.model.rcpsp._budgets import modes_within_budgets
 
 
