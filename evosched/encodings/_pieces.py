@@ -67,10 +67,7 @@ class PieceSpace(Space):
         return self.entries.get(task, [task])[-1]
 
     def _expanded(self, instance: ProjectInstance) -> Any:
-        project = with_timing(instance, self._expanded_timing(timing_of(instance)))
-        for name in ("_earliest_starts", "_earliest_finishes", "_tails"):  # the whole task's hold for each piece
-            vars(project)[name] = [getattr(instance, name)[task] for task in self.owner]
-        return project
+        return with_timing(instance, self._expanded_timing(timing_of(instance)), self.owner)
 
     def _expanded_timing(self, timing: Timing) -> Timing:
         """What binds a task's start stays with its first piece, and what binds its finish goes to its last."""

@@ -340,3 +340,9 @@ def test_the_garbage_collector_runs_again_after_a_refusal(tmp_path):
     with pytest.raises(evosched.InputError):
         evosched.read(saved(tmp_path, project([])))
     assert gc.isenabled()
+
+
+def test_work_that_is_assigned_at_no_units_is_still_a_load(tmp_path):
+    shares = [assignment(1, 1, 2, 0, Work=hours(8)), assignment(2, 1, 2, 0)]
+    instance = evosched.read(saved(tmp_path, project([task(1, 2, Type=1), task(2, 2)], ANN, shares)))
+    assert [one.uses for one in instance.tasks] == [{"Ann": 0.5}, {}]

@@ -178,6 +178,8 @@ class Plan:
             units, work = entry.number("Units", 1, 0), entry.seconds("Work")
             overtime = entry.seconds("OvertimeWork") or 0
             work = round(units * (row.duration or 0)) if work is None else max(work - overtime, 0)
+            if not units and self.resources[uid].works and row.duration and not row.is_done:
+                units = work / row.duration  # the tool keeps the units that were typed, even when work is added
             row.assignments.append(Assignment(entry, self.resources[uid], units * (units > 1e-6), work))
         elif uid > 0:
             self.note("these are assigned a resource that is not in the file, which limits nothing", row.id)

@@ -1,9 +1,9 @@
 """The project that `rcpsp`, `multiskill` and `robust` share: tasks, links and time. Each adds its resources."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from copy import copy
 from functools import cached_property
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
@@ -126,17 +126,6 @@ class ProjectInstance(Instance):
         super().model_post_init(context)
         _ = self.network, self._timing.plain or self._earliest  # computing them is what finds the faults
 
-    def _with_timing(self, timing: Timing) -> Self:
-        """The instance as a search sees it when its tasks are these, such as the pieces of split tasks."""
-        other = copy(self)
-        for name in vars(self).keys() - type(self).model_fields.keys():
-            del vars(other)[name]
-        vars(other)["_timing"] = timing
-        return other
-
-    def _delay_limit(self, objectives: object = ()) -> int:
-        return self._timing.delay_limit
-
     def to_dict(self) -> dict[str, Any]:
         """The instance as plain data, without the fields that hold their defaults.
 
@@ -153,7 +142,8 @@ class ProjectInstance(Instance):
         return timing.notes + [f"{text}: {listing(map(quote, ids))}" for text, ids in timing.task_notes.items()]
 
 
-# The other packages read what is derived from an instance through these functions, since its attributes are public.
+# The other packages read what is derived from an instance through these functions, which keeps it out of the
+# instance's public attributes.
 
 
 def timing_of(instance: ProjectInstance) -> Timing:
@@ -161,9 +151,18 @@ def timing_of(instance: ProjectInstance) -> Timing:
     return instance._timing
 
 
-def with_timing(instance: P, timing: Timing) -> P:
-    """The instance as a search sees it when its tasks are these, such as the pieces of split tasks."""
-    return instance._with_timing(timing)
+def with_timing(instance: P, timing: Timing, owners: Sequence[int] = ()) -> P:
+    """The instance as a search sees it when its tasks are those of another timing.
+
+    If they are the pieces of split tasks, `owners` has each one's task, whose earliest times and tail it keeps.
+    """
+    other = copy(instance)
+    for name in vars(instance).keys() - type(instance).model_fields.keys():
+        del vars(other)[name]
+    vars(other)["_timing"] = timing
+    for name in ("_earliest_starts", "_earliest_finishes", "_tails") if len(owners) else ():
+        vars(other)[name] = [getattr(instance, name)[task] for task in owners]
+    return other
 
 
 def earliest_starts(instance: ProjectInstance) -> list[int]:

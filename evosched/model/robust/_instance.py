@@ -18,7 +18,7 @@ from evosched.model.project import FAR, Timing
 from evosched.model.project._arcs import ordered_network
 from evosched.model.project._bounds import critical_path
 from evosched.model.project._entries import one_or_more
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project._instance import ProjectInstance, with_timing
 from evosched.model.project._outline import Outline
 from evosched.model.project._values import Time
 from evosched.model.rcpsp._bounds import resource_bounds
@@ -83,7 +83,7 @@ class RobustInstance(ResourceInstance):
 
     def _with(self, choices: Choices) -> Self:
         """The same instance, but with the modes, teams and crews of some plan as its only ones."""
-        copy = self._with_timing(self._uncertain(choices.timing))
+        copy = with_timing(self, self._uncertain(choices.timing))
         vars(copy).update(_choices=choices, _certain=self._certain)
         copy._extend_horizon()
         return copy
