@@ -8,6 +8,7 @@ import evosched
 from evosched.formats.generators import generate
 from evosched.model import Schedule
 from evosched.model.rcpsp import RcpspInstance
+from evosched.model.robust import RobustInstance
 from tests.support import cli
 
 
@@ -108,3 +109,19 @@ def test_the_command_goes_on_from_a_file_and_names_a_bad_start(tmp_path):
         evosched.solve("house", start_from=Schedule(objectives={}, tasks=[]))
     with pytest.raises(evosched.InputError, match=r"missing\.json"):
         evosched.solve("house", start_from=tmp_path / "missing.json")
+
+
+def with_modes(fast):
+    modes = [{"id": "fast", "duration": fast, "uses": {"r": 2}}, {"id": "slow", "duration": 5, "uses": {"r": 1}}]
+    tasks = [{"id": name, "sigma": "30%", "modes": modes} for name in "ab"]
+    tasks += [{"id": "cde"[at], "duration": 3, "sigma": at + 1, "after": "acd"[at]} for at in range(3)]
+    return RobustInstance.parse({"resources": {"r": 2}, "deadline": 24, "tasks": tasks})
+
+
+@pytest.mark.parametrize(("fast", "mode"), [(1, "fast"), (6, "slow")])
+def test_a_robust_plan_with_modes_is_not_lost_whichever_modes_it_has(fast, mode):
+    stored = evosched.solve(with_modes(fast), "random-search", schedules=100, seed=1)
+    assert stored.best.tasks[0].mode == mode
+    result = evosched.solve(with_modes(1), "random-search", schedules=4, seed=2, start_from=stored)
+    assert result.best.objectives["robustness"] >= stored.best.objectives["robustness"]
+    assert evosched.verify(with_modes(1), result) == []

@@ -10,6 +10,7 @@ from evosched.encodings import DELAYING
 from evosched.model import CheckerError, Instance, Result, Schedule, listing, same_figure
 from evosched.model.project import ProjectInstance, timing_of, with_reasons
 from evosched.model.rcpsp import check_reasons
+from evosched.model.robust import RobustInstance, with_choices_of
 from evosched.problems import Archive, SchedulingProblem
 
 _MOST_SOLUTIONS = 100  # a longer front is thinned where it is most crowded
@@ -62,8 +63,10 @@ def _explained(instance: Instance, schedules: list[Schedule]) -> tuple[list[Sche
         return schedules, []
     kept, notes = [], list[str]()
     for schedule in schedules:
-        explained = with_reasons(instance, schedule)
-        if faults := check_reasons(instance, explained):
+        # A stored `robust` plan that was not beaten may have other modes or crews than the search had.
+        own = with_choices_of(instance, schedule) if isinstance(instance, RobustInstance) else instance
+        explained = with_reasons(own, schedule)
+        if faults := check_reasons(own, explained):
             notes = notes or [f"a valid plan is given without reasons, since the checker refused one: {faults[0]}"]
         kept.append(schedule.without_reasons() if faults else explained)
     return kept, notes

@@ -34,7 +34,7 @@ def search_in_two_steps(
         progress=progress and (lambda share, _: progress(_FIRST_SHARE * share, None)),
         **{key: settings[key] for key in ("seed", "generations", "workers", "stop", "start_from")},
     )
-    notes = _notes(instance, by_cost)
+    notes = _notes(instance, by_cost, settings["start_from"] is not None)
     if not first.feasible:
         kept = first.model_dump(include=_KEPT_KEYS)
         return Result.parse(kept | {"problem": "robust", "notes": notes, "solutions": []}), problem
@@ -44,7 +44,6 @@ def search_in_two_steps(
         "schedules": schedules and schedules - first.schedules,
         "time_limit": seconds and max(seconds - first.seconds, (1 - _FIRST_SHARE) * seconds / 2),
         "progress": progress and (lambda share, best: progress(_FIRST_SHARE + (1 - _FIRST_SHARE) * share, best)),
-        "start_from": None,
     }
     result, problem = search(with_choices_of(instance, plan), algorithm, **settings | rest)
     return result.replace(
@@ -69,9 +68,10 @@ def _cheapest_in_time(instance: RobustInstance, front: Result) -> Schedule:
     return front.best
 
 
-def _notes(instance: RobustInstance, by_cost: bool) -> list[str]:
+def _notes(instance: RobustInstance, by_cost: bool, goes_on: bool) -> list[str]:
     chosen = " and ".join(name for feature, name in _CHOICES.items() if feature in instance.features)
     aim = "the cheapest plan found that keeps the deadline" if by_cost else "the shortest plan found"
+    aim += " or of the plan to start from" * goes_on
     notes = [f"the {chosen} are those of {aim}, and only the starts were then searched"] * bool(chosen)
     splits = Feature.SPLITS in instance.features
     return notes + ["a plan with buffers splits no task, though the file allows it"] * splits

@@ -1,6 +1,6 @@
 """A result checked in full: by the checker, and where its bound came from a kernel, by running that again."""
 
-from evosched.model import Instance, Result, same_figure
+from evosched.model import Instance, Result, problem_kind, same_figure
 from evosched.model import verify as verify_schedules
 
 
@@ -17,16 +17,16 @@ def verify(instance: Instance, result: Result) -> list[str]:
     Raises:
         InputError: The result is for another problem.
     """
-    violations, bound = verify_schedules(instance, result), result.lower_bound
+    violations, side = verify_schedules(instance, result), "lower" if result.upper_bound is None else "upper"
+    bound = result.lower_bound if side == "lower" else result.upper_bound
     if violations or result.proved_by not in ("propagation", "enumeration") or bound is None:
         return violations
     from evosched.algorithms.exact import confirms
-    from evosched.model import problem_kind
 
     if result.objectives == ("makespan",) and confirms(instance, bound, result.proved_by):
         return []
     plain = problem_kind(instance.problem).bound(result.objectives[0], instance) if result.objectives else None
-    if plain is not None and (bound < plain or same_figure(bound, plain)):
+    if plain is not None and ((bound < plain) == (side == "lower") or same_figure(bound, plain)):
         return []
     known = "" if plain is None else f", and the checker's own bound is {plain:g}"
-    return [f"the lower bound is given as {bound}, but {result.proved_by} does not show that{known}"]
+    return [f"the {side} bound is given as {bound}, but {result.proved_by} does not show that{known}"]

@@ -57,6 +57,15 @@ def test_verify_works_a_built_in_bound_out_again():
         assert len(evosched.verify(instance, poor.replace(**claim))) == 1
 
 
+def test_verify_does_not_take_an_upper_bound_from_propagation_on_trust():
+    tasks = [{"id": name, "duration": 2, "cash": 10, "uses": {"r": 1}} for name in "ab"]
+    instance = RcpspInstance.parse({"resources": {"r": 1}, "discount": 0.1, "tasks": tasks})
+    result = evosched.solve(instance, "random-search", objectives="npv", seed=1, schedules=1)
+    claim = {"status": "optimal", "upper_bound": result.best.objectives["npv"], "proved_by": "propagation"}
+    (fault,) = evosched.verify(instance, result.replace(**claim))
+    assert "but propagation does not show that" in fault
+
+
 def test_prove_enumerates_a_small_project(no_propagation):
     instance = scarce(2)
     result = evosched.solve(instance, prove=True, seed=1, schedules=5000)

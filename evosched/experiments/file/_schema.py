@@ -26,7 +26,7 @@ def experiment_schema() -> Schema:
     table = {"by": _some(text), "algorithms": _some(text), "show": _some({"enum": list(STATISTICS)})}
     entry = _any(_NULL, _varied(_ref("algorithm-name")), _ref("algorithm"))
     shared = {
-        "instances": _some(_any(text, _object(_varied_fields(FileEntry), ["file"]), *_generators(seeds))),
+        "instances": _some(_ref("instance")),
         "objectives": _some(_any({"enum": _unique([*goals, *installed("objective")])}, _CODE)),
         "constraints": _some(_outside("constraint")),
         "seeds": seeds,
@@ -44,6 +44,7 @@ def experiment_schema() -> Schema:
         "title": "evosched experiment",
         **_object(top, ["instances", "algorithms"]),
         "definitions": {
+            "instance": _any(text, _object(_varied_fields(FileEntry), ["file"]), *_generators(seeds)),
             "budget": budget,
             "range": _object(_fields(Range), ["range"]),
             **_algorithms(),
@@ -109,6 +110,7 @@ def _varied_fields(record: type[Record]) -> dict[str, Schema]:
 
 def _varied(value: Schema) -> Schema:
     """A value or a grid of them. One item stands for a list of one, and a mapping's values may be grids."""
+    value = {key: inner for key, inner in value.items() if key not in ("title", "description")}  # it is copied often
     if isinstance(value.get("additionalProperties"), dict):
         value = value | {"additionalProperties": _varied(value["additionalProperties"])}
     if "anyOf" in value:
