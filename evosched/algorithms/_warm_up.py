@@ -1,4 +1,4 @@
-"""Run as a program, this compiles the operators and bounds of list searches, while another compiles its decoder."""
+"""A second process compiles the operators and bounds of list searches, while the first compiles its decoder."""
 
 import numpy as np
 
@@ -20,7 +20,3 @@ def compile_operators() -> None:
     toolkit.select(lists, scores, 2, rng)
     problem.sound(lists)
     compile_propagation(instance)
-
-
-if __name__ == "__main__":
-    compile_operators()

@@ -106,7 +106,9 @@ def _warm_up() -> None:
     from subprocess import DEVNULL, Popen
 
     with suppress(OSError):
-        words, home = [sys.executable, "-m", "evosched.algorithms._warm_up"], Path(__file__).parents[2]
+        # It is short-lived, and collecting its garbage would take a fifth of its time.
+        program = "import gc; gc.disable(); import evosched.algorithms._warm_up as it; it.compile_operators()"
+        words, home = [sys.executable, "-c", program], Path(__file__).parents[2]
         helper = Popen(words, cwd=home, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
         atexit.register(helper.wait)
         atexit.register(helper.terminate)

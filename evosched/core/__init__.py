@@ -13,5 +13,5 @@ from evosched.core._parallel import ParallelScheme, next_decision, parallel_fini
 from evosched.core._profile import Profile, pass_microseconds
 from evosched.core._project import Demands, Project, has_plain_times
 from evosched.core._random import random_below, random_share, scramble, streams
-from evosched.core._serial import SerialScheme
+from evosched.core._serial import SerialScheme, project_ends
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch

@@ -89,10 +89,8 @@ class Activities(NamedTuple):
             profile.clear()
             return
         for mode in range(len(self.calendar)):
-            first, last = (
-                min(first, profile.begin[mode] if profile.stop[mode] else NEVER),
-                max(last, profile.stop[mode]),
-            )
+            first = min(first, profile.begin[mode] if profile.stop[mode] else NEVER)
+            last = max(last, profile.stop[mode])
         if len(self.unbooked) and (last - first) * len(profile.capacity) <= WINDOW * len(profile.row):
             for row in range(len(profile.capacity) * (first < last)):
                 cells = row * profile.stride + first

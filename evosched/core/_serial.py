@@ -9,7 +9,7 @@ from evosched.core._lags import UNPLACED, lags_of
 from evosched.core._links import NEVER, Predecessors
 from evosched.core._project import Project
 from evosched.core._sorting import copy_into, sort_by_time, sort_scratch
-from evosched.core.compiler import inlined, routine
+from evosched.core.compiler import inlined, outlined, routine
 from evosched.model import Network
 from evosched.model.project import Arc, ProjectInstance, earliest_starts, timing_of
 
@@ -100,7 +100,7 @@ class SerialScheme(NamedTuple):
         """The list's schedule. Returns its makespan."""
         return int(self.delay_late_tasks(order, self.run(order, False)))
 
-    @routine
+    @outlined
     def run(self, order: np.ndarray, backward: bool) -> int:
         """One pass. Fills `finish`, and under general rules `start`. Returns the last finish.
 

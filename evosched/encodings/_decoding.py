@@ -11,14 +11,13 @@ If its scheme is `general`, it also has `times`, a `TimeGoals`. A `budgeted` sch
 """
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evosched.core import copy_into
-from evosched.core.compiler import Compiled, inlined, inner, routine
+from evosched.core.compiler import Compiled, inlined, inner, outlined
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._time_goals import TIE
 from evosched.encodings._two_way import TwoWay
@@ -95,15 +94,11 @@ class ListEncoding(Encoding):
         return genomes
 
 
-def goal_numbers(known: Sequence[str], names: Sequence[str]) -> np.ndarray:
-    return np.array([known.index(name) for name in names], np.int64)
-
-
 @inner
 def score_list(decoder: Any, genome: np.ndarray) -> tuple[float, float]:
     decoder.read(genome)
     makespan = decoder.scheme.schedule(genome)
-    return standing_of(decoder), _first_score(decoder, makespan)
+    return _standing(decoder), _first_score(decoder, makespan)
 
 
 @inner
@@ -144,7 +139,8 @@ def decode_lists(
                 ranked[row], passes = np.inf, passes + backward
                 continue
         ranked[row] = score[1]
-        must_be_exact = backward and (not state[_ESTIMATES] or (state[_SHARE] > 0 and _beats_record(state, score)))
+        is_record = state[_SHARE] > 0 and _beats_record(state, score[0], score[1])
+        must_be_exact = backward and (is_record or not state[_ESTIMATES])
         if must_be_exact or _is_among_best(ranked, row, state[_SHARE]):
             copy_into(genome, decoder.spare)
             passes += not backward
@@ -187,10 +183,10 @@ def _justify_right(
     if scheme.violation(True) or not state[_ESTIMATES]:
         return bool(scheme.violation(True) == 0)
     span = two_way.span(scheme)
-    estimate = _estimate(decoder, state, span)
-    if span > makespan or _beats_record(state, estimate):  # only a change of modes can lengthen it
+    standing, objective = _estimate(decoder, state, span)
+    if span > makespan or _beats_record(state, standing, objective):  # only a change of modes can lengthen it
         return bool(span <= makespan)
-    score[0], score[1] = estimate
+    score[0], score[1] = standing, objective
     scheme.reverse(scheme.order, scheme.finish, False, trial)
     _adopt(decoder, two_way, genome)
     return False
@@ -220,7 +216,8 @@ def _adopt_forward(
     makespan: int,
 ) -> None:
     """Give the genome the forward schedule in hand. A backward list goes on as one, unless it sets a record."""
-    trial, backward, is_record = decoder.spare, two_way.last > 0 and genome[-1] > 0, _beats_record(state, score)
+    trial, backward = decoder.spare, two_way.last > 0 and genome[-1] > 0
+    is_record = _beats_record(state, score[0], score[1])
     _note_standing(decoder, state, score)
     if is_record:
         state[_RECORD], state[_RECORD + 1] = score[0], score[1]
@@ -233,7 +230,7 @@ def _adopt_forward(
         score[1] = _estimate(decoder, state, makespan)[1] if state[_ESTIMATES] else score[1]
 
 
-@routine
+@outlined
 def _adopt(decoder: Any, two_way: TwoWay, genome: np.ndarray) -> None:
     """Replace the genome by the spare one, with the pace of the schedule in hand."""
     copy_into(decoder.spare, genome)
@@ -244,10 +241,8 @@ def _adopt(decoder: Any, two_way: TwoWay, genome: np.ndarray) -> None:
 def _write_times(decoder: Any, times: np.ndarray, row: int) -> None:
     tasks = times.shape[1] // 2
     for task in range(tasks):
-        times[row, task], times[row, tasks + task] = (
-            decoder.times.start(decoder.scheme, task),
-            decoder.scheme.finish[task],
-        )
+        times[row, task] = decoder.times.start(decoder.scheme, task)
+        times[row, tasks + task] = decoder.scheme.finish[task]
 
 
 @inlined
@@ -259,8 +254,8 @@ def _is_among_best(ranked: np.ndarray, row: int, share: float) -> bool:
 
 
 @inlined
-def _beats_record(state: np.ndarray, score: Any) -> bool:
-    return bool(score[0] < state[_RECORD] or (score[0] == state[_RECORD] and score[1] < state[_RECORD + 1]))
+def _beats_record(state: np.ndarray, standing: float, objective: float) -> bool:
+    return bool(standing < state[_RECORD] or (standing == state[_RECORD] and objective < state[_RECORD + 1]))
 
 
 @inlined
@@ -278,10 +273,14 @@ def _estimate(decoder: Any, state: np.ndarray, makespan: int) -> tuple[float, fl
 @inlined
 def _is_gain(decoder: Any, scores: np.ndarray, row: int, lengthened: int) -> bool:
     """Whether the justified schedule is no longer (new crews can lengthen it), or if `guarded` no worse at all."""
-    kept = scores[-1, 0] <= scores[row, 0] and (decoder.scheme.guarded > 0 or lengthened <= 0)
-    for column in range(1, scores.shape[1] * decoder.scheme.guarded):
-        kept &= scores[-1, column] <= scores[row, column]
-    return bool(kept or scores[-1, 0] < scores[row, 0])
+    if scores[-1, 0] != scores[row, 0]:
+        return bool(scores[-1, 0] < scores[row, 0])
+    if not decoder.scheme.guarded:
+        return lengthened <= 0
+    column = 1
+    while column < scores.shape[1] and scores[-1, column] <= scores[row, column]:
+        column += 1
+    return bool(column == scores.shape[1])
 
 
 @inlined
@@ -290,17 +289,12 @@ def _excess(decoder: Any) -> float:
 
 
 @inlined
-def violation_of(decoder: Any) -> float:
-    return float((decoder.scheme.violation(False) if decoder.scheme.general else 0) + _excess(decoder))
-
-
-@inlined
-def standing_of(decoder: Any) -> float:
+def _standing(decoder: Any) -> float:
     """The first score of a forward schedule: its violation, or if it has none, how well it keeps due dates."""
-    violation = violation_of(decoder)
-    if decoder.scheme.general:
-        return float(violation if violation else decoder.times.standing(decoder.scheme))
-    return float(violation)
+    if not decoder.scheme.general:
+        return float(_excess(decoder))
+    violation = decoder.scheme.violation(False) + _excess(decoder)
+    return float(violation if violation else decoder.times.standing(decoder.scheme))
 
 
 @inlined
@@ -309,8 +303,8 @@ def _first_score(decoder: Any, makespan: int) -> float:
     return float(score + decoder.times.preference(decoder.scheme) if decoder.scheme.general else score)
 
 
-@routine
+@outlined
 def _write_scores(decoder: Any, makespan: int, scores: np.ndarray) -> None:
-    scores[0], scores[1] = standing_of(decoder), _first_score(decoder, makespan)
+    scores[0], scores[1] = _standing(decoder), _first_score(decoder, makespan)
     for column in range(1, len(decoder.goals)):
         scores[1 + column] = decoder.objective(decoder.goals[column], makespan)

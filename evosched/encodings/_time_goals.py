@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evosched.core import project_ends
 from evosched.core.compiler import inlined
 from evosched.model.project import ALWAYS, DELAYING, OBJECTIVES, ProjectInstance, tardiness_bound, timing_of  # noqa: F401
 
@@ -29,7 +30,7 @@ class TimeGoals(NamedTuple):
     clock: np.ndarray  # then each tick in periods
     project: np.ndarray  # each task's
     project_weight: np.ndarray
-    project_end: np.ndarray  # what `find_project_ends` last found
+    project_end: np.ndarray  # scratch
     due_first: np.ndarray  # due d is for the tasks `due_tasks[due_first[d] : due_first[d + 1]]`
     due_tasks: np.ndarray
     due_time: np.ndarray
@@ -103,15 +104,8 @@ class TimeGoals(NamedTuple):
         return int(scheme.finish[self.last_piece[task]])
 
     @inlined
-    def find_project_ends(self, scheme: Any) -> None:
-        for project in range(len(self.project_end)):
-            self.project_end[project] = 0
-        for task in range(len(self.project)):
-            self.project_end[self.project[task]] = max(self.project_end[self.project[task]], scheme.finish[task])
-
-    @inlined
     def weighted_completion(self, scheme: Any) -> float:
-        self.find_project_ends(scheme)
+        project_ends(self.project, scheme.finish, self.project_end)
         total = 0.0
         for project in range(len(self.project_end)):
             total += self.project_weight[project] * self.periods(self.project_end[project])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core import NEVER, renewables
-from evosched.core.compiler import by_address, inlined, routine
+from evosched.core.compiler import by_address, outlined
 from evosched.encodings._space import Space
 from evosched.model.project import ProjectInstance, earliest_finishes, earliest_starts, timing_of
 
@@ -75,7 +75,7 @@ class TwoWay(NamedTuple):
         keeps_due, end = int(instance.keep_due or "tardiness" in objectives), max(earliest_finishes(instance))
         return by_address(cls(last, keeps_due, end, earliest, work / (work.sum() or 1), places))
 
-    @inlined
+    @outlined
     def span(self, scheme: Any) -> int:
         """The makespan of a backward schedule once it is moved to the project's start. Calendars make it a guess."""
         first, last = NEVER if scheme.general else 0, -NEVER
@@ -85,7 +85,7 @@ class TwoWay(NamedTuple):
                 first = min(first, scheme.start[task])
         return max(last - first, self.critical_path)
 
-    @routine
+    @outlined
     def write_pace(self, genome: np.ndarray, times: np.ndarray) -> None:
         """`times` are each task's, in either direction. The genes are the last but one."""
         first, done, position = times[np.uint32(genome[0])], 0.0, np.uint64(0)

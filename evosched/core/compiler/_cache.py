@@ -22,7 +22,7 @@ from platformdirs import user_cache_dir
 from evosched._files import write_atomically
 
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "llvmlite"}  # whose versions stand for their code
-_CODE_GENERATORS = ("_parts.py", "_records.py")
+_CODE_GENERATORS = ("_lowering.py", "_parts.py", "_pipeline.py", "_records.py")
 
 
 class KernelCache(caching.NullCache):

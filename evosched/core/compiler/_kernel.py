@@ -9,7 +9,7 @@ import numba
 
 from evosched.core.compiler._cache import KernelCache
 from evosched.core.compiler._interpreted import INTERPRETED, interpreted
-from evosched.core.compiler._records import Pipeline
+from evosched.core.compiler._pipeline import Pipeline
 
 
 class Compiled(NamedTuple):

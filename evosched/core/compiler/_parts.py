@@ -14,22 +14,27 @@ from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from evosched.core.compiler._interpreted import INTERPRETED, interpreted
-from evosched.core.compiler._records import Pipeline
+from evosched.core.compiler._pipeline import PartLibrary, Pipeline
 
 types: Any = numba.core.types
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compiled into each caller. It allocates nothing, and takes every whole number but a uint64 as an int64."""
-    return _deferred(function, inline=True)
+    return _deferred(function, inline="always")
 
 
 def routine(function: Callable[..., Any]) -> Any:
-    """An `inlined` function that is too long to be copied into each caller."""
-    return _deferred(function, inline=False)
+    """An `inlined` function that is too long to be copied into each caller, unless the optimiser sees a gain."""
+    return _deferred(function, inline="perhaps")
 
 
-def _deferred(function: Callable[..., Any], inline: bool) -> Any:
+def outlined(function: Callable[..., Any]) -> Any:
+    """A `routine` that is never copied. It suits a loop over all tasks, since each copy would be vectorised anew."""
+    return _deferred(function, inline="never")
+
+
+def _deferred(function: Callable[..., Any], inline: str) -> Any:
     if INTERPRETED:
         return interpreted(function, outermost=False)
     lowered = cache(lambda kinds: _lower(function, kinds, inline))
@@ -66,15 +71,15 @@ def _widened(kind: Any) -> Any:
     return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else types.unliteral(kind)
 
 
-def _lower(function: Callable[..., Any], kinds: tuple[Any, ...], inline: bool) -> Any:
+def _lower(function: Callable[..., Any], kinds: tuple[Any, ...], inline: str) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline == "always"
     typing, target = cpu_target.typing_context, cpu_target.target_context
-    library = target.codegen().create_library(function.__name__)
-    # Should numba rename these two steps, they merely run again.
-    library._optimize_final_module = lambda: None
-    library._finalize_final_module = lambda: setattr(library, "_finalized", True)
-    return compiler.compile_extra(
+    library = PartLibrary(target.codegen(), function.__name__)
+    compiled = compiler.compile_extra(
         typing, target, function, kinds, None, flags, {}, library=library, pipeline_class=Pipeline
     )
+    if inline == "never":
+        library.get_function(compiled.fndesc.llvm_func_name).add_function_attribute("noinline")
+    return compiled

@@ -10,14 +10,13 @@ and gains two things, both settled at compile time:
 """
 
 import zlib
-from functools import cache
+from functools import cache, reduce
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import compiler, compiler_machinery, ir_utils, untyped_passes
-from numba.core import ir as numba_ir
+from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, signature
 from numba.extending import (
     NativeValue,
@@ -36,7 +35,6 @@ types: Any = numba.core.types
 Record = TypeVar("Record")
 
 _WORD = ir.IntType(64)
-_IDLE_PASSES = ("inline_closure_likes", "nopython_rewrites")
 _FIELD_WORDS = 3  # a number or an address, then an array's shape
 _classes: dict[str, type] = {}
 
@@ -140,21 +138,7 @@ def _read_field(context: Any, builder: Any, kind: HandleType, address: Any, name
         return value
 
     if isinstance(field, types.Array):
-        array, item = (
-            context.make_array(field)(context, builder),
-            _WORD(context.get_abi_sizeof(context.get_data_type(field.dtype))),
-        )
-        shape = [word(1 + axis) for axis in range(field.ndim)]
-        strides = [*(builder.mul(length, item) for length in shape[1:]), item]
-        context.populate_array(
-            array,
-            data=builder.inttoptr(word(0), array.data.type),
-            shape=shape,
-            strides=strides,
-            itemsize=item,
-            meminfo=None,
-        )
-        return array._getvalue()
+        return _array_at(context, builder, field, word(0), [word(1 + axis) for axis in range(field.ndim)])
     if isinstance(field, types.Float):
         return builder.bitcast(word(0), ir.DoubleType())
     if field == types.none:
@@ -162,37 +146,18 @@ def _read_field(context: Any, builder: Any, kind: HandleType, address: Any, name
     return builder.trunc(word(0), ir.IntType(1)) if isinstance(field, types.Boolean) else word(0)
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class _FoldSwitches(compiler_machinery.FunctionPass):
-    """Puts a constant for each switch, so that numba prunes the dead branch before it infers types."""
-
-    _name = "fold_switches"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        def type_of(value: Any) -> Any:
-            if isinstance(value, numba_ir.Arg):
-                return state.args[value.index]
-            if isinstance(value, numba_ir.Expr) and value.op == "getattr":
-                owner = type_of(ir_utils.guard(ir_utils.get_definition, state.func_ir, value.value))
-                return owner.fields.get(value.attr) if isinstance(owner, HandleType) else None
-            return None
-
-        for block in state.func_ir.blocks.values():
-            for assignment in block.find_insts(numba_ir.Assign):
-                if isinstance(kind := type_of(assignment.value), types.BooleanLiteral):
-                    assignment.value = numba_ir.Const(kind.literal_value, assignment.loc)
-        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
-        return True
-
-
-class Pipeline(compiler.CompilerBase):
-    def define_pipelines(self) -> list[Any]:
-        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_FoldSwitches, untyped_passes.IRProcessing)
-        if not self.state.flags.nrt:  # such code has no closures and no array expressions to look for
-            passes.passes = [one for one in passes.passes if one[0].name() not in _IDLE_PASSES]
-        passes.finalize()
-        return [passes]
+def _array_at(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
+    """An array that owns nothing. It is built in registers, since numba's way through memory is slow to compile."""
+    model, item = context.data_model_manager[kind], context.get_data_type(kind.dtype)
+    size = _WORD(context.get_abi_sizeof(item))
+    members = {
+        "nitems": reduce(builder.mul, shape),
+        "itemsize": size,
+        "data": builder.inttoptr(address, item.as_pointer()),
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(builder, [*(builder.mul(length, size) for length in shape[1:]), size]),
+    }
+    array = model.get_value_type()(None)
+    for name, value in members.items():
+        array = model.set(builder, array, value, name)
+    return array

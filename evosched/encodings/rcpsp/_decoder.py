@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evosched.core import project_ends
 from evosched.core.compiler import inlined
 from evosched.encodings._time_goals import COST, LEVELING, MAKESPAN, PEAK, TIE, TimeGoals, rounded
 
@@ -51,11 +52,11 @@ class Decoder(NamedTuple):
             if not first:
                 self.scheme.resources.write(genome[len(self.times.project) :])
         if self.beyond_makespan and self.weighs_projects and first:
-            self.times.find_project_ends(self.scheme)
+            project, ends = self.times.project, self.times.project_end
+            project_ends(project, self.scheme.finish, ends)
             release, mirror = self.scheme.backward.release, self.scheme.anchor(makespan)
-            for task in range(len(self.times.project)):
-                end = self.times.project_end[self.times.project[task]]
-                release[task] = max(mirror - end, release[task] * self.scheme.general)
+            for task in range(len(project)):
+                release[task] = max(mirror - ends[project[task]], release[task] * self.scheme.general)
 
     @inlined
     def objective(self, goal: int, makespan: int) -> float:

@@ -19,7 +19,6 @@ from evosched.core import (
     renewables,
 )
 from evosched.core.compiler import by_address
-from evosched.encodings._decoding import goal_numbers
 from evosched.encodings._delays import DelaySpace
 from evosched.encodings._implied import implied_order
 from evosched.encodings._lists import ListSpace, project_lists
@@ -106,7 +105,7 @@ class Layout:
         return by_address(
             Decoder(
                 scheme=scheme,
-                goals=goal_numbers(GOALS, self.objectives),
+                goals=np.array([GOALS.index(name) for name in self.objectives], np.int64),
                 spare=np.zeros(genes, np.int32),
                 times=TimeGoals.of(self.project),
                 beyond_makespan=names != {"makespan"},
