@@ -70,6 +70,8 @@ class Default(Memetic):
         if not listed or self.options.get("decoder") == "parallel":
             problem.tracker.check()
             return super().search(problem, seed)
+        # An empty batch compiles the decoder first, which gives a second process time to compile all the operators.
+        problem.encoding.measure(np.empty((0, problem.space.size), np.int32))
         TieBreaks(problem).after(lambda: self._evolve(problem, seed), self.toolkit(problem), seed)
 
     def _evolve(self, problem: SchedulingProblem, seed: int) -> None:
