@@ -99,6 +99,8 @@ def simulate(
     schedule = _plan(result, plan, result_file)
     if reading.options.get("problem", result.problem) != result.problem:
         tell(f"note: --problem is passed over, since {result_file} holds a plan of {result.problem}")
+    if "on_time" in reading.options:
+        tell("note: --on-time adds no buffers to a plan that is simulated; give it to solve")
     instance = _with_uncertainty(file, result.problem, reading.replaying(result), sigma)
     is_certain = instance.problem in ("rcpsp", "multiskill")
     if is_certain and sigma is None and not distribution_named(distribution or "normal").variance:

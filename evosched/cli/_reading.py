@@ -234,7 +234,7 @@ def _pairs(flag: str, pairs: list[str], wanted: str) -> dict[str, str]:
 
 
 def _pools(pairs: list[str]) -> dict[str, list[str]]:
-    """A name that holds a comma stands in double quotes."""
+    """Each pool's members. A name that holds a comma stands in double quotes."""
     named = _pairs("--pool", pairs, "a name and its members, such as 'Engineers=Ann,Ben'")
     return {
         name: [one.strip() for one in next(csv.reader([text], skipinitialspace=True))] for name, text in named.items()

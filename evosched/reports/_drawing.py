@@ -29,7 +29,7 @@ def group_colours(*charts: Chart) -> dict[str, str]:
 
 
 def bars_need_labels(chart: Chart) -> bool:
-    """They do unless each row is named for its bars, as a task's is and a person's is not."""
+    """Bars need labels unless each row is named for its bars, as a task's row is and a person's is not."""
     return not all(bar.label in chart.rows[bar.row] for bar in chart.bars if bar.style == "work")
 
 
@@ -73,14 +73,14 @@ def profile_steps(profile: Profile, timeline: Timeline, last: float, most: int) 
 
 
 def _coarse(steps: Steps, most: int) -> Steps:
-    """Each step is at the peak of those that it stands for."""
+    """Merge steps until at most about `most` are left. Each has the peak of those that it stands for."""
     size = len(steps) // most + 1
     peaks = [(steps[at][0], max(use for _, use in steps[at : at + size])) for at in range(0, len(steps), size)]
     return [*peaks, steps[-1]] if size > 1 else peaks
 
 
 def _placed(steps: Steps, timeline: Timeline) -> list[tuple[float, float]]:
-    """A level falls where work ends, and rises where it begins."""
+    """Put steps on the axis. Across days off, a level falls where work ends and rises where it begins."""
     befores = [0, *(level for _, level in steps)]
     return [
         (timeline.place(time, level < before), level) for (time, level), before in zip(steps, befores, strict=False)
@@ -108,7 +108,7 @@ def work_between(steps: Steps, edges: Sequence[float], timeline: Timeline) -> li
 
 
 def busiest(profiles: Sequence[Profile], most: int) -> list[Profile]:
-    """Up to `most` of the profiles, in their order."""
+    """The `most` profiles that are used most for their capacity, in the order in which they were given."""
     areas = (sum(use * (until - time) for (time, use), (until, _) in pairwise(one.steps)) for one in profiles)
     loads = [area / one.capacity if one.capacity else 0 for area, one in zip(areas, profiles, strict=True)]
     ranked = sorted(range(len(profiles)), key=lambda number: -loads[number])

@@ -22,7 +22,7 @@ class Trade(NamedTuple):
 
 
 def trades(instance: Instance, result: Result) -> list[Trade | None]:
-    """Each plan against the quickest that is slower and cheaper, and no worse otherwise: only time is bought then.
+    """Compare each plan with the quickest that is slower, cheaper and no worse otherwise, to find what time costs.
 
     A plan that has no such rival is set against the next one, for its modes alone.
     """
@@ -81,7 +81,7 @@ def trade_sentences(trade: Trade | None, timeline: Timeline) -> list[str]:
 
 
 def front_table(instance: Instance, result: Result, most_modes: int = 20) -> Table:
-    """Each plan's objectives, what its problem adds to them, and its trade, which names up to `most_modes`."""
+    """A row for each plan, with its objectives and its `Trade`. Up to `most_modes` changes of mode are named."""
     plans, compared = result.solutions, trades(instance, result)
     columns: dict[str, Sequence[Any]] = {name: [plan.objectives[name] for plan in plans] for name in result.objectives}
     if further := getattr(reporter(result.problem), "front_columns", None):

@@ -103,12 +103,13 @@ def _names_width(ax: Axes) -> float:
 
 
 def _width(label: Any) -> float:
-    """In inches. The measure warns of each missing character, which saving does again."""
+    """A label's width in inches. Warnings of missing characters are left to `save_picture`, which gives one."""
     with catch_warnings(action="ignore"):
         return text_to_path.get_text_width_height_descent(label.get_text(), label.get_fontproperties(), False)[0] / 70
 
 
 def draw_chart(chart: Chart, ax: Axes, timeline: Timeline, legend: bool = True) -> None:
+    """Draw a chart on any axes. Without `legend` it is part of `chart_figure`, which has room to name more rows."""
     rows = len(chart.rows)
     _time_axis(ax, chart_end(chart, timeline), timeline)
     ax.set_ylim(rows - 0.4, -0.6)
@@ -209,14 +210,14 @@ def _draw_bars(chart: Chart, ax: Axes, timeline: Timeline) -> None:
 
 
 def _shown_styles(chart: Chart) -> list[str]:
-    """An overview has room for the work alone."""
+    """The styles of bar to draw, from back to front. An overview has room for the work alone."""
     styles = {"work", "buffer"} if len(chart.rows) > _MOST_ROWS else _STYLES.keys()
     used = {bar.style for bar in chart.bars}
     return [style for style in _STYLES if style in styles and style in used]
 
 
 def _draw_arrows(chart: Chart, ax: Axes, timeline: Timeline) -> None:
-    """One from a finish to a later start drops onto the bar. The others come from the side."""
+    """Draw the links. One from a finish to a later start drops onto its bar, and the others come from the side."""
     critical, gap = {bar.row for bar in chart.bars if bar.critical}, chart_end(chart, timeline) / 110
     lines: list[list[tuple[float, float]]] = []
     arrowheads: dict[str, list[tuple[float, float]]] = {}
@@ -275,5 +276,5 @@ def _legend_entries(chart: Chart, timeline: Timeline) -> dict[str, Any]:
 
 
 def _unique(label: str, taken: dict[str, Any]) -> str:
-    """Two long names may be shortened to the same label."""
+    """Add spaces to a label until it is not taken, since two long names may be shortened to the same one."""
     return _unique(f"{label} ", taken) if label in taken else label

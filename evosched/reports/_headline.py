@@ -43,7 +43,7 @@ def headline_figures(instance: Instance, result: Result, schedule: Schedule, vie
 
 
 def date_figures(view: View, timeline: Timeline) -> list[Headline]:
-    """Those of the figures that are times."""
+    """Only the headline figures that are times, for the client's page."""
     moments = {name: value for name, value in view.figures.items() if isinstance(value, Moment)}
     return [_work_ends(view, timeline), *(_figure(name, value, timeline, _MEANINGS) for name, value in moments.items())]
 

@@ -152,7 +152,7 @@ def _front(instance: Instance, result: Result, plans: list[int], timeline: Timel
 
 
 def _section(section: Section) -> dict[str, Any]:
-    """A column with a number in it is set to the right, and any other as words."""
+    """A section as the template takes it. `words` marks the columns without a number, which are set to the left."""
     headings, rows, _ = section.table or ([], [], {})
     return section._asdict() | {
         "columns": [name.replace("_", " ") for name in headings],

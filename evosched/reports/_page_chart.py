@@ -43,6 +43,7 @@ class Sheet:
         self._week_name, self._weeks = timeline.weeks(self.end)
 
     def share(self, place: float) -> str:
+        """A place or a length on the axis, as a percentage for CSS."""
         return f"{100 * place / self.end:.5g}%"
 
     def axis(self) -> dict[str, Any]:
@@ -64,7 +65,7 @@ class Sheet:
         }
 
     def _ticks(self, width: int) -> list[tuple[str, str]]:
-        """As many as fit in so many pixels, and none so near the end that its label would be cut."""
+        """As many ticks as fit in `width` pixels, and none so near the end that its label would be cut."""
         found = self.timeline.ticks(self.end * (1 - 45 / width), width // (72 if self.timeline.calendar else 50))
         return [(self.share(place), label) for place, label in found]
 
@@ -126,7 +127,7 @@ class Sheet:
         ]
 
     def _arrows(self, chart: Chart) -> str:
-        """Each is two rows, whether it leaves and reaches a finish, and its ends as shares of the width."""
+        """The links as JSON: two rows, whether each end is a finish, and the ends' places as shares of the width."""
         ends = zip(chart.arrows, arrow_ends(chart, self.timeline), strict=True)
         arrows = [[*map(int, arrow), *(round(place / self.end, 5) for place in places)] for arrow, places in ends]
         return _compact(arrows)
@@ -178,7 +179,7 @@ class Sheet:
 
 
 def _column_widths(chart: Chart) -> list[int]:
-    """In cells of the page: two for a column with long texts."""
+    """The width of each of a chart's columns in cells of the page: one, or two if it has long texts."""
     return [1 + any(len(text) > 7 for text in (name, *texts)) for name, texts in chart.columns.items()]
 
 

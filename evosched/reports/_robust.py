@@ -75,7 +75,7 @@ def pictures(instance: RobustInstance, schedule: RobustSchedule, timeline: Timel
 
 
 def front_columns(plans: Sequence[RobustSchedule]) -> dict[str, list[float]]:
-    """The figure by which a planner chooses, if every plan has it."""
+    """Each plan's chance of keeping the deadline, by which a planner chooses, if every plan has one."""
     misses = [plan.risk.deadline_miss_probability for plan in plans if plan.risk]
     chances = [round(1 - miss, 4) for miss in misses if miss is not None]
     return {"chance_of_keeping_deadline": chances} if len(chances) == len(plans) else {}
@@ -182,7 +182,7 @@ def _risk_sections(risk: Risk, timeline: Timeline) -> list[Section]:
         sections.append(Section("Risks, the gravest first", [sentence], risks))
     if rows := [[driver.name or driver.id, driver.correlation] for driver in risk.drivers]:
         sentence = (
-            "The higher the correlation of a task's duration with the finish, the more a surer estimate is worth."
+            "The higher the correlation of a task's duration with the finish, the more a better estimate is worth."
         )
         table = Table(["task", "correlation"], rows, {})
         sections.append(Section("Tasks whose uncertainty matters most", [sentence], table))

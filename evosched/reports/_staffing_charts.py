@@ -66,7 +66,7 @@ def _outline(replay: Replay, spans: list[dict[str, Any]]) -> list[tuple[int, int
 
 
 def tasks_chart(replay: Replay, loads: dict[int, Loads]) -> Chart:
-    """A task's bar is cut wherever its team or their loads change, so that each piece names who works in it."""
+    """A row for each task. Its bar is cut where the team or their loads change, so each piece names who works in it."""
     network, terms, chain = replay.network, replay.instance._terms, set(critical_chain(replay))
     spans = [terms.span(number, replay.start, replay.finish) for number in range(len(network))]
     outline, under_way = _outline(replay, spans), any(one.started or one.finished for one in terms.tasks)

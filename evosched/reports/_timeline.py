@@ -21,7 +21,7 @@ _MOST_SHADED_DAYS = 800  # beyond which a day off is thinner than a pixel
 
 
 class Timeline:
-    """Times are the ticks of `instance`, or plain periods if there is none.
+    """Turns times into words and into places on an axis. They are the ticks of `instance`, or else plain periods.
 
     If the instance has a calendar, the axis counts calendar days, so that days off show, and each day's working hours
     fill its width. Otherwise it counts periods, which a result's calendar may still name.
@@ -76,7 +76,7 @@ class Timeline:
         return f"{self.unit}s" if objective == "makespan" and self.unit != "period" else ""
 
     def sides(self, entry: ScheduledTask, start: int, finish: int) -> Sides:
-        """The sides on which a schedule has dated an entry that runs between these ticks."""
+        """Find from an entry's stored dates which `Sides` it is on. It runs between these ticks."""
         usual = self._timing.dates(start, finish) if self._timing and self._clock and entry.finish_date else {}
         as_usual = [all(getattr(entry, key) == usual[key] for key in usual if key.startswith(end)) for end in "sf"]
         return as_usual[0] == (start == finish), as_usual[1]
@@ -97,7 +97,7 @@ class Timeline:
         return number_text(periods[0] + self.first_period * (finish > start)), number_text(periods[1])
 
     def cells(self, start: int, finish: int, sides: Sides | None = None) -> tuple[Any, Any]:
-        """The same as cells of a table: dates, texts of a date and a time of day, or periods."""
+        """When work begins and ends, as cells of a table: dates, texts of a date and a time of day, or periods."""
         dated = self._timing.dates(start, finish, bool(sides and not sides[0])) if self._timing and self._clock else {}
         if not dated:
             return self.periods(start), self.periods(finish)
@@ -117,7 +117,7 @@ class Timeline:
         return self._texts[key]
 
     def when(self, tick: float, finish: bool = True) -> str:
-        """An instant at which work ends, or else begins."""
+        """An instant in words, as one at which work ends if `finish`, and else as one at which it begins."""
         return self.span(tick, tick)[1] if finish else self.span(tick, tick + 1)[0]
 
     def with_unit(self, when: str) -> str:
@@ -125,18 +125,18 @@ class Timeline:
         return when if self.calendar else f"{self.unit} {when}"
 
     def phrase(self, when: str) -> str:
-        """The same as it stands in a sentence: "on 3 Mar 2027", or "at day 72"."""
+        """A time from `when` or `span` as it stands in a sentence: "on 3 Mar 2027", or "at day 72"."""
         return f"{'on' if self.calendar else 'at'} {self.with_unit(when)}"
 
     def moment(self, periods: float) -> str:
-        """A time in periods by which something ends."""
+        """A time in periods by which something ends, in words."""
         return self.when(self.tick(periods)) if self.calendar else f"{round(periods, 1):,.10g}"
 
     def moment_with_unit(self, periods: float) -> str:
         return self.with_unit(self.moment(periods))
 
     def place(self, tick: float, finish: bool = True) -> float:
-        """On the axis. Friday's end and Monday's beginning are one tick: a `finish` is the earlier place."""
+        """A tick's place on the axis. Friday's end and Monday's beginning are one tick: a `finish` is the earlier."""
         if self._clock is None or self._timing is None:
             return self.periods(tick)
         key = round(tick), finish and tick > 0
@@ -256,6 +256,7 @@ def _labelled(days: Iterable[tuple[int, date]]) -> list[tuple[float, str]]:
 
 
 def _hour_ticks(clock: Clock, end: float, most: int) -> list[tuple[float, str]]:
+    """About `most` whole hours of working time, for a plan of a day or two."""
     ticks: list[tuple[float, str]] = []
     for number in range(math.ceil(end)):
         day = clock.calendar.start + timedelta(number)

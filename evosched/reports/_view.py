@@ -1,4 +1,4 @@
-"""A schedule as plain data for every output. Each problem gives its own from `view` in the module of its name."""
+"""A `View` is a schedule as plain data, from which every output is made. Each problem has a module that builds it."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -97,10 +97,10 @@ class Profile(NamedTuple):
 
 
 class Table(NamedTuple):
-    """`times` names the columns that hold periods, for a calendar to date.
+    """Rows under headings. `times` names the columns that hold periods, so that a calendar can date them.
 
-    Its values say how: "start" is an instant at which work begins, "finish" one at which it ends, and
-    "period" a period counted from 1.
+    Its values say what such a column holds: "start" is an instant at which work begins, "finish" one at which it
+    ends, and "period" a period counted from 1.
     """
 
     columns: list[str]
@@ -109,7 +109,7 @@ class Table(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """A chance against time. Each place is a share of the width, from 0 to 1."""
+    """A chance plotted against time. Each point, tick and mark begins with its place across, from 0 to 1."""
 
     points: Sequence[tuple[float, float]]
     ticks: Sequence[tuple[float, str]]
@@ -127,7 +127,7 @@ class Section(NamedTuple):
 
 @dataclass
 class View:
-    """`charts` and `tables` are keyed by the name of their file; a full view has "gantt" and "schedule"."""
+    """All that is shown of a schedule. `charts` and `tables` are by file name, such as "gantt" and "schedule"."""
 
     charts: dict[str, Chart]
     tables: dict[str, Table]

@@ -9,7 +9,7 @@ from evosched.model import day_text
 
 
 def shortened(text: str, longest: int = 40) -> str:
-    """On one line, no wider than `longest` Latin letters. A Chinese character takes the room of two."""
+    """Cut a text to one line, no wider than `longest` Latin letters. A Chinese character counts as two."""
     if not text.isprintable():
         text = "".join(character if character.isprintable() else " " for character in text[:1000])
     text = " ".join(text[:1000].split())
@@ -49,7 +49,7 @@ def figure_text(value: float) -> str:
 
 
 def chance(share: float) -> str:
-    """An estimate is never shown as certain."""
+    """An estimated chance in whole percent. It is never shown as certain or as impossible."""
     return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
 
 

@@ -48,7 +48,7 @@ class Reasons:
         return max(links) if links and max(links)[0] > found[0] else found
 
     def _causes(self, task: int) -> list[int]:
-        """A task that waits out days off is held by the task that it follows."""
+        """The tasks that hold one back. If it waits out days off, that is the task that it follows."""
         because = self.because[task]
         if because.kind == "calendar":
             return [source] if (source := self.ready(task)[1]) is not None else []

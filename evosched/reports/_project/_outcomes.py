@@ -47,7 +47,7 @@ def original_plan(layout: Layout) -> dict[int, Placement]:
 
 
 def _from_start_alone(layout: Layout, task: int) -> Placement:
-    """A task whose baseline has no finish is taken to last as planned, in this plan's mode."""
+    """Place a task whose baseline has no finish. It is taken to last as planned, in this plan's mode."""
     timing, own, told = layout.timing, layout.placed[task], layout.network.tasks[task].baseline
     mode = timing.find_mode(task, own.mode.id, own.mode.team) or own.mode
     ready = round(layout.timeline.tick(timing.baselines[task]))
@@ -119,7 +119,7 @@ def _limited(layout: Layout, plan: Iterable[Placement]) -> bool:
 
 
 def _overloads(layout: Layout, booked: list[Stretch]) -> list[Overload]:
-    """From the status date on, the longest first."""
+    """The resources that these stretches overload from the status date on, with the longest overload first."""
     timing, found = layout.timing, []
     for name, use in use_levels(booked).items():
         spare = pairwise(spare_levels(timing.resources[name].steps, use))

@@ -46,7 +46,7 @@ def _allowed(arc: Arc, spans: list[Span]) -> int:
 
 
 def _last_finishes(layout: Layout) -> list[int]:
-    """Due dates count only where they are to be kept. A task that misses one may not get later still."""
+    """The latest finish of each task. Due dates count only under `keep_due`, and a late task may get no later."""
     ends = [min(latest, layout.end) for latest in layout.timing.latest_finish]
     for due in layout.timing.dues if layout.instance.keep_due else ():
         last = max(round(layout.timeline.tick(due.time)), *(layout.placed[task].finish for task in due.tasks))
