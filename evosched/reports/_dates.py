@@ -48,10 +48,13 @@ def _entries(plan: Schedule) -> dict[Key, ScheduledTask]:
 def instants(plan: Schedule) -> dict[Key, tuple[float, float]]:
     """The instants at which each task and summary starts and finishes.
 
-    A staffing plan lists its work, and a task that has some starts in a period counted from 1, not at an instant.
+    A staffing plan gives the first period of work instead, counted from 1, except for a milestone.
     """
-    worked = {(work.project, work.task) for work in getattr(plan, "work", ())}
-    return {key: (entry.start - (key in worked), entry.finish) for key, entry in _entries(plan).items()}
+    worked, in_periods = {(work.project, work.task) for work in getattr(plan, "work", ())}, hasattr(plan, "work")
+    return {
+        key: (entry.start - (key in worked or (in_periods and 0 < entry.start < entry.finish)), entry.finish)
+        for key, entry in _entries(plan).items()
+    }
 
 
 def _task_days(plan: Schedule, calendar: Calendar) -> dict[Key, tuple[date, date]]:

@@ -2,11 +2,13 @@
 
 import pytest
 
+import evosched
 from evosched.model import Calendar
 from evosched.reports import with_dates, wrong_dates
 from evosched.reports._terminal import summary
 from evosched.reports._view import view_of
 from tests.reports.helpers import MONDAY, plan, project, result, task
+from tests.staffing import cases as staffing
 from tests.support import cli
 
 QUICK = ("--schedules", 20, "--seed", 1)
@@ -66,3 +68,12 @@ def test_a_projects_due_date_is_drawn_as_missed_if_it_is(due, kind):
     instance = project(task("a", 3), due=due)
     [mark] = view_of(instance, plan(instance, [(0, 3)])).charts["gantt"].marks
     assert (mark.time, mark.kind) == (due, kind)
+
+
+def test_a_staffing_plans_summary_starts_on_the_day_on_which_its_work_does():
+    instance = staffing.instance_of(tasks=[{"id": "phase"}, staffing.task("a", effort=1, parent="phase")])
+    found = evosched.solve(instance, objectives="duration", seed=1, schedules=20)
+    best = with_dates(found, Calendar.parse(MONDAY | {"days_per_period": 5})).best
+    [(work,), (phase,)] = best.tasks, best.summaries
+    assert (work.start, work.finish > 1) == (1, True)
+    assert (phase.start_date, phase.finish_date) == (staffing.START, work.finish_date)
