@@ -126,6 +126,13 @@ def test_a_byte_order_mark_changes_nothing(tmp_path, encoding):
     assert evosched.read(marked).to_dict() == evosched.read(plain).to_dict()
 
 
+@pytest.mark.parametrize("ending", [" ", "\t"])
+def test_blanks_at_the_end_of_rows_change_nothing(tmp_path, ending):
+    plain = CASES / "other-project.xer"
+    lines = [line + ending * (ending == " " or line.startswith("%R")) for line in plain.read_text().splitlines()]
+    assert evosched.read(saved(tmp_path, "\n".join(lines), plain.name)).to_dict() == evosched.read(plain).to_dict()
+
+
 def test_a_plan_in_an_archive_is_noted(tmp_path):
     with ZipFile(tmp_path / "packed.xer", "w") as archive:
         archive.write(CASES / "other-project.xer", "plan.xer")

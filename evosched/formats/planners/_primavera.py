@@ -32,7 +32,7 @@ class PrimaveraFile:
     def _read_xer(self, data: bytes) -> bytes:
         encoding = "utf-8" if data.decode(errors="ignore").encode() == data else "cp1252"
         tables: dict[str, list[dict[str, str]]] = defaultdict(list)
-        lines = [line.decode(encoding, "surrogateescape") for line in data.splitlines()]
+        lines = [line.decode(encoding, "surrogateescape").rstrip(" ") for line in data.splitlines()]
         table, columns = "", list[str]()
         for number, line in enumerate(lines):
             kind, *cells = line.split("\t")
@@ -40,11 +40,11 @@ class PrimaveraFile:
                 table = "".join(cells)
             elif kind == "%F":
                 columns = cells
-            elif kind == "%R" and len(cells) <= len(columns):
+            elif kind == "%R":
                 pairs = zip(columns, cells, strict=False)
                 row = {name: _cell(table, name, text, f"line {number + 1}") for name, text in pairs}
                 tables[table].append(defaultdict(str, row))
-                lines[number] = "\t".join([kind, *row.values()])
+                lines[number] = "\t".join([kind, *row.values(), *cells[len(columns) :]])
         self.activities = {row["task_id"]: (row["proj_id"], row["task_code"]) for row in tables["TASK"]}
         for row in tables["TASKPRED"]:
             self._add_link(row["task_id"], row["pred_task_id"], row["pred_type"][-2:], row["lag_hr_cnt"])
