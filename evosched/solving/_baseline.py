@@ -1,5 +1,6 @@
 """An earlier plan, from a result or a planner's file: as the baseline of an instance, or beside a later plan."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import time
@@ -12,6 +13,7 @@ from evosched.model import Calendar, InputError, Piece, Result, Schedule, Schedu
 from evosched.model.project import timing_of
 from evosched.model.staffing import Plan, StaffingInstance, team_rows, with_teams
 from evosched.reports import Comparison, Key, Span, Version, spans_of
+from evosched.solving._options import UnusedInput
 
 FullName = tuple[str, ...]  # a task's name, and then those of the summaries above it
 
@@ -29,17 +31,19 @@ def baseline_starts(baseline: str | PathLike[str] | Result | Schedule | list[Any
     instance, tasks = _stored_tasks(baseline)
     names, rows = _full_names(instance), []
     for key, task in tasks.items():
-        told = {
-            name: value for name, value in task.model_dump(mode="json").items() if name.startswith("baseline") and value
-        }
-        rows.append([*key, told.pop("baseline"), told | {"names": list(names[key])}])
+        keys = task.model_dump(mode="json")
+        planned = {name: value for name, value in keys.items() if name.startswith("baseline") and value}
+        rows.append([*key, planned.pop("baseline"), planned | {"names": list(names[key])}])
     return rows
 
 
 def _with_plan(source: str | PathLike[str] | Result) -> Result:
     result = source if isinstance(source, Result) else read_result(source)
+    name = "the baseline" if result is source else str(source)
     if not result.feasible:
-        raise InputError("holds no schedule", place="the baseline" if result is source else str(source))
+        raise InputError("holds no schedule", place=name)
+    if len(result.solutions) > 1:
+        warnings.warn(f"{name}: holds {len(result.solutions)} plans, and the first is used", UnusedInput, stacklevel=4)
     return result
 
 
@@ -77,24 +81,24 @@ def with_baseline(instance: Any, rows: Iterable[Any], notes: list[str]) -> dict[
     """The instance's document, with the `baseline` keys of each task. Rows of older results hold only a start."""
     if isinstance(instance, StaffingInstance):
         return with_teams(instance, rows, notes)
-    told = {(project, task): {"baseline": start} | dict(*others) for project, task, start, *others in rows}
+    planned = {(project, task): {"baseline": start} | dict(*others) for project, task, start, *others in rows}
     network, data = instance.network, instance.to_dict()
-    if instance.calendar is None and any(isinstance(keys["baseline"], str) for keys in told.values()):
+    if instance.calendar is None and any(isinstance(keys["baseline"], str) for keys in planned.values()):
         raise InputError("the baseline is in dates, so give --start-date")
-    same = _same_tasks({key: tuple(keys.pop("names", ())) for key, keys in told.items()}, _full_names(instance))
+    same = _same_tasks({key: tuple(keys.pop("names", ())) for key, keys in planned.items()}, _full_names(instance))
     new = []
     for key, number in network.index.items():
         entry = entry_at(data, network.paths[number])
         for name in [name for name in entry if name.startswith("baseline")]:
             del entry[name]
-        entry |= told.pop(same[key]) if key in same else {}
+        entry |= planned.pop(same[key]) if key in same else {}
         new += [quote(entry["id"])] * ("baseline" not in entry)
     if len(new) == len(network):
         raise InputError("the baseline has none of these tasks")
     if new:
         notes.append(f"not in the baseline, and so free to move: {listing(new)}")
-    if told:
-        notes.append(f"in the baseline only: {listing(quote(task) for _, task in told)}")
+    if planned:
+        notes.append(f"in the baseline only: {listing(quote(task) for _, task in planned)}")
     return dict(data)
 
 
@@ -106,7 +110,7 @@ def entry_at(data: Any, path: Iterable[Any]) -> Any:
 
 
 def _full_names(instance: Any) -> dict[Key, FullName]:
-    """For each task. It is empty for one without a name."""
+    """Each task's full name, which is empty if it has no name of its own."""
     outline, found = timing_of(instance).outline, {}
     for key, task in instance.network.index.items():
         names = tuple(outline.entries.tasks[entry].name for entry in outline.lineage(outline.entry_of[task]))
@@ -134,7 +138,7 @@ def _same_tasks(old: Mapping[Key, FullName], new: Mapping[Key, FullName]) -> dic
 
 
 def task_titles(instance: Any) -> dict[Key, str]:
-    """Each task's name. One that other tasks share is told apart by its summary, or else by its project and id."""
+    """Each task's name. One that other tasks share is planned apart by its summary, or else by its project and id."""
     tasks = {key: instance.network.tasks[number] for key, number in instance.network.index.items()}
     counts = Counter(task.name for task in tasks.values())
     above = _full_names(instance) if hasattr(instance, "_timing") else {}
@@ -151,11 +155,8 @@ def compared(first: Path, second: Path) -> Comparison:
     later_key = {key: later for later, key in same.items()}
     # A task that is gone gets a key that no later task has, since a later one may have taken over its id.
     tasks = {later_key.get(key, (key[0], f"{key[1]}\n")): span for key, span in old.tasks.items()}
-    named = {
-        key: span._replace(title=tasks[key].title)
-        for key, span in new.tasks.items()
-        if key in same and not new_names[key]
-    }
+    unnamed = [key for key in same if not new_names[key]]
+    named = {key: new.tasks[key]._replace(title=tasks[key].title) for key in unnamed}
     return Comparison([old._replace(tasks=tasks), new._replace(tasks={**new.tasks, **named})], calendar or old_calendar)
 
 

@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from evosched.model import InputError, Instance, Result, Schedule, check, listing, problem_kind
+from evosched.model import InputError, Instance, Result, Schedule, check, listing
 from evosched.model.project import ProjectInstance
 from evosched.reports import Timeline, number_text
+from evosched.solving._outcome import first_sign
 
 FREEDOMS = {"pools": "--pool", "split": "--split", "vary_teams": "--vary-teams"}
 _LISTED = 40
@@ -36,6 +37,7 @@ def solve_with_gains(
     freedoms = [key for key in FREEDOMS if options.get(key)]
     schedules, seconds, count = search["schedules"], search["time_limit"], len(freedoms) + 1
     others: dict[str, Result | None] = {}
+    sign = first_sign(instance, search.get("objectives")) if freedoms else 1
     if freedoms and (schedules is None or schedules >= count):
         search = search | {"schedules": schedules and schedules // count, "time_limit": seconds and seconds / count}
         for key in freedoms:
@@ -43,22 +45,21 @@ def solve_with_gains(
             if (found := others[key]) and search["seed"] is None:
                 search["seed"] = found.seed
         if search["start_from"] is None:
-            search["start_from"] = _best_start(instance, [one for one in others.values() if one and one.feasible])
+            search["start_from"] = _best_start(instance, [one for one in others.values() if one and one.feasible], sign)
     result = solve(instance, search)
     if not result.feasible:
         return result
-    outcomes = [_gain(instance, FREEDOMS[key], result, other) for key, other in others.items()]
+    outcomes = [_gain(instance, FREEDOMS[key], result, other, sign) for key, other in others.items()]
     outcomes += _choices(instance, result.best, options)
-    spent = {
-        name: sum(getattr(one, name) for one in (result, *others.values()) if one) for name in ("schedules", "seconds")
-    }
+    searches = [result, *filter(None, others.values())]
+    spent = {key: sum(getattr(one, key) for one in searches) for key in ("schedules", "seconds")}
     return result.replace(outcomes=(*(result.outcomes or ()), *outcomes), **spent) if outcomes else result
 
 
 def _without(
     key: str, read: Callable[..., Instance], solve: Callable[[Instance, dict[str, Any]], Result], search: dict[str, Any]
 ) -> Result | None:
-    """None if the project is impossible without the freedom."""
+    """Solve without one freedom. Returns None if the project is then impossible."""
     try:
         with warnings.catch_warnings(action="ignore"):
             instance = read(**{key: {} if key == "pools" else False})
@@ -67,18 +68,15 @@ def _without(
     return solve(instance, search)
 
 
-def _cost(instance: Instance, result: Result) -> float:
+def _score(result: Result, sign: int) -> float:
     """The first objective's best value, as one to minimise."""
-    name = result.objectives[0]
-    goal = problem_kind(instance.problem).goals.get(name)
-    sign = -1 if goal and goal.maximise else 1
-    return min(sign * plan.objectives[name] for plan in result.solutions)
+    return min(sign * plan.objectives[result.objectives[0]] for plan in result.solutions)
 
 
-def _best_start(instance: ProjectInstance, others: list[Result]) -> Schedule | None:
+def _best_start(instance: ProjectInstance, others: list[Result], sign: int) -> Schedule | None:
     """The best of the plans that were found with less freedom, so that more freedom never gives a worse one."""
     network = instance.network
-    for other in sorted(others, key=lambda one: _cost(instance, one)):
+    for other in sorted(others, key=lambda one: _score(one, sign)):
         if other.algorithm != "default" or other.problem == "robust":
             return None
         tasks = []
@@ -91,15 +89,16 @@ def _best_start(instance: ProjectInstance, others: list[Result]) -> Schedule | N
     return None
 
 
-def _gain(instance: ProjectInstance, flag: str, result: Result, other: Result | None) -> str:
+def _gain(instance: ProjectInstance, flag: str, result: Result, other: Result | None, sign: int) -> str:
+    """A sentence on how far the result is ahead of the `other`, which was found without the flag."""
     if other is None or not other.feasible:
         return f"Without {flag} no plan was found."
     name, timeline = result.objectives[0], Timeline(instance)
-    without, gain = _cost(instance, other), round(_cost(instance, other) - _cost(instance, result), 6)
+    without, gain = sign * _score(other, sign), round(_score(other, sign) - _score(result, sign), 6)
     figure = timeline.length if name == "makespan" else lambda value: f"{number_text(value)} in {name}"
     best = "the best plan" if other.status == "optimal" else "the plan of an equal search"
     verb = "takes" if name == "makespan" else "has"
-    return f"{flag} gained {figure(gain) if gain > 0 else 'nothing'}: without it {best} {verb} {figure(abs(without))}."
+    return f"{flag} gained {figure(gain) if gain > 0 else 'nothing'}: without it {best} {verb} {figure(without)}."
 
 
 def _choices(instance: ProjectInstance, plan: Schedule, options: Mapping[str, Any]) -> list[str]:
@@ -116,14 +115,15 @@ def _choices(instance: ProjectInstance, plan: Schedule, options: Mapping[str, An
             teams.append(f"{name} from {task.baseline_team:g} to {entry.team:g}")
         if entry.pieces:
             splits.append(f"{name} into {len(entry.pieces)} pieces")
-    kinds = {"pools": ("handover", handovers), "vary_teams": ("change of team", teams), "split": ("split", splits)}
-    return [_counted(*kinds[key]) for key in kinds if options.get(key)]
+    sentences = {
+        "pools": _counted("handover", "handovers", handovers),
+        "vary_teams": _counted("change of team", "changes of team", teams),
+        "split": _counted("split", "splits", splits),
+    }
+    return [sentence for key, sentence in sentences.items() if options.get(key)]
 
 
-def _counted(what: str, found: list[str]) -> str:
-    first, space, rest = what.partition(" ")
-    return (
-        f"{len(found):,} {first}{'s' * (len(found) > 1)}{space}{rest}: {listing(found, _LISTED, '; ')}."
-        if found
-        else f"No {what}."
-    )
+def _counted(one: str, many: str, found: list[str]) -> str:
+    if not found:
+        return f"No {one}."
+    return f"{len(found):,} {many if len(found) > 1 else one}: {listing(found, _LISTED, '; ')}."

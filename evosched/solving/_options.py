@@ -14,6 +14,10 @@ _Start = tuple[str | None, str, int | float | str]  # a project, a task and its 
 _Baseline = tuple[str | None, str, int | float | str, dict[str, Any]]  # and its other `baseline_` keys
 
 
+class UnusedInput(UserWarning):
+    """A file holds something that the reader passed over."""
+
+
 class ReadOptions(Record):
     """The keywords of `read`. Only their shapes are checked here; the instance checks the values, like a file's."""
 

@@ -7,11 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.encodings import DELAYING
-from evosched.model import CheckerError, Instance, Result, Schedule, listing, same_figure
+from evosched.model import (
+    CheckerError,
+    Instance,
+    Result,
+    Schedule,
+    listing,
+    problem_kind,
+    same_figure,
+    usual_objectives,
+)
 from evosched.model.project import ProjectInstance, timing_of, with_reasons
 from evosched.model.rcpsp import check_reasons
 from evosched.model.robust import RobustInstance, with_choices_of
-from evosched.problems import Archive, SchedulingProblem
+from evosched.problems import Archive, SchedulingProblem, resolve_objectives
 
 _MOST_SOLUTIONS = 100  # a longer front is thinned where it is most crowded
 
@@ -24,8 +33,13 @@ class Found(NamedTuple):
     closest: Schedule | None = None
 
 
+def first_sign(instance: Instance, objectives: Any) -> int:
+    """-1 if the first of these objectives is maximised, and else 1. It may be a user's own."""
+    return resolve_objectives(problem_kind(instance.problem), objectives or usual_objectives(instance))[0].sign
+
+
 def _figure(problem: SchedulingProblem, score: float) -> float:
-    """A score without the trace that breaks ties."""
+    """The first objective as it is reported, from its score, which may hold a tiny term that breaks ties."""
     return round(problem.objectives[0].sign * getattr(problem.encoding, "figure_of", float)(score), 6)
 
 
@@ -48,7 +62,7 @@ def _convergence(problem: SchedulingProblem, solutions: list[Schedule], spent: i
 
 
 def _open_end(problem: SchedulingProblem) -> list[str]:
-    """A note, where objectives gain from delay and nothing holds the end."""
+    """A note for the user if an objective gains from delay and nothing limits the project's end."""
     instance, names = problem.instance, [objective.name for objective in problem.objectives]
     delaying = DELAYING.intersection(names) and "makespan" not in names and instance.problem != "robust"
     if not delaying or not isinstance(instance, ProjectInstance) or instance.finish_by is not None:
@@ -115,7 +129,7 @@ def checked_solutions(problem: SchedulingProblem, known: Sequence[Schedule] = ()
 
 
 def _front(problem: SchedulingProblem, schedules: list[Schedule]) -> list[Schedule]:
-    """Sorted and undominated by the reported figures, which for a simulated objective are fresh estimates."""
+    """The undominated schedules, sorted by the reported figures. Those of a simulated objective are drawn anew."""
     scores = [
         [0.0, *(one.sign * round(plan.objectives[one.name], 7) for one in problem.objectives)] for plan in schedules
     ]

@@ -13,16 +13,12 @@ from evosched.model.project import timing_of
 from evosched.model.rcpsp import RcpspInstance
 from evosched.model.robust import without_uncertainty
 from evosched.solving import _baseline, _freedoms
-from evosched.solving._options import ReadOptions
+from evosched.solving._options import ReadOptions, UnusedInput
 from evosched.solving._overview import overview
 from evosched.solving._sources import Source, read_source
 from evosched.solving._uncertainty import as_robust, assumptions, shortest_makespan
 
 _MOST_SHIFTS = 5
-
-
-class UnusedInput(UserWarning):
-    """A file holds something that the reader passed over."""
 
 
 class Loaded(NamedTuple):
@@ -151,6 +147,7 @@ def _latest_start(path: Any, options: ReadOptions, source: Source, instance: Any
     tried: list[tuple[tuple[int, int], Source, Instance]] = []  # each ranked by its delay, and then by its start
     while len(tried) < _MOST_SHIFTS:
         timing, free = timing_of(instance), instance.replace(keep_due=False)
+        assert timing.clock is not None
         allowed = timing.project_time.worked(timing.clock.seconds(finish, True) // timing.tick)
         spare = (allowed - round(shortest_makespan(free) * timing.scale)) * timing.tick
         tried.append(((min(spare, 0), shift), source, instance))

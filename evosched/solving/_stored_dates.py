@@ -6,11 +6,10 @@ only if the difference arises at that task, and not because an earlier one diffe
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 from graphlib import CycleError, TopologicalSorter
-from itertools import accumulate, pairwise
 
 from evosched.model.project import (
     FAR,
@@ -18,6 +17,7 @@ from evosched.model.project import (
     ProjectInstance,
     earliest_finishes,
     earliest_starts,
+    stacked,
     stretches_of,
     timing_of,
 )
@@ -65,20 +65,18 @@ def unexplained_tasks(instance: ProjectInstance, explained: Collection[str]) -> 
 
 
 class _Comparison:
+    """Sets the dates that we compute against the stored ones."""
+
     def __init__(self, instance: ProjectInstance) -> None:
         self._timing, self._tasks = timing_of(instance), instance.network.tasks
         self._earliest = earliest_starts(instance)
-        changes: dict[str, Counter[int]] = defaultdict(Counter)
-        for name, limits in self._timing.resources.items():
-            for (_, before), (tick, capacity) in pairwise([(0, 0), *limits.steps]):
-                changes[name][tick] += capacity - before
+        taken: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
         for task, placed in self._timing.baseline_plan.items():
             for stretch in stretches_of(task, placed):
                 for name, amount in stretch.uses.items():
-                    changes[name].update({stretch.start: -amount, stretch.finish: amount})
-        # What the stored plan leaves of each resource, from each of these ticks on.
-        self._ticks = {name: sorted(own) for name, own in changes.items()}
-        self._spare = {name: list(accumulate(map(changes[name].__getitem__, own))) for name, own in self._ticks.items()}
+                    taken[name].append((stretch.start, stretch.finish, -amount))
+        # What the stored plan leaves of each resource, as steps of a tick and a level.
+        self._spare = {name: stacked(taken[name], limits.steps) for name, limits in self._timing.resources.items()}
 
     def agrees(self, task: int, span: tuple[int, int]) -> bool:
         """Whether a span is the stored one, as closely as the file gives that."""
@@ -115,5 +113,6 @@ class _Comparison:
         )
 
     def _least_spare(self, name: str, since: int, until: int) -> float:
-        ticks = self._ticks[name]
-        return min(self._spare[name][bisect_right(ticks, since) - 1 : bisect_left(ticks, until)], default=math.inf)
+        steps = self._spare[name]
+        within = steps[bisect_right(steps, (since, math.inf)) - 1 : bisect_left(steps, (until,))]
+        return min((level for _, level in within), default=math.inf)

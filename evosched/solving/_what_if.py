@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from evosched.model import InputError, Instance, Result, check, listing, problem_kind, same_figure
 from evosched.model.project import ProjectInstance, timing_of
+from evosched.solving._outcome import first_sign
 from evosched.solving._scenarios import Scenario, named_scenario, one_more
 from evosched.solving._solve import solve
 
@@ -26,6 +27,7 @@ class Trial:
     instance: Instance | None = None
     result: Result | None = None
     failure: str = ""
+    sign: int = 1  # -1 if the objective is maximised
 
     @cached_property
     def figures(self) -> dict[str, float]:
@@ -43,9 +45,8 @@ class Trial:
         if self.result is None:
             return (float("inf"),)
         late = self.figures.get("tardiness", 0) if getattr(self.instance, "keep_due", False) else 0
-        name, goals = self.result.objectives[0], problem_kind(self.result.problem).goals
-        sign = -1 if name in goals and goals[name].maximise else 1
-        return late, round(sign * self.figures[name], 6) if self.result.promise is None else self.result.promise
+        score = round(self.sign * self.figures[self.result.objectives[0]], 6)
+        return late, score if self.result.promise is None else self.result.promise
 
 
 class Study(NamedTuple):
@@ -82,7 +83,7 @@ def what_if(
         raise InputError("what-if ranks plans by one objective, not by several")
     tell, unchanged = progress or (lambda *_: None), Scenario("the current plan", lambda: instance, {})
     first = solve(instance, start_from=start, progress=lambda share, _: tell(0.15 * share, None), **search)
-    current = _outcome(unchanged, instance, first)
+    current = _outcome(unchanged, instance, first, first_sign(instance, search["objectives"]))
     if current.result is None:
         return Study(current, [], [])
     baseline = None if "deviation" in first.objectives else first.best
@@ -108,9 +109,8 @@ def what_if(
         ]
     trials.sort(key=lambda trial: (*trial.rank, trial.scenario.rate or 0))
     skipped = [one.name for one in scenarios[len(trials) :]]
-    return Study(
-        current, trials, [f"interrupted; not tried: {listing(skipped)}"] * bool(skipped) + _drift(start, current)
-    )
+    notes = [f"interrupted; not tried: {listing(skipped)}"] if skipped else []
+    return Study(current, trials, notes + _drift(start, current))
 
 
 def _time_objective(instance: Instance) -> str | None:
@@ -124,17 +124,17 @@ def _trial(scenario: Scenario, start: Trial, search: Mapping[str, Any]) -> Trial
     assert start.result is not None
     try:
         instance = scenario.build()
-        found = _outcome(scenario, instance, solve(instance, start_from=start.result, **search))
+        found = _outcome(scenario, instance, solve(instance, start_from=start.result, **search), start.sign)
     except InputError as error:
         return Trial(scenario, failure=error.cause)
     if found.result and found.rank == start.rank and not check(instance, kept := start.result.best.without_reasons()):
-        return Trial(scenario, instance, found.result.replace(solutions=(kept,)))
+        return Trial(scenario, instance, found.result.replace(solutions=(kept,)), sign=start.sign)
     return found
 
 
-def _outcome(scenario: Scenario, instance: Instance, result: Result) -> Trial:
+def _outcome(scenario: Scenario, instance: Instance, result: Result, sign: int) -> Trial:
     if result.feasible:
-        return Trial(scenario, instance, result)
+        return Trial(scenario, instance, result, sign=sign)
     return Trial(scenario, failure=f"no plan was found: {listing(result.violations, 2, '; ')}")
 
 

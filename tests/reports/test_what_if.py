@@ -154,3 +154,33 @@ def test_a_staffing_plan_tries_its_own_scenarios(tmp_path):
     (more,), (away,) = lines("what-if", file, *QUICK), lines("what-if", file, *QUICK, "--try", "leave ann=1..3")
     assert (more["gained"] > 0, away["gained"]) == (True, -2)
     assert "takes only 'leave'" in cli("what-if", file, "--try", "longer a=1").stderr
+
+
+def days_to_spare(instance, schedule):
+    return 10 - max(task.finish for task in schedule.tasks)
+
+
+days_to_spare.maximise = True
+SPARE = f"{__name__}:days_to_spare"
+
+
+def test_scenarios_are_ranked_in_the_sense_of_a_users_objective(tmp_path):
+    instance = evosched.read(saved(tmp_path / "a.yaml", BOTTLENECK))
+    changes = ["longer roof=3", "capacity crane=2"]
+    study = what_if(instance, changes, None, {"objectives": SPARE, "schedules": 60, "seed": 1})
+    assert [trial.figures["days_to_spare"] for trial in (study.current, *study.trials)] == [-2, 0, -5]
+
+
+def test_the_gain_of_a_freedom_has_the_sense_and_the_sign_of_a_users_objective(tmp_path):
+    tasks = [{"id": name, "duration": 6, "uses": {"Ann": 1}} for name in "ab"]
+    text = json.dumps({"resources": {"Ann": 1, "Bo": 1}, "tasks": tasks})
+    (found,) = lines("solve", saved(tmp_path / "a.yaml", text), "--pool", "All=Ann,Bo", "--objectives", SPARE, *QUICK)
+    assert found["outcomes"][0].startswith("--pool gained 6 in days_to_spare")
+    assert found["outcomes"][0].endswith("has -2 in days_to_spare.")
+
+
+def test_a_front_as_a_baseline_is_told(tmp_path):
+    instance = evosched.read(path := saved(tmp_path / "a.yaml", BOTTLENECK))
+    found = evosched.solve(instance, schedules=20, seed=1)
+    with pytest.warns(evosched.solving.UnusedInput, match="holds 2 plans, and the first is used"):
+        evosched.read(path, baseline=found.replace(solutions=found.solutions * 2))

@@ -1,14 +1,14 @@
 """Resources in CP-SAT: capacities, budgets, changeovers, and the objectives that count resources."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 from evosched.algorithms.exact._objectives import squares
 from evosched.algorithms.exact._times import Terms, Times
 from evosched.algorithms.exact._work import Holding, Work, keep_changeovers
-from evosched.model.project import FAR, Placement, WorkTime, stretches_of
+from evosched.model.project import FAR, Placement, WorkTime, stacked, stretches_of
 
 
 class Resources:
@@ -76,15 +76,9 @@ class Resources:
 
     def _lacking(self, name: str) -> Iterator[tuple[int, int, int]]:
         """Stretches, and how far below its most the resource is then, work under way included."""
-        limits, changes = self._timing.resources[name], Counter[int]()
-        for (_, before), (tick, capacity) in pairwise([(0, 0), *limits.steps]):
-            changes[tick] += capacity - before
-        for begin, end, amount in self._fixed(name):
-            changes[begin] -= amount
-            changes[end] += amount
-        ticks = sorted(changes)
-        levels = accumulate(map(changes.__getitem__, ticks))
-        for (begin, end), free in zip(pairwise([*ticks, FAR]), levels, strict=True):
+        limits = self._timing.resources[name]
+        steps = stacked(((begin, end, -amount) for begin, end, amount in self._fixed(name)), limits.steps)
+        for (begin, free), (end, _) in pairwise([*steps, (FAR, 0)]):
             if free < limits.most:
                 yield begin, end, limits.most - max(free, 0)
 

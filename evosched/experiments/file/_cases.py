@@ -46,9 +46,13 @@ class Loaded(NamedTuple):
     entry: dict[str, Any]  # that gives just this instance
 
     def case(self) -> Case:
-        problem, digest = self.instance.problem, self.instance.digest()
-        details = {"parameters": self.parameters | {"problem": problem}, "read_options": self.read_options}
-        return Case(label=self.label, problem=problem, digest=digest, **details)
+        return Case(
+            label=self.label,
+            problem=self.instance.problem,
+            digest=self.instance.digest(),
+            parameters=self.parameters | {"problem": self.instance.problem},
+            read_options=self.read_options,
+        )
 
 
 def load_entry(entry: Any, folder: Path) -> Iterator[Loaded]:
