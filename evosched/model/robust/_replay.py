@@ -1,7 +1,8 @@
-"""The checker's own execution of a plan: plain Python that shares no code with the compiled simulator.
+"""The checker's own execution of a plan, in plain Python that shares no code with the compiled simulator.
 
-A segment of work starts once the policy, its links and its resources allow. Segments under way get their resources
-first, and each group goes in order of priority. One pauses while its calendar does, and while it lacks resources.
+Time moves from event to event. A segment of work starts once the policy, its links and its resources allow. Segments
+that are under way get their resources before any new one does, and both groups go in order of priority. A segment
+pauses while its calendar rests, and while it lacks resources.
 """
 
 import math
@@ -9,10 +10,13 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache
 from heapq import heappop, heappush
+from itertools import pairwise
 from typing import NamedTuple
 
 from evosched.model.project import Arc, WorkTime
 from evosched.model.robust._work import GRAIN, Work
+
+_NO_EVENT = (math.inf, -1)  # stays in each heap of events, so that none is ever empty
 
 
 class Outcome(NamedTuple):
@@ -31,21 +35,25 @@ class _Calendar:
         self.always = calendar.always
 
     def stretch(self, time: float) -> tuple[float, float]:
-        """The rest of the stretch at `time`, or the next one."""
+        """Return the rest of the working stretch at `time`, or else the next stretch."""
         at = bisect_right(self.ends, time)
         return max(self.begins[at], time), self.ends[at]
 
-    def worked(self, time: float) -> float:
-        at = bisect_right(self.ends, time)
-        return self.before[at] + max(time - self.begins[at], 0)
+    def between(self, since: float, until: float) -> float:
+        """Return the working time between two instants."""
+        return until - since if self.always else self._worked(until) - self._worked(since)
 
     def after(self, time: float, length: float) -> float:
-        """The first time at which `length` more is worked than at `time`."""
+        """Return the first time at which `length` more has been worked than at `time`."""
         if self.always or time == math.inf:
             return time + length
-        total = self.worked(time) + length
+        total = self._worked(time) + length
         at = bisect_right(self.before, math.ceil(total) - 1) - 1
         return self.begins[at] + total - self.before[at] if total > 0 else 0
+
+    def _worked(self, time: float) -> float:
+        at = bisect_right(self.ends, time)
+        return self.before[at] + max(time - self.begins[at], 0)
 
 
 class Replay:
@@ -57,18 +65,19 @@ class Replay:
     def __init__(
         self, work: Work, starts: Sequence[int], end: int, order: Sequence[int] = (), activity_based: bool = False
     ) -> None:
-        self._work, self._end, self._segments, timing = work, end, work.segments, work.timing
-        self._calendar = cache(lambda calendar: _Calendar(work.endless(calendar)))
-        self._own = [self._calendar(segment.calendar) for segment in work.segments]
-        self._planned: list[float] = [*starts]
-        self._due = [max(time, timing.now) for time in (timing.release if order else starts)]
-        for segment, own in list(zip(work.segments, self._own, strict=True))[len(starts) :]:
+        self.work, self.end, self.segments, timing = work, end, work.segments, work.timing
+        self.calendar_for = cache(lambda calendar: _Calendar(work.endless(calendar)))
+        self.calendars = [self.calendar_for(segment.calendar) for segment in work.segments]
+        self.uses = [list(segment.uses.items()) for segment in work.segments]
+        self.planned: list[float] = [*starts]
+        self.due = [max(time, timing.now) for time in (timing.release if order else starts)]
+        for segment, calendar in zip(work.segments[len(starts) :], self.calendars[len(starts) :], strict=True):
             piece = work.segments[segment.piece]
             start = max(starts[piece.task] + piece.offset, timing.now)
-            self._planned.append(own.stretch(own.after(start, segment.since - piece.since))[0])
-            self._due.append(start if not order else timing.now)
+            self.planned.append(calendar.stretch(calendar.after(start, segment.since - piece.since))[0])
+            self.due.append(timing.now if order else start)
         for follower in work.followers:
-            self._due[follower] = timing.now
+            self.due[follower] = timing.now
         places = {task: place for place, task in enumerate(order)} or dict(enumerate(starts))
 
         def priority(one: int) -> int:
@@ -76,201 +85,225 @@ class Replay:
             under_way = one in work.followers or one in timing.started
             return -1 if under_way else places[segment.task] + (0 if order else segment.offset)
 
-        self._rank = {one: rank for rank, one in enumerate(sorted(work.segment_order, key=priority))}
-        listed = [task for task in order if priority(task) >= 0]
-        self._previous = dict(zip(listed[1:], listed, strict=False)) if activity_based else {}
-        self._changes = sorted(work.capacity_changes, reverse=True)
-        self._finish_linked = {arc.target for arc in work.arcs if arc.to_finish}
-        self._successors: list[list[int]] = [[] for _ in work.segments]
-        self._predecessors, self._entering = [0] * len(work.segments), dict[int, list[Arc]]()
+        self.by_rank = sorted(work.segment_order, key=priority)
+        self.rank = {one: rank for rank, one in enumerate(self.by_rank)}
+        listed = [task for task in order if activity_based and priority(task) >= 0]
+        self.previous = {task: before for before, task in pairwise(listed)}
+        self.finish_linked = {arc.target for arc in work.arcs if arc.to_finish}
+        self.successors: list[list[int]] = [[] for _ in work.segments]
+        self.predecessor_counts, self.further_links = [0] * len(work.segments), dict[int, list[Arc]]()
         for arc in work.arcs:
             if arc.plain and len(arc.sources) == 1:
-                self._successors[arc.sources[0]].append(arc.target)
-                self._predecessors[arc.target] += 1
+                self.successors[arc.sources[0]].append(arc.target)
+                self.predecessor_counts[arc.target] += 1
             else:
-                self._entering.setdefault(arc.target, []).append(arc)
+                self.further_links.setdefault(arc.target, []).append(arc)
+        unlinked = (one for one, count in enumerate(self.predecessor_counts) if not (count or one in timing.started))
+        self.first_due = sorted([_NO_EVENT, *((self.due[one], one) for one in unlinked)])
 
     def run(self, durations: Sequence[float]) -> Outcome:
         """Carry out one scenario."""
-        work, changes, now, disturbed = self._work, [*self._changes], 0.0, True
-        self._reset(durations)
-        while len(self._closed) < len(self._segments):
-            while changes and changes[-1][0] <= now:
-                _, resource, change = changes.pop()
-                self._free[resource], disturbed = self._free[resource] + change, True
-            progress = len(self._began) + len(self._closed)
-            self._advance(now, disturbed)
-            wake = min([self._start_all(now), *self._running.values(), changes[-1][0] if changes else math.inf])
-            # A start or a finish may meet a link of a segment that has been looked at already.
-            again = not work.plain and progress < len(self._began) + len(self._closed)
-            now, disturbed = now if again else wake, False
-        project, size = self._calendar(work.timing.project_time), len(work.means)
-        last = max(self._finish.values())
+        run, size = _Run(self, durations), len(self.work.means)
+        run.complete()
+        project, last = self.calendar_for(self.work.timing.project_time), max(run.finish)
         last = project.after(last, durations[size]) if any(durations[size:]) else last
-        times = [*((self._began[task], self._planned[task]) for task in range(size)), (last, self._end)]
-        delays = [project.worked(time) - project.worked(planned) if time > planned else 0 for time, planned in times]
-        return Outcome(last, [self._finish[segment] for segment in work.last_segments], delays)
+        times = zip([*self.planned[:size], self.end], [*run.began[:size], last], strict=True)
+        delays = [project.between(planned, actual) if actual > planned else 0 for planned, actual in times]
+        return Outcome(last, [run.finish[segment] for segment in self.work.last_segments], delays)
 
-    def _reset(self, durations: Sequence[float]) -> None:
-        work = self._work
-        self._durations = list(durations[: len(work.means)]) + [0.0] * (len(self._segments) - len(work.means))
-        for number, (task, since, until, *_) in enumerate(
-            self._segments if len(self._segments) > len(work.means) else ()
-        ):
-            if whole := work.durations[task]:
-                ends = [round(durations[task] * GRAIN * part / whole) / GRAIN for part in (since, until)]
-                self._durations[number] = ends[1] - ends[0]
-        self._free, self._set_up = dict(work.capacities), dict(work.set_up_times)
-        self._began, self._closed = dict[int, float](), set[int]()
-        self._finish: dict[int, float] = {}  # foreseen, for a segment that has begun and is not closed
-        self._left: dict[int, float] = {}  # the work left to a segment that lacks resources
-        self._running: dict[int, float] = {}  # when each segment under way must be looked at again
-        self._holding, self._awaited = set[int](), [*self._predecessors]
-        self._eligible: list[tuple[int, int]] = []  # a heap by rank
-        self._coming = sorted(
-            (self._due[one], one)
-            for one, count in enumerate(self._awaited)
-            if not (count or one in work.timing.started)
-        )
+
+class _Run:
+    """The state of one run. A segment waits, then is `holding` its resources or is `paused`, and at last is closed."""
+
+    def __init__(self, plan: Replay, durations: Sequence[float]) -> None:
+        self.plan, self.work, work, count = plan, plan.work, plan.work, len(plan.segments)
+        self.durations = durations if count == len(work.means) else _segment_durations(work, durations)
+        self.free, self.set_up = dict(work.capacities), dict(work.set_up_times)
+        self.began = [math.inf] * count
+        self.finish = [math.inf] * count  # foreseen, for a segment that has begun and is not closed
+        self.left: dict[int, float] = {}  # the work left to a segment that lacks resources
+        self.holding, self.paused, self.closed = set[int](), set[int](), set[int]()
+        self.awaited = [*plan.predecessor_counts]
+        self.coming = [*plan.first_due]  # a heap of the times at which segments fall due
+        self.eligible: list[int] = []  # a heap of the ranks of those that are due
+        self.reviews = [_NO_EVENT]  # a heap of the times at which to look again at segments under way
+        self.moved = False  # whether a segment has started or closed since the last event
         for task, progress in work.timing.started.items():
-            self._began[task] = progress.start
-            if progress.stretches and self._durations[task]:
-                self._running[task] = 0
-                self._finish[task] = self._own[task].after(max(progress.start, work.timing.now), self._durations[task])
+            self.began[task], duration = progress.start, self.durations[task]
+            if progress.stretches and duration:
+                self.paused.add(task)
+                self.finish[task] = plan.calendars[task].after(max(progress.start, work.timing.now), duration)
             else:
                 self._close(task, progress.finish if work.last_segments[task] == task else 0)
 
-    def _advance(self, now: float, disturbed: bool) -> None:
-        """Close the segments that finish. If anything else has happened, share out the resources anew."""
-        for one in [one for one, time in self._running.items() if time <= now]:
+    def complete(self) -> None:
+        """Go from event to event until every segment is closed."""
+        plan, reviews, coming, count, now = self.plan, self.reviews, self.coming, len(self.finish), 0.0
+        changes = [(math.inf, "", 0), *reversed(self.work.capacity_changes)]
+        general = not self.work.plain
+        while len(self.closed) < count:
+            self.moved = changed = False
+            while changes[-1][0] <= now:
+                _, resource, change = changes.pop()
+                self.free[resource], changed = self.free[resource] + change, True
+            while reviews[0][0] <= now:
+                one = heappop(reviews)[1]
+                if one in self.holding:
+                    self._give_back(one, now)
+                if self.finish[one] <= now and one not in plan.finish_linked:
+                    self._close(one, now)
+                else:
+                    self.paused.add(one)
+            if changed or self.paused:
+                self._share_out(now)
+            wake = self._start_all(now) if self.eligible or coming[0][0] <= now else math.inf
+            # A start or a finish may meet a link of a segment that has been looked at already, so time then stays.
+            if not (general and self.moved):
+                now = min(wake, reviews[0][0], coming[0][0], changes[-1][0])
+
+    def _share_out(self, now: float) -> None:
+        """Take back all resources, and give them anew to the segments under way."""
+        under_way = sorted(self.holding | self.paused, key=self.plan.rank.__getitem__)
+        for one in list(self.holding):
             self._give_back(one, now)
-            if self._finish[one] <= now and one not in self._finish_linked:
-                self._close(one, now)
-        if disturbed or len(self._holding) < len(self._running):
-            running = sorted(self._running, key=self._rank.__getitem__)
-            for one in running:
-                self._give_back(one, now)
-            for one in running:
-                self._go_on(one, now)
-
-    def _go_on(self, one: int, now: float) -> None:
-        own = self._own[one]
-        if self._finish[one] <= now:
-            asked = (self._asked(arc, now, arc.lag < 0) for arc in self._entering.get(one, ()) if arc.to_finish)
-            self._running[one] = max(asked, default=now)
-            if self._running[one] <= now:
-                self._close(one, now)
-            return
-        begin, end = own.stretch(max(now, self._work.timing.now, self._began[one]))
-        started = one in self._work.timing.started
-        if begin > now:
-            self._running[one] = begin
-        elif started or (self._fits(one) and self._set_up_time(one) <= now):
-            if one in self._left:
-                self._finish[one] = own.after(now, self._left.pop(one))
-            self._hold(one, min(end, self._finish[one]))
-        else:
-            if one not in self._left:
-                self._left[one], self._finish[one] = own.worked(self._finish[one]) - own.worked(now), math.inf
-            self._running[one] = self._set_up_time(one) if self._fits(one) else math.inf
-
-    def _hold(self, one: int, until: float) -> None:
-        self._running[one] = until
-        self._holding.add(one)
-        for resource, amount in self._segments[one].uses.items():
-            self._free[resource] -= amount
+        self.paused, self.reviews[:] = set(), [_NO_EVENT]
+        for one in under_way:
+            self._go_on(one, now)
 
     def _start_all(self, now: float) -> float:
-        """Start what can start. Returns the first time at which one of the rest can, resources aside."""
+        """Start what can start. Return the first time at which one of the rest can, if its resources are free."""
+        plan, eligible, coming, plain = self.plan, self.eligible, self.coming, self.work.plain
         blocked, wake, reached = [], math.inf, -1
         while True:
-            while self._coming and self._coming[0][0] <= now:
-                one = heappop(self._coming)[1]
-                heappush(self._eligible, (self._rank[one], one))
-            if not self._eligible:
+            while coming[0][0] <= now:
+                heappush(eligible, plan.rank[heappop(coming)[1]])
+            if not eligible:
                 break
-            rank, one = heappop(self._eligible)
-            in_turn = rank > reached and (one not in self._previous or self._previous[one] in self._began)
-            reached = max(reached, rank)
-            ready = math.inf if not in_turn else now if self._work.plain else self._ready_time(one, now)
-            if ready > now or not (self._fits(one) or one in self._work.followers):
-                blocked.append((rank, one))
-                wake = min(wake, ready) if ready > now else wake
+            rank = heappop(eligible)
+            one = plan.by_rank[rank]
+            if rank < reached or (one in plan.previous and self.began[plan.previous[one]] > now):
+                blocked.append(rank)  # its turn has passed, or has not come
                 continue
-            self._began[one], duration = now, self._durations[one]
-            self._finish[one] = self._own[one].after(now, duration) if duration else now
-            if duration and self._work.plain:
-                self._hold(one, now + duration)
+            reached = rank
+            if not plain and (ready := self._ready_time(one, now)) > now:
+                blocked.append(rank)
+                wake = min(wake, ready)
+            elif self._fits(one) or one in self.work.followers:
+                self.began[one], duration, self.moved = now, self.durations[one], True
+                if plain and duration:
+                    self.finish[one] = now + duration
+                    self._hold(one, now + duration)
+                else:
+                    self.finish[one] = plan.calendars[one].after(now, duration) if duration else now
+                    self._go_on(one, now)
             else:
-                self._go_on(one, now)
-        self._eligible = sorted(blocked)
-        return min(wake, self._coming[0][0]) if self._coming else wake
+                blocked.append(rank)
+        blocked.sort()
+        self.eligible = blocked
+        return wake
+
+    def _go_on(self, one: int, now: float) -> None:
+        """Close a segment that is under way, or let it work, or else pause it."""
+        calendar = self.plan.calendars[one]
+        if self.finish[one] <= now:
+            links = (arc for arc in self.plan.further_links.get(one, ()) if arc.to_finish)
+            review = max((self._allowed_by(arc, now, foreseen=arc.lag < 0) for arc in links), default=now)
+            if review <= now:
+                return self._close(one, now)
+        else:
+            review, end = calendar.stretch(max(now, self.work.timing.now, self.began[one]))
+            if review <= now and one not in self.work.timing.started:  # work under way goes on regardless
+                review = self._set_up_time(one) if self._fits(one) else math.inf
+                if review > now and one not in self.left:
+                    self.left[one], self.finish[one] = calendar.between(now, self.finish[one]), math.inf
+            if review <= now:
+                if one in self.left:
+                    self.finish[one] = calendar.after(now, self.left.pop(one))
+                return self._hold(one, min(end, self.finish[one]))
+        self.paused.add(one)
+        heappush(self.reviews, (review, one))
 
     def _ready_time(self, one: int, now: float) -> float:
-        """The first start that the segment's calendar, changeovers and further links allow."""
-        own, segment, ready = self._own[one], self._segments[one], max(now, self._set_up_time(one))
-        length = segment.until - segment.since
-        for arc in self._entering.get(one, ()):
-            time = self._asked(arc, now, foreseen=arc.to_finish or arc.lag < 0)
-            ready = max(ready, own.after(time, -length) if arc.to_finish and length else time)
-        if ready == math.inf or not length:
+        """Return the first start that the segment's calendar, changeovers and further links allow."""
+        calendar, segment, ready = self.plan.calendars[one], self.plan.segments[one], max(now, self._set_up_time(one))
+        for arc in self.plan.further_links.get(one, ()):
+            time = self._allowed_by(arc, now, foreseen=arc.to_finish or arc.lag < 0)
+            ready = max(ready, calendar.after(time, -segment.length) if arc.to_finish and segment.length else time)
+        if ready == math.inf or not segment.length:
             return ready
-        ready, end = own.stretch(ready)
+        ready, end = calendar.stretch(ready)
         while ready + segment.unbroken > end:
-            ready, end = own.stretch(end)
+            ready, end = calendar.stretch(end)
         return ready
 
     def _fits(self, one: int) -> bool:
-        free = self._free
-        for resource, amount in self._segments[one].uses.items():  # noqa: SIM110 - `all` takes three times as long
+        free = self.free
+        for resource, amount in self.plan.uses[one]:  # noqa: SIM110 - `all` takes three times as long
             if amount > free[resource]:
                 return False
         return True
 
-    def _set_up_time(self, one: int) -> float:
-        """When its resources have changed over to its setting; never while one is held for another."""
-        if not self._work.changeovers:
-            return 0
-        segment, setting = self._segments[one], self._segments[one].setting
-        for other in map(self._segments.__getitem__, self._holding):
-            for name in segment.uses.keys() & other.uses.keys() & self._work.changeovers.keys():
-                table = self._work.changeovers[name]
-                if min(setting, other.setting) >= 0 and table[setting][other.setting] + table[other.setting][setting]:
-                    return math.inf
-        return max((self._set_up.get((name, setting), 0) for name in segment.uses), default=0)
+    def _hold(self, one: int, until: float) -> None:
+        heappush(self.reviews, (until, one))
+        self.holding.add(one)
+        free = self.free
+        for resource, amount in self.plan.uses[one]:
+            free[resource] -= amount
 
     def _give_back(self, one: int, now: float) -> None:
-        if one not in self._holding:
-            return
-        self._holding.remove(one)
-        segment, work = self._segments[one], self._work
-        for resource, amount in segment.uses.items():
-            self._free[resource] += amount
-            if resource in work.changeovers and segment.setting >= 0:
-                for setting, length in enumerate(work.changeovers[resource][segment.setting]):
-                    time = self._calendar(work.timing.project_time).after(now, length) if length else 0
-                    self._set_up[resource, setting] = max(self._set_up.get((resource, setting), 0), time)
+        self.holding.remove(one)
+        free, changeovers = self.free, self.work.changeovers
+        for resource, amount in self.plan.uses[one]:
+            free[resource] += amount
+        if changeovers and (segment := self.plan.segments[one]).setting >= 0:
+            project = self.plan.calendar_for(self.work.timing.project_time)
+            for resource in segment.uses.keys() & changeovers.keys():
+                for setting, length in enumerate(changeovers[resource][segment.setting]):
+                    time = project.after(now, length) if length else 0
+                    self.set_up[resource, setting] = max(self.set_up.get((resource, setting), 0), time)
+
+    def _set_up_time(self, one: int) -> float:
+        """Return when its resources have changed over to its setting, which is never while one is held for another."""
+        if not self.work.changeovers:
+            return 0
+        segment, setting = self.plan.segments[one], self.plan.segments[one].setting
+        for other in map(self.plan.segments.__getitem__, self.holding):
+            for name in segment.uses.keys() & other.uses.keys() & self.work.changeovers.keys():
+                table = self.work.changeovers[name]
+                if min(setting, other.setting) >= 0 and table[setting][other.setting] + table[other.setting][setting]:
+                    return math.inf
+        return max((self.set_up.get((name, setting), 0) for name in segment.uses), default=0)
 
     def _close(self, one: int, now: float) -> None:
-        self._closed.add(one)
-        self._running.pop(one, None)
-        self._finish[one] = now
-        for successor in self._successors[one]:
-            self._awaited[successor] -= 1
-            if self._awaited[successor] == 0:
-                heappush(self._coming, (self._due[successor], successor))
+        self.closed.add(one)
+        self.finish[one], self.moved, awaited = now, True, self.awaited
+        for successor in self.plan.successors[one]:
+            awaited[successor] -= 1
+            if awaited[successor] == 0:
+                heappush(self.coming, (self.plan.due[successor], successor))
 
-    def _asked(self, arc: Arc, now: float, foreseen: bool) -> float:
+    def _allowed_by(self, arc: Arc, now: float, foreseen: bool) -> float:
+        """Return the first time that a link allows for its target's start or finish."""
         time = min(self._instant(source, arc.from_finish, now, foreseen) for source in arc.sources)
-        return self._calendar(arc.calendar).after(time, arc.lag)
+        return self.plan.calendar_for(arc.calendar).after(time, arc.lag)
 
     def _instant(self, one: int, finish: bool, now: float, foreseen: bool) -> float:
-        """When a segment started or finished; or when it will, by the plan for as long as it is not overdue."""
-        if one in self._began:
+        """Return when a segment started or finished. If that may be `foreseen`, the plan tells until it is overdue."""
+        if self.began[one] < math.inf:
             if finish:
-                return self._finish[one] if foreseen or one in self._closed else math.inf
-            return self._began[one]
-        if not foreseen or self._planned[one] < now:
+                return self.finish[one] if foreseen or one in self.closed else math.inf
+            return self.began[one]
+        planned, length = self.plan.planned[one], self.plan.segments[one].length
+        if not foreseen or planned < now:
             return math.inf
-        length = self._segments[one].until - self._segments[one].since
-        return self._own[one].after(self._planned[one], length) if finish and length else self._planned[one]
+        return self.plan.calendars[one].after(planned, length) if finish and length else planned
+
+
+def _segment_durations(work: Work, durations: Sequence[float]) -> list[float]:
+    """Share each task's duration among its segments, in the proportions of the plan."""
+    shares = []
+    for task, since, until, *_ in work.segments:
+        whole, grains = work.durations[task], durations[task] * GRAIN
+        part = round(grains * until / whole) - round(grains * since / whole) if whole else grains
+        shares.append(part / GRAIN)
+    return shares

@@ -54,6 +54,10 @@ class Segment(NamedTuple):
     offset: int = 0
     unbroken: int = 0  # the ticks that must lie ahead without a pause for it to start
 
+    @property
+    def length(self) -> int:
+        return self.until - self.since
+
 
 class RiskEffect(NamedTuple):
     """A shared risk, with its tasks by number. The number after the last task's stands for the project's end."""
