@@ -52,7 +52,7 @@ def test_algorithms_and_objectives_take_the_features(algorithm, objectives, keys
 
 def test_the_general_search_meets_a_proved_optimum():
     instance = he_18(finish_by=45)
-    assert instance._general
+    assert instance._work.general
     assert evosched.solve(instance, schedules=20_000, seed=1).best.objectives["robustness"] * 38 == pytest.approx(286)
 
 

@@ -169,7 +169,7 @@ def _sampled_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -
     """Random plans. Where the deadline is too tight for most, short schedules take the place of those that miss it."""
     problem = toolkit.problem
     plans, scores = toolkit.finish(toolkit.sample(size, rng), rng)
-    broken = (scores[:, 0] >= 1) & problem.instance._general  # type: ignore[attr-defined]
+    broken = (scores[:, 0] >= 1) & problem.instance._work.general  # type: ignore[attr-defined]
     late = np.flatnonzero((plans[:, -1] > _deadline(problem)) | broken)
     if len(late) > size / 2:
         short = Shortener(problem).plans_within(len(late), rng)

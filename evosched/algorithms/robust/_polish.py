@@ -71,7 +71,7 @@ class Polisher:
                 if any(one is not None and calibration.date(one) <= enough for one in (bare, other)):
                     plan = other
         descent = self.polished(plan, 1, first.multiplier)
-        draft = descent.plan if self._problem.instance._general else descent.times
+        draft = descent.plan if self._problem.instance._work.general else descent.times
         doubtful = promise.tight or calibration.date(calibration.settled(draft, promise.due)) > promise.due
         return [draft, *earlier * doubtful]
 

@@ -126,7 +126,7 @@ class Tables(NamedTuple):
             horizon=max(instance._last_end, instance.horizon),
             scale=float(timing.scale),
             hold=instance.hold_resources,
-            general=instance._general,
+            general=instance._work.general,
         )
 
 

@@ -14,18 +14,28 @@ from evosched.model.robust._check import (
 )
 from evosched.model.robust._choices import choices_of
 from evosched.model.robust._dates import bad_deadline, deadline_tick, end_tick
-from evosched.model.robust._documents import (
+from evosched.model.robust._durations import distribution_named
+from evosched.model.robust._entries import (
     PLAN_KEYS,
     TASK_KEYS,
     Data,
+    SharedRisk,
+    UncertainProject,
+    UncertainTask,
     has_sigmas,
     is_uncertain,
     with_tasks,
     without_uncertainty,
 )
-from evosched.model.robust._durations import distribution_named
-from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
-from evosched.model.robust._instance import RobustInstance, certain_instance, require_simulated
+from evosched.model.robust._instance import (
+    RobustInstance,
+    RobustWork,
+    certain_instance,
+    certain_of,
+    needs_choices,
+    require_simulated,
+    work_of,
+)
 from evosched.model.robust._links import forward_arcs
 from evosched.model.robust._scenarios import SEARCH_SEED, Scenarios, independent, report_scenarios, stratified
 from evosched.model.robust._schedule import (

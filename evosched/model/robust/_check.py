@@ -14,28 +14,29 @@ from evosched.model.rcpsp._check import check_capacities, resource_profiles
 from evosched.model.robust._check_risk import Sample, promise_faults, risk_faults
 from evosched.model.robust._choices import choices_of
 from evosched.model.robust._dates import end_tick
-from evosched.model.robust._instance import RobustInstance
+from evosched.model.robust._instance import RobustInstance, needs_choices
 from evosched.model.robust._links import forward_arcs
+from evosched.model.robust._replay import Replay
 from evosched.model.robust._schedule import RobustSchedule
 
 _MOST_LINKS = 5000  # beyond this the bound's linear program would take longer than a short search
 
 
 def certain_audit(certain: ProjectInstance, schedule: Schedule) -> Audit:
-    """What the checker of an `rcpsp` or `multiskill` instance finds in a plan's times, modes and crews."""
+    """Check a plan's times, modes and crews with the checker of an `rcpsp` or `multiskill` instance."""
     return problem_kind(certain.problem).audit(certain, schedule)
 
 
 def with_choices_of(instance: RobustInstance, schedule: Schedule, figures: Mapping[str, float] = {}) -> RobustInstance:
-    """The instance in which each task has just the mode and crew that a feasible plan gives it."""
-    if not (instance._needs_choices or instance._choices):
+    """Return the instance in which each task has just the mode and crew that a feasible plan gives it."""
+    if not (needs_choices(instance) or instance._choices):
         return instance
     certain = instance._certain
     return instance._with(choices_of(certain, schedule, figures or certain_audit(certain, schedule).objectives))
 
 
 def buffer_ends(instance: RobustInstance, placed: Mapping[int, Placement], end: int) -> dict[int, int]:
-    """For each task, the latest finish that keeps its window, its links and the end, while all other tasks stay."""
+    """Return each task's latest finish that keeps its window, its links and the end, while all other tasks stay."""
     timing = instance._certain._timing
     limits = {task: min(timing.latest_finish[task], end) for task in placed}
     for arc in timing.arcs:
@@ -48,12 +49,12 @@ def buffer_ends(instance: RobustInstance, placed: Mapping[int, Placement], end: 
 
 
 def held_spans(placed: Mapping[int, Placement], limits: Mapping[int, int]) -> list[Stretch]:
-    """When each task holds its resources under `hold_resources`. `limits` are the ends of the buffers."""
+    """Return when each task holds its resources under `hold_resources`. `limits` are the ends of the buffers."""
     return [Stretch(task, own.start, max(own.finish, limits[task]), own.mode.uses) for task, own in placed.items()]
 
 
 def buffer_weights(instance: RobustInstance) -> np.ndarray:
-    """What a period of each task's buffer adds to the robustness. If only risks are uncertain, all count alike."""
+    """Return what a period of each task's buffer adds to the robustness. With no sigmas, all count alike."""
     sigmas = np.array(instance.sigmas if any(instance.sigmas) else [1.0] * len(instance.sigmas))
     return np.asarray(sigmas / sigmas.sum())
 
@@ -68,7 +69,7 @@ def audit(instance: RobustInstance, schedule: RobustSchedule) -> Audit:
     if not instance.workers:
         broken += ["a task has staff, but the instance has no workers"] * any(task.staff for task in schedule.tasks)
     instance = instance if broken else with_choices_of(instance, schedule, figures)
-    violations, end = _overrun(instance, schedule) + broken, end_tick(timing, schedule.end, instance._last_end)
+    violations, end = _overrun(instance, schedule) + broken, end_tick(timing, schedule.end, instance._work.last_end)
     matched = match_tasks(network, schedule.tasks, [])
     placed = placements(certain, matched, [])
     limits, weights, robustness = buffer_ends(instance, placed, end), buffer_weights(instance).tolist(), 0.0
@@ -90,29 +91,30 @@ def audit(instance: RobustInstance, schedule: RobustSchedule) -> Audit:
     violations += _list_faults(instance, schedule, [matched[task].rank for task in sorted(matched)])
     if violations:
         return Audit(violations, objectives)
-    thorough = instance.on_time is not None or not {"instability", "expected-makespan"}.isdisjoint(schedule.objectives)
-    if thorough or schedule.risk:
+    simulated = instance.on_time is not None or not {"instability", "expected-makespan"}.isdisjoint(schedule.objectives)
+    if simulated or schedule.risk:
         order = sorted(placed, key=lambda task: matched[task].rank or 0) if schedule.policy else ()
-        sample = Sample(
-            instance, [placed[task].start for task in sorted(placed)], end, order, schedule.policy, thorough
-        )
+        starts = [placed[task].start for task in sorted(placed)]
+        replay = Replay(instance._work, starts, end, order, schedule.policy == "activity-based")
+        sample = Sample(instance._work, replay, simulated)
         objectives |= {"instability": sample.instability, "expected-makespan": sample.mean}
         violations += risk_faults(sample, schedule, matched)
     if schedule.risk:
         objectives["on-time"] = 1 - schedule.risk.late_probability
     elif "on-time" in schedule.objectives:
         violations.append("on-time is given without the risk from which it follows")
-    return Audit(violations + promise_faults(instance, schedule), objectives)
+    return Audit(violations + promise_faults(instance._work, schedule), objectives)
 
 
 def _overrun(instance: RobustInstance, schedule: RobustSchedule) -> list[str]:
     """A policy plans no end, so for it the deadline is only a date whose chance is reported."""
-    deadline = instance._timing.periods(instance._last_end)
+    deadline = instance._timing.periods(instance._work.last_end)
     late = schedule.end > deadline and not schedule.policy
     return [f"the makespan is {schedule.end}, beyond the deadline of {deadline}"] * late
 
 
 def _list_faults(instance: RobustInstance, schedule: RobustSchedule, ranks: Sequence[int | None]) -> list[str]:
+    """Check that the ranks are a list of all tasks in an order of their links, or absent if there is no policy."""
     if not schedule.policy:
         return ["a task has a rank, but the plan has no policy"] * any(ranks)
     if set(ranks) != set(range(1, len(instance.network) + 1)) or len(ranks) != len(instance.network):
@@ -131,15 +133,18 @@ def makespan_bound(instance: RobustInstance) -> float:
 
 
 def robustness_bound(instance: RobustInstance) -> float:
-    """The best robustness if resources were unlimited; for a large or a dated network, every task's whole float."""
+    """Return the best robustness if resources were unlimited, which is a linear program.
+
+    For a large network, or one with general rules of time, the bound is weaker: each task gets its whole float.
+    """
     network, size, scale = instance.network, len(instance.network), instance._timing.scale
-    if instance._needs_choices or instance._choices:  # other modes would give the buffers other weights
-        return float(instance._last_end - min(instance._certain._earliest_finishes)) / scale
+    if needs_choices(instance) or instance._choices:  # other modes would give the buffers other weights
+        return float(instance._work.last_end - min(instance._certain._earliest_finishes)) / scale
     durations, earliest = np.array(instance.durations), np.array(instance._earliest_starts)
-    latest, weights = instance._last_end - np.array(instance._tails), buffer_weights(instance) / scale
+    latest, weights = instance._work.last_end - np.array(instance._tails), buffer_weights(instance) / scale
     links = [(size + task, other) for task in range(size) for other in network.successors[task]]
-    if instance._general:  # a buffer may reach into what follows a link from its task's start
-        return float(weights @ (instance._last_end - np.array(instance._earliest_finishes)))
+    if instance._work.general:  # a buffer may reach into what follows a link from its task's start
+        return float(weights @ (instance._work.last_end - np.array(instance._earliest_finishes)))
     if size + len(links) > _MOST_LINKS:
         return float(weights @ (latest - earliest - durations))
     from scipy.optimize import linprog

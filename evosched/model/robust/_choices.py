@@ -1,5 +1,6 @@
 """The choices of a plan that uncertainty leaves alone: each task's mode, team, crew and pieces."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,9 +15,9 @@ CHOSEN_FIRST = WORKFORCE | {Feature.EQUIPMENT, Feature.MODES, Feature.TEAMS, Fea
 
 
 class Choices(NamedTuple):
-    """In `timing` each task has just one mode, in which each worker of its crew is a resource of one unit.
+    """A plan's choices, as a `timing` in which each task has one mode and each worker is a resource of one unit.
 
-    `entries` and `placements` are the plan's, by task. `cost` is the plan's, without the overhead.
+    `entries` and `placements` are the plan's, by task. `cost` is the plan's cost without the overhead.
     """
 
     timing: Timing
@@ -25,7 +26,7 @@ class Choices(NamedTuple):
     cost: float
 
 
-def choices_of(instance: ProjectInstance, plan: Schedule, figures: Any) -> Choices:
+def choices_of(instance: ProjectInstance, plan: Schedule, figures: Mapping[str, float]) -> Choices:
     """Read the choices off a feasible plan. `figures` are its objectives, as the checker finds them."""
     timing, matched = instance._timing, match_tasks(instance.network, plan.tasks, [])
     placed = plan_of(instance, plan)
@@ -41,5 +42,5 @@ def choices_of(instance: ProjectInstance, plan: Schedule, figures: Any) -> Choic
                 latest_finish[task] = min(latest_finish[task], limit)
     modes: list[Any] = [(own.mode,) for own in placed_in_order]
     fixed = replace(timing, modes=modes, crewed=False, splits={}, features=features, latest_finish=latest_finish)
-    cost = figures.get("cost", 0) - instance.overhead * figures["makespan"] * ("cost" in figures)
+    cost = figures["cost"] - instance.overhead * figures["makespan"] if "cost" in figures else 0
     return Choices(fixed, entries, placed_in_order, cost)

@@ -20,16 +20,15 @@ class DueDate(NamedTuple):
 
 
 def due_dates(instance: ProjectInstance) -> list[DueDate]:
-    """Each `due` and `finish_by` of a task, a summary, a project or the whole plan."""
+    """List each `due` and `finish_by` of a task, a summary, a project or the whole plan."""
     outline, tasks, scale = instance._timing.outline, range(len(instance.network)), cache(partial(scale_of, instance))
     owners: list[tuple[Any, dict[str, Any], Sequence[int]]] = [
         (entry, {"id": entry.id, "project": outline.entries.project_id(number)}, outline.members[number])
         for number, entry in enumerate(outline.entries.tasks)
     ]
     for number, project in enumerate(instance._projects):
-        owners.append(
-            (project, {"project": project.id}, [t for t in tasks if instance.network.project_of[t] == number])
-        )
+        members = [task for task in tasks if instance.network.project_of[task] == number]
+        owners.append((project, {"project": project.id}, members))
     return [
         DueDate(names | {"name": owner.name, "kind": kind}, members, scale().time(time, finish=True))
         for owner, names, members in [*owners, (instance, {}, tasks)]
@@ -39,14 +38,14 @@ def due_dates(instance: ProjectInstance) -> list[DueDate]:
 
 
 def scale_of(instance: ProjectInstance) -> Scale:
-    """What converts further lengths and times into the instance's ticks."""
+    """Return what converts further lengths and times into the instance's ticks."""
     scale = Scale(instance, instance._timing.outline.entries.tasks)
     scale.begin(instance._timing.tick)
     return scale
 
 
 def deadline_tick(instance: ProjectInstance, deadline: Any) -> int:
-    """The last tick that keeps a deadline, which is a time or a date."""
+    """Return the last tick that keeps a deadline, which is a time or a date."""
     timing = instance._timing
     if isinstance(deadline, int) and timing.project_time is ALWAYS:
         return deadline * timing.scale
@@ -61,7 +60,10 @@ def bad_deadline(given: object) -> str:
 
 
 def end_tick(timing: Timing, end: float, deadline: int | None) -> int:
-    """The tick of a planned end. That is given in periods, and lies as late as so many periods allow."""
+    """Convert a planned end from periods to a tick.
+
+    Nights and weekends count no periods, so several ticks may fit. This takes the last of them, or the `deadline`.
+    """
     if deadline is not None and abs(timing.periods(deadline) - end) < 1e-6:
         return deadline
     tick = round(end * timing.scale)

@@ -55,10 +55,9 @@ def _exponential(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
 
 
 def _three_point(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
-    """PERT's beta. Without estimates it runs from 2 sigmas below the mean to 4 above."""
-    return _beta_within(
-        tasks, np.maximum(tasks.means - 2 * tasks.sigmas, 0), tasks.means + 4 * tasks.sigmas, count, rng
-    )
+    """Draw from PERT's beta. Without estimates it runs from 2 sigmas below the mean to 4 above."""
+    low = np.maximum(tasks.means - 2 * tasks.sigmas, 0)
+    return _beta_within(tasks, low, tasks.means + 4 * tasks.sigmas, count, rng)
 
 
 def _beta(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
@@ -66,13 +65,13 @@ def _beta(tasks: Estimates, count: int, rng: Generator) -> np.ndarray:
 
 
 def _beta_within(tasks: Estimates, low: np.ndarray, high: np.ndarray, count: int, rng: Generator) -> np.ndarray:
-    """A beta with each task's mean and sigma, between its own bounds or else these."""
+    """Draw from a beta with each task's mean and sigma, between the task's own bounds or else these."""
     means, sigmas = tasks.means, tasks.sigmas
     low, high = np.where(np.isnan(tasks.low), low, tasks.low), np.where(np.isnan(tasks.high), high, tasks.high)
     durations = np.tile(means, (count, 1))
     varied = (low < means) & (means < high) & (sigmas > 1e-9)
     low, below, above = low[varied], (means - low)[varied], (high - means)[varied]
-    # A sigma that the range cannot hold gives way to the range.
+    # A sigma that is too large for the range is lowered to the most that the range can hold.
     scale = np.maximum(below * above / sigmas[varied] ** 2 - 1, 0.01) / (below + above)
     durations[:, varied] = low + (below + above) * rng.beta(below * scale, above * scale, (count, len(low)))
     return durations
@@ -100,7 +99,7 @@ DISTRIBUTIONS = {
 
 @lru_cache(maxsize=32)
 def distribution_named(name: str) -> Distribution:
-    """One of `DISTRIBUTIONS`, or a continuous distribution of scipy with its shape parameters, such as "gamma(2)"."""
+    """Look up one of `DISTRIBUTIONS`, or a continuous distribution of scipy with its shapes, such as "gamma(2)"."""
     if name in DISTRIBUTIONS:
         return DISTRIBUTIONS[name]
     from scipy import stats

@@ -1,6 +1,10 @@
-"""What a file says of uncertainty: each task's own, and the risks that tasks share."""
+"""The keys that only `robust` knows: each task's uncertainty, and the risks that tasks share.
+
+The functions here work on a document that has not been validated yet.
+"""
 
 import re
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 from pydantic import Field, WrapValidator
@@ -9,6 +13,10 @@ from evosched.model._errors import InputError
 from evosched.model._records import Id, Ids, NonNegative, Record, Share
 from evosched.model.multiskill import Project, Task
 from evosched.model.project._values import Length
+
+PLAN_KEYS = ("deadline", "hold_resources", "on_time", "end_weight", "risks", "distribution")
+TASK_KEYS = ("sigma", "optimistic", "likely", "pessimistic")
+Data = dict[str, Any]
 
 
 def _span(value: Any, as_length: Any) -> float | str:
@@ -27,8 +35,8 @@ Span = Annotated[Length, WrapValidator(_span)]
 class UncertainTask(Task):
     """A task whose duration has the standard deviation `sigma`, or lies from `optimistic` to `pessimistic`.
 
-    Its mean is `duration`. With `likely` the plan still sets `duration` aside, but the mean is PERT's.
-    A sigma such as "20%" is a share of the duration, in whichever mode the task runs.
+    Its mean is `duration`. If `likely` is given, the plan still allows `duration` for the task, but the mean is
+    (optimistic + 4 likely + pessimistic) / 6. A sigma such as "20%" is a share of the duration, in any mode.
     """
 
     sigma: Annotated[Length, WrapValidator(_sigma)] = 0.0
@@ -77,3 +85,39 @@ class SharedRisk(Record):
     def model_post_init(self, context: Any) -> None:
         if self.factor is None and self.adds is None and self.cost is None:
             raise InputError("has no effect; give it a 'factor', the time that it 'adds', or a 'cost'")
+
+
+def is_uncertain(data: Data) -> bool:
+    """Whether the document has any key that only `robust` knows."""
+    return has_sigmas(data) or any(data.get(key) is not None for key in PLAN_KEYS)
+
+
+def has_sigmas(data: Data) -> bool:
+    return any(task.get(key) is not None for task in _tasks(data) for key in TASK_KEYS)
+
+
+def without_uncertainty(data: Data) -> Data:
+    """Return the document as one of `rcpsp`, or of `multiskill` if it has workers."""
+    problem = "multiskill" if data.get("workers") or any(task.get("needs") for task in _tasks(data)) else "rcpsp"
+    plain = with_tasks(data, lambda task: {key: value for key, value in task.items() if key not in TASK_KEYS})
+    return {key: value for key, value in plain.items() if key not in PLAN_KEYS} | {"problem": problem}
+
+
+def _entries(owner: Data, key: str) -> list[Any]:
+    """Return the list under a key. If it is malformed, validation will name it later."""
+    return list(owner[key]) if isinstance(owner.get(key), list | tuple) else []
+
+
+def _tasks(data: Data) -> Iterator[Data]:
+    owners = [data, *(project for project in _entries(data, "projects") if isinstance(project, dict))]
+    return (task for owner in owners for task in _entries(owner, "tasks") if isinstance(task, dict))
+
+
+def with_tasks(data: Data, change: Callable[[Data], Data]) -> Data:
+    """Return a copy of the document with `change` applied to each task, in projects too."""
+
+    def changed(owner: Data, key: str, how: Callable[[Data], Data]) -> Data:
+        entries = [how(entry) if isinstance(entry, dict) else entry for entry in _entries(owner, key)]
+        return owner | {key: entries} if entries else owner
+
+    return changed(changed(data, "tasks", change), "projects", lambda project: changed(project, "tasks", change))

@@ -25,14 +25,13 @@ from evosched.model.rcpsp._bounds import resource_bounds
 from evosched.model.rcpsp._instance import ResourceInstance
 from evosched.model.robust._choices import CHOSEN_FIRST, Choices
 from evosched.model.robust._dates import deadline_tick
-from evosched.model.robust._documents import Data, without_uncertainty
-from evosched.model.robust._entries import SharedRisk, UncertainProject, UncertainTask
+from evosched.model.robust._entries import Data, SharedRisk, UncertainProject, UncertainTask, without_uncertainty
 from evosched.model.robust._links import no_wait_links, refuse_maximum_lags
 from evosched.model.robust._work import SIMULATED, TEXTBOOK, Work
 
 
 def certain_instance(data: Data) -> Any:
-    """The `rcpsp` or `multiskill` instance that is left of a document without its uncertainty."""
+    """Return the `rcpsp` or `multiskill` instance that is left of a document without its uncertainty."""
     data = without_uncertainty(data)
     return problem_kind(data["problem"]).instance.parse(data)
 
@@ -63,7 +62,7 @@ class RobustInstance(ResourceInstance):
 
     @cached_property
     def network(self) -> Network[Any]:
-        """The tasks, without summaries. A predecessor here is one that its successor cannot start before."""
+        """The tasks, without summaries. No task here can start before one of its predecessors does."""
         return replace(ordered_network(self._timing), tasks=Outline(flattened(self.tasks, self.projects)).tasks.tasks)
 
     @property
@@ -73,7 +72,7 @@ class RobustInstance(ResourceInstance):
 
     @cached_property
     def sigmas(self) -> tuple[float, ...]:
-        """Each task's, in the ticks of `durations`, for the work that is left."""
+        """Each task's standard deviation for the work that is left, in the ticks of `durations`."""
         return tuple(self._work.sigmas.tolist())
 
     def replace(self, **changes: Any) -> Self:
@@ -82,7 +81,7 @@ class RobustInstance(ResourceInstance):
         return copy._with(self._choices) if self._choices else copy
 
     def _with(self, choices: Choices) -> Self:
-        """The same instance, but with the modes, teams and crews of some plan as its only ones."""
+        """Return the same instance, but with the modes, teams and crews of some plan as its only ones."""
         copy = with_timing(self, self._uncertain(choices.timing))
         vars(copy).update(_choices=choices, _certain=self._certain)
         copy._extend_horizon()
@@ -98,7 +97,7 @@ class RobustInstance(ResourceInstance):
 
     @property
     def _needs_choices(self) -> bool:
-        return not CHOSEN_FIRST.isdisjoint(self.features)
+        return needs_choices(self)
 
     @cached_property
     def _certain(self) -> Any:
@@ -115,41 +114,17 @@ class RobustInstance(ResourceInstance):
         return replace(timing, features={**timing.features, Feature.UNCERTAINTY: ("tasks",), **used})
 
     @cached_property
-    def _work(self) -> Work:
+    def _work(self) -> "RobustWork":
         choices = self._choices and self._choices._replace(timing=self._timing)
-        return Work(self, choices, risks=self.risks, distribution=self.distribution)
+        return RobustWork(self, choices, risks=self.risks, distribution=self.distribution)
 
-    @cached_property
+    @property
     def _due(self) -> int | None:
-        """The tick by which the work should end. Without a deadline it is `finish_by`, unless that is past saving."""
-        if self.deadline is not None:
-            return deadline_tick(self, self.deadline)
-        limit = self._timing.finish_by
-        return None if limit is None or any(task.finish > limit for task in self._timing.started.values()) else limit
+        return self._work.due
 
-    @cached_property
+    @property
     def _last_end(self) -> int:
-        """The latest tick at which a plan may end. Without a deadline, nearly every run has ended by then."""
-        if self._due is not None:
-            return self._due
-        work = self._work
-        extra = 4 * work.sigmas.sum() + (work.means - work.durations).clip(0).sum()
-        for risk in work.risks:
-            extra += max(risk.factor - 1, 0) * work.means[risk.slowed].sum() + risk.adds * len(risk.delayed)
-        return min(math.ceil(self.horizon * (1 + extra / max(work.durations.sum(), 1))) + 1, self._most_ticks)
-
-    @cached_property
-    def _most_ticks(self) -> int:
-        """Weekly calendars are laid out only so far."""
-        timing, clock = self._timing, self._timing.clock
-        weekly = not self._work.plain and (Feature.CALENDARS in timing.features or timing.tells_time)
-        laid_out = 3 * clock.length // (4 * timing.tick) if weekly and clock else FAR
-        return min(MAX_RESOURCE_PERIODS // max(len(timing.resources), 1), MAX_PERIODS, laid_out)
-
-    @cached_property
-    def _general(self) -> bool:
-        """Whether a plan must keep more than finish-to-start links, release dates and steady capacities."""
-        return not self._work.plain or min(*self._timing.latest_start, *self._timing.latest_finish) < FAR
+        return self._work.last_end
 
     @property
     def _usual_objectives(self) -> tuple[str, ...] | None:
@@ -164,7 +139,7 @@ class RobustInstance(ResourceInstance):
             + [pauses] * bool(followers)
             + [
                 f"'{key}' only shapes the schedule that gets the buffers, and each start is then set for its buffer; "
-                "to keep a start surer, raise the task's 'weight'"
+                "to protect a start, raise the task's 'weight'"
                 for feature, key in wishes.items()
                 if feature in self.features
             ]
@@ -184,27 +159,27 @@ class RobustInstance(ResourceInstance):
 
     def _extend_horizon(self) -> None:
         """Calendars and capacities must reach as far as a plan can."""
-        if self._general:
-            self._timing.horizon = max(self.horizon, self._last_end)
+        if self._work.general:
+            self._timing.horizon = max(self.horizon, self._work.last_end)
 
     def _check_deadline(self) -> None:
-        timing, most = self._timing, self._most_ticks
-        if self._last_end > most:
+        timing, last_end, most = self._timing, self._work.last_end, self._work.most_ticks
+        if last_end > most:
             cause = f"the deadline is beyond the limit of {timing.periods(most):,}; use a longer period"
             raise InputError(cause, ("deadline",))
         bounds = {"the critical path": critical_path(self._certain)}
         if not self.workers:
             bounds |= {f"the load on {quote(name)}": bound for name, bound in resource_bounds(self._certain).items()}
         reason, bound = max(bounds.items(), key=lambda pair: pair[1])
-        if timing.periods(self._last_end) < bound or self._last_end < max(self._earliest_finishes):
+        if timing.periods(last_end) < bound or last_end < max(self._earliest_finishes):
             least = max(timing.project_time.reach(round(bound * timing.scale)), *self._earliest_finishes)
-            deadline, lowest = (timing.when(tick, True) for tick in (self._last_end, least))
+            deadline, lowest = (timing.when(tick, True) for tick in (last_end, least))
             cause = f"the deadline {deadline} is below the lower bound of {lowest}, which {reason} sets"
             raise InputError(cause, ("deadline",))
 
     def _check_held(self) -> None:
         """Tasks that wait for the same successors all hold their resources in the period before the first starts."""
-        if self._general or self._needs_choices:
+        if self._work.general or needs_choices(self):
             self.require_only(TEXTBOOK, "hold_resources")
         held: dict[tuple[tuple[int, ...], str], int] = {}
         for number, mode in enumerate(self._work.modes):
@@ -219,3 +194,54 @@ class RobustInstance(ResourceInstance):
                         f" until {until}, above its capacity of {limits.most / limits.scale:.15g}"
                     )
                     raise self.network.error(number, cause, "uses", resource)
+
+
+class RobustWork(Work):
+    """The work of a `robust` instance, with the limits that its plans must keep."""
+
+    instance: RobustInstance
+
+    @cached_property
+    def due(self) -> int | None:
+        """The tick by which to end: the deadline, or else `finish_by`, unless work under way already overruns that."""
+        if self.instance.deadline is not None:
+            return deadline_tick(self.instance, self.instance.deadline)
+        limit = self.timing.finish_by
+        return None if limit is None or any(task.finish > limit for task in self.timing.started.values()) else limit
+
+    @cached_property
+    def last_end(self) -> int:
+        """The latest tick at which a plan may end. If nothing is `due`, nearly every run has ended by then."""
+        if self.due is not None:
+            return self.due
+        extra = 4 * self.sigmas.sum() + (self.means - self.durations).clip(0).sum()
+        for risk in self.risks:
+            extra += max(risk.factor - 1, 0) * self.means[risk.slowed].sum() + risk.adds * len(risk.delayed)
+        return min(math.ceil(self.instance.horizon * (1 + extra / max(self.durations.sum(), 1))) + 1, self.most_ticks)
+
+    @cached_property
+    def most_ticks(self) -> int:
+        """The limit on a deadline, which memory sets and how far the weekly calendars are laid out."""
+        timing, clock = self.timing, self.timing.clock
+        weekly = not self.plain and (Feature.CALENDARS in timing.features or timing.tells_time)
+        laid_out = 3 * clock.length // (4 * timing.tick) if weekly and clock else FAR
+        return min(MAX_RESOURCE_PERIODS // max(len(timing.resources), 1), MAX_PERIODS, laid_out)
+
+    @cached_property
+    def general(self) -> bool:
+        """Whether a plan must keep more than finish-to-start links, release dates and steady capacities."""
+        return not self.plain or min(*self.timing.latest_start, *self.timing.latest_finish) < FAR
+
+
+def work_of(instance: RobustInstance) -> RobustWork:
+    return instance._work
+
+
+def certain_of(instance: ProjectInstance) -> Any:
+    """Return the project with certain durations, which is the instance itself unless that is `robust`."""
+    return instance._certain if isinstance(instance, RobustInstance) else instance
+
+
+def needs_choices(instance: RobustInstance) -> bool:
+    """Whether modes, teams, crews or pieces must be chosen before any buffer can be placed."""
+    return not CHOSEN_FIRST.isdisjoint(instance.features)

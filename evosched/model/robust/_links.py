@@ -14,7 +14,7 @@ from evosched.model.project._instance import ProjectInstance
 
 
 def no_wait_links(timing: Timing, who: str = "robust") -> dict[int, int]:
-    """Each task that must start as its predecessor ends, with that predecessor. Any other maximum lag is refused."""
+    """Map each task that must start as its predecessor ends to that predecessor. Refuse any other maximum lag."""
     limited, found = [link for link in timing.precedences if link.max_lag is not None], {}
     entering = Counter(arc.target for arc in timing.arcs if arc.from_finish or not arc.to_finish) if limited else {}
     for link in limited:
@@ -32,13 +32,13 @@ def no_wait_links(timing: Timing, who: str = "robust") -> dict[int, int]:
 
 
 def forward_arcs(timing: Timing) -> list[Arc]:
-    """The arcs, without those that lead back along a no-wait link."""
+    """Return the arcs, without those that lead back along a no-wait link."""
     back = {((after,), before, False, True) for after, before in no_wait_links(timing).items()}
     return [arc for arc in timing.arcs if arc[:4] not in back] if back else timing.arcs
 
 
 def arc_order(timing: Timing) -> list[int]:
-    """The tasks in an order that is topological in links of every type."""
+    """Return the tasks in an order that is topological in links of every type."""
     sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(timing.modes)), ()))
     for arc in forward_arcs(timing):
         sorter.add(arc.target, *arc.sources)
@@ -46,7 +46,7 @@ def arc_order(timing: Timing) -> list[int]:
 
 
 def refuse_maximum_lags(instance: ProjectInstance, who: str) -> None:
-    """Refuse those that cannot be kept, and circles of links, which amount to the same."""
+    """Refuse the maximum lags that cannot be kept, and circles of links, which amount to the same."""
     no_wait_links(instance._timing, who)
     if Feature.LAGS in instance.features:
         try:

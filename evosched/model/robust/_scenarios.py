@@ -20,7 +20,7 @@ class Scenarios(NamedTuple):
     strikes: np.ndarray
 
     def durations(self, work: Work) -> np.ndarray:
-        """The durations under the risks. If a risk delays the whole project, one more column holds that delay."""
+        """Return the durations under the risks. If a risk delays the whole project, one more column has that delay."""
         durations = self.own
         if work.risks:
             size = len(work.means)
@@ -28,7 +28,8 @@ class Scenarios(NamedTuple):
         for risk, struck in zip(work.risks, self.strikes.T, strict=True):
             durations[np.ix_(struck, risk.slowed)] *= risk.factor
         for risk, struck in zip(work.risks, self.strikes.T, strict=True):
-            durations[np.ix_(struck, risk.delayed)] += risk.adds
+            for task in risk.delayed:
+                durations[struck, task] += risk.adds
         return durations if work.plain else np.rint(durations * GRAIN) / GRAIN
 
 
@@ -39,7 +40,7 @@ def independent(work: Work, count: int, rng: Generator) -> Scenarios:
 
 
 def stratified(work: Work, count: int, seed: int) -> Scenarios:
-    """Draw a Latin hypercube: each task takes the mean of each of its `count` strata once."""
+    """Draw a Latin hypercube: each task's distribution is cut into `count` strata, and each one's mean is used once."""
     # The legacy generator's stream is frozen, so a stored result can be checked under any numpy.
     rng, size = np.random.RandomState(seed), len(work.means)
     ranks = rng.random_sample((count, size)).argsort(axis=0, kind="stable")
@@ -47,21 +48,19 @@ def stratified(work: Work, count: int, seed: int) -> Scenarios:
     if work.distribution == "normal":
         own = rescaled(work.estimates, _normal_strata(count)[ranks])
     else:
-        draws = distribution_named(work.distribution).draw(work.estimates, count * _per_stratum(count, size), rng)
+        per_stratum = min(max(_MOST_DRAWS // (count * size), 1), 64)
+        draws = distribution_named(work.distribution).draw(work.estimates, count * per_stratum, rng)
         own = np.take_along_axis(np.sort(draws, axis=0).reshape(count, -1, size).mean(axis=1), ranks, axis=0)
     return Scenarios(own, levels < [risk.chance for risk in work.risks])
 
 
 def report_scenarios(work: Work, cells: int = 40_000) -> Scenarios:
-    """The scenarios of a reported objective. No search sees them, and the checker can replay them all."""
+    """Draw the scenarios of a reported objective. No search sees them, and the checker can replay them all."""
     return stratified(work, min(max(cells // (1 if work.plain else 3) // len(work.means), 16), 2000), REPORT_SEED)
-
-
-def _per_stratum(count: int, size: int) -> int:
-    return min(max(_MOST_DRAWS // (count * size), 1), 64)
 
 
 @lru_cache(maxsize=8)
 def _normal_strata(count: int) -> np.ndarray:
+    """Return the means of `count` equally likely slices of the standard normal distribution."""
     normal = NormalDist()
     return -count * np.diff([0, *(normal.pdf(normal.inv_cdf(cut / count)) for cut in range(1, count)), 0])

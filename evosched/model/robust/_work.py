@@ -1,4 +1,4 @@
-"""The work that a plan sets out, in ticks: what the simulator and the checker's replay both start from."""
+"""The work that a plan sets out, in ticks. The simulator and the checker's replay both start from it."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,19 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evosched.model._errors import InputError, owned_by, quote, unknown
 from evosched.model._features import PLAIN, UNCERTAIN, Feature
-from evosched.model.project import ALWAYS, FAR, Arc, Placement, WorkTime
-from evosched.model.project._instance import ProjectInstance
-from evosched.model.project._scale import Scale
-from evosched.model.project._values import measure_of
+from evosched.model.project import ALWAYS, FAR, Arc, Placement, ProjectInstance, WorkTime
 from evosched.model.robust._choices import Choices
-from evosched.model.robust._dates import DueDate, due_dates, scale_of
-from evosched.model.robust._durations import Estimates, distribution_named
+from evosched.model.robust._dates import DueDate, due_dates
+from evosched.model.robust._durations import distribution_named
 from evosched.model.robust._entries import SharedRisk
+from evosched.model.robust._estimates import Estimator
 from evosched.model.robust._links import arc_order, forward_arcs, no_wait_links
 
-GRAIN = 1024  # parts of a tick, in which sums are exact: two events that coincide then do so in any order of adding
+# Simulated times are multiples of 1 / GRAIN of a tick. Their sums are then exact, so that two events which coincide do
+# so in any order of adding.
+GRAIN = 1024
 
 # Under these a task only waits for its predecessors and for steady resources, as long as its links are plain.
 TEXTBOOK = PLAIN | UNCERTAIN | {Feature.HELD_RESOURCES, Feature.PRIORITIES, Feature.LATE, Feature.BUDGETS}
@@ -34,14 +33,14 @@ SIMULATED = _PLAIN_RUNS | {
     Feature.PARTIAL_DEMANDS,
     Feature.CHANGEOVERS,
 }
-_ESTIMATES = ("sigma", "optimistic", "likely", "pessimistic")
 
 
 class Segment(NamedTuple):
     """The part of a task's remaining work from `since` to `until`, in which it holds the same amounts.
 
-    Segment t is the first of task t. One that is its own `piece` is planned to start `offset` ticks after its task,
-    and any other follows the one before it at once.
+    Most tasks are one segment. A split task has one or more for each piece, and a partial demand begins a new one.
+    Segment t is the first of task t. `piece` is the number of the piece's first segment, which is planned to start
+    `offset` ticks after its task. The piece's other segments follow on at once.
     """
 
     task: int
@@ -59,22 +58,10 @@ class Segment(NamedTuple):
         return self.until - self.since
 
 
-class RiskEffect(NamedTuple):
-    """A shared risk, with its tasks by number. The number after the last task's stands for the project's end."""
-
-    name: str
-    chance: float
-    factor: float
-    slowed: list[int]
-    adds: float
-    delayed: list[int]
-    cost: float
-
-
 class Work:
-    """Arrays are by task, and count what is left to do at the status date.
+    """A project's tasks with their uncertainty. Arrays are by task, and count what is left at the status date.
 
-    `choices` settle the tasks' modes, crews and pieces. `share` gives sigmas in place of the tasks' own.
+    `choices` settle the tasks' modes, crews and pieces. A `share` of each duration replaces the tasks' own sigmas.
     """
 
     def __init__(
@@ -86,26 +73,23 @@ class Work:
         distribution: str = "normal",
     ) -> None:
         self.instance, self.network, self.distribution = instance, instance.network, distribution
+        self.choices = choices
         self.timing = timing = choices.timing if choices else instance._timing
         self.modes = [modes[0] for modes in timing.modes]
         self.cost = choices.cost if choices else math.fsum(mode.cost for mode in self.modes)  # without the overhead
         self._pieces = [own.pieces for own in choices.placements] if choices else [()] * len(self.modes)
         self.durations = np.array([mode.duration for mode in self.modes], float)  # as planned
-        self.estimates = self._estimated(share)
+        estimator = Estimator(instance, self.durations.copy())
+        self.estimates = estimator.estimates(share)
         self.means, self.sigmas = self.estimates[:2]
         for task, progress in timing.started.items():
-            left = sum(end - begin for begin, end in progress.stretches)
-            part, bias = left / max(self.durations[task], 1), self.means[task] - self.durations[task]
-            part *= self.network.tasks[task].finished is None
-            self.durations[task], self.means[task] = left, max(left + bias * part, 0)
-            self.sigmas[task] *= part
-            self.estimates.low[task] = self.estimates.high[task] = np.nan
+            self.durations[task] = sum(end - begin for begin, end in progress.stretches)
         if variance := distribution_named(distribution).variance:
             self.sigmas[:] = np.sqrt(variance(self.means / timing.scale)) * timing.scale * (self.sigmas > 0)
             self.estimates.low[:] = self.estimates.high[:] = np.nan
-        self.risks = [self._effect(risk, number) for number, risk in enumerate(risks)]
+        self.risks = [estimator.effect(risk, number) for number, risk in enumerate(risks)]
         weights = [*(task.weight for task in self.network.tasks), getattr(instance, "end_weight", 1.0)]
-        self.weights = np.array(weights) / timing.scale  # of a tick of delay; last that of the end
+        self.weights = np.array(weights) / timing.scale  # of a tick of delay, for each task and then for the end
 
     @cached_property
     def plain(self) -> bool:
@@ -115,10 +99,12 @@ class Work:
 
     @cached_property
     def usual_sigma(self) -> float:
+        """The mean of the sigmas above 0, which sets the length of a gradient step."""
         return float(np.mean(self.sigmas[self.sigmas > 0].tolist() or 1))
 
     @cached_property
     def usual_weight(self) -> float:
+        """The median of the weights above 0."""
         return float(np.median(self.weights[self.weights > 0].tolist() or 1))
 
     @cached_property
@@ -138,6 +124,7 @@ class Work:
 
     @cached_property
     def _chains(self) -> list[list[int]]:
+        """Each task's segments, in order."""
         chains: list[list[int]] = [[] for _ in self.modes]
         for number, segment in enumerate(self.segments):
             chains[segment.task].append(number)
@@ -149,7 +136,7 @@ class Work:
 
     @cached_property
     def followers(self) -> set[int]:
-        """The segments that go on at once from another, within a task or by a no-wait link, as work under way does."""
+        """The segments that must start as soon as another ends, within a task or by a no-wait link."""
         return {*no_wait_links(self.timing), *(at for at, segment in enumerate(self.segments) if segment.piece != at)}
 
     @cached_property
@@ -177,7 +164,7 @@ class Work:
 
     @cached_property
     def capacity_changes(self) -> list[tuple[int, str, int]]:
-        """A tick, a resource and by how much its capacity rises, starting from `capacities`, in order of time."""
+        """Each change from the `capacities` as a tick, a resource and the rise, in order of time."""
         return sorted(
             (tick, name, level - before)
             for name, most in self.capacities.items()
@@ -207,9 +194,10 @@ class Work:
     @cached_property
     def running_costs(self) -> np.ndarray:
         """What each tick of a task's duration costs in resources and wages."""
-        resources, costs = self.timing.resources, np.zeros(len(self.modes))
-        for task, since, until, uses, *_ in self.segments:
-            rate = sum((resources[name].rate or 0) * amount / resources[name].scale for name, amount in uses.items())
+        costs, resources = np.zeros(len(self.modes)), self.timing.resources
+        rates = {name: limits.rate / limits.scale for name, limits in resources.items() if limits.rate}
+        for task, since, until, uses, *_ in self.segments if rates else ():
+            rate = sum(rates[name] * uses[name] for name in uses if name in rates)
             costs[task] += rate * (until - since) / max(self.durations[task], 1) / self.timing.scale
         return costs
 
@@ -219,7 +207,7 @@ class Work:
 
     @property
     def extent(self) -> int:
-        """A time beyond every plan. All resources work from then on, so that a run which is stranded ends, and late."""
+        """A time beyond every plan. All resources work from then on, so that even a stranded run comes to an end."""
         return 2 * self.timing.horizon + 1
 
     def worked(self, ticks: np.ndarray) -> np.ndarray:
@@ -232,91 +220,34 @@ class Work:
         return np.asarray(np.interp(ticks, np.column_stack([begins, ends]).ravel(), worked.ravel()))
 
     def endless(self, calendar: WorkTime) -> WorkTime:
-        """The calendar, with no pause after its last stretch and `extent`."""
+        """Return the calendar, but with no pause after its last stretch and `extent`."""
         if calendar.ends[-1:].tolist() == [FAR]:
             return calendar
         return WorkTime([*calendar.begins, max(self.extent, *calendar.ends[-1:], 0)], [*calendar.ends, FAR])
 
-    @cached_property
-    def _scale(self) -> Scale:
-        return scale_of(self.instance)
-
     def _segments_of(self, task: int, number: int) -> Iterator[Segment]:
-        """The task's stretches of work, joined wherever only a pause parts them. The second is to get `number`."""
-        timing, mode = self.timing, self.modes[task]
+        """Yield the task's segments. The first has the task's number, and the others count on from `number`."""
+        timing, mode, pieces = self.timing, self.modes[task], self._pieces[task]
         calendar = mode.calendar if mode.duration or task in timing.started else timing.project_time
-        pieces, parts = self._pieces[task] or [(0, 0)], [[(mode.uses, int(self.durations[task]))]]
-        if mode.partial or len(pieces) > 1:
-            endless = self.endless(calendar)
-            pieces = self._pieces[task] or [endless.span(0, mode.duration)]
-            stretches = timing.stretches(task, Placement(pieces[0][0], pieces[-1][1], mode, pieces), endless)
-            parts = [
-                [
-                    (uses, sum(one.finish - one.start for one in run))
-                    for uses, run in groupby(piece, key=lambda one: one.uses)
-                ]
-                for _, piece in groupby(stretches, key=lambda one: sum(one.start >= end for _, end in pieces[:-1]))
-            ]
-        since, own = 0, task
-        parts = parts or [[({}, 0)]]  # a task that has finished has no stretches
-        setting = timing.settings[task] if self.changeovers else -1
-        for (start, _), runs in zip(pieces, parts, strict=True):
-            piece, unbroken = own, mode.unbroken * sum(length for _, length in runs)
-            for uses, length in runs:
+        setting, since, own = timing.settings[task] if self.changeovers else -1, 0, task
+        for at, phases in enumerate(self._phases_of(task, calendar)):
+            piece, offset = own, pieces[at][0] - pieces[0][0] if at else 0
+            unbroken = mode.unbroken * sum(length for _, length in phases)
+            for uses, length in phases:
                 held = uses if length else {}
-                yield Segment(
-                    task, since, since + length, held, calendar, setting, piece, start - pieces[0][0], unbroken
-                )
+                yield Segment(task, since, since + length, held, calendar, setting, piece, offset, unbroken)
                 since, own, number, unbroken = since + length, number, number + 1, 0
 
-    def _estimated(self, share: float | None) -> Estimates:
-        planned, scale = self.durations, self.timing.scale
-        if share is not None:
-            return Estimates(planned.copy(), (share * planned).round(12), *np.full((2, len(planned)), np.nan))
-        rows = [[self._periods(task, key) for key in _ESTIMATES] for task in range(len(planned))]
-        sigmas, low, likely, high = np.array(rows, float).T * scale
-        middle = np.where(np.isnan(likely), planned, likely)
-        for task in np.flatnonzero((low > middle + 1e-6) | (middle > high + 1e-6)).tolist():
-            key = "duration" if np.isnan(likely[task]) else "likely"
-            cause = f"must lie from optimistic {low[task] / scale:g} to pessimistic {high[task] / scale:g}"
-            raise self.network.error(task, f"{key} {middle[task] / scale:g} {cause}")
-        means = np.where(np.isnan(likely), planned, (low + 4 * likely + high) / 6)
-        return Estimates(means, np.where(sigmas > 0, sigmas, np.nan_to_num(high - low) / 6), low, high)
-
-    def _periods(self, task: int, key: str) -> float | None:
-        length = getattr(self.network.tasks[task], key, None)
-        if not isinstance(length, str):
-            return length
-        with owned_by(self.network.label(task), (*self.network.paths[task], key)):
-            return self._scale.seconds(length, self.durations[task] * self.timing.tick)[0] / self._scale.period
-
-    def _effect(self, risk: SharedRisk, number: int) -> RiskEffect:
-        """Work that has finished is safe from a risk, and one whose tasks have all finished has passed."""
-        outline, named, size = self.timing.outline, dict[str, list[int]](), len(self.modes)
-        for (project, name), entry in outline.entries.index.items():
-            for spelling in (name, *([f"{project}:{name}"] if project else [])):
-                named.setdefault(spelling, []).extend(outline.members[entry])
-        with owned_by(f"risk {risk.id or number + 1}", ("risks", number)):
-            for name in set(risk.tasks) - named.keys():
-                raise InputError(unknown("task", name, named), ("tasks",))
-            groups = [named[name] for name in risk.tasks] or [list(range(size))]
-            groups = [[task for task in group if self.network.tasks[task].finished is None] for group in groups]
-            slowed, adds, delayed = sorted({task for group in groups for task in group}), 0.0, []
-            if risk.adds is not None and slowed:
-                finishes = self.instance._earliest_finishes
-                last = (max(group, key=lambda task: (finishes[task], task)) for group in groups if group)
-                delayed = sorted(set(last)) if risk.tasks else [size]
-                adds = self._added_ticks(risk.adds, delayed)
-        name = risk.name or risk.id or f"risk {number + 1}"
-        return RiskEffect(name, risk.chance, risk.factor or 1, slowed, adds, delayed, (risk.cost or 0) * bool(slowed))
-
-    def _added_ticks(self, length: float | str, tasks: Sequence[int]) -> float:
-        """Added time counts in the task's own calendar, so elapsed and working time cannot be mixed."""
-        seconds, elapsed = self._scale.seconds(length)
-        for task in tasks:
-            duration = self.network.tasks[task].duration if task < len(self.modes) else None
-            if elapsed != measure_of(duration or 0).elapsed:
-                owner = self.network.label(task) if task < len(self.modes) else "the project"
-                wanted = "working time, such as 10 days" if elapsed else "elapsed time, such as 10 edays"
-                raise InputError(f"it adds {quote(length)}, but {owner} counts {wanted}", ("adds",))
-        return seconds / self.timing.tick
+    def _phases_of(self, task: int, calendar: WorkTime) -> list[list[tuple[Mapping[str, int], int]]]:
+        """For each of the task's pieces, list the demands that it goes through, each with its ticks of work."""
+        mode, pieces = self.modes[task], self._pieces[task]
+        if not mode.partial and len(pieces) < 2:
+            return [[(mode.uses, int(self.durations[task]))]]
+        endless = self.endless(calendar)
+        pieces = pieces or [endless.span(0, mode.duration)]
+        stretches = self.timing.stretches(task, Placement(pieces[0][0], pieces[-1][1], mode, pieces), endless)
+        phases = []
+        for _, piece in groupby(stretches, key=lambda one: sum(one.start >= end for _, end in pieces[:-1])):
+            runs = groupby(piece, key=lambda one: one.uses)
+            phases.append([(uses, sum(one.finish - one.start for one in run)) for uses, run in runs])
+        return phases or [[({}, 0)]]  # a task that has finished has no stretches
