@@ -7,6 +7,7 @@ from evosched.core._activities import Activities, capacities, renewables, work_u
 from evosched.core._annealing import STOP, anneal, cooled
 from evosched.core._calendars import LINE, MIRROR, Calendars, Numbering
 from evosched.core._changeovers import Changeovers
+from evosched.core._heap import heap_pop, heap_push
 from evosched.core._lags import UNPLACED, Direction, acyclic_links
 from evosched.core._links import NEVER, Graph, Links, is_linked
 from evosched.core._parallel import ParallelScheme, next_decision, parallel_finishes

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.core import Graph, Links, acyclic_links, random_below, streams
+from evosched.core import Graph, Links, acyclic_links, heap_pop, heap_push, random_below, streams
 from evosched.core.compiler import inlined, inner, kernel
 from evosched.encodings._space import Space
 from evosched.model import Network
@@ -135,45 +135,29 @@ def _count_predecessors(predecessors: Links, waiting: np.ndarray, sources: np.nd
 def _by_priority(graph: Graph, keys: np.ndarray) -> np.ndarray:
     if keys.shape[1] != len(graph.predecessors.first) - 1:
         raise ValueError("a row of keys must have one for each entry of a list")
-    lists, scratch = np.empty(keys.shape, np.int32), np.empty((2, keys.shape[1]), np.int32)
-    _lists_by_priority(graph, np.ascontiguousarray(keys, np.float64), scratch, lists)
+    lists, (waiting, heap) = np.empty(keys.shape, np.int32), np.empty((2, keys.shape[1]), np.int32)
+    _lists_by_priority(graph, np.ascontiguousarray(keys, np.float64), waiting, np.empty(len(heap)), heap, lists)
     return lists
 
 
 @inner
-def _lists_by_priority(graph: Graph, keys: np.ndarray, scratch: np.ndarray, lists: np.ndarray) -> None:
+def _lists_by_priority(
+    graph: Graph, keys: np.ndarray, waiting: np.ndarray, heap_keys: np.ndarray, heap: np.ndarray, lists: np.ndarray
+) -> None:
+    """Always take the eligible task of least key. `waiting` and the heap's two arrays are scratch, one cell a task."""
     for row in range(len(keys)):
-        _list_by_priority(graph, keys[row], scratch[0], scratch[1], lists[row])
-
-
-@inlined
-def _list_by_priority(graph: Graph, keys: np.ndarray, waiting: np.ndarray, heap: np.ndarray, out: np.ndarray) -> None:
-    """Always take the eligible task of least key. `waiting` and `heap` are scratch, one cell a task."""
-    eligible = _count_predecessors(graph.predecessors, waiting, out)
-    for source in range(eligible):
-        _rise(heap, keys, source, out[source])
-    for position in range(len(waiting)):
-        task = out[position] = heap[0]
-        eligible -= 1
-        hole = 0
-        while 2 * hole + 1 < eligible:
-            child = 2 * hole + 1
-            child += child + 1 < eligible and keys[heap[child + 1]] < keys[heap[child]]
-            heap[hole], hole = heap[child], child
-        _rise(heap, keys, hole, heap[eligible])
-        for link in range(graph.successors.first[task], graph.successors.first[task + 1]):
-            successor = graph.successors.tasks[link]
-            waiting[successor] -= 1
-            if waiting[successor] == 0:
-                _rise(heap, keys, eligible, np.int32(successor))
-                eligible += 1
-
-
-@inlined
-def _rise(heap: np.ndarray, keys: np.ndarray, hole: int, task: int) -> None:
-    while hole > 0 and keys[task] < keys[heap[(hole - 1) >> 1]]:
-        heap[hole], hole = heap[(hole - 1) >> 1], (hole - 1) >> 1
-    heap[hole] = task
+        own, out = keys[row], lists[row]
+        eligible = _count_predecessors(graph.predecessors, waiting, out)
+        for source in range(eligible):
+            heap_push(heap_keys, heap, source, own[out[source]], out[source])
+        for position in range(len(waiting)):
+            task = out[position] = heap_pop(heap_keys, heap, eligible)
+            eligible -= 1
+            for link in range(graph.successors.first[task], graph.successors.first[task + 1]):
+                successor = graph.successors.tasks[link]
+                waiting[successor] -= 1
+                if waiting[successor] == 0:
+                    eligible = heap_push(heap_keys, heap, eligible, own[successor], successor)
 
 
 @inner

@@ -9,8 +9,6 @@ from evosched.encodings.robust._plans import push_links
 from evosched.encodings.robust._policies import PolicyList, list_ranks, usual_encoding
 from evosched.encodings.robust._reinsert import reinsert
 from evosched.encodings.robust._risk import (
-    POLICIES,
-    Runner,
     Runs,
     Z,
     draw_chunks,
@@ -21,7 +19,7 @@ from evosched.encodings.robust._risk import (
     task_names,
     wilson,
 )
-from evosched.encodings.robust._simulation import FINISH, SLIP, TOTAL
+from evosched.encodings.robust._simulation import FINISH, POLICIES, SLIP, TOTAL, Runner
 from evosched.encodings.robust._workspace import FIT_PASSES
 
 __all__ = ["PolicyList", "StartTimes"]

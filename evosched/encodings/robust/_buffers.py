@@ -20,12 +20,13 @@ _DISTANCE, _VIA, _SETTLED, _SEEN = range(4)
 
 
 class BufferProgram(NamedTuple):
-    """Maximise the sum of `gain` x `time`, over a node for each start and one for the end of each buffer.
+    """Maximise the sum of `gain` x `time`, over a node for each start and a node for the end of each buffer.
 
-    A buffer that only one link limits ends at that successor's node. Arc 2k is a constraint, and 2k + 1 its reverse.
+    If only one link limits a buffer, the buffer ends at that successor's own node. In the dual, a node's gain is its
+    supply of flow. Arc 2k is a constraint, and arc 2k + 1 is its reverse in the residual network.
     """
 
-    end_node: np.ndarray
+    end_node: np.ndarray  # by task, the node at which its buffer ends
     objective: np.ndarray  # the gains before any flow, in whole numbers so that the flows are exact
     sources: np.ndarray  # the nodes with a gain, the latest first
     floored: np.ndarray  # the tasks whose earliest start does not follow from their predecessors
@@ -36,7 +37,7 @@ class BufferProgram(NamedTuple):
     target: np.ndarray
     gap: np.ndarray
     room: np.ndarray  # the flow that an arc can still take
-    search: np.ndarray  # the rows above
+    search: np.ndarray  # the rows above, for the search of a shortest path
 
     @classmethod
     def of(cls, tables: Tables, network: FlowNetwork) -> "BufferProgram":
@@ -79,6 +80,7 @@ def optimise_buffers(evaluator: Evaluator, network: FlowNetwork, program: Buffer
 
 @inlined
 def _constrain_all(evaluator: Evaluator, network: FlowNetwork, program: BufferProgram, starts: np.ndarray) -> None:
+    """Set up the program for one plan, whose times are a feasible start."""
     tables, count, last = evaluator.tables, find_arcs(evaluator, network, starts), len(starts) - 1
     for node in range(len(program.gain)):
         program.first[node], program.gain[node] = -1, program.objective[node]
@@ -120,7 +122,9 @@ def _maximise(program: BufferProgram, nodes: np.ndarray) -> bool:
 def _push(program: BufferProgram, source: int) -> int:
     """Send flow along a shortest path from `source` to a node with a negative gain. Returns the nodes visited.
 
-    In terms of times, `source` moves later with all that it runs into, until it meets a node that would be earlier.
+    This is Dijkstra's search, with all nodes of one distance settled together, since most arcs have no slack. In terms
+    of times, `source` moves later and pushes along all that it runs into, until it meets a node that gains from being
+    earlier.
     """
     distance, settled, seen = program.search[_DISTANCE], program.search[_SETTLED], program.search[_SEEN]
     distance[source], settled[0] = 0, source
@@ -160,7 +164,7 @@ def _push(program: BufferProgram, source: int) -> int:
 def _next_level(
     distance: np.ndarray, settled: np.ndarray, seen: np.ndarray, count: int, waiting: int, level: int
 ) -> tuple[int, int, int]:
-    """Settle the nearest of the nodes seen."""
+    """Settle the nearest of the nodes seen. Returns how many are then settled and seen, and the new distance."""
     nearest, kept = _FAR, 0
     for position in range(waiting):
         if distance[seen[position]] > level:
@@ -178,6 +182,7 @@ def _next_level(
 
 @inlined
 def _augment(program: BufferProgram, source: int, sink: int) -> None:
+    """Send as much flow as the path that was found can take."""
     via = program.search[_VIA]
     amount, node = min(program.gain[source], -program.gain[sink]), sink
     while node != source:

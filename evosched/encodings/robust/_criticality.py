@@ -50,14 +50,14 @@ class Criticality(NamedTuple):
     before: Links  # all the uncertain tasks that precede each
     distance: np.ndarray  # from the start of each of those
     overrun: np.ndarray  # by task and gap, the chance that the task overruns it
-    direct: Links
+    direct: Links  # each task's immediate predecessors in the flow network
     order: np.ndarray
     duration: np.ndarray
     weight: np.ndarray
     starts: np.ndarray
     buffer: np.ndarray  # the ticks put in front of each task
     earliest: np.ndarray
-    moved: np.ndarray
+    moved: np.ndarray  # the starts with the buffer that is being tried
     own: np.ndarray  # each task's criticality
 
     @classmethod
@@ -67,57 +67,56 @@ class Criticality(NamedTuple):
         ticks = np.arange(min(math.ceil((_REACH * sigmas + bias.clip(0)).max()), _MOST_GAPS) + 1)
         gaps = (ticks - bias[:, None]) / sigmas.clip(1e-9)[:, None]
         overrun = np.vectorize(math.erfc)(gaps / math.sqrt(2)) / 2 * (gaps < _REACH)
-        before = Links(
-            np.append(0, linked.sum(axis=1).cumsum()).astype(np.uint32), linked.nonzero()[1].astype(np.uint32)
-        )
+        first = np.append(0, linked.sum(axis=1).cumsum())
+        before = Links(first.astype(np.uint32), linked.nonzero()[1].astype(np.uint32))
         starts, (buffer, moved) = np.append(network.starts[:-1], end), np.zeros((2, size), np.int64)
         graph = Links.of(network.predecessors), np.array(network.order, np.uint32), network.duration, work.weights
         return cls(before, distances[linked], overrun, *graph, starts, buffer, network.starts, moved, np.zeros(size))
 
 
 @inner
-def add_buffer(it: Criticality) -> tuple[bool, int]:
+def add_buffer(state: Criticality) -> bool:
     """Put a tick of buffer before the most critical task for which that keeps the end and lowers the sum.
 
-    Returns whether there is one, and how many were tried.
+    Returns whether there was such a task.
     """
-    last, total, tried = len(it.starts) - 1, 0.0, 0
+    last, total = len(state.starts) - 1, 0.0
     for task in range(last + 1):
-        it.own[task] = _criticality(it, it.starts, task)
-        total += it.own[task]
+        state.own[task] = _criticality(state, state.starts, task)
+        total += state.own[task]
     while True:
         chosen = 0
         for task in range(last):
-            chosen = task if it.own[task] > it.own[chosen] else chosen
-        if it.own[chosen] <= 0:
-            return False, tried
-        it.own[chosen], it.buffer[chosen], tried, after = 0.0, it.buffer[chosen] + 1, tried + 1, math.inf
-        if _shifted(it) <= it.starts[last]:
-            it.moved[last], after = it.starts[last], 0.0
+            chosen = task if state.own[task] > state.own[chosen] else chosen
+        if state.own[chosen] <= 0:
+            return False
+        state.own[chosen], state.buffer[chosen], after = 0.0, state.buffer[chosen] + 1, math.inf
+        if _shifted(state) <= state.starts[last]:
+            state.moved[last], after = state.starts[last], 0.0
             for task in range(last + 1):
-                after += _criticality(it, it.moved, task)
+                after += _criticality(state, state.moved, task)
         if after < total - 1e-12:
-            copy_into(it.moved, it.starts)
-            return True, tried
-        it.buffer[chosen] -= 1
+            copy_into(state.moved, state.starts)
+            return True
+        state.buffer[chosen] -= 1
 
 
 @inlined
-def _shifted(it: Criticality) -> int:
+def _shifted(state: Criticality) -> int:
     """Fill `moved` with the earliest starts that keep the buffers. Returns the end."""
-    for task in it.order:
-        ready = it.earliest[task]
-        for other in it.direct.tasks[it.direct.first[task] : it.direct.first[task + 1]]:
-            ready = max(ready, it.moved[other] + it.duration[other])
-        it.moved[task] = ready + it.buffer[task]
-    return int(it.moved[-1])
+    for task in state.order:
+        ready = state.earliest[task]
+        for other in state.direct.tasks[state.direct.first[task] : state.direct.first[task + 1]]:
+            ready = max(ready, state.moved[other] + state.duration[other])
+        state.moved[task] = ready + state.buffer[task]
+    return int(state.moved[-1])
 
 
 @routine
-def _criticality(it: Criticality, starts: np.ndarray, task: int) -> float:
+def _criticality(state: Criticality, starts: np.ndarray, task: int) -> float:
     chance = 0.0
-    for pair in range(it.before.first[task], it.before.first[task + 1]):
-        other = it.before.tasks[pair]
-        gap = starts[task] - starts[other] - it.distance[pair]
-        chance += it.overrun[other, gap] if gap < it.overrun.shape[1] else 0.0
-    return float(it.weight[task] * chance)
+    for pair in range(state.before.first[task], state.before.first[task + 1]):
+        other = state.before.tasks[pair]
+        gap = starts[task] - starts[other] - state.distance[pair]
+        chance += state.overrun[other, gap] if gap < state.overrun.shape[1] else 0.0
+    return float(state.weight[task] * chance)

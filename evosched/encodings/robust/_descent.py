@@ -1,7 +1,8 @@
-"""Buffers that lower instability: stochastic gradient steps on a plan's start times, within its flow network.
+"""Buffers that lower instability, by stochastic gradient descent on a plan's start times within its flow network.
 
-The gradient comes free with the simulation (infinitesimal perturbation analysis). Planning a task later saves its
-own delay in the runs where it is late, and adds to every delay that goes back to it in the others.
+The simulation gives the gradient at no extra cost (infinitesimal perturbation analysis). In a run where a task starts
+late, planning it later would lessen its own delay. In a run where it starts on time, that would add to every delay of
+which it is the cause.
 """
 
 from collections.abc import Iterable
@@ -12,20 +13,22 @@ import numpy as np
 from evosched.core import random_below, random_share
 from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.robust._flows import FlowNetwork
-from evosched.encodings.robust._simulation import CAUSE, CAUSED, DELAYED, FINISH, Simulator, execute
+from evosched.encodings.robust._segments import Simulator
+from evosched.encodings.robust._simulation import CAUSE, CAUSED, DELAYED, FINISH, execute
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model.robust import GRAIN
 
-STRIDE = 0.5  # the longest step, in sigmas
+_STRIDE = 0.5  # the longest step, in sigmas
 _MOMENTUM, _MEMORY = 0.7, 0.9  # of the steps, and of how often each task is late or makes others so
-_RISE, _SQUEEZE = 0.1, 0.2  # of the multiplier's logarithm and of the plan, for each sigma that the quantile is late
+_RISE, _SQUEEZE = 0.1, 0.2  # how fast the multiplier rises and the plan shrinks while the promise is not kept
 _REFRESH = 10  # steps of a long descent, after which the flow network is found anew
+# The rows of a descent's state, by task. The promise sets the penalty and the shift, and the last two are scratch.
 _TIMES, _SPEED, _ACTIVITY, _PENALTY, _SHIFT, _EARLY, _LATE = range(7)
 
 
 class Descent:
-    """`times` are fractional. `plan` is their last rounding that was feasible, with the end that it came with."""
+    """The descent of one feasible plan. Its `times` are fractional, and `plan` is their last feasible rounding."""
 
     def __init__(self, workspace: Workspace, plan: np.ndarray, stream: np.ndarray) -> None:
         self._workspace, self._work, self._stream = workspace, workspace.work, stream
@@ -55,10 +58,11 @@ class Descent:
 
 
 class PromisedDescent(Descent):
-    """A descent that must end on time with a `chance`, which is a Lagrangian term.
+    """A descent whose plan must end on time with a `chance`, which it keeps by Lagrangian relaxation.
 
-    The term moves earlier the tasks that the end goes back to in the runs that finish near the promised quantile.
-    Its `multiplier` is the instability that a tick of that quantile is worth, and rises while the quantile is late.
+    The Lagrangian term looks at the runs that finish near the promised quantile, and moves the causes of their finishes
+    earlier. Its `multiplier` is the instability that a tick of that quantile is worth, and rises while the quantile is
+    late.
     """
 
     def __init__(self, workspace: Workspace, plan: np.ndarray, stream: np.ndarray, chance: float) -> None:
@@ -68,14 +72,14 @@ class PromisedDescent(Descent):
 
     @property
     def strained(self) -> bool:
-        """Whether a tick of the promise has come to cost more than half a tick's delay of every task."""
+        """Whether a tick of the promise costs more than half a tick's delay of every task, so it is barely in reach."""
         return self.multiplier > self._work.weights.sum() / 2
 
     def run(self, scenarios: np.ndarray, batch: int, shares: Iterable[float]) -> None:
         """Take a step on `batch` of the scenarios for each of `shares`, which rise from 0 to 1 as the steps shorten."""
         batches, first = len(scenarios) // batch, int(self._stream[0] >> 32)
         for step, share in enumerate(shares, first):
-            runs = self.step(scenarios[step % batches * batch :][:batch], batch, np.array([STRIDE * (1 - share)]))
+            runs = self.step(scenarios[step % batches * batch :][:batch], batch, np.array([_STRIDE * (1 - share)]))
             self._update_penalty(runs, 1 - share)
             if self._steps % _REFRESH == 0:
                 self.settle()
@@ -84,7 +88,10 @@ class PromisedDescent(Descent):
             self.settle()
 
     def _update_penalty(self, runs: np.ndarray, pace: float) -> None:
-        """Set the term's gradient for the next step. While the multiplier settles, squeezing the plan helps it."""
+        """Update the multiplier, and set the term's gradient for the next step.
+
+        The multiplier takes a while to settle. Meanwhile the whole plan is shrunk or stretched towards the promise.
+        """
         work, count, end = self._work, len(runs), self.times[-1]
         ranked, rank = runs[np.argsort(runs[:, FINISH])], min(self._chance * (count + 1), count) - 1
         near = np.exp(-0.5 * ((np.arange(count) - rank) / (0.5 + 0.6 * min(count - rank, rank + 1))) ** 2)
@@ -118,7 +125,10 @@ def _descend(
     floor: float,
     stream: np.ndarray,
 ) -> None:
-    """Each task's step is scaled by how often it is late or makes others so, which is never taken for below `floor`."""
+    """Take a step with momentum for each of `strides`, and round the times into `starts`.
+
+    A task's step is divided by its activity, which is how often it is late or makes others late, plus the `floor`.
+    """
     times, speed, activity, tally = state[_TIMES], state[_SPEED], state[_ACTIVITY], simulator.tally
     batch, tasks = len(runs), len(starts) - 1
     batches = len(scenarios) // batch
@@ -143,7 +153,10 @@ def _descend(
 
 @inlined
 def _project(tables: Tables, network: FlowNetwork, arcs: int, state: np.ndarray) -> None:
-    """Make the times keep the network. Pushing later first does, and pushing earlier first; so their mean does too."""
+    """Make the times keep the network, with no bias to either side.
+
+    Pushing tasks later and then earlier gives feasible times, and so does the reverse. The result is their mean.
+    """
     times, early, late = state[_TIMES], state[_EARLY], state[_LATE]
     for task in range(len(times)):
         early[task] = late[task] = np.floor(times[task] * GRAIN) / GRAIN  # exact in binary, as the gaps must be
@@ -157,7 +170,7 @@ def _project(tables: Tables, network: FlowNetwork, arcs: int, state: np.ndarray)
 
 @routine
 def _press_later(tables: Tables, network: FlowNetwork, arcs: int, times: np.ndarray) -> None:
-    """One sweep is enough, unless general links point back in time."""
+    """Move times later until all arcs hold. One sweep is enough, unless general links point back in time."""
     for task in range(len(times)):
         times[task] = max(times[task], tables.earliest[task])
     again = True

@@ -7,25 +7,33 @@ from typing import Annotated, Any, cast
 import numpy as np
 from pydantic import Field
 
-from evosched.core.compiler import Compiled, inner
+from evosched.core.compiler import Compiled
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._space import Space
-from evosched.encodings.robust._plans import Evaluator, assess
+from evosched.encodings.robust._plans import assess, assess_makespan
 from evosched.encodings.robust._report import Reporter
-from evosched.encodings.robust._risk import Runner, quantile
-from evosched.encodings.robust._simulation import FINISH, TOTAL
+from evosched.encodings.robust._risk import quantile
+from evosched.encodings.robust._simulation import FINISH, TOTAL, Runner
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model import InputError
-from evosched.model.project import refuse_empty_goals, timing_of
-from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, stratified
+from evosched.model.project import refuse_empty_goals
+from evosched.model.robust import (
+    SEARCH_SEED,
+    SIMULATED,
+    RobustInstance,
+    RobustSchedule,
+    certain_of,
+    stratified,
+    work_of,
+)
 
 _MOST_SCENARIO_CELLS = 20_000_000
 _MAXIMISED = ("robustness", "on-time")
 
 
 class TimeSpace(Space):
-    """Times may pass the deadline, so that a plan which is only too long can say by how much."""
+    """Vectors of start times. They may pass the deadline, so that a plan that is too long can tell by how much."""
 
     kind = "start-times"
 
@@ -61,8 +69,9 @@ class StartTimes(Encoding):
         instance.require_only(SIMULATED, f"the {self.name} encoding", "`solve` settles that before it places buffers")
         if "expected-makespan" in self.objectives:
             raise InputError("expected-makespan must be the only objective, in the encoding policy-list")
-        refuse_empty_goals(instance._certain, self.objectives)
-        self.tables, self.reporter, work = Tables.of(instance), Reporter(instance), instance._work
+        refuse_empty_goals(certain_of(instance), self.objectives)
+        self.work = work = work_of(instance)
+        self.tables, self.reporter = Tables.of(work), Reporter(work)
         self.space = TimeSpace(self.tables)
         self.confirms = instance.on_time is not None  # the fresh runs of `decode` decide whether a plan is feasible
         self.simulates = self.confirms or not {"instability", "on-time"}.isdisjoint(self.objectives)
@@ -71,6 +80,7 @@ class StartTimes(Encoding):
         self._scenario_count = self.options.scenarios or int(usual)
         if self._scenario_count * size > _MOST_SCENARIO_CELLS:
             raise InputError(f"scenarios x tasks is beyond the limit of {_MOST_SCENARIO_CELLS:,}", ("scenarios",))
+        # Rough costs of a serial pass and of a simulated run, from which the searches size their batches.
         periods = sum(instance.durations) * (1 + len(work.capacities) // 8)
         self.pass_microseconds = (1 + 2 * self.tables.general) * (0.05 * size + 0.005 * links + 0.002 * periods)
         self.run_microseconds = slower * (0.05 * size + 0.002 * links + 5e-5 * size * min(size, 2000))
@@ -83,7 +93,7 @@ class StartTimes(Encoding):
     workshop = scratch
 
     def _new_scratch(self) -> Workspace:
-        return Workspace(self.instance, self.tables)
+        return Workspace(self.work, self.tables)
 
     def trial(self) -> Runner:
         """The calling thread's simulator."""
@@ -92,7 +102,7 @@ class StartTimes(Encoding):
     @cached_property
     def scenarios(self) -> np.ndarray:
         """The durations on which the search compares plans, a row for each scenario."""
-        return stratified(self.instance._work, self._scenario_count, SEARCH_SEED).durations(self.instance._work)
+        return stratified(self.work, self._scenario_count, SEARCH_SEED).durations(self.work)
 
     def judge(self, genomes: np.ndarray) -> np.ndarray:
         """Each plan's violation, any promise aside, and its negated robustness."""
@@ -109,7 +119,7 @@ class StartTimes(Encoding):
         return np.column_stack([scores[:, 0], *(columns[name] for name in self.objectives)])
 
     def scorer(self) -> Compiled | None:
-        kernel = {"robustness": assess, "makespan": _assess_makespan}.get(self.objectives[0])
+        kernel = {"robustness": assess, "makespan": assess_makespan}.get(self.objectives[0])
         return Compiled(kernel, self.scratch().evaluator) if kernel and not self.confirms else None
 
     def draft(self, genome: np.ndarray) -> RobustSchedule:
@@ -125,22 +135,22 @@ class StartTimes(Encoding):
         figures = {name: known.get(name, 0.0) for name in self.objectives}
         if violation:
             return self.reporter.schedule(self.scratch(), genome, figures)
-        return self.reporter.simulated(self.scratch(), self.trial(), genome, figures | {"robustness": -cost})
+        return self.reporter.simulated(self.scratch(), genome, figures | {"robustness": -cost})
 
     def _certain(self, genomes: np.ndarray) -> dict[str, np.ndarray]:
-        """The objectives that follow from the planned times alone."""
-        work, timing = self.instance._work, timing_of(self.instance)
+        """Compute the objectives that follow from the planned times alone."""
+        work, timing = self.work, self.work.timing
         columns = {"makespan": (work.worked(genomes[:, -1]) / timing.scale).round(9)}
         if "cost" in self.objectives:
             columns["cost"] = work.cost + self.instance.overhead * columns["makespan"]
         if "deviation" in self.objectives:
-            tasks, told = list(timing.baselines), list(timing.baselines.values())
-            moves = np.abs(work.worked(genomes[:, tasks]) / timing.scale - told)
+            tasks, baseline = list(timing.baselines), list(timing.baselines.values())
+            moves = np.abs(work.worked(genomes[:, tasks]) / timing.scale - baseline)
             columns["deviation"] = (moves * work.weights[tasks] * timing.scale).sum(axis=1).round(8)
         return columns
 
     def _simulated(self, genomes: np.ndarray, feasible: np.ndarray) -> np.ndarray:
-        """Rows of the instability, the negated chance, and a violation below 1 for a promise that is not kept."""
+        """Return three rows: the instability, the negated chance, and a violation below 1 for a broken promise."""
         found, runner = np.zeros((3, len(genomes))), self.trial()
         for row in np.flatnonzero(feasible):
             plan = self.reporter.ended(genomes[row])
@@ -150,11 +160,3 @@ class StartTimes(Encoding):
                 late = max(quantile(runs[:, FINISH], self.instance.on_time) - self.reporter.due_of(plan), 0)
                 found[2, row] = late / (late + self.tables.deadline + 1)
         return found
-
-
-@inner
-def _assess_makespan(evaluator: Evaluator, starts: np.ndarray) -> tuple[float, float]:
-    tables = evaluator.tables
-    return assess(evaluator, starts)[0], tables.rules.worked(
-        tables.rules.project_calendar, starts[-1] + 0.0
-    ) / tables.scale

@@ -1,7 +1,8 @@
 """A plan's resource flow network (Artigues, Michelon and Reusser): its links, and the handovers of its resources.
 
-Each arc keeps one start some ticks after another. Any start times that keep all arcs are feasible, unless calendars or
-capacities change over time. The arcs then hold the spans of the plan that they came from, and a repair must follow.
+A handover is an arc from a task to the one that takes over some of its units. Any start times that keep all arcs are
+feasible, unless calendars or capacities change over time. The arcs then use the spans of the plan that they came from,
+and a repair must follow.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from evosched.core import Demands, sort_by_time
 from evosched.core.compiler import inlined, inner
 from evosched.encodings.robust._plans import Evaluator, weigh_buffers
-from evosched.encodings.robust._tables import FROM_FINISH, SOURCE, SOURCES, TO_FINISH, Tables, arc_time, finish_of
+from evosched.encodings.robust._tables import Tables, arc_time, finish_of
 
 LINK_FROM_START, LINK_FROM_FINISH, HANDOVER = range(3)
 
@@ -25,11 +26,11 @@ class FlowNetwork(NamedTuple):
     kind: np.ndarray
     span: np.ndarray  # from each task's start to its finish
     latest: np.ndarray  # each task's last start, by its window and the end
-    precedes: np.ndarray  # for each task, the last task that it was found to precede
-    pool: np.ndarray  # for each resource, a list of idle units: its head, then its tail
+    precedes: np.ndarray  # for each task, the last task that was given an arc from it
+    pool: np.ndarray  # for each resource, the first and the last entry of a linked list of its idle units
     following: np.ndarray  # the lists' entries are the demands, then one for each resource's first stock
-    units: np.ndarray
-    owner: np.ndarray
+    units: np.ndarray  # those of each entry that are still idle
+    owner: np.ndarray  # the task that gave the entry back
 
     @classmethod
     def of(cls, tables: Tables, demands: Demands) -> "FlowNetwork":
@@ -69,9 +70,8 @@ def find_arcs(evaluator: Evaluator, network: FlowNetwork, starts: np.ndarray) ->
         # A link needs no handover, even where buffers hold resources: a buffer ends by its successors' starts.
         for other in links.tasks[links.first[task] : links.first[task + 1]]:
             network.precedes[other] = task
-            count = network.add(
-                count, other, task, min(network.span[other], starts[task] - starts[other]), LINK_FROM_FINISH
-            )
+            gap = min(network.span[other], starts[task] - starts[other])
+            count = network.add(count, other, task, gap, LINK_FROM_FINISH)
         if tables.general:
             count = _add_further_links(tables, network, starts, task, count)
         for entry in range(demands.first[task], demands.first[task + 1]):
@@ -81,19 +81,20 @@ def find_arcs(evaluator: Evaluator, network: FlowNetwork, starts: np.ndarray) ->
 
 @inlined
 def _add_further_links(tables: Tables, network: FlowNetwork, starts: np.ndarray, task: int, count: int) -> int:
-    """Those from a summary's start are left to the repair."""
+    """Add the task's links that have a lag or another type. Those from a summary's start are left to the repair."""
     entering = tables.rules.entering
     for row in entering.tasks[entering.first[task] : entering.first[task + 1]]:
         arc = tables.rules.arcs[row]
-        if arc[SOURCES] == 1:
-            start = min(arc_time(tables, starts, row) - network.span[task] * arc[TO_FINISH], starts[task])
-            kind = LINK_FROM_FINISH if arc[FROM_FINISH] else LINK_FROM_START
-            count = network.add(count, arc[SOURCE], task, start - starts[arc[SOURCE]], kind)
+        if arc.sources == 1:
+            start = min(arc_time(tables, starts, row) - network.span[task] * arc.to_finish, starts[task])
+            kind = LINK_FROM_FINISH if arc.from_finish else LINK_FROM_START
+            count = network.add(count, arc.source, task, start - starts[arc.source], kind)
     return count
 
 
 @inlined
 def _give_back(demands: Demands, network: FlowNetwork, task: int) -> None:
+    """Put the task's units at the end of each resource's list of idle ones."""
     for entry in range(demands.first[task], demands.first[task + 1]):
         resource = demands.resource[entry]
         network.following[network.pool[resource, 1]] = entry

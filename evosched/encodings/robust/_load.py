@@ -14,17 +14,16 @@ _WORD_BITS = 63
 
 
 class Load(NamedTuple):
-    """Resources as bit fields of a few words, so that one addition tests them all. Each segment of work has a row.
+    """The use of all resources, packed as bit fields into a few words so that one addition tests them all.
 
-    The use plus a segment's `probe` sets one of its `guard` bits exactly where it would break a capacity.
+    Each segment of work has a row. Its `need` is its demands. Its `probe` is those plus an offset, such that adding it
+    to the `used` amounts carries into a `guard` bit exactly where a capacity would be exceeded.
     """
 
     need: np.ndarray
     probe: np.ndarray
     guard: np.ndarray
-    changes: (
-        np.ndarray
-    )  # rows of a tick, a word and what it adds to the use, since capacity that is away counts as used
+    changes: np.ndarray  # rows of a tick, a word and what is added to it. Capacity that is away counts as used
     used: np.ndarray
     one_word: bool
 
@@ -67,14 +66,14 @@ class Load(NamedTuple):
 
 
 class Changeovers(NamedTuple):
-    """A cell stands for one resource and one setting. The cells of a resource are `settings` in a row."""
+    """The resources that take time to change their setting. Each has a run of cells, one for each of the `settings`."""
 
     cells: Links  # those that each segment needs
     settings: int
     length: np.ndarray  # by cell and setting, the ticks to change over to that
-    initial: np.ndarray
+    initial: np.ndarray  # `ready` at the beginning of a run
     ready: np.ndarray  # when the resource can be ready for the cell's setting
-    holders: np.ndarray
+    holders: np.ndarray  # how many segments hold the resource in the cell's setting
 
     @classmethod
     def of(cls, work: Work) -> "Changeovers":
@@ -92,7 +91,7 @@ class Changeovers(NamedTuple):
 
     @routine
     def ready_time(self, segment: int) -> float:
-        """When the segment's resources have changed over to its setting; never while one is held for another."""
+        """Return when the segment's resources have its setting, which is never while one is held for another."""
         time = 0.0
         for cell in self.cells.tasks[self.cells.first[segment] : self.cells.first[segment + 1]]:
             own, time = cell % self.settings, max(time, self.ready[cell])

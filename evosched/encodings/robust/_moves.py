@@ -25,6 +25,7 @@ def draw_in_windows(evaluator: Evaluator, plans: np.ndarray, tries: int, stream:
 
 @inlined
 def _draw(evaluator: Evaluator, starts: np.ndarray, stream: np.ndarray) -> bool:
+    """Draw each start in turn. Returns False as soon as one breaks a capacity."""
     tables, profile = evaluator.tables, evaluator.profile
     profile.clear()
     for task in tables.order:
@@ -85,10 +86,8 @@ def leap(data: tuple[Tables, np.ndarray, int], starts: np.ndarray, stream: np.nd
     key = 0
     for _ in range(count if len(movable) else 0):
         task, kind = movable[random_below(stream, len(movable))], random_below(stream, 6)
-        low, high = (
-            tables.earliest[task],
-            min(min(starts[-1], tables.deadline) - tables.tail[task], tables.latest[task]),
-        )
+        low, end = tables.earliest[task], min(starts[-1], tables.deadline)
+        high = min(end - tables.tail[task], tables.latest[task])
         start = low + random_below(stream, max(high - low, 0) + 1)
         if kind < 2:
             start = starts[task] + (2 * kind - 1) * (1 + random_below(stream, 1 + 2 * tables.duration[task]))
@@ -112,9 +111,10 @@ def anneal_held(
     moves: int,
     first: float,
 ) -> None:
-    """Anneal each plan with a rising penalty on overloads, since a task's use depends on where its successors are.
+    """Anneal the robustness of each plan under `hold_resources`, from the temperature `first`.
 
-    `kept` is room for the overload and the robustness of the plan that stands.
+    A task's use then depends on where its successors are, so moves may overload a resource, at a penalty that rises.
+    `kept` is scratch for the overload and the robustness of the current plan.
     """
     for row in range(len(plans)):
         kept[0], kept[1] = 0.0, -math.inf

@@ -7,12 +7,11 @@ import numpy as np
 from evosched.core import Activities, Demands, Profile, Project, SerialScheme, copy_into, sort_by_time, sort_scratch
 from evosched.core.compiler import inner, routine
 from evosched.encodings.robust._tables import Tables, buffer_end, finish_of, push_earlier, push_later
-from evosched.model.project import timing_of
-from evosched.model.robust import RobustInstance
+from evosched.model.robust import RobustWork
 
 
 class Evaluator(NamedTuple):
-    """The tables, and the working arrays of one thread."""
+    """The tables, and one thread's working arrays for scoring and repairing plans."""
 
     tables: Tables
     demands: Demands  # of the scarce resources, by tasks that have not started
@@ -20,17 +19,17 @@ class Evaluator(NamedTuple):
     scheme: SerialScheme
     stops: np.ndarray  # when each task gives back its resources
     copy: np.ndarray  # of a plan
-    by_start: np.ndarray
+    by_start: np.ndarray  # the tasks in order of their starts
     by_stop: np.ndarray
     sorting: np.ndarray
     load: np.ndarray  # one cell for each resource
 
     @classmethod
-    def of(cls, instance: RobustInstance, tables: Tables, demands: Demands) -> "Evaluator":
-        size = len(tables.duration)
+    def of(cls, work: RobustWork, tables: Tables, demands: Demands) -> "Evaluator":
+        instance, size = work.instance, len(tables.duration)
         profile = Profile.of(demands, 0 if tables.general else tables.horizon + 2 * instance.horizon + 1)
         if tables.general:
-            activities = Activities.of(timing_of(instance), list(enumerate(instance._work.modes)))
+            activities = Activities.of(work.timing, list(enumerate(work.modes)))
             scheme = SerialScheme.with_lags(instance, activities, tables.duration[:-1].copy())
         else:
             scheme = SerialScheme.of(Project.of(instance), profile)
@@ -41,14 +40,14 @@ class Evaluator(NamedTuple):
 
 @routine
 def planned_end(tables: Tables, starts: np.ndarray) -> int:
-    """A planned end counts the project's periods, so it lies as late as that many of them allow."""
+    """Return the last tick that counts as many of the project's periods as the plan's end, up to the deadline."""
     latest = tables.rules.latest_before(tables.rules.project_calendar, starts[-1], 0)
     return int(max(min(latest, tables.deadline), starts[-1]))
 
 
 @routine
 def weigh_buffers(tables: Tables, starts: np.ndarray, stops: np.ndarray) -> tuple[int, float]:
-    """Fill `stops`. Returns the ticks by which buffers are negative, and the robustness of He, Liu and Xu."""
+    """Return the ticks by which buffers are negative, and the robustness of He, Liu and Xu. Fills `stops` too."""
     broken, robustness, end = 0, 0.0, starts[-1]
     if tables.general:
         starts[-1] = planned_end(tables, starts)
@@ -68,16 +67,17 @@ def weigh_buffers(tables: Tables, starts: np.ndarray, stops: np.ndarray) -> tupl
 
 @inner
 def list_buffers(tables: Tables, starts: np.ndarray, finishes: np.ndarray, limits: np.ndarray) -> None:
-    """Give each task's finish and the end of its buffer, for a plan whose end is the tick to count up to."""
+    """Fill in each task's finish and the end of its buffer. The plan's end must already be its `planned_end`."""
     for task in range(len(finishes)):
         finishes[task], limits[task] = finish_of(tables, task, starts[task]), buffer_end(tables, starts, task)
 
 
 @routine
 def misfit(evaluator: Evaluator, starts: np.ndarray) -> int:
-    """0 if the plan, whose `stops` are known, keeps its capacities. Under general rules it must keep all of those too.
+    """Return 0 if the plan keeps its capacities, and else 1. Its `stops` must be known.
 
-    There it is the ticks by which a serial pass would move the tasks, and break their windows.
+    Under general rules it must keep all of those too. The result is then the ticks by which a serial pass would move
+    its tasks and break their windows.
     """
     if not evaluator.tables.general:
         return 0 if evaluator.profile.rebook(starts, evaluator.stops) else 1
@@ -91,7 +91,7 @@ def misfit(evaluator: Evaluator, starts: np.ndarray) -> int:
 
 @routine
 def overload(evaluator: Evaluator, starts: np.ndarray) -> float:
-    """The use above capacity, as a share of it, summed over resources and ticks."""
+    """Return the use above capacity, as a share of the capacity, summed over resources and ticks."""
     demands, stops, by_start, by_stop = evaluator.demands, evaluator.stops, evaluator.by_start, evaluator.by_stop
     sort_by_time(evaluator.tables.order, starts, False, evaluator.sorting, by_start)
     sort_by_time(evaluator.tables.order, stops, False, evaluator.sorting, by_stop)
@@ -114,13 +114,21 @@ def overload(evaluator: Evaluator, starts: np.ndarray) -> float:
 
 @inner
 def assess(evaluator: Evaluator, starts: np.ndarray) -> tuple[float, float]:
-    """The violation and the negated robustness. A plan that is only too long breaks less than any other."""
+    """Return the violation and the negated robustness. A plan that is only too long breaks less than any other."""
     broken, robustness = weigh_buffers(evaluator.tables, starts, evaluator.stops)
     breach = float(misfit(evaluator, starts))
     if not evaluator.tables.general:
         breach = broken + (overload(evaluator, starts) if breach else 0.0)
     late = max(starts[-1] - evaluator.tables.deadline, 0)
     return late + (3 * evaluator.tables.horizon + breach if breach else 0.0), -robustness
+
+
+@inner
+def assess_makespan(evaluator: Evaluator, starts: np.ndarray) -> tuple[float, float]:
+    """Return the violation, and the planned end in periods."""
+    rules = evaluator.tables.rules
+    worked = rules.worked(rules.project_calendar, float(starts[-1]))
+    return assess(evaluator, starts)[0], worked / evaluator.tables.scale
 
 
 @inner
@@ -135,10 +143,11 @@ def push_links(tables: Tables, plans: np.ndarray, later: np.ndarray) -> None:
 
 @routine
 def serial_pass(evaluator: Evaluator, keys: np.ndarray, starts: np.ndarray, end: int, backward: int, keep: int) -> int:
-    """One pass of the serial scheme, forwards or from `end` backwards. Returns the ticks by which it breaks a limit.
+    """Run the core's serial scheme, forwards or from `end` backwards. Returns the ticks by which it breaks a limit.
 
-    The list is in order of the start times `keys`, which must keep the links; or topological, if there are none.
-    With `keep`, no task moves against the direction of the pass from its time in `starts`, which gets the result.
+    The list is in order of the start times `keys`, which must keep the links. Without keys it is topological. With
+    `keep`, a forward pass moves no task earlier than it is in `starts`, and a backward pass none later. `starts` gets
+    the result.
     """
     tables, scheme = evaluator.tables, evaluator.scheme
     size, turned = len(starts) - 1, backward != 0
@@ -174,11 +183,11 @@ def serial_passes(
     keys: np.ndarray,
     plans: np.ndarray,
     ends: np.ndarray,
-    due: np.ndarray,
+    broken: np.ndarray,
     backward: int,
     keep: int,
 ) -> None:
-    """Give each plan that is `due` a `serial_pass`. It stays due if it then breaks a limit."""
+    """Give a `serial_pass` to each plan that is `broken`, and note whether it still is."""
     for row in range(len(plans)):
-        if due[row]:
-            due[row] = serial_pass(evaluator, keys[row], plans[row], ends[row], backward, keep) > 0
+        if broken[row]:
+            broken[row] = serial_pass(evaluator, keys[row], plans[row], ends[row], backward, keep) > 0

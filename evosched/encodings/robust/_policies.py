@@ -11,16 +11,24 @@ from pydantic import Field
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._lists import ListSpace
 from evosched.encodings.robust._report import Reporter
-from evosched.encodings.robust._risk import Runner
 from evosched.encodings.robust._simulation import FINISH
 from evosched.encodings.robust._tables import Tables
 from evosched.encodings.robust._workspace import Workspace
 from evosched.model import Feature, InputError
-from evosched.model.robust import SEARCH_SEED, SIMULATED, RobustInstance, RobustSchedule, Work, forward_arcs, stratified
+from evosched.model.robust import (
+    SEARCH_SEED,
+    SIMULATED,
+    RobustInstance,
+    RobustSchedule,
+    Work,
+    forward_arcs,
+    stratified,
+    work_of,
+)
 
 
 def policy_lists(work: Work) -> ListSpace:
-    """The lists in which a task comes after its predecessors by links of every type, so that no policy can deadlock."""
+    """Return the lists in which each task follows its predecessors by links of every type, so none can deadlock."""
     before = [dict[int, None]() for _ in work.modes]
     for arc in forward_arcs(work.timing):
         before[arc.target] |= dict.fromkeys(arc.sources)
@@ -28,7 +36,7 @@ def policy_lists(work: Work) -> ListSpace:
 
 
 def list_ranks(work: Work, keys: Any) -> np.ndarray:
-    """Each task's place in the list that always takes the eligible task of least key."""
+    """Return each task's place in the list that always takes the eligible task of least key."""
     return np.argsort(policy_lists(work).by_priority(np.array([keys], float))[0])
 
 
@@ -55,14 +63,11 @@ class PolicyList(Encoding):
         super().__init__(instance, objectives, **options)
         instance.require_only(self.supports, "expected-makespan")
         if self.objectives != ("expected-makespan",) or instance.on_time is not None:
-            raise InputError(
-                "expected-makespan goes with no other objective and no on_time, in the encoding policy-list"
-            )
-        self.work, self.tables, self.reporter = instance._work, Tables.of(instance), Reporter(instance)
-        self.space, self.constrained = (
-            policy_lists(self.work),
-            not {Feature.WINDOWS, Feature.MAX_LAGS}.isdisjoint(instance.features),
-        )
+            cause = "expected-makespan goes with no other objective and no on_time, in the encoding policy-list"
+            raise InputError(cause)
+        self.work = work = work_of(instance)
+        self.tables, self.reporter, self.space = Tables.of(work), Reporter(work), policy_lists(work)
+        self.constrained = not {Feature.WINDOWS, Feature.MAX_LAGS}.isdisjoint(instance.features)
         size = self.space.size
         self.microseconds = self.options.scenarios * (1 if self.work.plain else 4) * size * (0.05 + 0.001 * size)
 
@@ -81,7 +86,7 @@ class PolicyList(Encoding):
         Returns:
             The makespan in each, in periods.
         """
-        runs = self._scratch[1].run(np.zeros(len(genome) + 1), durations, np.argsort(genome))
+        runs = self._scratch.runner.run(np.zeros(len(genome) + 1), durations, np.argsort(genome))
         return self.work.worked(runs[:, FINISH]) / self.work.timing.scale
 
     def violations(self, genomes: np.ndarray) -> np.ndarray:
@@ -98,27 +103,26 @@ class PolicyList(Encoding):
     def draft(self, genome: np.ndarray) -> RobustSchedule:
         """The list's serial schedule, with the mean makespan that the search sees."""
         figures = {"expected-makespan": float(self.makespans(genome, self.scenarios).mean())}
-        return self.reporter.schedule(self._scratch[0], self._serial(genome[None])[0][0], figures)
+        return self.reporter.schedule(self._scratch, self._serial(genome[None])[0][0], figures)
 
     def decode(self, genome: np.ndarray) -> RobustSchedule:
         """The list as a schedule, with its expected makespan and its risk on scenarios that no search has seen."""
-        (workspace, runner), ((plan,), (violation,)) = self._scratch, self._serial(genome[None])
+        (plan,), (violation,) = self._serial(genome[None])
         ranks, figures = np.argsort(genome), {"expected-makespan": 0.0}
         if violation:
-            return self.reporter.schedule(
-                workspace, plan, figures, {"rank": (ranks + 1).tolist()}, policy=runner.policy
-            )
-        return self.reporter.simulated(workspace, runner, plan, figures, ranks)
+            columns = {"rank": (ranks + 1).tolist()}
+            return self.reporter.schedule(self._scratch, plan, figures, columns, policy=self.options.policy)
+        return self.reporter.simulated(self._scratch, plan, figures, ranks)
 
     def _serial(self, genomes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The lists' serial schedules, and by how much each breaks its windows."""
+        """Return the lists' serial schedules, and by how much each breaks its windows."""
         keys = np.pad(np.argsort(genomes, axis=1), ((0, 0), (0, 1)))
-        plans = self._scratch[0].placed_in_order(keys, np.zeros_like(keys))
+        plans = self._scratch.placed_in_order(keys, np.zeros_like(keys))
         late = np.maximum(plans[:, -1] - self.tables.deadline, 0)
-        return plans, self._scratch[0].judge(plans)[:, 0] - late
+        return plans, self._scratch.judge(plans)[:, 0] - late
 
-    def _new_scratch(self) -> tuple[Workspace, Runner]:
-        return Workspace(self.instance, self.tables), Runner(self.work, self.options.policy)
+    def _new_scratch(self) -> Workspace:
+        return Workspace(self.work, self.tables, self.options.policy)
 
 
 def usual_encoding(instance: Any, objectives: Sequence[str], for_algorithm: bool) -> type[Encoding] | None:

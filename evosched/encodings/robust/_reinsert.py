@@ -1,6 +1,7 @@
 """Ruin and recreate on a feasible plan: take out a few related tasks, and put them back in another order.
 
-It anneals the robustness, and serves plans with finish-to-start links and steady capacities.
+Simulated annealing accepts or refuses each such move by its robustness. This serves only plans with finish-to-start
+links and steady capacities.
 """
 
 import math
@@ -58,15 +59,14 @@ def reinsert(
                 sort_by_time(tables.order, starts, False, evaluator.sorting, evaluator.by_start)
                 for position in range(size):
                     ruin.place[evaluator.by_start[position]] = position
-            ruin.left[0], temperature = (
-                size - 1,
-                cooled(first, COOLING, done / max(sweeps - 1, 1)) * (done + 1 < sweeps),
-            )
+            ruin.left[0] = size - 1
+            temperature = cooled(first, COOLING, done / max(sweeps - 1, 1)) if done + 1 < sweeps else 0.0
             anneal(_move, _settle, (evaluator, ruin, starts), temperature, 1.0, size, stream)
 
 
 @inlined
 def _linked(links: Links, task: int, stream: np.ndarray) -> int:
+    """Return a random one of the task's neighbours, or the task itself if it has none."""
     count = np.int64(links.first[task + 1]) - np.int64(links.first[task])
     return int(links.tasks[links.first[task] + random_below(stream, count)] if count else task)
 
@@ -119,15 +119,14 @@ def _move(
             return math.inf, count
         profile.book(task, start, start + tables.duration[task])
         if start != starts[task]:
-            gain += _local_robustness(tables, starts, task, start) - _local_robustness(
-                tables, starts, task, np.int64(starts[task])
-            )
+            gain += _gain(tables, starts, task, starts[task], start)
         ruin.out[task], ruin.low[task], ruin.high[task], starts[task] = 0, start, start, start
     return -gain - 1e-12, count
 
 
 @inlined
 def _settle(state: tuple[Evaluator, Ruin, np.ndarray], count: int, accepted: bool) -> None:
+    """Undo a move that is not accepted."""
     evaluator, ruin, starts = state
     for task in ruin.taken[: 0 if accepted else count]:
         if ruin.out[task] or starts[task] != ruin.before[task]:
@@ -155,7 +154,7 @@ def _narrow(tables: Tables, ruin: Ruin, taken: np.ndarray) -> None:
 
 @inlined
 def _position(tables: Tables, profile: Profile, ruin: Ruin, starts: np.ndarray, task: int, rule: int) -> int:
-    """The fit that is nearest to the window's start, to its end, or to the most robust time."""
+    """Return the fit that is nearest to the window's start, to its end or to the most robust time, by the `rule`."""
     duration, low, high = np.int64(tables.duration[task]), np.int64(ruin.low[task]), np.int64(ruin.high[task])
     wanted = high if rule == _LATEST else low if rule == _EARLIEST else _best_start(tables, starts, task, low, high)
     late = profile.first_fit(task, duration, wanted, high)
@@ -164,16 +163,15 @@ def _position(tables: Tables, profile: Profile, ruin: Ruin, starts: np.ndarray, 
     early = profile.last_fit(task, duration, wanted - 1, low)
     if early < low or late > high:
         return int(early if early >= low else late if late <= high else _NOWHERE)
-    return int(
-        late
-        if _local_robustness(tables, starts, task, late) > _local_robustness(tables, starts, task, early)
-        else early
-    )
+    return int(late if _gain(tables, starts, task, early, late) > 0 else early)
 
 
 @routine
 def _best_start(tables: Tables, starts: np.ndarray, task: int, low: int, high: int) -> int:
-    """The most robust start. A later one pays while the predecessors whose buffers it lengthens outweigh the task."""
+    """Return the most robust start in the window, resources aside.
+
+    A later start pays for as long as the predecessors whose buffers it lengthens weigh more than the task itself.
+    """
     links, own, time = tables.rules.predecessors, starts[task], low
     starts[task] = NEVER
     while time < high:
@@ -189,9 +187,15 @@ def _best_start(tables: Tables, starts: np.ndarray, task: int, low: int, high: i
     return time
 
 
+@inlined
+def _gain(tables: Tables, starts: np.ndarray, task: int, old: int, new: int) -> float:
+    """Return how much more robust the plan is if the task starts at `new` and not at `old`."""
+    return float(_local_robustness(tables, starts, task, new) - _local_robustness(tables, starts, task, old))
+
+
 @routine
 def _local_robustness(tables: Tables, starts: np.ndarray, task: int, start: int) -> float:
-    """The part of the robustness that depends on this task's start."""
+    """Return the part of the robustness that depends on this task's start."""
     links, own = tables.rules.predecessors, starts[task]
     starts[task], robustness = start, -tables.weight[task] * start
     for link in range(links.first[task], links.first[task + 1]):

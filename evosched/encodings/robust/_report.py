@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from evosched.encodings.robust._risk import Runner, Runs, draw_chunks, quantile, rank_risks, risk_figures, run_scenarios
-from evosched.encodings.robust._simulation import FINISH, TOTAL
+from evosched.encodings.robust._risk import Runs, draw_chunks, quantile, rank_risks, risk_figures, run_scenarios
+from evosched.encodings.robust._simulation import FINISH, TOTAL, Runner
 from evosched.encodings.robust._workspace import Workspace
-from evosched.model.project import timing_of
-from evosched.model.robust import RobustInstance, RobustSchedule, Scenarios, end_tick, report_scenarios
+from evosched.model.robust import RobustSchedule, RobustWork, Scenarios, end_tick, report_scenarios
 
 _RISK_SEED = 3
 _REMEMBERED = 50
@@ -20,10 +19,10 @@ _REMEMBERED = 50
 class Reporter:
     """Runs plans on fresh scenarios, `run_count` of them, and writes them out as schedules."""
 
-    def __init__(self, instance: RobustInstance) -> None:
-        self._instance, self._work, self._timing = instance, instance._work, timing_of(instance)
+    def __init__(self, work: RobustWork) -> None:
+        self._work, self._timing, self._chance = work, work.timing, work.instance.on_time
         self._confirmed: dict[bytes, Runs] = {}
-        size, chance, slower = len(instance.network) + 1, instance.on_time, 1 if self._work.plain else 3
+        size, chance, slower = len(work.modes) + 1, self._chance, 1 if work.plain else 3
         if chance is None:
             self.run_count = int(np.clip(300_000 // slower // size, 20, 2000))
         else:
@@ -31,18 +30,18 @@ class Reporter:
             self.run_count = max(self.run_count, min(math.ceil(30 / (1 - chance)), 20_000_000 // size))
 
     def ended(self, plan: np.ndarray) -> np.ndarray:
-        """The plan, with its end at the last tick that counts as many periods."""
-        end = end_tick(self._timing, self._timing.periods(int(plan[-1])), self._instance._last_end)
+        """Return the plan with its end at the last tick that counts as many periods."""
+        end = end_tick(self._timing, self._timing.periods(int(plan[-1])), self._work.last_end)
         return np.append(plan[:-1], end).astype(np.int32)
 
     def due_of(self, plan: np.ndarray) -> int:
-        """The tick that a promise is for: the deadline, or without one the planned end."""
-        return int(self.ended(plan)[-1]) if self._instance._due is None else self._instance._due
+        """Return the tick that a promise is for: the deadline, or without one the planned end."""
+        return int(self.ended(plan)[-1]) if self._work.due is None else self._work.due
 
     def runs(self, runner: Runner, plan: np.ndarray, ranks: np.ndarray | None = None) -> Runs:
-        """A promise is confirmed on scenarios drawn for that plan alone, so no choice among plans has seen them."""
+        """Run a plan. Under a promise its scenarios are drawn for it alone, so no choice among plans has seen them."""
         plan = self.ended(plan)
-        if self._instance.on_time is None:
+        if self._chance is None:
             return run_scenarios(runner, plan, self._scenarios, ranks)
         if (key := plan.astype("<i8").tobytes()) not in self._confirmed:
             self._confirmed = {} if len(self._confirmed) > _REMEMBERED else self._confirmed
@@ -52,16 +51,17 @@ class Reporter:
 
     def keeps_promise(self, runner: Runner, plan: np.ndarray) -> bool:
         chance = np.mean(self.runs(runner, plan).finish <= self.due_of(plan))
-        return bool(chance >= (self._instance.on_time or 0) - 1e-9)
+        return bool(chance >= (self._chance or 0) - 1e-9)
 
     def simulated(
-        self, workspace: Workspace, runner: Runner, plan: np.ndarray, figures: dict[str, float], ranks: Any = None
+        self, workspace: Workspace, plan: np.ndarray, figures: dict[str, float], ranks: Any = None
     ) -> RobustSchedule:
-        """A feasible plan with its risk. Any simulated ones among `figures` are replaced.
+        """Return a feasible plan as a schedule with its risk. Any simulated ones among `figures` are replaced.
 
-        `ranks` are the tasks' places in the list of the runner's policy, if the plan is to be carried out by that.
+        `ranks` are the tasks' places in the list of the workspace's policy, if the plan is to be carried out by that.
         """
-        work, runs, due, wanted = self._work, self.runs(runner, plan, ranks), self.due_of(plan), self._instance.on_time
+        work, runner, wanted = self._work, workspace.runner, self._chance
+        runs, due = self.runs(runner, plan, ranks), self.due_of(plan)
         ended = self.ended(plan)
         risk = risk_figures(work, runs, int(ended[-1]), due)
         risk["risks"] = rank_risks(runner, ended, _RISK_SEED, ranks)
@@ -78,15 +78,14 @@ class Reporter:
             more["promise"] = self._timing.periods(due if self.keeps_promise(runner, plan) else offered)
         columns = {"delay_probability": runs.delay_probability.tolist()}
         columns |= {} if ranks is None else {"rank": (ranks + 1).tolist()}
-        return self.schedule(
-            workspace, plan, {name: found.get(name, figures[name]) for name in figures}, columns, **more
-        )
+        figures = {name: found.get(name, figures[name]) for name in figures}
+        return self.schedule(workspace, plan, figures, columns, **more)
 
     def schedule(
         self, workspace: Workspace, plan: np.ndarray, figures: dict[str, float], columns: Any = (), **more: Any
     ) -> RobustSchedule:
-        """`columns` are further keys of the tasks, each with a list of values, and `more` those of the schedule."""
-        (finishes, limits), timing, choices = workspace.buffers(self.ended(plan)), self._timing, self._instance._choices
+        """Return a plan as a schedule. `columns` are further keys of the tasks, and `more` those of the schedule."""
+        (finishes, limits), timing, choices = workspace.buffers(self.ended(plan)), self._timing, self._work.choices
         entries = timing.entries(plan[:-1].tolist(), finishes.tolist(), [0] * len(finishes))
         for task, (entry, limit) in enumerate(zip(entries["tasks"], limits.tolist(), strict=True)):
             entry["buffer"] = round(timing.periods(limit) - entry["finish"], 9)

@@ -1,4 +1,4 @@
-"""Monte Carlo of one plan, and its statistics."""
+"""Monte Carlo simulation of one plan, and the statistics that are reported of it."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,48 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core.compiler import by_address
-from evosched.encodings.robust._simulation import (
-    ACTIVITY_BASED,
-    AS_PLANNED,
-    DELAY,
-    DELAYED,
-    FINISH,
-    RESOURCE_BASED,
-    SLIP,
-    TOTAL,
-    Simulator,
-    execute,
-)
+from evosched.encodings.robust._simulation import DELAY, DELAYED, FINISH, SLIP, TOTAL, Runner
 from evosched.model.robust import Scenarios, Work, independent
 
-POLICIES = {
-    "as-planned": AS_PLANNED,
-    "asap": RESOURCE_BASED,
-    "resource-based": RESOURCE_BASED,
-    "activity-based": ACTIVITY_BASED,
-}
 Z = 1.959964  # a 95% interval is this many standard errors wide on each side
 _CHUNK_CELLS = 250_000
 _BINS = 40
 _MOST_DRIVERS = 10
 _RANKING_STEPS = 200_000_000  # tasks squared x runs, for the ranking of risks
-
-
-class Runner:
-    """Carries out plans under a policy. One thread's."""
-
-    def __init__(self, work: Work, policy: str = "as-planned") -> None:
-        self.work, self.policy, self.simulator = work, policy, by_address(Simulator.of(work, POLICIES[policy]))
-
-    def run(
-        self, plan: Any, durations: np.ndarray, priority: Any = None, finishes: np.ndarray | None = None
-    ) -> np.ndarray:
-        """A row of figures for each scenario; `simulator.tally` gets the sums. Unset, the starts are the `priority`."""
-        plan, runs = np.ascontiguousarray(plan, np.int32), np.empty((len(durations), 4))
-        keys = plan if priority is None else np.ascontiguousarray(priority, np.int32)
-        execute(self.simulator, plan, keys, durations, runs, runs[:0] if finishes is None else finishes)
-        return runs
 
 
 class Runs(NamedTuple):
@@ -64,7 +30,7 @@ class Runs(NamedTuple):
 
 
 def draw_chunks(work: Work, runs: int, seed: Any) -> Iterator[Scenarios]:
-    """Independent scenarios, a few megabytes at a time."""
+    """Draw independent scenarios, a few megabytes at a time."""
     rng, chunk = np.random.default_rng(seed), max(_CHUNK_CELLS // len(work.sigmas), 1)
     return (independent(work, min(chunk, runs - done), rng) for done in range(0, runs, chunk))
 
@@ -92,7 +58,7 @@ def run_scenarios(runner: Runner, plan: Any, chunks: Iterable[Scenarios], priori
 
 
 def _costs(work: Work, durations: np.ndarray, strikes: np.ndarray, finish: np.ndarray) -> np.ndarray:
-    """Rates count for as long as tasks take, and the overhead up to the last finish."""
+    """Return each run's cost. Rates count for as long as tasks take, and the overhead up to the last finish."""
     costs = work.cost + work.instance.overhead * work.worked(finish) / work.timing.scale
     if work.running_costs.any():
         costs += (durations[:, : len(work.means)] - work.durations) @ work.running_costs
@@ -100,7 +66,7 @@ def _costs(work: Work, durations: np.ndarray, strikes: np.ndarray, finish: np.nd
 
 
 def risk_figures(work: Work, runs: Runs, end: int, deadline: int | None) -> dict[str, Any]:
-    """The fields of a `Risk`, but for the ranking of the shared risks. The end and the deadline are ticks."""
+    """Return the fields of a `Risk`, but for the ranking of the shared risks. The end and the deadline are ticks."""
     timing, worked, count = work.timing, work.worked(runs.finish), len(runs.finish)
     ticks, edge = np.ceil(worked).astype(np.int64), timing.project_time.worked(end)
     width = max(math.ceil(np.ptp(ticks) / _BINS), 1)
@@ -130,7 +96,7 @@ def risk_figures(work: Work, runs: Runs, end: int, deadline: int | None) -> dict
 
 
 def rank_risks(runner: Runner, plan: Any, seed: Any, priority: Any = None) -> list[dict[str, Any]] | None:
-    """For each shared risk, by how much P80 falls when the same scenarios are run without it.
+    """Find by how much P80 falls for each shared risk when the same scenarios are run without it.
 
     Tasks start as soon as they can here, or else a buffer that was made for a risk would hide it.
     """
@@ -143,9 +109,8 @@ def rank_risks(runner: Runner, plan: Any, seed: Any, priority: Any = None) -> li
     def outcomes(scenarios: Scenarios) -> np.ndarray:
         durations = scenarios.durations(work)
         finish = runner.run(plan, durations, priority)[:, FINISH] if len(durations) else np.zeros(0)
-        return np.column_stack(
-            [work.worked(finish) / work.timing.scale, _costs(work, durations, scenarios.strikes, finish)]
-        )
+        costs = _costs(work, durations, scenarios.strikes, finish)
+        return np.column_stack([work.worked(finish) / work.timing.scale, costs])
 
     chunks = []
     for scenarios in draw_chunks(work, min(max(count, 100), 10_000), seed):
@@ -162,14 +127,14 @@ def rank_risks(runner: Runner, plan: Any, seed: Any, priority: Any = None) -> li
 
 
 def wilson(share: float, runs: int) -> tuple[float, float]:
-    """Wilson's 95% interval, which stays honest when no run or every run was late."""
+    """Return Wilson's 95% interval for a share, which is sound even when no run or every run was late."""
     middle, scale = share + Z**2 / (2 * runs), 1 + Z**2 / runs
     half = Z * math.sqrt(share * (1 - share) / runs + Z**2 / (4 * runs**2))
     return max(min((middle - half) / scale, share), 0), min(max((middle + half) / scale, share), 1)
 
 
 def quantile(finishes: np.ndarray, share: float) -> float:
-    """The first time by which that share of the runs has finished."""
+    """Return the first time by which that share of the runs has finished."""
     rank = min(max(math.ceil(share * len(finishes) - 1e-9), 1), len(finishes)) - 1
     return float(np.partition(finishes, rank)[rank])
 
@@ -184,7 +149,7 @@ def _percentiles(values: np.ndarray, digits: int) -> dict[str, float]:
 
 
 def _drivers(work: Work, runs: Runs) -> list[dict[str, Any]]:
-    """Only correlations that are well clear of what chance would give among so many runs."""
+    """List the tasks whose correlation with the finish is well clear of what chance would give in so many runs."""
     least = max(3.5 / math.sqrt(len(runs.finish)), 0.03)
     return [
         task_names(work, task) | {"correlation": round(float(runs.correlation[task]), 3)}

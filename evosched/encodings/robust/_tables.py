@@ -9,19 +9,26 @@ import numpy as np
 from evosched.core import NEVER, Calendars, Links, Numbering
 from evosched.core.compiler import inlined, routine
 from evosched.model.project import ALWAYS, Arc, WorkTime, earliest_finishes, earliest_starts, tails_of, timing_of
-from evosched.model.robust import RobustInstance, Work, buffer_weights
+from evosched.model.robust import RobustWork, Work, buffer_weights, certain_of
 
-# An arc from a summary's start has a row for each of its sources, and only the one that asks least must hold.
-SOURCE, TARGET, FROM_FINISH, TO_FINISH, LAG, CALENDAR, SOURCES, IS_LAST = range(8)
+
+def whole_fields(names: str) -> np.dtype:
+    """Return the type of an array whose rows have these integer fields. Kernels read them as attributes."""
+    return np.dtype([(name, np.int64) for name in names.split()])
+
+
+# An arc from a summary's start has a row for each of its `sources`, up to the one that `is_last`. Only the row that
+# asks for the least must hold.
+_ARC = whole_fields("source target from_finish to_finish lag calendar sources is_last")
 
 
 class TimeRules(NamedTuple):
-    """The links and calendars of some nodes, for times that may lie between ticks. Calendar 0 always works."""
+    """The links and calendars of tasks or segments, for times that may lie between ticks. Calendar 0 always works."""
 
     predecessors: Links  # by finish-to-start links without a lag
     successors: Links
-    arcs: np.ndarray  # all other links, in the columns above
-    entering: Links  # each node's rows of `arcs`
+    arcs: np.ndarray  # all other links
+    entering: Links  # the rows of `arcs` that lead into each node
     leaving: Links
     calendars: Calendars
     calendar: np.ndarray  # each node's
@@ -48,11 +55,11 @@ class TimeRules(NamedTuple):
         further = Links.of(list(map(list, entering))), Links.of(list(map(list, leaving)))
         begins, ends, worked = map(np.concatenate, columns)
         working = Calendars(first, begins, ends, worked, np.zeros((0, 0), np.uint32))
-        return cls(*plain, np.array(rows, np.int64).reshape(-1, 8), *further, working, own, project)
+        return cls(*plain, np.array(rows, _ARC), *further, working, own, project)
 
     @inlined
     def stretch(self, calendar: int, time: float) -> tuple[float, float]:
-        """The rest of the working stretch at `time`, or the next one."""
+        """Return the rest of the working stretch at `time`, or else the next stretch."""
         if calendar == 0:
             return time, math.inf
         at = self.calendars.stretch_at(calendar, time)
@@ -60,6 +67,7 @@ class TimeRules(NamedTuple):
 
     @routine
     def worked(self, calendar: int, time: float) -> float:
+        """Return the working time up to `time`."""
         if calendar == 0:
             return time
         at = self.calendars.stretch_at(calendar, time)
@@ -67,7 +75,7 @@ class TimeRules(NamedTuple):
 
     @routine
     def after(self, calendar: int, time: float, length: float) -> float:
-        """The first time at which `length` more is worked than at `time`."""
+        """Return the first time at which `length` more has been worked than at `time`."""
         if calendar == 0 or time == math.inf:
             return time + length
         total = self.worked(calendar, time) + length
@@ -76,12 +84,12 @@ class TimeRules(NamedTuple):
 
     @inlined
     def latest_before(self, calendar: int, time: int, length: int) -> int:
-        """The last tick from which at least `length` is worked until `time`."""
+        """Return the last tick from which at least `length` is worked until `time`."""
         return int(self.after(calendar, float(time), 1.0 - length)) - 1
 
 
 class Tables(NamedTuple):
-    """Times are ticks. The planned end is one more task, the last, of no duration.
+    """What a plan must keep, by task and in ticks. The planned end is one more task, the last, of no duration.
 
     The switch `general` is set where a plan must keep more than finish-to-start links and steady capacities.
     """
@@ -101,8 +109,8 @@ class Tables(NamedTuple):
     general: bool
 
     @classmethod
-    def of(cls, instance: RobustInstance) -> "Tables":
-        work, timing, size = instance._work, timing_of(instance), len(instance.network)
+    def of(cls, work: RobustWork) -> "Tables":
+        instance, timing, size = work.instance, work.timing, len(work.modes)
         durations, earliest = np.array(instance.durations), earliest_starts(instance)
         latest = np.minimum(timing.latest_start, timing.latest_finish - durations)
         latest[list(timing.started)] = [earliest[task] for task in timing.started]
@@ -114,7 +122,7 @@ class Tables(NamedTuple):
             [*earliest, max(earliest_finishes(instance))],
             [*(tails_of(instance) + durations), 0],
             [*latest, NEVER],
-            [*timing_of(instance._certain).latest_finish, NEVER],
+            [*timing_of(certain_of(instance)).latest_finish, NEVER],
         )
         duration, first, tail, last, finish_by = np.minimum(times, NEVER).astype(np.int32)
         return cls(
@@ -122,17 +130,17 @@ class Tables(NamedTuple):
             rules=TimeRules.of(work, arcs, [*calendars, ALWAYS]),
             order=np.array([*work.order, size], np.uint32),
             weight=np.append(buffer_weights(instance), 0) / timing.scale,
-            deadline=instance._last_end,
-            horizon=max(instance._last_end, instance.horizon),
+            deadline=work.last_end,
+            horizon=max(work.last_end, instance.horizon),
             scale=float(timing.scale),
             hold=instance.hold_resources,
-            general=instance._work.general,
+            general=work.general,
         )
 
 
 @inlined
 def finish_of(tables: Tables, task: int, start: int) -> int:
-    """The task's finish, if it starts in its last working tick up to `start`."""
+    """Return the task's finish. A `start` in a pause counts as the last working tick before it."""
     if tables.general:
         return int(tables.rules.after(tables.rules.calendar[task], start + 1.0, tables.duration[task] - 1.0))
     return int(start + tables.duration[task])
@@ -140,15 +148,15 @@ def finish_of(tables: Tables, task: int, start: int) -> int:
 
 @inlined
 def arc_time(tables: Tables, starts: np.ndarray, row: int) -> int:
-    """The earliest time that a row of `arcs` allows its target's start or finish."""
+    """Return the earliest time that a row of `arcs` allows its target's start or finish."""
     arc = tables.rules.arcs[row]
-    time = finish_of(tables, arc[SOURCE], starts[arc[SOURCE]]) if arc[FROM_FINISH] else starts[arc[SOURCE]]
-    return int(tables.rules.after(arc[CALENDAR], float(time), float(arc[LAG])))
+    time = finish_of(tables, arc.source, starts[arc.source]) if arc.from_finish else starts[arc.source]
+    return int(tables.rules.after(arc.calendar, float(time), float(arc.lag)))
 
 
 @inlined
 def ready_time(tables: Tables, starts: np.ndarray, task: int) -> int:
-    """The earliest start that the task's release and its links allow, while all other tasks stay."""
+    """Return the earliest start that the task's release and its links allow, while all other tasks stay."""
     time, rules, links = np.int64(tables.earliest[task]), tables.rules, tables.rules.predecessors
     for link in range(links.first[task], links.first[task + 1]):
         time = max(time, finish_of(tables, links.tasks[link], starts[links.tasks[link]]))
@@ -156,8 +164,8 @@ def ready_time(tables: Tables, starts: np.ndarray, task: int) -> int:
         least = NEVER
         for row in rules.entering.tasks[rules.entering.first[task] : rules.entering.first[task + 1]]:
             least = min(least, arc_time(tables, starts, row))
-            if rules.arcs[row, IS_LAST]:
-                if rules.arcs[row, TO_FINISH]:
+            if rules.arcs[row].is_last:
+                if rules.arcs[row].to_finish:
                     least = int(rules.after(rules.calendar[task], least - 1.0, 1.0 - tables.duration[task]))
                 time, least = max(time, least), NEVER  # type: ignore[arg-type]
     return int(time)
@@ -165,7 +173,7 @@ def ready_time(tables: Tables, starts: np.ndarray, task: int) -> int:
 
 @inlined
 def buffer_end(tables: Tables, starts: np.ndarray, task: int) -> int:
-    """The latest finish that the task's links, its window and the end allow, while all other tasks stay."""
+    """Return the latest finish that the task's links, its window and the end allow, while all other tasks stay."""
     time, links = np.int64(starts[-1]), tables.rules.successors
     for link in range(links.first[task], links.first[task + 1]):
         time = min(time, starts[links.tasks[link]])
@@ -176,13 +184,13 @@ def buffer_end(tables: Tables, starts: np.ndarray, task: int) -> int:
 
 @routine
 def _arc_limit(tables: Tables, starts: np.ndarray, task: int, from_finish: int) -> int:
-    """The latest start or finish of a task that its further links allow."""
+    """Return the latest start, or the latest finish, that the task's rows of `arcs` allow."""
     time, rules = NEVER, tables.rules
     for row in rules.leaving.tasks[rules.leaving.first[task] : rules.leaving.first[task + 1]]:
         arc = rules.arcs[row]
-        if arc[FROM_FINISH] == from_finish and arc[SOURCES] == 1:
-            target = finish_of(tables, arc[TARGET], starts[arc[TARGET]]) if arc[TO_FINISH] else starts[arc[TARGET]]
-            time = min(time, rules.latest_before(arc[CALENDAR], target, arc[LAG]))
+        if arc.from_finish == from_finish and arc.sources == 1:
+            target = finish_of(tables, arc.target, starts[arc.target]) if arc.to_finish else starts[arc.target]
+            time = min(time, rules.latest_before(arc.calendar, target, arc.lag))
     return time
 
 

@@ -10,27 +10,26 @@ from evosched.encodings.robust._buffers import BufferProgram
 from evosched.encodings.robust._flows import FlowNetwork, find_arcs
 from evosched.encodings.robust._plans import Evaluator, assess, list_buffers, push_links, serial_passes
 from evosched.encodings.robust._reinsert import Ruin
-from evosched.encodings.robust._risk import Runner
+from evosched.encodings.robust._simulation import Runner
 from evosched.encodings.robust._tables import Tables
-from evosched.model.robust import RobustInstance
+from evosched.model.robust import RobustWork
 
 FIT_PASSES = 6
-_GENTLE_PASSES = 3  # those that keep the buffers, before a double justification gives them up
+_KEEPING_PASSES = 3  # the first ones keep the buffers. The rest give them up, as a double justification does
 
 
 class Workspace:
-    """Each array is made when it is first needed."""
+    """One thread's records for the kernels. Those that only some searches need are made on first use."""
 
-    def __init__(self, instance: RobustInstance, tables: Tables) -> None:
-        self.work, self.tables = instance._work, by_address(tables)
-        uses = [{} if task in self.work.timing.started else mode.uses for task, mode in enumerate(self.work.modes)]
-        self.evaluator = by_address(Evaluator.of(instance, tables, Demands.of([*uses, {}], self.work.capacities)))
+    def __init__(self, work: RobustWork, tables: Tables, policy: str = "as-planned") -> None:
+        self.work, self.tables, self._policy = work, by_address(tables), policy
+        uses = [{} if task in work.timing.started else mode.uses for task, mode in enumerate(work.modes)]
+        self.evaluator = by_address(Evaluator.of(work, tables, Demands.of([*uses, {}], work.capacities)))
         self.movable = np.flatnonzero(tables.latest[:-1] > tables.earliest[:-1]).astype(np.uint32)
-        self.saved = np.zeros(len(tables.duration), np.int32)
 
     @cached_property
     def runner(self) -> Runner:
-        return Runner(self.work)
+        return Runner(self.work, self._policy)
 
     @cached_property
     def network(self) -> FlowNetwork:
@@ -45,13 +44,17 @@ class Workspace:
         return by_address(Ruin.of(self.tables))
 
     def judge(self, plans: np.ndarray) -> np.ndarray:
-        """Each plan's violation and its negated robustness."""
+        """Return each plan's violation and its negated robustness."""
         scores = np.empty((len(plans), 2))
         scoring_rows(assess)(self.evaluator, np.ascontiguousarray(plans, np.int32), scores)
         return scores
 
+    def is_feasible(self, plan: np.ndarray) -> bool:
+        """Whether the plan keeps every rule, a promise aside."""
+        return bool(self.judge(plan[None])[0, 0] == 0)
+
     def buffers(self, plan: np.ndarray) -> np.ndarray:
-        """A row of the tasks' finishes, and one of the ends of their buffers."""
+        """Return a row of the tasks' finishes, and a row of the ends of their buffers."""
         found = np.zeros((2, len(plan) - 1), np.int64)
         list_buffers(self.tables, plan.astype(np.int32), *found)
         return found
@@ -68,9 +71,10 @@ class Workspace:
         push_links(tables, plans, later)
 
     def fit(self, plans: np.ndarray, draws: np.ndarray) -> tuple[int, np.ndarray]:
-        """Make each plan keep its links and capacities, and its windows and its end if serial passes can find a way.
+        """Repair each plan's links and capacities, and also its windows and its end if serial passes can find a way.
 
-        `draws` has random bits for each. Returns the passes made, and for each plan whether it falls short.
+        `draws` has random bits for each plan. Returns the passes made, and for each plan whether it still breaks a
+        limit.
         """
         ends = np.maximum(np.minimum(plans[:, -1], self.tables.deadline), self.tables.earliest[-1])
         self.restore_links(plans, (draws & 1) > 0)
@@ -80,13 +84,13 @@ class Workspace:
         short, passes = ~skipped, 0
         for turn in range(FIT_PASSES):
             passes += int(np.count_nonzero(short))
-            serial_passes(self.evaluator, plans, plans, ends, short, 1 - turn % 2, int(turn < _GENTLE_PASSES))
+            serial_passes(self.evaluator, plans, plans, ends, short, 1 - turn % 2, int(turn < _KEEPING_PASSES))
             if not (short := short if turn else short | skipped).any():
                 break
         return passes, short
 
     def placed_in_order(self, keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-        """Plans whose tasks start in the order of `keys`, each at its `wanted` time or as soon after as it fits."""
+        """Return plans whose tasks are placed in the order of `keys`, each at its `wanted` time or its next fit."""
         keys, plans = np.array(keys, np.int32), np.array(wanted, np.int32)
         serial_passes(self.evaluator, keys, plans, plans[:, -1].copy(), np.ones(len(plans), bool), 0, 1)
         return plans

@@ -63,7 +63,7 @@ class Estimator:
                 last = [max(group, key=lambda task: (finishes[task], task)) for group in groups if group]
                 delayed = last if risk.tasks else [size]
                 for task in delayed:
-                    self._require_same_time(risk.adds, task, f"it adds {quote(risk.adds)}", "adds")
+                    self._require_same_time(risk.adds, task)
                 adds = self._scale.seconds(risk.adds)[0] / self._timing.tick
         name = risk.name or risk.id or f"risk {number + 1}"
         return RiskEffect(name, risk.chance, risk.factor or 1, slowed, adds, delayed, (risk.cost or 0) * bool(slowed))
@@ -106,12 +106,12 @@ class Estimator:
                 raise InputError(unknown("task", name, known), ("tasks",))
             yield from known[name]
 
-    def _require_same_time(self, length: float | str, task: int, said: str, *path: str) -> None:
-        """A length counts in its task's own calendar, so elapsed and working time cannot be mixed."""
+    def _require_same_time(self, length: float | str, task: int) -> None:
+        """Added time counts in its task's own calendar, so elapsed and working time cannot be mixed."""
         entry = self._network.tasks[task] if task < len(self._planned) else None
         durations = [mode.duration for mode in entry.modes or [entry]] if entry else [0]
         elapsed = measure_of(length).elapsed
         if any(measure_of(duration or 0).elapsed != elapsed for duration in durations):
             owner = self._network.label(task) if entry else "the project"
             wanted = "working time, such as 10 days" if elapsed else "elapsed time, such as 10 edays"
-            raise InputError(f"{said}, but {owner} counts {wanted}", path)
+            raise InputError(f"it adds {quote(length)}, but {owner} counts {wanted}", ("adds",))

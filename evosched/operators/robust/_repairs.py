@@ -61,31 +61,30 @@ class PlaceBuffers(Improvement):
     def improve(self, problem: SchedulingProblem, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         encoding: Any = problem.encoding
         goals = [name for name in encoding.objectives if name in ("robustness", "instability")]
-        if {"makespan", "cost"}.isdisjoint(encoding.objectives) and encoding.instance._due is not None:
+        if {"makespan", "cost"}.isdisjoint(encoding.objectives) and encoding.work.due is not None:
             genomes[:, -1] = encoding.tables.deadline
-        steady = rng.random(len(genomes)) < goals.count("instability") / max(len(goals), 1)
+        # With both objectives, each plan is improved for one of them, picked at random.
+        for_stability = rng.random(len(genomes)) < goals.count("instability") / max(len(goals), 1)
         sweeps = min(self.sweeps, int(_LONGEST_MICROSECONDS / encoding.microseconds) + 1)
-        draws = streams(rng, len(genomes))
+        tables, draws = encoding.tables, streams(rng, len(genomes))
 
         def work(rows: slice) -> tuple[np.ndarray, float]:
-            plans, own = genomes[rows], draws[rows]
-            spent, short = encoding.scratch().fit(plans, own)
-            short = short if encoding.tables.general else plans[:, -1] > encoding.tables.deadline
-            if encoding.tables.hold:
-                moves, workspace = sweeps * _HELD_MOVES, encoding.scratch()
-                anneal_held(
-                    workspace.evaluator, workspace.movable, np.zeros(2), plans, own, moves, self._heat(encoding)
-                )
-                spent, short = spent + moves * len(plans), encoding.judge(plans)[:, 0] > 0
-            for row in np.flatnonzero(~short & steady[rows]):
+            workspace, plans, own = encoding.scratch(), genomes[rows], draws[rows]
+            spent, broken = workspace.fit(plans, own)
+            broken = broken if tables.general else plans[:, -1] > tables.deadline
+            if tables.hold:
+                moves, heat = sweeps * _HELD_MOVES, self._heat(encoding)
+                anneal_held(workspace.evaluator, workspace.movable, np.zeros(2), plans, own, moves, heat)
+                spent, broken = spent + moves * len(plans), encoding.judge(plans)[:, 0] > 0
+            for row in np.flatnonzero(~broken & for_stability[rows]):
                 spent += _lower_instability(encoding, plans[row], own[row : row + 1], sweeps)
-            if (chosen := ~short & ~steady[rows]).any():
+            if (chosen := ~broken & ~for_stability[rows]).any():
                 plans[chosen], more = self._raise_robustness(encoding, plans[chosen], own[chosen], sweeps)
                 spent += more
-            return encoding.measure(plans), spent + len(plans) * encoding.tables.general
+            return encoding.measure(plans), spent + len(plans) * tables.general
 
-        most = FIT_PASSES + 2 + sweeps * (1 + _HELD_MOVES * encoding.tables.hold)
-        if encoding.tables.general:  # it takes a second repair, and has no local search for robustness
+        most = FIT_PASSES + 2 + sweeps * (1 + _HELD_MOVES * tables.hold)
+        if tables.general:  # it takes a second repair, and has no local search for robustness
             most = 2 * FIT_PASSES + 4 + sweeps * ("instability" in goals)
         return problem.spend(genomes, work, most)
 
@@ -96,13 +95,13 @@ class PlaceBuffers(Improvement):
     def _raise_robustness(
         self, encoding: StartTimes, plans: np.ndarray, draws: np.ndarray, sweeps: int
     ) -> tuple[np.ndarray, int]:
-        """Better ones for feasible plans, and the schedules spent."""
+        """Return more robust plans for these feasible ones, and the schedules spent."""
         workspace, tables, placed = encoding.scratch(), encoding.tables, plans.copy()
         parts = workspace.evaluator, workspace.network, workspace.program, placed
         optimise_buffers(*parts)
         if tables.general:  # the linear program takes each task's span as fixed, so its plan may need a repair
-            passes, short = workspace.fit(placed, draws)
-            better = ~short & (encoding.judge(placed)[:, 1] <= encoding.judge(plans)[:, 1])
+            passes, broken = workspace.fit(placed, draws)
+            better = ~broken & (encoding.judge(placed)[:, 1] <= encoding.judge(plans)[:, 1])
             return np.where(better[:, None], placed, plans), passes + 3 * len(plans)
         if tables.hold or not sweeps:
             return placed, len(plans)
@@ -119,6 +118,6 @@ def _lower_instability(encoding: StartTimes, plan: np.ndarray, stream: np.ndarra
     descent.step(scenarios, batch, longest * (1 - np.arange(steps) / max(steps, 1)))
     descent.settle()
     # The steps keep the order of the tasks, but know nothing of what buffers hold.
-    if not (encoding.tables.hold and encoding.judge(descent.plan[None])[0, 0]):
+    if not encoding.tables.hold or encoding.scratch().is_feasible(descent.plan):
         plan[:] = descent.plan
     return sweeps + 1 + descent.passes

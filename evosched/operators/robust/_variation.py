@@ -34,13 +34,13 @@ class TimeWindows(Sampling):
 
 
 def _loosened_serial(encoding: StartTimes, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Serial schedules by blurred latest starts, with their slack spread at random."""
+    """Build serial schedules from the latest starts plus noise, and spread their slack at random."""
     workspace, tables, size = encoding.scratch(), encoding.tables, encoding.space.size
     blur = rng.integers(1, tables.earliest[-1] // 2 + 2, (count, 1))
     keys = (tables.earliest[-1] - tables.tail + rng.integers(blur, size=(count, size))).astype(np.int32)
     push_links(workspace.tables, keys, np.ones(count, bool))
     plans = workspace.placed_in_order(keys, np.zeros_like(keys))
-    # Delays that never fall along the order of time keep apart all tasks that were apart.
+    # No task is delayed less than an earlier one, so tasks that did not overlap still do not.
     slack = np.maximum(tables.deadline - plans[:, -1], 0).astype(np.int64)
     parts = slack.clip(1, size)
     delays = rng.multinomial(parts, np.full(size, 1 / size)).cumsum(axis=1) * slack[:, None] // parts[:, None]
@@ -74,8 +74,8 @@ class OnePeriod(CompiledMutation):
     tries: Annotated[int, Field(ge=1, le=100_000, description="Moves to try before giving up.")] = 20
 
     def mover(self, problem: Any) -> Compiled | None:
-        workspace = problem.encoding.scratch()
-        return Compiled(step_once, (workspace.evaluator, workspace.saved, self.tries))
+        saved = np.zeros(problem.space.size, np.int32)
+        return Compiled(step_once, (problem.encoding.scratch().evaluator, saved, self.tries))
 
 
 class Leap(CompiledMutation):
