@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from evosched.model import InputError, Instance, Schedule, problem_names, quote, unknown
 from evosched.model.project import ProjectInstance, elapsed_seconds, measure_of, quantity, timing_of, unit_seconds
+from evosched.model.robust import Data
 from evosched.reports import Layout, spare_levels
 from evosched.solving._baseline import baseline_starts, entry_at, with_baseline
 
-Data = dict[str, Any]
 _PERSONAL_KEYS = ("id", "name", "away", "changes")  # of a worker. The others make up a profile
 _EXAMPLES = (
     "'capacity crane=2', 'longer roof=3 days', 'release windows=2027-04-05' or 'leave Ann=2027-03-08..2027-03-12'"
@@ -111,16 +111,12 @@ def _period(text: str) -> dict[str, str]:
 def _resource(instance: ProjectInstance, data: Data, name: str) -> Data:
     """The entry of the resource or worker with this id or name, as a mapping that can be edited."""
     owners = timing_of(instance).resource_entries
-    found = (
-        [name]
-        if name in owners
-        else [key for key, (one, _) in owners.items() if one.name.casefold() == name.casefold()]
-    )
+    by_name = [key for key, (one, _) in owners.items() if one.name.casefold() == name.casefold()]
+    found = [name] if name in owners else by_name
     if len(found) != 1:
         known = [*owners, *(owner.name for owner, _ in owners.values() if owner.name)]
-        raise InputError(
-            f"{quote(name)} names several resources; give an id" if found else unknown("resource", name, known)
-        )
+        cause = f"{quote(name)} names several resources; give an id" if found else unknown("resource", name, known)
+        raise InputError(cause)
     *above, last = owners[found[0]][1]
     entries = entry_at(data, above)
     if not isinstance(entries[last], dict):
@@ -130,9 +126,11 @@ def _resource(instance: ProjectInstance, data: Data, name: str) -> Data:
 
 def _set_capacity(instance: ProjectInstance, data: Data, name: str, value: str) -> None:
     """`value` is an amount or a percentage, with a sign if it is a change, and perhaps "during FIRST..LAST"."""
-    entry, (text, _, period) = _resource(instance, data, name), map(str.strip, value.partition("during"))
+    entry, (text, during, period) = _resource(instance, data, name), map(str.strip, value.partition("during"))
     if "capacity" not in entry:
         raise InputError(f"{quote(name)} has no capacity, since it is a worker or a budget")
+    if during and not period:
+        raise InputError("'during' needs its times, such as 2027-03-08..2027-03-19")
     sign = {"+": 1, "-": -1}.get(text[:1], 0)
     amount = quantity(text[abs(sign) :].removesuffix("%"))
     amount, changes = amount / 100 if text.endswith("%") else amount, entry.get("changes", [])

@@ -1,6 +1,7 @@
-"""What a plan is worth when durations are random."""
+"""`simulate`: how well a plan holds when durations are random."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Annotated, Any
@@ -21,21 +22,25 @@ from evosched.encodings.robust import (
     task_names,
     wilson,
 )
-from evosched.model import InputError, Instance, Record, Result, Schedule, check, listing, unknown
+from evosched.model import InputError, Instance, Record, Result, Schedule, listing, problem_kind, unknown
 from evosched.model.project import ProjectInstance, Time, timing_of
 from evosched.model.robust import (
+    Choices,
     RobustInstance,
     RobustSchedule,
     SharedRisk,
     Simulation,
     Work,
-    certain_audit,
+    certain_of,
     choices_of,
     deadline_tick,
+    distribution_named,
     end_tick,
     require_simulated,
+    work_of,
 )
-from evosched.solving._uncertainty import USUAL_SIGMA, checked_share, settled
+from evosched.solving._read import UnusedInput
+from evosched.solving._uncertainty import OWN_SPREAD, USUAL_SIGMA, checked_share, settled
 
 _MOST_TASK_RUNS = 5_000_000_000
 _LAST_TICK = 2**30
@@ -100,25 +105,25 @@ def simulate(
     if request.runs * len(instance.network) > _MOST_TASK_RUNS:
         raise InputError(f"runs x tasks is beyond the limit of {_MOST_TASK_RUNS:,}")
     require_simulated(instance, "simulate")
-    plan, certain = _checked(instance, plan), getattr(instance, "_certain", instance)
-    if policy is _AS_PLANNED:
-        policy = "resource-based" if rule else getattr(plan, "policy", None) or str(policy)
-    if policy not in POLICIES:
-        raise InputError(unknown("policy", policy, POLICIES))
-    if rule and policy == "as-planned":
-        raise InputError("a rule gives an order and no times, so its policy is resource-based or activity-based")
-    choices, name = choices_of(certain, plan, certain_audit(certain, plan).objectives), _named(distribution, instance)
+    if isinstance(plan, Result):
+        if not plan.feasible:
+            raise InputError("the result holds no schedule")
+        plan = plan.best
+    choices, policy = _checked(instance, plan), _policy(policy, rule, plan)
+    name = _named(distribution, instance)
     share = checked_share(sigma) if sigma is not None else None if instance.problem == "robust" else USUAL_SIGMA
+    if sigma is not None and distribution_named(name).variance:
+        warnings.warn(OWN_SPREAD.format(name), UnusedInput, stacklevel=2)
     work = Work(instance, choices, share, (*getattr(instance, "risks", ()), *request.risks), name)
     times = [*(own.start for own in choices.placements), max(own.finish for own in choices.placements)]
     if isinstance(plan, RobustSchedule) and isinstance(instance, RobustInstance):
-        times[-1] = end_tick(timing_of(instance), plan.end, instance._due)
+        times[-1] = end_tick(timing_of(instance), plan.end, work_of(instance).due)
     if times[-1] > _LAST_TICK:
         raise InputError("the plan's times are too large to simulate")
     seed = int(np.random.default_rng().integers(2**31)) if request.seed is None else request.seed
     runner, priority = Runner(work, policy), _priority(work, policy, rule, choices.entries, times)
     outcome = run_scenarios(runner, times, draw_chunks(work, request.runs, seed), priority)
-    due, periods = _due(instance, certain, deadline, times[-1]), timing_of(instance).periods
+    due, periods = _due(instance, deadline, times[-1]), timing_of(instance).periods
     figures = risk_figures(work, outcome, times[-1], due)
     figures["risks"] = rank_risks(runner, times, seed, priority)
     error = Z * float(outcome.total_delay.std()) / math.sqrt(max(request.runs - 1, 1))
@@ -132,26 +137,36 @@ def simulate(
     )
 
 
-def _checked(instance: ProjectInstance, plan: Schedule | Result) -> Schedule:
-    """The plan, if it fits the instance. Its own figures may be stale, and its promise is not checked."""
-    if isinstance(plan, Result):
-        if not plan.feasible:
-            raise InputError("the result holds no schedule")
-        plan = plan.best
-    judge, bare = getattr(instance, "_certain", instance), plan.replace(objectives={}).without_reasons()
-    if isinstance(bare, RobustSchedule) and isinstance(instance, RobustInstance):
-        bare, last = bare.replace(risk=None), max(timing_of(instance).periods(instance._last_end), bare.end)
-        deadline = instance.deadline or (last if instance._due is None else timing_of(instance).periods(instance._due))
-        judge = instance.replace(on_time=None, deadline=deadline) if instance.on_time else instance
-    unbuffered = isinstance(bare, RobustSchedule) and judge.problem != "robust"
-    faults = certain_audit(judge, bare).violations if unbuffered else check(judge, bare)
+def _checked(instance: ProjectInstance, plan: Schedule) -> Choices:
+    """Check that the plan fits, and read its choices. Its own figures may be stale, and its promise is not checked."""
+    judge, bare = certain_of(instance), plan.replace(objectives={})
+    if isinstance(plan, RobustSchedule) and isinstance(instance, RobustInstance):
+        judge, bare, work = instance, bare.replace(risk=None), work_of(instance)
+        if instance.on_time:
+            last = work.timing.periods(work.last_end)
+            deadline = instance.deadline or (max(last, plan.end) if work.due is None else last)
+            judge = instance.replace(on_time=None, deadline=deadline)
+    kind = problem_kind(judge.problem)
+    if not isinstance(plan, kind.schedule | RobustSchedule):
+        raise InputError(f"this is not a schedule for a {judge.problem} instance")
+    faults, figures = kind.audit(judge, bare)
     if faults:
         raise InputError(f"the plan does not fit the instance: {listing(faults, 3, '; ')}")
-    return bare
+    return choices_of(certain_of(instance), plan, figures)
+
+
+def _policy(policy: str, rule: str | None, plan: Schedule) -> str:
+    if policy is _AS_PLANNED:
+        policy = "resource-based" if rule else getattr(plan, "policy", None) or str(policy)
+    if policy not in POLICIES:
+        raise InputError(unknown("policy", policy, POLICIES))
+    if rule and policy == "as-planned":
+        raise InputError("a rule gives an order and no times, so its policy is resource-based or activity-based")
+    return policy
 
 
 def _named(distribution: Any, instance: ProjectInstance) -> str:
-    """A frozen distribution of scipy goes by its name and its shape parameters."""
+    """Return the distribution's name. A frozen one of scipy goes by its name and its shape parameters."""
     if distribution is _NORMAL:
         return str(getattr(instance, "distribution", distribution))
     if not hasattr(distribution, "dist"):
@@ -164,26 +179,26 @@ def _named(distribution: Any, instance: ProjectInstance) -> str:
 
 
 def _priority(work: Work, policy: str, rule: str | None, entries: Sequence[Any], times: list[int]) -> Any:
-    """The tasks' places in the rule's list or the plan's own; or None, if the planned starts give the order."""
+    """Return the tasks' places in the rule's list or the plan's own; or None, if the planned starts give the order."""
     if rule:
         from evosched.rules import Formula, RuleScheduler
 
-        instance: Any = work.instance
-        if timing_of(instance).crewed:
+        if timing_of(work.instance).crewed:
             raise InputError("a priority rule needs resources, and this instance has workers")
-        order = RuleScheduler(getattr(instance, "_certain", instance)).priority_list(Formula(rule))
+        order = RuleScheduler(certain_of(work.instance)).priority_list(Formula(rule))
         return list_ranks(work, np.argsort(order))
     if policy != "as-planned" and getattr(entries[0], "rank", None):
         return [entry.rank - 1 for entry in entries]
     return list_ranks(work, times[:-1]) if policy == "activity-based" else None
 
 
-def _due(instance: ProjectInstance, certain: ProjectInstance, deadline: Any, end: int) -> int | None:
-    """The tick to report on, which the plan need not keep. A promise without a deadline is for the planned end."""
+def _due(instance: ProjectInstance, deadline: Any, end: int) -> int | None:
+    """Return the tick to report on, which the plan need not keep. A promise without a deadline is for the end."""
     if deadline is not None:
-        return deadline_tick(instance, _Deadline.parse({"deadline": settled(deadline, lambda: certain)}).deadline)
+        time = settled(deadline, lambda: certain_of(instance))
+        return deadline_tick(instance, _Deadline.parse({"deadline": time}).deadline)
     if isinstance(instance, RobustInstance):
-        return end if instance._due is None else instance._due
+        return end if (due := work_of(instance).due) is None else due
     return timing_of(instance).finish_by
 
 

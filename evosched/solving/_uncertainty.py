@@ -1,4 +1,4 @@
-"""A document with certain durations as one of `robust`: its sigmas, and its deadline, which may be a multiple."""
+"""Turns a document with certain durations into one of `robust`, by giving it sigmas and a deadline."""
 
 import math
 import re
@@ -20,6 +20,7 @@ from evosched.model.robust import (
 )
 
 USUAL_DEADLINE, USUAL_SIGMA = "1.2x", 0.2
+OWN_SPREAD = "the distribution {} has a spread of its own, which replaces each sigma above 0"
 
 
 class _Share(Record):
@@ -27,13 +28,13 @@ class _Share(Record):
 
 
 def assumptions(data: Data, deadline: int | str | None, sigma: float | None) -> list[str]:
-    """What `as_robust` will assume, in words."""
+    """Say in words what `as_robust` will assume."""
     notes, distribution = [], data.get("distribution")
     if deadline is None and data.get("deadline") is None and data.get("on_time") is None:
         notes.append(f"no deadline is given, so it is {USUAL_DEADLINE} the shortest makespan found; see --deadline")
     if isinstance(distribution, str) and distribution_named(distribution).variance:
         given = sigma is not None or has_sigmas(data)
-        notes += [f"the distribution {distribution} has a spread of its own, which replaces each sigma above 0"] * given
+        notes += [OWN_SPREAD.format(distribution)] * given
     elif sigma is None and _lacks_sigmas(data):
         notes.append(f"no sigma is given, so each is {USUAL_SIGMA} of its duration; see --sigma")
     if isinstance(sigma, int | float) and sigma > 1:
@@ -42,13 +43,13 @@ def assumptions(data: Data, deadline: int | str | None, sigma: float | None) -> 
 
 
 def _lacks_sigmas(data: Data) -> bool:
-    """A file that calls itself robust, or has a deadline or risks, must have its own."""
+    """Whether the usual sigma applies. A file that calls itself robust, or has a deadline or risks, gives its own."""
     own_keys = any(data.get(key) is not None for key in PLAN_KEYS if key not in ("on_time", "distribution"))
     return not (has_sigmas(data) or own_keys or data.get("problem") == "robust")
 
 
 def as_robust(data: Data, deadline: int | str | None, sigma: float | None) -> Data:
-    """The document as one of `robust`, with a time or a date for any deadline. `sigma` is a share of each duration."""
+    """Return the document as one of `robust`, with any multiple in its deadline worked out. `sigma` is a share."""
     if sigma is None and _lacks_sigmas(data):
         sigma = USUAL_SIGMA
     if sigma is not None:
@@ -61,7 +62,7 @@ def as_robust(data: Data, deadline: int | str | None, sigma: float | None) -> Da
 
 
 def _sigma(task: Data, share: float) -> Data:
-    """A summary has no duration, a length with a unit keeps it, and a duration that is still to be chosen has none."""
+    """Return the task's key `sigma`, in its duration's unit, or in percent if the duration is still to be chosen."""
     duration = task.get("duration")
     if isinstance(duration, str):
         amount, unit, elapsed = measure_of(duration)
@@ -78,7 +79,7 @@ def checked_share(sigma: float) -> float:
 
 
 def settled(deadline: Any, certain: Callable[[], ProjectInstance]) -> Any:
-    """A deadline such as "1.2x" as a time. `certain` gives the instance without its uncertainty."""
+    """Turn a deadline such as "1.2x" into a time. `certain` gives the instance without its uncertainty."""
     if not isinstance(deadline, str):
         return deadline
     if deadline.strip().lower().endswith(("x", "\N{MULTIPLICATION SIGN}")):
@@ -101,7 +102,7 @@ def _factor(text: str) -> float:
 
 
 def shortest_makespan(instance: ProjectInstance) -> float:
-    """The seed and the count of schedules are fixed, so that a file always gets the same deadline."""
+    """Search with a fixed seed and count of schedules, so that a file always gets the same deadline."""
     from evosched.solving._search import search  # only a multiple needs the kernels
 
     work = len(instance.network) + sum(instance.durations) // 50

@@ -184,11 +184,35 @@ def test_risks_add_time_and_cost_and_are_ranked():
     assert {one.name: one.p80_cost for one in found.risks}["theft"] > 800
 
 
+@pytest.mark.parametrize("done", [{"finished": 4}, {"percent": 100}, {"remaining": 0}])
+def test_finished_work_is_safe_from_a_risk_however_it_is_marked(done):
+    tasks = [{"id": "a", "duration": 4, "started": 0} | done, {"id": "b", "duration": 3, "sigma": 0.01, "cost": 5}]
+    instance = small(tasks, now=4, risks=[{"chance": 1, "adds": 2, "cost": 100, "tasks": ["a"]}])
+    found = evosched.simulate(instance, plan_of(instance, [0, 4, 7]), runs=100, seed=1)
+    assert (found.cost.mean, found.mean) == (5, pytest.approx(7, abs=0.01))
+
+
+@pytest.mark.parametrize(("names", "added"), [(["a"], 2), (["a", "a"], 2), (["phase", "a"], 4)])
+def test_added_time_counts_once_for_each_name(names, added):
+    tasks = [{"id": "phase"}, {"id": "a", "duration": 4, "parent": "phase"}]
+    instance = small(tasks, risks=[{"chance": 1, "adds": 2, "tasks": names}])
+    assert evosched.simulate(instance, plan_of(instance, [0, 4]), runs=10, seed=1).mean == 4 + added
+
+
+def test_added_time_is_of_the_kind_that_a_tasks_modes_count():
+    tasks = [{"id": "cure", "modes": [{"duration": "2 edays"}, {"duration": "3 edays"}]}]
+    keys = {"calendar": {"start": "2027-03-01"}}
+    assert small(tasks, risks={"chance": 0.5, "adds": "2 edays", "tasks": ["cure"]}, **keys)._work.risks[0].adds == 2
+    with pytest.raises(evosched.InputError, match="counts elapsed time"):
+        small(tasks, risks={"chance": 0.5, "adds": "2 days", "tasks": ["cure"]}, **keys)
+
+
 def test_the_checker_refutes_a_false_mean_cost_or_chance_of_a_due_date():
     instance, plan = risky({"chance": 0.3, "adds": 10, "tasks": ["a"]})
     risk = plan.risk
     for words, false in {
         "risk.mean": {"mean": 40},
+        "are not the instance's due dates": {"due_dates": [risk.due_dates[0].replace(id="b")]},
         "risk.cost.mean": {"cost": risk.cost.replace(mean=900)},
         "the chance of keeping due of a": {"due_dates": [risk.due_dates[0].replace(probability=0.99)]},
     }.items():

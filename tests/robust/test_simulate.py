@@ -98,6 +98,12 @@ def test_the_command_takes_another_sigma_and_draws_the_finish(solved, tmp_path):
     assert (tmp_path / "simulation.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_sigma_that_the_distribution_replaces_gets_a_note(solved):
+    options = "simulate", "house", solved / "rcpsp.json", "--runs", 10, "--sigma", 0.4, "--distribution"
+    assert "replaces each sigma" in cli(*options, "exponential").stderr
+    assert "replaces each sigma" not in cli(*options, "lognormal").stderr
+
+
 def test_a_plan_without_buffers_meets_its_files_own_sigmas():
     plan = evosched.solve(evosched.read("he-4", problem="rcpsp"), seed=1)
     assert simulate(evosched.read("he-4"), plan, runs=100_000, seed=1).late_probability == pytest.approx(

@@ -16,6 +16,7 @@ from evosched.algorithms.robust._subsearches import (
     raise_on_time_chance,
     search_within,
     stretched,
+    with_end,
 )
 from evosched.encodings.robust import PolicyList
 from evosched.operators import DeterministicCrowding, Population, Toolkit, evolve
@@ -24,10 +25,10 @@ from evosched.problems import SchedulingProblem
 END_GOALS = frozenset(("makespan", "cost"))  # the objectives that depend on the planned end alone
 _NEIGHBOURS = 0.15  # on a front, the share of the ends among which a plan finds its partner
 _ADOPTION = 0.3  # and the chance that it tries the partner's whole plan
-_SEEDS, _SHORTENING = 4, 0.2  # short schedules to start instability from, and their share of the budget
+_SHORT_PLANS, _SHORTENING = 4, 0.2  # those from which instability is searched, and their share of the budget
 _FRONT_SHORTENING = 0.25
 _MOST_ENDS = {"robustness": 100, "instability": 20}  # of a front against the makespan
-_BORROWED = 0.85  # the share of the budget for a simpler problem, whose plans start the search
+_SIMPLER = 0.85  # the share of the budget for a simpler problem, whose plans start the search
 _LISTS = 20  # in the population of policies
 _FIRST_POLISH, _BREEDING = 0.08, 0.45  # shares of the budget under a promise
 
@@ -62,7 +63,7 @@ class BufferSearch(GeneticDefault):
         evolve(toolkit, population, rng)
 
     def drafts(self, promise: Promise) -> list[np.ndarray] | None:
-        """Under `on_time`: polish the surest plan, breed other orders at its price of lateness, and polish again."""
+        """Under `on_time`: polish the safest plan, breed other orders at its price of lateness, and polish again."""
         problem = promise.problem
         if problem.encoding.objectives != ("instability",) or not problem.plain or _holds(problem):
             return None
@@ -73,49 +74,44 @@ class BufferSearch(GeneticDefault):
         return polisher.drafts(first, inner.tracker.archive.genomes if inner.tracker.archive.feasible else [])
 
     def _search_policies(self, problem: SchedulingProblem, rng: np.random.Generator) -> None:
-        """An evolution strategy; or a GA over lists, if it is to run the user's operators, rules or start."""
-        if (
-            self._names_operators
-            or self.population
-            or problem.starts
-            or not problem.plain
-            or not evolve_priorities(problem, rng)
-        ):
+        """Run an evolution strategy; or a GA over lists, if the user has named operators, rules or a start."""
+        as_given = self._names_operators or self.population or problem.starts or not problem.plain
+        if as_given or not evolve_priorities(problem, rng):
             toolkit = self.toolkit(problem)
             first = toolkit.finish(toolkit.sample(self.population or _LISTS, rng), rng)
             evolve(toolkit, DeterministicCrowding(problem, *first), rng)
 
     def _breed(self, problem: SchedulingProblem, promise: Promise, plan: np.ndarray) -> None:
+        """Run the GA from the promise's short plans and from one polished plan."""
         toolkit, size, rng = self.toolkit(problem), self.population or _population_for(problem), promise.rng
-        plans = stretched(problem, promise.seeds[np.arange(size) % len(promise.seeds)], _deadline(problem))
+        plans = stretched(problem, promise.short_plans[np.arange(size) % len(promise.short_plans)], _deadline(problem))
         if self.sampling is not None:
             plans = toolkit.sample(size, rng)
-        plans[0] = promise.ending(plan, _deadline(problem)).clip(problem.space.lower, problem.space.upper)
+        plans[0] = with_end(plan, _deadline(problem)).clip(problem.space.lower, problem.space.upper)
         evolve(toolkit, DeterministicCrowding(problem, *toolkit.finish(plans, rng)), rng)
 
     def _from_simpler(self, problem: Any, names: list[str], seed: int) -> None:
-        """Most of the budget goes to objectives that have a search of their own, and the rest to NSGA-II."""
+        """Spend most of the budget on simpler objectives that have a search of their own, then go on from there."""
         rng, timed = np.random.default_rng(seed), not END_GOALS.isdisjoint(names)
         buffered = [name for name in names if name in _MOST_ENDS]
         problem.tracker.start()
         if "deviation" in names:
-            share = _BORROWED / (3 if buffered else 1)
+            share = _SIMPLER / (3 if buffered else 1)
             plans = certain_front(problem, ["makespan"] * timed + ["deviation"], share, seed)
         elif buffered:
             inner = self.problem(problem.instance.replace(), ["makespan", buffered[0]], problem.workers)
-            search_within(problem.tracker, inner, _BORROWED, lambda: self.search(inner, seed))
+            search_within(problem.tracker, inner, _SIMPLER, lambda: self.search(inner, seed))
             plans = inner.tracker.archive.genomes
         else:
-            plans = Shortener(problem).shortest(_SEEDS, _BORROWED / 3, rng)
-            surest = min(plans, key=lambda plan: late_finish(problem, plan, 0.8))
-            plans = np.array([surest, raise_on_time_chance(problem, surest, 0.8, _BORROWED / 2, rng)])
+            plans = Shortener(problem).shortest(_SHORT_PLANS, _SIMPLER / 3, rng)
+            safest = min(plans, key=lambda plan: late_finish(problem, plan, 0.8))
+            plans = np.array([safest, raise_on_time_chance(problem, safest, 0.8, _SIMPLER / 2, rng)])
         toolkit = self._nsga2(problem, 40).toolkit(problem) if len(names) > 1 else self.toolkit(problem)
         plans = _with_ends(problem, plans, timed, "on-time" in names)
         fresh = toolkit.sample(max((self.population or 0) - len(plans), 2), rng)
         scores, (fresh, more) = problem.measure(plans), toolkit.finish(fresh, rng)
-        evolve(
-            toolkit, DeterministicCrowding(problem, np.concatenate([plans, fresh]), np.concatenate([scores, more])), rng
-        )
+        first = np.concatenate([plans, fresh]), np.concatenate([scores, more])
+        evolve(toolkit, DeterministicCrowding(problem, *first), rng)
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
         if isinstance(problem.encoding, PolicyList):
@@ -132,7 +128,7 @@ class BufferSearch(GeneticDefault):
 
 
 def _with_ends(problem: Any, plans: np.ndarray, timed: bool, spread: bool) -> np.ndarray:
-    """End the plans at the deadline. If the end is `timed`, each keeps its own instead, or is `spread` over many."""
+    """End the plans at the deadline. If the end is `timed`, an objective, each keeps its own or is `spread` on many."""
     plans, deadline = plans.reshape(-1, problem.space.size).astype(np.int32), _deadline(problem)
     if timed and spread and len(plans):
         count = max(_MOST_ENDS["robustness"] // len(plans), 2)
@@ -151,7 +147,7 @@ def _holds(problem: Any) -> bool:
 
 
 def _population_for(problem: SchedulingProblem) -> int:
-    """The square root of the children that the budget buys, so that the generations grow with the population."""
+    """Size the population by the root of the children that the budget buys, so that the generations grow with it."""
     budget, sweeps = problem.tracker.budget, _sweeps_for(problem)
     # The time of a child, in decodes: a sweep of the local search takes about four, the linear programs eighty.
     decodes = sweeps + 2 if "instability" in problem.encoding.objectives else 4 * sweeps + 80
@@ -166,10 +162,10 @@ def _sweeps_for(problem: SchedulingProblem) -> int:
 
 
 def _sampled_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -> Population:
-    """Random plans. Where the deadline is too tight for most, short schedules take the place of those that miss it."""
-    problem = toolkit.problem
+    """Sample plans. Where the deadline is too tight for most, short schedules take the place of those that miss it."""
+    problem: Any = toolkit.problem
     plans, scores = toolkit.finish(toolkit.sample(size, rng), rng)
-    broken = (scores[:, 0] >= 1) & problem.instance._work.general  # type: ignore[attr-defined]
+    broken = (scores[:, 0] >= 1) & problem.encoding.tables.general
     late = np.flatnonzero((plans[:, -1] > _deadline(problem)) | broken)
     if len(late) > size / 2:
         short = Shortener(problem).plans_within(len(late), rng)
@@ -178,16 +174,16 @@ def _sampled_population(toolkit: Toolkit, size: int, rng: np.random.Generator) -
 
 
 def _short_plans(problem: SchedulingProblem, size: int, share: float, rng: np.random.Generator) -> np.ndarray:
-    """A first population of short plans, since the shorter an order of tasks, the more slack it leaves to spread."""
+    """Find a first population of short plans, since the shorter an order of tasks, the more slack it leaves."""
     deadline, shortener = _deadline(problem), Shortener(problem)
     if "instability" not in problem.encoding.objectives:
-        return np.tile(shortener.plan(share, rng), (size, 1))
-    seeds = shortener.shortest(min(size, _SEEDS), _SHORTENING, rng)
+        return np.tile(shortener.plan(share, rng)[0], (size, 1))
+    seeds = shortener.shortest(min(size, _SHORT_PLANS), _SHORTENING, rng)
     return stretched(problem, seeds[np.arange(size) % len(seeds)], deadline)
 
 
 def _front_population(toolkit: Toolkit, size: int, sampled: bool, rng: np.random.Generator) -> Population:
-    """The planned ends run evenly from the shortest makespan found to the deadline. A named sampling starts half."""
+    """Spread the planned ends evenly from the shortest makespan found to the deadline. A named sampling starts half."""
     problem = toolkit.problem
     deadline, (shortest,) = _deadline(problem), Shortener(problem).shortest(1, _FRONT_SHORTENING, rng)
     goal = next(name for name in problem.encoding.objectives if name not in END_GOALS)

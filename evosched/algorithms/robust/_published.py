@@ -9,7 +9,7 @@ from pydantic import Field
 from evosched.algorithms._base import Algorithm
 from evosched.algorithms._local_search import MultiStart, RandomSearch, Tabu
 from evosched.algorithms.robust._promise import Promise
-from evosched.algorithms.robust._subsearches import Shortener
+from evosched.algorithms.robust._subsearches import Shortener, with_end
 from evosched.core.compiler import by_address
 from evosched.encodings.robust import Criticality, FlowGraph, add_buffer
 from evosched.model import Feature, InputError, Instance
@@ -38,13 +38,13 @@ class _Buffering(Algorithm):
 
     def drafts(self, promise: Promise) -> list[np.ndarray] | None:
         problem = promise.problem
-        dated = problem.instance._due is not None
-        short = Shortener(problem).shortest(1, _SHORTENING, promise.rng) if dated else promise.seeds
+        dated = promise.work.due is not None
+        short = Shortener(problem).shortest(1, _SHORTENING, promise.rng) if dated else promise.short_plans
         network = _network(problem, short[0])
-        return network and self._promising(promise, network)  # type: ignore[return-value]
+        return self._promising(promise, network) if network else None
 
     def _promising(self, promise: Promise, network: FlowGraph) -> list[np.ndarray]:
-        return [promise.ending(self._buffered(promise.problem, network, promise.due), promise.due)]
+        return [with_end(self._buffered(promise.problem, network, promise.due), promise.due)]
 
     def _buffered(self, problem: Any, network: FlowGraph, end: int) -> np.ndarray:
         raise NotImplementedError
@@ -68,11 +68,11 @@ class StartingTimeCriticality(_Buffering):
         return super().problem(instance, objectives, workers)
 
     def _promising(self, promise: Promise, network: FlowGraph) -> list[np.ndarray]:
-        """The plans on both sides of the promise. Squeezing brings the later one to it."""
+        """Bisect the planned end. Returns the last plan that keeps the promise and the last that does not."""
         low, high, found = int(network.starts[-1]), promise.due, dict[bool, np.ndarray]()
         while low <= high and (not found or promise.problem.tracker.left >= 1):
             end = high if not found else (low + high + 1) // 2
-            plan = promise.ending(self._buffered(promise.problem, network, end), promise.due)
+            plan = with_end(self._buffered(promise.problem, network, end), promise.due)
             late = promise.calibration.date(plan) - promise.due
             found[late > 0] = plan
             low, high = (low, end - 1) if late > 0 else (end + 1, high)
@@ -80,16 +80,13 @@ class StartingTimeCriticality(_Buffering):
         return list(found.values())
 
     def _buffered(self, problem: Any, network: FlowGraph, end: int) -> np.ndarray:
-        work, tracker, added = problem.instance._work, problem.tracker, True
+        work, tracker, added = problem.encoding.work, problem.tracker, True
         state = by_address(Criticality.of(network, work, end))
-        while added and tracker.left > 2 and not tracker.interrupted and tracker.seconds < _patience(tracker):
-            added = add_buffer(state)[0]
+        seconds = tracker.budget.seconds or math.inf
+        while added and tracker.left > 2 and not tracker.interrupted and tracker.seconds < seconds:
+            added = add_buffer(state)
             tracker.charge(1)
         return state.starts.astype(np.int32)
-
-
-def _patience(tracker: Any) -> float:
-    return float(tracker.budget.seconds or math.inf)
 
 
 class CriticalChain(_Buffering):
@@ -104,7 +101,7 @@ class CriticalChain(_Buffering):
 
     def _buffered(self, problem: Any, network: FlowGraph, end: int) -> np.ndarray:
         early, duration, before = network.starts, network.duration, network.predecessors
-        work = problem.instance._work
+        work = problem.encoding.work
         variances, last = np.append(work.sigmas, 0) ** 2, len(early) - 1
         chain, task = {last}, last
         while driving := [other for other in before[task] if early[other] + duration[other] == early[task]]:
@@ -118,12 +115,10 @@ class CriticalChain(_Buffering):
             for other in set(before[task]) - chain:
                 buffer = math.ceil(self.sigmas * math.sqrt(feeding[other])) * (task in chain)
                 starts[other] = min(starts[other], max(starts[task] - buffer - duration[other], early[other]))
-        bias = np.append(work.means - work.durations, 0)[
-            list(chain)
-        ].sum()  # where the means exceed the planned durations
-        starts[last] = min(
-            end, early[last] + math.ceil(max(bias, 0) + self.sigmas * math.sqrt(variances[list(chain)].sum()))
-        )
+        on_chain = list(chain)
+        bias = np.append(work.means - work.durations, 0)[on_chain].sum()  # of the means over the planned durations
+        project_buffer = math.ceil(max(bias, 0) + self.sigmas * math.sqrt(variances[on_chain].sum()))
+        starts[last] = min(end, early[last] + project_buffer)
         return np.asarray(starts, np.int32)
 
 

@@ -12,7 +12,7 @@ from evosched.model.robust._check import (
     robustness_bound,
     with_choices_of,
 )
-from evosched.model.robust._choices import choices_of
+from evosched.model.robust._choices import Choices, choices_of
 from evosched.model.robust._dates import bad_deadline, deadline_tick, end_tick
 from evosched.model.robust._durations import distribution_named
 from evosched.model.robust._entries import (
