@@ -16,6 +16,7 @@ from evosched.model.robust import (
     end_tick,
     held_spans,
     with_choices_of,
+    work_of,
 )
 from evosched.reports._project import Layout, task_view
 from evosched.reports._timeline import Timeline
@@ -30,8 +31,8 @@ _TICKS = 6
 
 def view(instance: RobustInstance, schedule: RobustSchedule) -> View:
     instance = with_choices_of(instance, schedule) if schedule.risk else instance
-    layout, due = Layout(instance, schedule), instance._due
-    end, placed = end_tick(layout.timing, schedule.end, instance._last_end), dict(enumerate(layout.placed))
+    layout, due = Layout(instance, schedule), work_of(instance).due
+    end, placed = end_tick(layout.timing, schedule.end, work_of(instance).last_end), dict(enumerate(layout.placed))
     limits = buffer_ends(instance, placed, end)
     open_tasks = [task for task in placed if layout.network.tasks[task].finished is None]
     marks = [Mark(end, "promised end" if due is None else "planned end")] * (end != due)
@@ -70,7 +71,7 @@ def pictures(instance: RobustInstance, schedule: RobustSchedule, timeline: Timel
 
     if schedule.risk is None:
         return {}
-    due = None if instance._due is None else timing_of(instance).periods(instance._due)
+    due = None if work_of(instance).due is None else timing_of(instance).periods(work_of(instance).due)
     return {"finish": finish_figure(schedule.risk, schedule.end, due, timeline)}
 
 
@@ -88,7 +89,7 @@ def _lead(instance: RobustInstance, risk: Risk, when: str) -> str:
         return f"The chance of keeping the deadline, {when}, is {chance(kept)}.{advice}"
     low, high = risk.deadline_miss_interval or (1 - kept, 1 - kept)
     what = f"The chance of keeping the deadline, {when},"
-    if instance._due is None:
+    if work_of(instance).due is None:
         what = f"The promise is {when}, and the chance of keeping it"
     return f"{what} is {chance_within(kept, (1 - high, 1 - low))} in {risk.runs:,} fresh runs."
 

@@ -17,7 +17,7 @@ from evosched.algorithms.exact import CpSat, refuse_unprovable
 from evosched.model import Feature, InputError, Instance, Record, Result
 from evosched.model.project import timing_of, with_timing
 from evosched.model.rcpsp import RcpspInstance
-from evosched.model.robust import RobustInstance
+from evosched.model.robust import RobustInstance, needs_choices
 from evosched.problems import Budget, SchedulingProblem, SearchOver, Tracker
 from evosched.solving._outcome import best_figure, checked_solutions, result_of
 from evosched.solving._proof import Proof
@@ -52,7 +52,7 @@ def search(
     request = Request.parse(settings)
     budget = Budget.parse(request.model_dump(include={"schedules", "generations"}) | {"seconds": request.time_limit})
     chosen, progress = algorithm_for(instance.problem, algorithm), request.progress
-    if isinstance(instance, RobustInstance) and instance._needs_choices:
+    if isinstance(instance, RobustInstance) and needs_choices(instance):
         from evosched.solving._two_steps import search_in_two_steps
 
         return search_in_two_steps(search, instance, chosen, dict(request))

@@ -5,7 +5,7 @@ from typing import Any
 
 from evosched.encodings.robust import Runner, draw_chunks, run_scenarios, wilson
 from evosched.model import Feature, InputError, Result, Schedule, problem_kind, usual_objectives
-from evosched.model.robust import RobustInstance, with_choices_of, with_tasks
+from evosched.model.robust import RobustInstance, certain_of, with_choices_of, with_tasks, work_of
 from evosched.problems import SchedulingProblem, resolve_objectives
 
 Search = Callable[..., tuple[Result, SchedulingProblem]]
@@ -24,10 +24,10 @@ def search_in_two_steps(
     if schedules == 1:
         raise InputError("it takes at least 2 schedules to choose a plan and then to buffer it", ("schedules",))
     wanted = resolve_objectives(problem_kind("robust"), settings["objectives"] or usual_objectives(instance))
-    by_cost = wanted[0].name == "cost" and instance._due is not None
-    whole = with_tasks(instance._certain.to_dict(), lambda task: task | {"split": None})
+    by_cost = wanted[0].name == "cost" and work_of(instance).due is not None
+    whole = with_tasks(certain_of(instance).to_dict(), lambda task: task | {"split": None})
     first, problem = search(
-        instance._certain.parse(whole),
+        certain_of(instance).parse(whole),
         objectives=["makespan", "cost"] if by_cost else "makespan",
         schedules=schedules and max(int(_FIRST_SHARE * schedules), 1),
         time_limit=seconds and _FIRST_SHARE * seconds,
@@ -57,9 +57,9 @@ def search_in_two_steps(
 def _cheapest_in_time(instance: RobustInstance, front: Result) -> Schedule:
     """The cheapest plan that keeps the deadline, with any promised chance and a margin; or else the shortest."""
     for plan in sorted(front.solutions, key=lambda plan: plan.objectives["cost"]):
-        chosen = with_choices_of(instance, plan)
-        assert chosen._choices
-        work, placed, due = chosen._work, chosen._choices.placements, instance._last_end
+        work = work_of(with_choices_of(instance, plan))
+        assert work.choices
+        placed, due = work.choices.placements, work_of(instance).last_end
         if max(own.finish for own in placed) <= due:
             times = [*(own.start for own in placed), due]
             finishes = run_scenarios(Runner(work), times, draw_chunks(work, _RUNS, front.seed)).finish

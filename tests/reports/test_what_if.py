@@ -125,6 +125,12 @@ def test_a_task_gets_longer_in_any_unit(entry, more, days):
     assert changed._timing.periods(changed._earliest_finishes[0]) == days
 
 
+def test_a_change_for_a_while_needs_its_times():
+    instance = project({"id": "a", "duration": 2}, resources={"crane": 1})
+    with pytest.raises(evosched.InputError, match="'during' needs its times"):
+        named_scenario(instance, "capacity crane=2 during")
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_more_capacity_never_gives_a_worse_plan_even_on_a_tiny_budget(seed):
     rng = random.Random(seed)
