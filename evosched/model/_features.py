@@ -5,6 +5,11 @@ heard of a feature refuses it by name, and cannot pass over it.
 """
 
 from enum import StrEnum
+from typing import Self
+
+_BASELINE_KEYS = (
+    "baseline baseline_unconfirmed baseline_finish baseline_mode baseline_team baseline_pieces baseline_staff"
+)
 
 
 class Feature(StrEnum):
@@ -13,46 +18,54 @@ class Feature(StrEnum):
     The value is what a message calls it.
     """
 
-    MODES = "modes"
-    BUDGETS = "budgets"
-    CALENDARS = "calendars"
-    CAPACITY_CHANGES = "changes of capacity"
-    UNBROKEN = "unbroken tasks"
-    MAX_LAGS = "maximum lags"
-    LAGS = "link types and lags"
-    WINDOWS = "time windows"
-    WORK_UNDER_WAY = "work under way"
-    LATE = "late tasks"
-    PRIORITIES = "priorities"
-    KEEP_DUE = "keep_due"
-    TEAMS = "ranges of team sizes"
-    PARTIAL_DEMANDS = "demands for part of a task"
-    SPLITS = "split tasks"
-    CHANGEOVERS = "changeovers"
+    _keys: list[str]
 
-    EFFORT = "work in place of a duration"
-    SUMMARIES = "summaries"
-    PROJECTS = "several projects"
-    RELEASES = "release dates"
-    STATUS_DATE = "status dates"
+    def __new__(cls, text: str, keys: str = "") -> Self:
+        """A row below has the feature's value, and then the keys of a file that bring it in."""
+        feature = str.__new__(cls, text)
+        feature._value_, feature._keys = text, keys.split()
+        return feature
+
+    MODES = "modes", "modes"
+    BUDGETS = "budgets", "budget"
+    CALENDARS = "calendars", "calendar week away"
+    CAPACITY_CHANGES = "changes of capacity", "changes"
+    UNBROKEN = "unbroken tasks", "unbroken"
+    MAX_LAGS = "maximum lags", "max_lag"
+    LAGS = "link types and lags", "type lag"
+    WINDOWS = "time windows", "start_at finish_by"
+    WORK_UNDER_WAY = "work under way", "started finished remaining percent"
+    LATE = "late tasks", "late"
+    PRIORITIES = "priorities", "priority"
+    KEEP_DUE = "keep_due", "keep_due"
+    TEAMS = "ranges of team sizes", "min max"
+    PARTIAL_DEMANDS = "demands for part of a task", "amount"
+    SPLITS = "split tasks", "split"
+    CHANGEOVERS = "changeovers", "setting changeover"
+
+    EFFORT = "work in place of a duration", "work"
+    SUMMARIES = "summaries", "parent"
+    PROJECTS = "several projects", "projects"
+    RELEASES = "release dates", "release"
+    STATUS_DATE = "status dates", "now"
     FRACTIONAL_TIMES = "fractions of a period"
     FRACTIONAL_AMOUNTS = "fractional amounts"
 
-    DUE_DATES = "due dates"
-    WEIGHTS = "weights"
-    COSTS = "costs"
-    CASH_FLOWS = "cash flows"
-    BASELINES = "baselines"
+    DUE_DATES = "due dates", "due"
+    WEIGHTS = "weights", "weight end_weight"
+    COSTS = "costs", "cost rate overhead"
+    CASH_FLOWS = "cash flows", "cash discount"
+    BASELINES = "baselines", _BASELINE_KEYS
 
-    WORKERS = "workers with skills"
-    SKILL_LEVELS = "skill levels"
-    NAMED_STAFF = "named staff"
+    WORKERS = "workers with skills", "workers needs skills"
+    SKILL_LEVELS = "skill levels", "levels"
+    NAMED_STAFF = "named staff", "staff"
     EQUIPMENT = "resources beside workers"
 
-    UNCERTAINTY = "uncertain durations"
-    RISKS = "shared risks"
-    DEADLINE = "a deadline under uncertainty"
-    HELD_RESOURCES = "hold_resources"
+    UNCERTAINTY = "uncertain durations", "sigma optimistic likely pessimistic distribution"
+    RISKS = "shared risks", "risks"
+    DEADLINE = "a deadline under uncertainty", "deadline on_time"
+    HELD_RESOURCES = "hold_resources", "hold_resources"
 
 
 # These change a plan only through an objective that reads them.
@@ -73,40 +86,4 @@ PLAIN = OBJECTIVE_DATA | {
 WORKFORCE = frozenset({Feature.WORKERS, Feature.SKILL_LEVELS, Feature.NAMED_STAFF})
 UNCERTAIN = frozenset({Feature.UNCERTAINTY, Feature.RISKS, Feature.DEADLINE})
 
-_KEYS = {
-    Feature.MODES: "modes",
-    Feature.BUDGETS: "budget",
-    Feature.CALENDARS: "calendar week away",
-    Feature.CAPACITY_CHANGES: "changes",
-    Feature.UNBROKEN: "unbroken",
-    Feature.MAX_LAGS: "max_lag",
-    Feature.LAGS: "type lag",
-    Feature.WINDOWS: "start_at finish_by",
-    Feature.WORK_UNDER_WAY: "started finished remaining percent",
-    Feature.LATE: "late",
-    Feature.PRIORITIES: "priority",
-    Feature.KEEP_DUE: "keep_due",
-    Feature.TEAMS: "min max",
-    Feature.PARTIAL_DEMANDS: "amount",
-    Feature.SPLITS: "split",
-    Feature.CHANGEOVERS: "setting changeover",
-    Feature.EFFORT: "work",
-    Feature.SUMMARIES: "parent",
-    Feature.PROJECTS: "projects",
-    Feature.RELEASES: "release",
-    Feature.STATUS_DATE: "now",
-    Feature.DUE_DATES: "due",
-    Feature.WEIGHTS: "weight end_weight",
-    Feature.COSTS: "cost rate overhead",
-    Feature.CASH_FLOWS: "cash discount",
-    Feature.BASELINES: "baseline baseline_unconfirmed baseline_finish baseline_mode baseline_team baseline_pieces "
-    "baseline_staff",
-    Feature.WORKERS: "workers needs skills",
-    Feature.SKILL_LEVELS: "levels",
-    Feature.NAMED_STAFF: "staff",
-    Feature.UNCERTAINTY: "sigma optimistic likely pessimistic distribution",
-    Feature.RISKS: "risks",
-    Feature.DEADLINE: "deadline on_time",
-    Feature.HELD_RESOURCES: "hold_resources",
-}
-FEATURE_OF_KEY = {key: feature for feature, keys in _KEYS.items() for key in keys.split()}
+FEATURE_OF_KEY = {key: feature for feature in Feature for key in feature._keys}

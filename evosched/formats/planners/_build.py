@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timedelta
 from functools import reduce
-from itertools import pairwise
+from itertools import groupby, pairwise
 from operator import and_
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -25,7 +25,8 @@ class Builder:
 
     def __init__(self, instance: Any, placed: Mapping[int, Placement], crews: Mapping[int, ScheduledTask]) -> None:
         self._instance, self._timing, self._placed, self._crews = instance, timing_of(instance), placed, crews
-        self._units = unit_seconds(instance.period, instance.calendar)
+        assert self._timing.clock is not None  # the writer gives a calendar to an instance that has none
+        self._clock, self._units = self._timing.clock, unit_seconds(instance.period, instance.calendar)
         end = self._moment(max(one.finish for one in placed.values()), True)
         if end.year + _YEARS_AHEAD >= date.max.year:
             raise InputError("the plan ends too near the year 9999 for its calendars to be written")
@@ -67,11 +68,11 @@ class Builder:
         put(root, HonorConstraints=True, NewTasksAreManual=False)
 
     def _moment(self, tick: int, finish: bool = False) -> datetime:
-        return self._timing.clock.moment(tick * self._timing.tick, finish)
+        return self._clock.moment(tick * self._timing.tick, finish)
 
     def _when(self, time: float | date, finish: bool = False) -> datetime:
         if isinstance(time, date):
-            return self._timing.clock.moment(self._timing.clock.seconds(time, finish), finish)
+            return self._clock.moment(self._clock.seconds(time, finish), finish)
         if (tick := self._timing.project_time.reach(round(time * self._timing.scale))) < FAR:
             return self._moment(tick, True) if finish else self._usual.next_work(self._moment(tick))
         return self._usual.later(self._start, time * self._units["period"])
@@ -116,19 +117,14 @@ class Builder:
     def _outline(self) -> Iterator[tuple[int | None, Any, int]]:
         """Each entry after its parent, with its number and level. A project is a summary that has no number."""
         outline, projects = self._timing.outline, self._timing.projects
-        under: dict[Any, list[int]] = {}
-        for number, parent in enumerate(outline.parents):
-            owner = ("top", outline.entries.project_of[number]) if parent is None else parent
-            if outline.members[number][0] in self._placed:
-                under.setdefault(owner, []).append(number)
-        for at, project in enumerate(projects or [None]):
-            waiting = [(number, 1 + bool(projects)) for number in reversed(under.get(("top", at), ()))]
-            if project and waiting:
-                yield None, project, 1
-            while waiting:
-                number, level = waiting.pop()
-                yield number, outline.entries.tasks[number], level
-                waiting += [(child, level + 1) for child in reversed(under.get(number, ()))]
+        # Sorted by their lines of descent, the entries come in the outline's order.
+        descents = [outline.lineage(at)[::-1] for at, tasks in enumerate(outline.members) if tasks[0] in self._placed]
+        descents.sort(key=lambda descent: (outline.entries.project_of[descent[0]], descent))
+        for at, own in groupby(descents, lambda descent: outline.entries.project_of[descent[0]]):
+            if projects:
+                yield None, projects[at], 1
+            for *above, number in own:
+                yield number, outline.entries.tasks[number], len(above) + 1 + bool(projects)
 
     def _add_rows(self) -> None:
         outline, rows = self._timing.outline, list(self._outline())

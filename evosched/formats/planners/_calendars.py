@@ -4,6 +4,7 @@ import re
 from calendar import monthrange
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from evosched.formats.planners._hours import STANDARD, Hours, clock_text, days_from, merged
@@ -167,13 +168,9 @@ def set_hours(calendar: Element, hours: Hours, base: tuple[int, Hours] | None = 
         days = {day: hours.on(day) for day in sorted({*days, *(base[1].days if base else ())})}
         for number in range(1, 8):
             _put_shifts(add(part(calendar, "WeekDays"), "WeekDay", DayType=number), hours.week[(number - 2) % 7])
-    runs: list[list[date]] = []
-    for day, shifts in days.items():
-        if runs and (day - runs[-1][-1]).days == 1 and days[runs[-1][-1]] == shifts:
-            runs[-1].append(day)
-        else:
-            runs.append([day])
-    for run in runs:
+    # Days that follow each other have the same distance from their places in the list, and make one exception.
+    for _, numbered in groupby(enumerate(days), lambda pair: (pair[1].toordinal() - pair[0], days[pair[1]])):
+        run = [day for _, day in numbered]
         entry = add(part(calendar, "Exceptions"), "Exception", EnteredByOccurrences=False)
         add(entry, "TimePeriod", FromDate=midnight(run[0]), ToDate=midnight(run[-1]) + timedelta(seconds=DAY - 60))
         put(entry, Occurrences=len(run), Type=1)

@@ -129,7 +129,8 @@ class _Reader:
         if self._hints.three_point and not any("likely" in task for task in tasks):
             raise InputError("--three-point finds no estimates in the columns Duration1, Duration2 and Duration3")
         resources = {resource.name: self._resource(resource) for resource in self._limits.periods}
-        due = min(filter(None, [plan.finish, plan.top_row and plan.top_row.moment("Deadline")]), default=None)
+        deadline = plan.top_row.moment("Deadline") if plan.top_row else None
+        due = min(filter(None, [plan.finish, deadline]), default=None)
         data: dict[str, Any] = {
             "problem": "rcpsp",
             "calendar": {"start": self._begin(tasks).date(), "hours_per_day": plan.day / 3600, **plan.hours.as_data()},

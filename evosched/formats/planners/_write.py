@@ -13,12 +13,11 @@ from evosched.formats.planners._build import Builder
 from evosched.formats.planners._calendars import add_calendar, set_hours
 from evosched.formats.planners._columns import mark_splits, release_holds, release_splits
 from evosched.formats.planners._completion import clean_names, complete
-from evosched.formats.planners._dating import Dating, Planned
+from evosched.formats.planners._dating import Dating, Planned, Span
 from evosched.formats.planners._hours import Hours
 from evosched.formats.planners._open import open_tree
 from evosched.formats.planners._plan import Plan, anchor_of
 from evosched.formats.planners._read import read_planner_file
-from evosched.formats.planners._recalculation import Span
 from evosched.formats.planners._rows import Origin, Row, placing
 from evosched.formats.planners._work import Demand, Work, work_of
 from evosched.formats.planners._xml import Fields, drop, put, serialised

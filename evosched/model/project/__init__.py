@@ -2,7 +2,7 @@
 
 from evosched.model.project._bounds import critical_path, tardiness_bound
 from evosched.model.project._check import match_tasks, placements, plan_of
-from evosched.model.project._clock import DAY, Clock, Shifts, elapsed_seconds, shifts_of, unit_seconds, usual_shifts
+from evosched.model.project._clock import DAY, Clock, Shifts, elapsed_seconds, shifts_of, unit_seconds
 from evosched.model.project._entries import Absence, Activity, Demand, Link, Split, TeamRange, Working
 from evosched.model.project._goals import DELAYING, OBJECTIVES, refuse_empty_goals
 from evosched.model.project._instance import (

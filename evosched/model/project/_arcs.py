@@ -62,16 +62,17 @@ def _add_arcs(timing: Timing) -> None:
     """A task that has started cannot move: no arc leads into it, and a maximum lag from it is a window."""
     outline, started = timing.outline, timing.started
     members, summaries = outline.members, set(outline.summaries)
-    ends = _Ends(timing) if summaries else None
     if not (summaries or started or timing.links):
         timing.arcs = [Arc((link.before,), link.after) for link in timing.precedences]
         return
+    linked = any(link.before in summaries or link.after in summaries for link in timing.precedences)
+    firsts, lasts = (_summary_ends(timing, last=last) if linked else {} for last in (False, True))
     for link in timing.precedences:
         before, after = members[link.before], members[link.after]
-        if ends and (link.before in summaries or link.after in summaries):
+        if link.before in summaries or link.after in summaries:
             _refuse_open_end(timing, link, summaries)
-            before = ends.last(link.before) if link.from_finish else before
-            after = ends.first(link.after)
+            before = lasts.get(link.before, before) if link.from_finish else before
+            after = firsts.get(link.after, after)
         groups = [(task,) for task in before] if link.from_finish else [tuple(before)]
         if len(timing.arcs) + len(groups) * len(after) > MAX_VALUES:
             raise InputError(f"the links between summaries join more than {MAX_VALUES:,} pairs of tasks")
@@ -110,34 +111,20 @@ def _refusal(timing: Timing, link: Precedence, cause: str) -> InputError:
     return InputError(f"{timing.outline.entries.label(link.after)}: {cause}", timing.links[link][1])
 
 
-class _Ends:
-    """The tasks that can be a summary's first or last, so that a link between summaries need not join all pairs."""
-
-    def __init__(self, timing: Timing) -> None:
-        self._members, summaries = timing.outline.members, set(timing.outline.summaries)
-        self._firsts: dict[int, list[int]] = {}
-        self._lasts: dict[int, list[int]] = {}
-        self._before: list[set[int]] = [set() for _ in timing.modes]
-        self._after: list[set[int]] = [set() for _ in timing.modes]
-        for link in timing.precedences:
-            if link == Precedence(link.before, link.after) and not {link.before, link.after} & summaries:
-                (before,), (after,) = self._members[link.before], self._members[link.after]
-                if before not in timing.started and after not in timing.started:
-                    self._before[after].add(before)
-                    self._after[before].add(after)
-
-    def first(self, entry: int) -> list[int]:
-        return self._unlinked(entry, self._before, self._firsts)
-
-    def last(self, entry: int) -> list[int]:
-        return self._unlinked(entry, self._after, self._lasts)
-
-    def _unlinked(self, entry: int, neighbours: list[set[int]], found: dict[int, list[int]]) -> list[int]:
-        """The summary's tasks that have none of these neighbours within it; or all its tasks, if they form a cycle."""
-        if entry not in found:
-            members, inside = self._members[entry], set(self._members[entry])
-            found[entry] = [task for task in members if inside.isdisjoint(neighbours[task])] or members
-        return found[entry]
+def _summary_ends(timing: Timing, *, last: bool) -> dict[int, list[int]]:
+    """The tasks that can be each summary's first, or its last, so that a link between summaries need not join all."""
+    members, summaries = timing.outline.members, set(timing.outline.summaries)
+    beyond: list[set[int]] = [set() for _ in timing.modes]  # each task's plain successors, or else its predecessors
+    for link in timing.precedences:
+        if link == Precedence(link.before, link.after) and not {link.before, link.after} & summaries:
+            (before,), (after,) = members[link.before], members[link.after]
+            if before not in timing.started and after not in timing.started:
+                beyond[before if last else after].add(after if last else before)
+    ends = {}
+    for summary in summaries:
+        inside = set(members[summary])  # if these form a cycle, all of them count
+        ends[summary] = [task for task in members[summary] if inside.isdisjoint(beyond[task])] or members[summary]
+    return ends
 
 
 def ordered_network(timing: Timing) -> Network[Any]:

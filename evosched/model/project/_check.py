@@ -192,7 +192,8 @@ def _link_faults(
 ) -> Iterator[str]:
     """How a link is broken, if it is. It binds only the tasks that have not started."""
     tasks = timing.outline.members[link.after]
-    free = [placed[task][link.to_finish] for task in tasks if task not in timing.started]  # a start, or a finish
+    waiting = [placed[task] for task in tasks if task not in timing.started]
+    free = [own.finish if link.to_finish else own.start for own in waiting]
     if not free:
         return
     origin, first = before[link.from_finish], min(free)
