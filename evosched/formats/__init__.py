@@ -1,7 +1,7 @@
 """Files in and out, and instance generators."""
 
-from evosched.formats._dates import read_holidays
 from evosched.formats._document import Document, Hints, naming
+from evosched.formats._holidays import read_holidays
 from evosched.formats._read import (
     PLANNER_ENDINGS,
     build_instance,

@@ -8,6 +8,8 @@ from typing import Any
 
 from evosched.model import InputError, KeyPath
 
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+
 
 @dataclass(frozen=True)
 class Hints:

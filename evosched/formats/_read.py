@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from evosched.formats._document import Document, Hints, naming
+from evosched.formats._document import TABLE_ENDINGS, Document, Hints, naming
 from evosched.formats.native._yaml import read_json
 from evosched.model import InputError, Instance, Result, listing, problem_kind, problem_names, quote, unknown
 
@@ -28,13 +28,8 @@ _READERS = {
 }
 PLANNER_ENDINGS = (".xml", ".mpp", ".mpx", ".xer", ".pmxml", ".gan", ".pod", ".planner")
 # These cannot be read without what the user says beside them, so their readers take the capacities and hints too.
-_HINTED_READERS = {
-    ".csv": "tables._csv:read_csv",
-    ".tsv": "tables._csv:read_csv",
-    ".txt": "tables._csv:read_csv",
-    ".xlsx": "tables._xlsx:read_xlsx",
-    ".xlsm": "tables._xlsx:read_xlsx",
-} | dict.fromkeys(PLANNER_ENDINGS, "planners:read_planner_file")
+_HINTED_READERS = dict.fromkeys(TABLE_ENDINGS, "tables._workbook:read_table")
+_HINTED_READERS |= dict.fromkeys(PLANNER_ENDINGS, "planners:read_planner_file")
 
 
 def examples() -> dict[str, Path]:

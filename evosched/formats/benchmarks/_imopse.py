@@ -5,16 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from evosched.formats._document import Document
-from evosched.formats._text import read_text
-from evosched.formats.benchmarks._tokens import Tokens
+from evosched.formats.benchmarks._tokens import Lines, Tokens, read_lines
 from evosched.model import InputError, quote
-
-Lines = list[tuple[int, str]]
 
 
 def read_imopse(path: Path) -> Document:
-    lines = [(number, line.strip()) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
-    document = Document({"problem": "multiskill"})
+    lines, document = read_lines(path), Document({"problem": "multiskill"})
     for key, heading, label, entry in (
         ("workers", "ResourceID", "Resources", _worker),
         ("tasks", "TaskID", "Tasks", _task),

@@ -6,8 +6,8 @@ from typing import Any
 
 from evosched.formats._document import Document
 from evosched.formats._text import read_text
-from evosched.formats.benchmarks._psplib import _numbered_tasks, _read_successors
-from evosched.formats.benchmarks._tokens import Tokens
+from evosched.formats.benchmarks._psplib import numbered_tasks, read_successors
+from evosched.formats.benchmarks._tokens import Lines, Tokens
 from evosched.model import InputError, listing, quote
 from evosched.model.multiskill import MAX_SKILLS, MAX_TASKS, MAX_WORKERS
 
@@ -24,7 +24,7 @@ def read_mslib(path: Path) -> Document:
         if title not in modules:
             raise InputError(f"is cut short or not an MSLIB file: it has no {quote(title)}")
     project = modules[_PROJECT]
-    tasks = _numbered_tasks(project.number("the number of tasks", most=MAX_TASKS))
+    tasks = numbered_tasks(project.number("the number of tasks", most=MAX_TASKS))
     headcount = project.number("the number of workers", most=MAX_WORKERS)
     skills = [str(number) for number in range(1, project.number("the number of skills", most=MAX_SKILLS) + 1)]
     for what in ("the number of levels", "the deadline", "the deadline with levels"):
@@ -33,7 +33,7 @@ def read_mslib(path: Path) -> Document:
     document = Document({"problem": "multiskill", "workers": workers, "tasks": tasks})
     for number, task in enumerate(tasks):
         task["duration"] = project.number(f"the duration of task {task['id']}")
-        _read_successors(project, task, tasks)
+        read_successors(project, task, tasks)
         _read_needs(modules, task, skills)
         document.places["tasks", number] = project.place
         document.places["tasks", number, "needs"] = modules[_NEEDS].place
@@ -45,9 +45,10 @@ def read_mslib(path: Path) -> Document:
 
 
 def _modules(text: str) -> dict[str, Tokens]:
+    """The words under each title such as `\\* Project Module *\\`."""
     known = {title.lower(): title for title in _USED}
-    modules: dict[str, list[tuple[int, str]]] = {}
-    rows: list[tuple[int, str]] = []
+    modules: dict[str, Lines] = {}
+    rows: Lines = []
     for number, line in enumerate(text.split("\n"), 1):
         if match := re.match(r"\s*\\\*([^*]*)", line):
             title = " ".join(match[1].split())
@@ -71,8 +72,7 @@ def _worker(modules: dict[str, Tokens], name: str, skills: list[str]) -> dict[st
 def _read_needs(modules: dict[str, Tokens], task: dict[str, Any], skills: list[str]) -> None:
     """A task's row of levels has one for each worker needed, skill after skill, or -1 if it needs nobody."""
     name = f"task {task['id']}"
-    needs = {skill: modules[_NEEDS].number(f"the need of {name} for skill {skill}") for skill in skills}
-    task["needs"] = {skill: headcount for skill, headcount in needs.items() if headcount}
+    task["needs"] = modules[_NEEDS].amounts(f"the need of {name} for skill", skills)
     if levels := modules.get(_NEED_LEVELS):
         if not task["needs"]:
             levels.number(f"the level of {name}, which needs nobody,", -1, 0)

@@ -70,8 +70,7 @@ def _read_tasks(values: dict[str, Tokens], skills: list[str], document: Document
     tasks: list[dict[str, Any]] = document.data["tasks"]
     for number in range(1, values["nActs"].number("nActs", most=MAX_TASKS) + 1):
         duration = values["dur"].number(f"the duration of task {number}")
-        needs = {skill: values["sreq"].number(f"the need of task {number} for skill {skill}") for skill in skills}
-        needs = {skill: headcount for skill, headcount in needs.items() if headcount}
+        needs = values["sreq"].amounts(f"the need of task {number} for skill", skills)
         tasks.append({"id": str(number), "duration": duration, "needs": needs, "after": []})
         document.places["tasks", number - 1] = values["sreq"].place
         document.places["tasks", number - 1, "duration"] = values["dur"].place

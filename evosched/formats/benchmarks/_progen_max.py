@@ -6,9 +6,9 @@ from typing import Any
 
 from evosched.formats._document import Document
 from evosched.formats._text import read_text
-from evosched.formats.benchmarks._psplib import _capacities, _read_work
+from evosched.formats.benchmarks._psplib import read_capacities, read_work
 from evosched.formats.benchmarks._tokens import Tokens
-from evosched.model import MAX_PERIODS, MAX_RESOURCES, MAX_TASKS, InputError
+from evosched.model import MAX_PERIODS, MAX_RESOURCES, MAX_TASKS
 
 
 def read_progen_max(path: Path) -> Document:
@@ -17,14 +17,12 @@ def read_progen_max(path: Path) -> Document:
 
     def next_row(what: str) -> Tokens:
         if (row := next(rows, None)) is None:
-            raise InputError(
-                f"the file is cut short: it ends before {what}", place=f"line {lines[-1][0] if lines else 1}"
-            )
+            raise Tokens(lines[-1:]).error(f"the file is cut short: it ends before {what}")
         return row
 
     head = next_row("the number of tasks")
     count = head.number("the number of tasks", most=MAX_TASKS) + 2
-    names = {f"R{number + 1}": 0 for number in range(head.number("the number of resources", most=MAX_RESOURCES))}
+    names = [f"R{number + 1}" for number in range(head.number("the number of resources", most=MAX_RESOURCES))]
     if any(float(word) for word in lines[0][1].split()[2:4] if word.isdecimal()):
         raise head.error("nonrenewable resources in a .sch file are not supported")
     tasks: list[dict[str, Any]] = [{"id": str(number), "after": []} for number in range(count)]
@@ -44,11 +42,11 @@ def read_progen_max(path: Path) -> Document:
     for number, task in enumerate(tasks):
         tokens = next_row(f"the duration of task {number}")
         _read_head(tokens, number)
-        _read_work(tokens, task, names)
+        task |= read_work(tokens, number, names)
         tokens.finish(f"the demands of task {number}")
         document.places["tasks", number] = tokens.place
     tokens = Tokens(lines[2 * count + 1 :] or [(lines[-1][0], "")])
-    document.data["resources"] = _capacities(tokens, len(names))
+    document.data["resources"] = read_capacities(tokens, len(names))
     tokens.finish("the capacities")
     if tasks[0]["after"]:  # the first task is the project's start, which no lag may move
         tasks[0]["start_at"] = 0

@@ -5,36 +5,35 @@ encoding. The tests hold these readers to it.
 """
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from evosched.formats._document import Document
-from evosched.formats._text import read_text
-from evosched.formats.benchmarks._tokens import Tokens
+from evosched.formats.benchmarks._tokens import Lines, Tokens, read_lines
 from evosched.model import MAX_RESOURCES, MAX_TASKS, InputError, quote
 
-Lines = list[tuple[int, str]]
 _MOST_MODES = 1000
 
 
 def read_patterson(path: Path) -> Document:
-    tokens = Tokens.of(read_text(path))
+    tokens = Tokens(read_lines(path))
     count = tokens.number("the number of tasks", most=MAX_TASKS)
-    resources = _capacities(tokens, tokens.number("the number of resources", most=MAX_RESOURCES))
-    tasks = _numbered_tasks(count)
+    resources = read_capacities(tokens, tokens.number("the number of resources", most=MAX_RESOURCES))
+    tasks = numbered_tasks(count)
     document = Document({"problem": "rcpsp", "resources": resources, "tasks": tasks})
     for number, task in enumerate(tasks):
-        _read_work(tokens, task, resources)
+        task |= read_work(tokens, task["id"], resources)
         document.places["tasks", number] = tokens.place
-        _read_successors(tokens, task, tasks)
+        read_successors(tokens, task, tasks)
     tokens.finish("the last task")
     return document
 
 
 def read_mplib(path: Path) -> Document:
-    tokens = Tokens.of(read_text(path))
+    tokens = Tokens(read_lines(path))
     count = tokens.number("the number of projects", most=MAX_TASKS)
-    resources = _capacities(tokens, tokens.number("the number of resources", most=MAX_RESOURCES))
+    resources = read_capacities(tokens, tokens.number("the number of resources", most=MAX_RESOURCES))
     document = Document({"problem": "rcpsp", "resources": resources, "projects": []})
     by_name: dict[str, dict[str, Any]] = {}
     links = []
@@ -44,12 +43,12 @@ def read_mplib(path: Path) -> Document:
         document.places["projects", project - 1] = tokens.place
         for resource in resources:
             tokens.number(f"whether project {project} uses {resource}", most=1)
-        tasks = _numbered_tasks(size)
+        tasks = numbered_tasks(size)
         document.data["projects"].append({"id": str(project), "release": release, "tasks": tasks})
         for number, task in enumerate(tasks):
             name = f"{project}:{task['id']}"
             by_name[name] = task
-            _read_work(tokens, task, resources)
+            task |= read_work(tokens, task["id"], resources)
             document.places["projects", project - 1, "tasks", number] = tokens.place
             for _ in range(tokens.number(f"the number of successors of task {name}")):
                 links.append((name, tokens.word(f"a successor of task {name}"), tokens.place))
@@ -63,20 +62,20 @@ def read_mplib(path: Path) -> Document:
 
 
 def read_psplib(path: Path) -> Document:
-    lines = [(number, line.strip()) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
+    lines = read_lines(path)
     count = _setting(lines, "jobs", MAX_TASKS)
-    tasks = _numbered_tasks(count)
+    tasks = numbered_tasks(count)
     document = Document({"problem": "rcpsp"})
     counts = []
     for row, task in _rows(_section(lines, "PRECEDENCE RELATIONS"), "PRECEDENCE RELATIONS", tasks):
         counts.append(row.number(f"the number of modes of task {task['id']}", 1, _MOST_MODES))
-        _read_successors(row, task, tasks)
+        read_successors(row, task, tasks)
         row.finish(f"the successors of task {task['id']}")
     if _setting(lines, "- doubly constrained", MAX_RESOURCES):
         line = next(number for number, text in lines if "doubly" in text.lower())
         raise InputError("doubly constrained resources in a PSPLIB file are not supported", place=f"line {line}")
     row = Tokens(_section(lines, "RESOURCEAVAILABILITIES"))
-    resources: dict[str, Any] = _capacities(row, _setting(lines, "- renewable", MAX_RESOURCES))
+    resources: dict[str, Any] = read_capacities(row, _setting(lines, "- renewable", MAX_RESOURCES))
     for number in range(1, _setting(lines, "- nonrenewable", MAX_RESOURCES) + 1):
         resources[f"N{number}"] = {"budget": row.number(f"the budget N{number}")}
     row.finish("the capacities")
@@ -96,7 +95,7 @@ def read_psplib(path: Path) -> Document:
 
 
 def _mode_rows(lines: Lines, resources: int) -> list[Lines]:
-    """Each task's rows. Those of its further modes lack its number, and so are shorter."""
+    """Group the rows by task. Those of its further modes lack its number, and so are shorter."""
     groups: list[Lines] = []
     for line in lines:
         if not groups or len(line[1].split()) > resources + 2:
@@ -107,10 +106,9 @@ def _mode_rows(lines: Lines, resources: int) -> list[Lines]:
 
 def _read_mode(row: Tokens, number: int, task: str, resources: dict[str, Any]) -> dict[str, Any]:
     row.number(f"the mode of task {task}", number, number)
-    mode: dict[str, Any] = {"id": task}
-    _read_work(row, mode, resources)
+    mode = read_work(row, task, resources)
     row.finish(f"the demands of task {task}")
-    return {"duration": mode["duration"], "uses": mode["uses"]}
+    return mode
 
 
 def _release(lines: Lines, tasks: list[dict[str, Any]], document: Document) -> tuple[str | int, ...]:
@@ -129,6 +127,7 @@ def _release(lines: Lines, tasks: list[dict[str, Any]], document: Document) -> t
 
 
 def _setting(lines: Lines, label: str, most: int) -> int:
+    """The count in a line such as `jobs (incl. supersource/sink ): 32`."""
     for number, line in lines:
         if " ".join(line.lower().split()).startswith(label) and ":" in line:
             return Tokens([(number, line.partition(":")[2])]).number(f"the count of {label.strip('- ')}", most=most)
@@ -162,21 +161,22 @@ def _rows(section: Lines, title: str, tasks: list[dict[str, Any]]) -> list[tuple
     return list(zip(rows, tasks, strict=True))
 
 
-def _numbered_tasks(count: int) -> list[dict[str, Any]]:
+def numbered_tasks(count: int) -> list[dict[str, Any]]:
     return [{"id": str(number), "after": []} for number in range(1, count + 1)]
 
 
-def _capacities(tokens: Tokens, count: int) -> dict[str, int]:
+def read_capacities(tokens: Tokens, count: int) -> dict[str, int]:
     return {f"R{number}": tokens.number(f"the capacity of R{number}") for number in range(1, count + 1)}
 
 
-def _read_work(tokens: Tokens, task: dict[str, Any], resources: dict[str, int]) -> None:
-    task["duration"] = tokens.number(f"the duration of task {task['id']}")
-    demands = {name: tokens.number(f"the demand of task {task['id']} for {name}") for name in resources}
-    task["uses"] = {name: amount for name, amount in demands.items() if amount}
+def read_work(tokens: Tokens, task: object, resources: Iterable[str]) -> dict[str, Any]:
+    """Read a task's `duration` and `uses`."""
+    duration = tokens.number(f"the duration of task {task}")
+    return {"duration": duration, "uses": tokens.amounts(f"the demand of task {task} for", resources)}
 
 
-def _read_successors(tokens: Tokens, task: dict[str, Any], tasks: list[dict[str, Any]]) -> None:
+def read_successors(tokens: Tokens, task: dict[str, Any], tasks: list[dict[str, Any]]) -> None:
+    """Read a count and that many successors, and add the task to the `after` of each."""
     for _ in range(tokens.number(f"the number of successors of task {task['id']}")):
         successor = tokens.number(f"a successor of task {task['id']}")
         if not 1 <= successor <= len(tasks):

@@ -2,10 +2,18 @@
 
 import re
 from collections.abc import Iterable
+from pathlib import Path
 
+from evosched.formats._text import read_text
 from evosched.model import InputError, quote
 
+Lines = list[tuple[int, str]]  # each with its number in the file
 _WHOLE = re.compile(r"[-+]?[0-9]{1,18}(\.0*)?")
+
+
+def read_lines(path: Path) -> Lines:
+    """The lines of a file that are not empty."""
+    return [(number, line.strip()) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
 
 
 class Tokens:
@@ -15,10 +23,6 @@ class Tokens:
         self._words = ((number, word) for number, line in lines for word in line.split())
         self._whole = whole
         self._line = lines[0][0] if isinstance(lines, list) and lines else 1
-
-    @classmethod
-    def of(cls, text: str) -> "Tokens":
-        return cls(enumerate(text.split("\n"), 1))
 
     @property
     def place(self) -> str:
@@ -46,6 +50,10 @@ class Tokens:
         if most is not None and value > most:
             raise self.error(f"{what} must be at most {most:,}, not {value:,}")
         return value
+
+    def amounts(self, what: str, names: Iterable[str]) -> dict[str, int]:
+        """Read a number for each of the names, and return those that are not 0."""
+        return {name: amount for name in names if (amount := self.number(f"{what} {name}"))}
 
     def finish(self, after: str) -> None:
         """Refuse anything that is left over."""

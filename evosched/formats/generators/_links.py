@@ -13,7 +13,7 @@ def random_links(
     `degree`, the most predecessors or successors of one task, allows.
     """
     starts = min(starts, tasks)
-    network = _Growing(tasks, degree)
+    network = _ReducedNetwork(tasks, degree)
     inner = max(tasks - ends, starts)
     for task in range(starts, tasks):
         network.link_any([(int(other), task) for other in rng.permutation(min(task, inner))[:50]])
@@ -31,7 +31,7 @@ def random_links(
     return [sorted(predecessors) for predecessors in network.predecessors]
 
 
-class _Growing:
+class _ReducedNetwork:
     """A network that takes a link only if it neither is implied nor makes another link implied."""
 
     def __init__(self, tasks: int, degree: int) -> None:
@@ -54,6 +54,7 @@ class _Growing:
 
 
 def _reach(task: int, neighbours: list[list[int]]) -> set[int]:
+    """The task, and all that can be reached from it."""
     found, stack = {task}, [task]
     while stack:
         fresh = [other for other in neighbours[stack.pop()] if other not in found]

@@ -33,14 +33,10 @@ class HuGenerator(Generator):
         durations = rng.integers(1, self.longest + 1, self.tasks).tolist()
         has = self._workforce(rng)
         pools = [sum(1 << worker for worker in np.flatnonzero(column).tolist()) for column in has.T]
+        needs = [self._needs(wanted, pools, rng) for wanted in self._wanted(rng)]
         tasks = [
-            {
-                "id": task + 1,
-                "duration": duration,
-                "needs": self._needs(row, pools, rng),
-                "after": [1 + p for p in after],
-            }
-            for task, (duration, row, after) in enumerate(zip(durations, self._wanted(rng), links, strict=True))
+            {"id": task + 1, "duration": durations[task], "needs": needs[task], "after": [other + 1 for other in after]}
+            for task, after in enumerate(links)
         ]
         rates = (10 * has.sum(axis=1) + rng.integers(10, 41, self.workers)) * self.rates
         workers = [

@@ -25,7 +25,7 @@ Range = Annotated[tuple[Annotated[int, Field(ge=0, le=1000)], ...], BeforeValida
 
 
 class ProGen(Generator):
-    """Tasks with one mode each."""
+    """The parameters that `rcpsp` and `robust` share."""
 
     tasks: Annotated[int, Field(ge=1, le=2000, description="Tasks, with no dummies.")] = 30
     resources: Annotated[int, Field(ge=0, le=50, description="Renewable resources.")] = 4
@@ -39,33 +39,30 @@ class ProGen(Generator):
     terminals: Annotated[Range, Field(description="The least and the most first tasks; likewise last tasks.")] = (3, 3)
     degree: Annotated[int, Field(ge=1, le=50, description="The most predecessors or successors of a task.")] = 3
 
-    def _project(self, rng: np.random.Generator) -> RcpspInstance:
-        links = self._links(rng)
-        durations = draw(self.durations, self.tasks, rng)
-        demands = draw(self.demands, (self.tasks, self.resources), rng)
-        demands *= self._used(self.resources, rng)
-        names = [f"R{number + 1}" for number in range(self.resources)]
-        tasks = [
-            {
-                "id": task + 1,
-                "duration": int(durations[task]),
-                "uses": {name: amount for name, amount in zip(names, demands[task].tolist(), strict=True) if amount},
-                "after": [other + 1 for other in links[task]],
-            }
-            for task in range(self.tasks)
-        ]
-        capacities = dict(zip(names, self._capacities(links, durations, demands), strict=True))
-        name = f"progen-n{self.tasks}-rs{self.strength:g}-s{self.seed}"
-        return RcpspInstance.parse({"name": name, "resources": capacities, "tasks": tasks})
-
-    def _links(self, rng: np.random.Generator) -> list[list[int]]:
+    def _project(
+        self, rng: np.random.Generator, modes: int = 1, costs: Range = (0, 0), budgets: int = 0, strength: float = 0
+    ) -> dict[str, Any]:
+        """The `resources` and `tasks` of a random project. `strength` is that of its budgets."""
         starts, ends = np.clip(draw(self.terminals, 2, rng), 1, self.tasks).tolist()
-        return random_links(self.tasks, rng, self.complexity, starts, ends, self.degree)
-
-    def _used(self, resources: int, rng: np.random.Generator) -> np.ndarray:
-        """Whether each task uses each resource."""
-        pairs = self.tasks * resources
-        return rng.permutation(pairs).reshape(self.tasks, resources) < round(self.factor * pairs)
+        links = random_links(self.tasks, rng, self.complexity, starts, ends, self.degree)
+        shape, kinds = (self.tasks, modes), self.resources + budgets
+        durations, prices = np.sort(draw(self.durations, shape, rng)), np.sort(draw(costs, shape, rng))[:, ::-1]
+        demands = np.sort(draw(self.demands, (*shape, kinds), rng), axis=1)[:, ::-1]
+        pairs = self.tasks * kinds  # of a task and a resource, of which the resource factor is in use
+        demands = demands * (rng.permutation(pairs).reshape(self.tasks, 1, kinds) < round(self.factor * pairs))
+        capacities = self._capacities(links, durations[:, 0], demands[:, 0, : self.resources])
+        most, least = demands[:, [0, -1], self.resources :].sum(axis=0)
+        resources: dict[str, Any] = {f"R{number}": amount for number, amount in enumerate(capacities, 1)}
+        resources |= {f"N{number}": {"budget": one} for number, one in enumerate(_between(least, most, strength), 1)}
+        tasks = []
+        for task, predecessors in enumerate(links):
+            rows = demands[task].tolist()
+            uses = [{name: use for name, use in zip(resources, row, strict=True) if use} for row in rows]
+            figures = zip(durations[task].tolist(), prices[task].tolist(), uses, strict=True)
+            entries = [{"duration": duration, "cost": cost, "uses": own} for duration, cost, own in figures]
+            work = {"modes": entries} if modes > 1 else entries[0]
+            tasks.append({"id": task + 1, "after": [other + 1 for other in predecessors], **work})
+        return {"resources": resources, "tasks": tasks}
 
     def _capacities(self, links: list[list[int]], durations: np.ndarray, demands: np.ndarray) -> list[int]:
         """From the largest demand at strength 0 to the peak of the earliest schedule at strength 1."""
@@ -74,8 +71,7 @@ class ProGen(Generator):
             starts[task] = max((starts[other] + durations[other] for other in predecessors), default=0)
         running = (starts <= starts[:, None]) & (starts[:, None] < starts + durations)
         least = demands.max(axis=0)
-        peak = np.maximum((running @ demands).max(axis=0), least)
-        return [int(capacity) for capacity in least + np.floor(self.strength * (peak - least) + 0.5)]
+        return _between(least, np.maximum((running @ demands).max(axis=0), least), self.strength)
 
 
 class MultiModeProGen(ProGen):
@@ -90,33 +86,14 @@ class MultiModeProGen(ProGen):
 
     def build(self) -> Instance:
         rng = np.random.default_rng(self.seed)
-        if (self.modes, self.budgets, self.costs) == (1, 0, (0, 0)):
-            return self._project(rng)
-        links, shape = self._links(rng), (self.tasks, self.modes)
-        durations, costs = np.sort(draw(self.durations, shape, rng)), np.sort(draw(self.costs, shape, rng))[:, ::-1]
-        demands = np.sort(draw(self.demands, (*shape, self.resources + self.budgets), rng), axis=1)[:, ::-1]
-        demands = demands * self._used(self.resources + self.budgets, rng)[:, None]
-        capacities = self._capacities(links, durations[:, 0], demands[:, 0, : self.resources])
-        most, least = demands[:, [0, -1], self.resources :].sum(axis=0)
-        budgets = least + np.floor(self.budget_strength * (most - least) + 0.5)
-        resources: dict[str, Any] = {f"R{number}": amount for number, amount in enumerate(capacities, 1)}
-        resources |= {f"N{number}": {"budget": int(amount)} for number, amount in enumerate(budgets, 1)}
-        tasks = []
-        for task, predecessors in enumerate(links):
-            modes = [
-                {
-                    "duration": duration,
-                    "cost": cost,
-                    "uses": {name: use for name, use in zip(resources, uses, strict=True) if use},
-                }
-                for duration, cost, uses in zip(
-                    durations[task].tolist(), costs[task].tolist(), demands[task].tolist(), strict=True
-                )
-            ]
-            work = {"modes": modes} if self.modes > 1 else modes[0]
-            tasks.append({"id": task + 1, "after": [other + 1 for other in predecessors], **work})
-        name = f"progen-n{self.tasks}-m{self.modes}-rs{self.strength:g}-s{self.seed}"
-        return RcpspInstance.parse({"name": name, "resources": resources, "tasks": tasks})
+        data = self._project(rng, self.modes, self.costs, self.budgets, self.budget_strength)
+        modes = "" if (self.modes, self.budgets, self.costs) == (1, 0, (0, 0)) else f"-m{self.modes}"
+        return RcpspInstance.parse(data | {"name": f"progen-n{self.tasks}{modes}-rs{self.strength:g}-s{self.seed}"})
+
+
+def _between(least: np.ndarray, most: np.ndarray, strength: float) -> list[int]:
+    """Whole amounts from the `least` at strength 0 to the `most` at strength 1."""
+    return [int(amount) for amount in least + np.floor(strength * (most - least) + 0.5)]
 
 
 def draw(bounds: tuple[int, ...], shape: Any, rng: np.random.Generator) -> np.ndarray:

@@ -26,11 +26,10 @@ class RobustProGen(ProGen):
 
     def build(self) -> Instance:
         rng = np.random.default_rng(self.seed)
-        project = self._project(rng)
-        data = project.to_dict()
+        data = self._project(rng)
+        deadline = int(self.deadline_factor * _serial_makespan(RcpspInstance.parse(data)) + 1e-9)
         for task, sigma in zip(data["tasks"], draw(self.sigmas, self.tasks, rng).tolist(), strict=True):
             task["sigma"] = sigma
-        deadline = int(self.deadline_factor * _serial_makespan(project) + 1e-9)
         name = f"he-n{self.tasks}-rs{self.strength:g}-d{self.deadline_factor:g}-s{self.seed}"
         return RobustInstance.parse(data | {"problem": "robust", "name": name, "deadline": deadline})
 

@@ -59,14 +59,12 @@ class StaffingGenerator(Generator):
             if rng.random() < self.deadlines:
                 hard = math.ceil(finish * self.slack)
                 soft = math.ceil(hard * rng.uniform(0.7, 0.95))
-                task |= {"soft_deadline": soft, "hard_deadline": hard, "penalty": self._penalty(rng)}
+                penalty = int(rng.choice([4000, 4000, 6000, 8000, 12000])) // self.periods_per_month
+                task |= {"soft_deadline": soft, "hard_deadline": hard, "penalty": penalty}
         horizon = math.ceil(max(finishes) * self.slack)
         if horizon > MAX_HORIZON:
             raise InputError(f"this needs {horizon:,} periods, beyond the limit of {MAX_HORIZON:,}; add employees")
         return StaffingInstance.parse(data | {"horizon": horizon})
-
-    def _penalty(self, rng: np.random.Generator) -> int:
-        return int(rng.choice([4000, 4000, 6000, 8000, 12000])) // self.periods_per_month
 
     def _employee(self, number: int, rng: np.random.Generator) -> dict[str, Any]:
         """The first is never a manager, so that somebody can learn the untaught skills."""

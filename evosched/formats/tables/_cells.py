@@ -57,7 +57,7 @@ def figure(cell: str, delimiter: str) -> float | None:
 
 
 def money(cell: str) -> float | None:
-    """`$1,200`, `1.200,50 €` or `EUR 300`. Money has no three decimals, so those are thousands."""
+    """Read `$1,200`, `1.200,50 €` or `EUR 300`. Money has no three decimals, so those are thousands."""
     if isinstance(cell, Numeral):
         return float(cell)
     text = re.sub(r"^(-?)(?:[A-Z]{0,3}[$€£¥₹₽]|[A-Z]{3})\s*|\s*(?:[$€£¥₹₽]|[A-Z]{3})$", r"\1", cell[:60].strip())
@@ -73,7 +73,7 @@ def cost_in(cell: str) -> float:
 
 
 def tidy(amount: float) -> int | float:
-    """Without the noise of arithmetic, and whole if it can be."""
+    """The amount without the noise of arithmetic, and whole if it can be."""
     amount = round(amount, 9)
     return int(amount) if amount == int(amount) else amount
 
@@ -125,6 +125,14 @@ class Length(NamedTuple):
     unit: str | None  # None for a bare number; "percent"; elapsed ones begin with an e
     typed: str = ""  # if the model reads that as it stands
 
+    def times(self, factor: float) -> "Length":
+        return Length(self.amount * factor, self.unit)
+
+
+def _length(amount: float, unit: str | None) -> Length:
+    """The model knows no years, so they become months."""
+    return Length(amount * 12, "month") if unit == "year" else Length(amount, unit)
+
 
 @dataclass
 class Units:
@@ -141,6 +149,7 @@ class Units:
         self.seconds, self.resized = {**self.seconds, unit: days * self.seconds["day"]}, self.resized | {unit}
 
     def named(self, word: str) -> str | None:
+        """The unit that a word names, if any."""
         return "percent" if word.strip() == "%" else meaning_of("units", word.replace("(s)", ""), self.language)
 
     def checked(self, word: str) -> str:
@@ -166,13 +175,11 @@ class Units:
         parts = []
         for part in found:
             # Nobody counts thousands of a unit, but a spreadsheet's own number has a decimal point for sure.
-            amount = (
-                figure(cell, self.delimiter) if part[1] == cell else figure(part[1], "," if part[2] else self.delimiter)
-            )
+            amount = figure(cell if part[1] == cell else part[1], "," if part[2] else self.delimiter)
             unit = self.named(part[2]) if part[2].strip() else None
             if amount is None or (unit is None and (part[2].strip() or len(found) > 1)):
                 return None
-            parts.append(Length(amount * 12, "month") if unit == "year" else Length(amount, unit))
+            parts.append(_length(amount, unit))
         whole = parts[0] if len(parts) == 1 else self._sum(parts)
         kept = self.exact and len(parts) == 1 and _TYPED.fullmatch(cell)
         return whole and Length(sign * whole.amount, whole.unit, cell.removeprefix("+") if kept else "")
@@ -180,20 +187,19 @@ class Units:
     def counted_in(self, length: Length, word: str) -> Length:
         """A bare number in the unit that a heading or another cell names."""
         unit = self.named(word) if word and length.unit is None else None
-        if unit == "year":
-            return Length(length.amount * 12, "month")
         if length.unit == "day" and word and self.named(word) == "eday":
             unit = "eday"
-        return Length(length.amount, unit) if unit and unit != "percent" else length
+        return _length(length.amount, unit) if unit and unit != "percent" else length
 
-    def lag(self, cell: str) -> Length:
+    def lag(self, cell: str, unit: str) -> Length:
+        """Read a lag, under a heading that may name its `unit`."""
         found = self.parse(cell)
         if found is None:
             raise InputError(f"write a lag such as 2, -1 day or 50%, not {quote(cell)}")
-        return found
+        return self.counted_in(found, unit)
 
-    def parse_spread(self, cell: str) -> Length:
-        """A length, or a share of the duration."""
+    def spread(self, cell: str) -> Length:
+        """Read a standard deviation, which is a length or a share of the duration."""
         return (cell.endswith("%") and self.parse(cell)) or self.length(cell)
 
     def length(self, cell: str) -> Length:
@@ -203,7 +209,7 @@ class Units:
         return found
 
     def written(self, length: Length) -> int | float | str:
-        """A plain number where it counts periods."""
+        """The length as the model reads it, which is a plain number where it counts periods."""
         if length.typed:
             return length.typed
         if length.unit in self.resized:
@@ -215,7 +221,7 @@ class Units:
         return f"{digits}%" if length.unit == "percent" else f"{digits} {length.unit}{'s' * (abs(amount) != 1)}"
 
     def periods(self, length: Length) -> float:
-        """Elapsed days count as days."""
+        """The length in periods. Elapsed days count as working days here."""
         if length.unit in (None, self.period, "period"):
             return length.amount
         if length.unit in _ELAPSED_HOURS:

@@ -7,23 +7,15 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
-from evosched.formats._document import Document, Hints
+from evosched.formats._document import Hints
 from evosched.formats._text import read_text
 from evosched.formats.tables._header import task_headings
-from evosched.formats.tables._sheet import HEADER_ROWS, Row, Sheet, indent_of, indented, trimmed
+from evosched.formats.tables._sheet import HEADER_ROWS, Row, Sheet, indented, trimmed
 from evosched.formats.tables._words import meanings
-from evosched.formats.tables._workbook import TableReader
 from evosched.model import MAX_TASKS, MAX_VALUES, InputError
 
 _DELIMITERS = ",;\t|"
 _INDENT = "\ud800"  # no text holds it, so it can stand for the spaces that the parser must not skip
-
-
-def read_csv(path: Path, capacities: Mapping[str, float], hints: Hints) -> Document:
-    notes: list[str] = []
-    document = TableReader([csv_sheet(path, hints, notes)], capacities, hints).document()
-    document.notes[:0] = notes
-    return document
 
 
 def csv_sheet(path: Path, hints: Hints, notes: list[str]) -> Sheet:
@@ -39,18 +31,18 @@ def csv_sheet(path: Path, hints: Hints, notes: list[str]) -> Sheet:
 
 
 def _familiar_words(text: str) -> int:
-    """The headings beyond ASCII near the top."""
+    """Count the known headings beyond ASCII near the top, which show that a code page is the right one."""
     return sum(
         not cell.isascii() and bool(meanings("headings", cell)) for cell in re.split('[,;\t|\r\n"(]', text[:2000])
     )
 
 
-def _fit(head: str, delimiter: str, told: Mapping[str, str]) -> tuple[bool, int]:
+def _fit(head: str, delimiter: str, flags: Mapping[str, str]) -> tuple[bool, int]:
     """Whether the delimiter shows a header, and how many cells it makes."""
     widest = 0
     try:
         for row in islice(_rows(head, delimiter), HEADER_ROWS):
-            if task_headings(row.cells, told):
+            if task_headings(row.cells, flags):
                 return True, len(row.cells)
             widest = max(widest, len(row.cells))
     except InputError:
@@ -77,10 +69,8 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _cell(text: str) -> str:
-    cell = _unwrapped(trimmed(text))
-    return indented(cell, indent_of(text)) if text[:1].isspace() else cell
-
-
-def _unwrapped(cell: str) -> str:
-    """`="007"` and `'=A` are how exports keep a spreadsheet from taking text for a number or a formula."""
-    return re.sub(r"""^="([^"]*)"$|^'(?=[-=+@])""", r"\1", cell) if cell[:1] in "='" else cell
+    """A cell's text. `="007"` and `'=A` are how exports keep a spreadsheet from taking it for a number or a formula."""
+    cell = trimmed(text)
+    if cell[:1] in "='":
+        cell = re.sub(r"""^="([^"]*)"$|^'(?=[-=+@])""", r"\1", cell)
+    return indented(cell, text)

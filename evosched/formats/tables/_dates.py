@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from evosched.formats.tables._sheet import Row, Table
 from evosched.formats.tables._words import positions
 from evosched.model import InputError, quote
 
@@ -28,7 +29,7 @@ class DateParts(NamedTuple):
     weekdays: frozenset[int] = frozenset()
 
     def read(self, day_first: bool, year: int = 2000) -> date | None:
-        """None if there is no such day. `year` serves where it has none."""
+        """The date, or None if there is no such day. `year` serves where it has none."""
         month, day = (self.month, self.day) if self.sure or day_first else (self.day, self.month)
         with suppress(ValueError):
             found = date(year if self.year is None else self.year, month, day)
@@ -45,10 +46,8 @@ def date_parts(cell: str) -> DateParts | None:
     if serial := re.fullmatch(r"([0-9]{5})(?:[.,]([0-9]+))?", text):
         if int(serial[1]) not in _SERIALS:
             return None
-        text = str(
-            datetime(1899, 12, 30) + timedelta(int(serial[1]), minutes=round(float(f"0.{serial[2] or 0}") * 1440))
-        )
-        text = text.removesuffix(" 00:00:00")
+        since = timedelta(int(serial[1]), minutes=round(float(f"0.{serial[2] or 0}") * 1440))
+        text = str(datetime(1899, 12, 30) + since).removesuffix(" 00:00:00")
     clock = None
     if found := _TIME.search(text):
         hour = int(found[1]) % 12 + 12 * (found[3] == "p") if found[3] else int(found[1])
@@ -66,7 +65,7 @@ def date_parts(cell: str) -> DateParts | None:
 
 
 def _named(numbers: list[str], words: list[str]) -> DateParts | None:
-    """`1 Mar 27`, `Monday, March 1, 2027` or `2027 March 01`."""
+    """Read a date that names its month: `1 Mar 27`, `Monday, March 1, 2027` or `2027 March 01`."""
     months = positions("months", words[-1]) if 0 < len(words) < 3 and len(words[-1]) > 2 else frozenset()
     if len(months) != 1 or len(numbers) not in (1, 2):
         return None
@@ -77,6 +76,7 @@ def _named(numbers: list[str], words: list[str]) -> DateParts | None:
 
 
 def _numbered(numbers: list[str], words: list[str], text: str, cell: str) -> DateParts | None:
+    """Read a date in numbers, perhaps after a weekday: `2027-03-01`, `01.03.27` or `Mon 3/1/27`."""
     weekdays = positions("weekdays", words[0]) if words else frozenset()
     if len(words) > bool(weekdays) or len(numbers) not in (2, 3):
         return None
@@ -103,11 +103,34 @@ def ends_of(cell: str) -> tuple[str, str]:
     return (parts[0], parts[1]) if len(parts) == 2 else (cell, cell)
 
 
-def possible_orders(parts: DateParts) -> set[bool]:
+def _possible_orders(parts: DateParts) -> set[bool]:
     """The values of `day_first` that give a day, and the weekday that it names."""
     days = {order: day for order in (True, False) if (day := parts.read(order))}
     named = {order for order, day in days.items() if parts.year and day.weekday() in parts.weekdays}
     return named or set(days)
+
+
+def date_order(
+    table: Table, columns: Iterable[int], given: bool | None, guess: Callable[[], bool | None] = lambda: None
+) -> bool:
+    """Whether the day stands before the month: as `given`, or else as the columns' dates show, or else by a `guess`."""
+    if given is not None:
+        return given
+    shown: dict[frozenset[bool], tuple[Row, int, str]] = {}  # the first date that allows each set of orders
+    for column in columns:
+        for row in table.rows:
+            for text in ends_of(row.cell(column)):
+                if (parts := date_parts(text)) and not parts.sure:
+                    shown.setdefault(frozenset(_possible_orders(parts)), (row, column, quote(text)))
+    day, month, either = (shown.get(frozenset(orders)) for orders in ({True}, {False}, {True, False}))
+    if day and month:
+        raise table.error(*month[:2], f"{month[2]} has the month first, but {day[2]} the day; write all dates one way")
+    if day or month or not either:
+        return not month
+    if (guessed := guess()) is None:
+        cause = f"{either[2]} may have the day or the month first; give --day-first or --month-first"
+        raise table.error(*either[:2], cause)
+    return guessed
 
 
 def moment(cell: str, day_first: bool, near: date | None) -> date:
@@ -126,9 +149,5 @@ def moment(cell: str, day_first: bool, near: date | None) -> date:
     return found
 
 
-def without_usual_time(moments: Iterable[date | None], finish: bool) -> list[date | None]:
-    """A column whose every time is the same morning, or the same evening for a `finish`, means whole days."""
-    found = list(moments)
-    times = {one.time() for one in found if isinstance(one, datetime)} - {time()}
-    whole = not times or (len(times) == 1 and (min(times) >= time(16) if finish else min(times) <= time(9)))
-    return [one.date() if isinstance(one, datetime) and (whole or one.time() == time()) else one for one in found]
+def day_of(when: date) -> date:
+    return when.date() if isinstance(when, datetime) else when

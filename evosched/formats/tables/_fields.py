@@ -14,7 +14,7 @@ from evosched.model.project import Absence
 
 
 class Shape(NamedTuple):
-    """What a field takes."""
+    """The kinds of value that a field takes, as its annotation shows them."""
 
     numeric: bool
     listed: bool
@@ -30,6 +30,7 @@ NUMBER = TEXT._replace(numeric=True)
 SKILL_KEYS = ("needs", "levels", "staff")  # of a task, where there are workers
 TEAM = re.compile(r"(\d+)\s?(?:\.\.|[-\N{EN DASH}]|to)\s?(\d+)")  # a range of sizes
 _PERCENTS = ("max_load", "loads")  # fields that count in percent
+_MONTHLY = ("effort", "salary", "overtime_salary")
 _SHARES = ("capacity", "uses", "chance", "on_time", "discount")  # those in which 50% is 0.5
 
 
@@ -72,7 +73,7 @@ def _alternatives(annotation: Any) -> Iterator[Any]:
 
 
 def _stretch(text: str) -> dict[str, str]:
-    """`..5` is from the start, and `5..` for good. A date alone is that day."""
+    """Read a stretch of time such as `2..5`. `..5` is from the start, `5..` is for good, and a date is that day."""
     first, dots, last = (part.strip() for part in text.replace(" to ", "..").replace(" - ", "..").partition(".."))
     if not dots and text.count("-") + text.count("/") + text.count(".") < 2:
         raise InputError(f"write a stretch of time as 2..5 or 2027-03-01..2027-03-05, not {quote(text)}")
@@ -97,21 +98,21 @@ def use_in(cell: str) -> Any:
 
 
 def _mapped(cell: str, name: str) -> Any:
-    """A name alone counts once in `needs` and `uses`. Elsewhere names alone make a list."""
+    """Read `a: 2, b: 1`. A name alone counts once in `needs` and `uses`; elsewhere names alone make a list."""
     if name in ("uses", "needs"):
         return {key: use_in(amount) or amount for key, amount in mapping(cell, "1").items()}
     return mapping(cell) if PAIRING.search(cell) else pieces(cell)
 
 
 def _split(cell: str) -> Any:
-    """Yes or no, the most pieces, or `pieces: 3, shortest: 2`."""
+    """Read how a task may be split: yes or no, the most pieces, or `pieces: 3, shortest: 2`."""
     if ":" in cell:
         return mapping(cell)
     return meaning_of("truths", cell) or ({"pieces": cell} if cell.isdigit() else cell)
 
 
 def _changeover(cell: str) -> Any:
-    """One length, or `north > south: 2, south > north: 1`."""
+    """Read a resource's changeover: one length, or `north > south: 2, south > north: 1`."""
     table: dict[str, dict[str, str]] = {}
     for pair, length in (mapping(cell) if ":" in cell else {}).items():
         before, *after = re.split(r"\s*(?:-?>|\N{RIGHTWARDS ARROW})\s*|\s+to\s+", pair)
@@ -129,9 +130,21 @@ _READERS: dict[str, Callable[[str], Any]] = {
 }
 
 
-def cell_value(cell: str, name: str, shape: Shape, delimiter: str = "") -> Any:
-    """A filled cell as the plain data that the field `name` takes."""
+def _under_heading(cell: str, name: str, unit: str) -> str:
+    """A cell with the `unit` of its heading, where that changes what a bare number means."""
+    named = meaning_of("units", unit.rpartition("/")[2].removeprefix("per "))
+    if name in _MONTHLY and named not in (None, "month"):
+        raise InputError(f"{name} goes by the month, not by the {named}; convert the column")
+    bare = re.fullmatch(r"[\d.,]+", cell)
+    if bare and name == "changeover" and named not in (None, "period"):
+        return f"{cell.replace(',', '.')} {named}"
+    return f"{cell}%" if bare and name in _SHARES and unit == "%" else cell
+
+
+def cell_value(cell: str, name: str, shape: Shape, delimiter: str = "", unit: str = "") -> Any:
+    """A filled cell as the plain data that the field `name` takes. `unit` is what its heading says beside the name."""
     usable(cell, shape.dated)
+    cell = _under_heading(cell, name, unit) if unit else cell
     if shape.numeric and name in _PERCENTS and "%" in cell:
         cell = cell.replace("%", "").strip()
     if (shape.listed or shape.mapped or shape.numeric or name in _READERS) and is_blank(cell):

@@ -28,14 +28,24 @@ class LinkReference(NamedTuple):
     max_lag: Length | None = None
     exact: Any = None  # the link itself, from a cell in brackets
 
+    @property
+    def finish_to_start(self) -> bool:
+        return self.type in (None, "FS")
 
-def whole(text: str) -> str:
+    @property
+    def detailed(self) -> bool:
+        """Whether it says more than the task's name."""
+        return bool(self.type or self.lag or self.max_lag)
+
+
+def without_decimals(text: str) -> str:
     """`3` for the `3.0` that a spreadsheet made of it."""
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
 def _loose(text: str) -> str:
-    plain = whole(" ".join(unicodedata.normalize("NFKC", text).casefold().split()))
+    """An id or a name without its case, its extra spaces and its leading zeros."""
+    plain = without_decimals(" ".join(unicodedata.normalize("NFKC", text).casefold().split()))
     return plain.lstrip("0") or "0" if plain.isdigit() else plain
 
 
@@ -45,7 +55,8 @@ class TaskFinder:
     def __init__(
         self, keys: Sequence[TaskKey], aliases: Sequence[Sequence[str]], units: Units, decimal_ids: bool = False
     ) -> None:
-        self.keys, self._units, self._decimal_ids = keys, units, decimal_ids
+        self._keys, self._units, self._decimal_ids = keys, units, decimal_ids
+        # For each way of spelling, the rows by their spelling: among all tasks, and within each project.
         self._indexes: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(2 + len(aliases))]
         self._own: list[dict[TaskKey, list[int]]] = [defaultdict(list) for _ in self._indexes]
         for row, (project, task) in enumerate(keys):
@@ -57,21 +68,16 @@ class TaskFinder:
                 self._indexes[0][f"{project}:{task}"].append(row)
                 self._indexes[1][_loose(f"{project}:{task}")].append(row)
 
-    def name(self, row: int, project: str | None) -> str:
-        """What a task of the project calls the row."""
-        owner, task = self.keys[row]
-        return task if owner == project else f"{owner}:{task}"
-
     def find(self, text: str, project: str | None) -> int | None:
+        """The row that the text names, for a task of this project."""
         spelling = text
         for level, (index, own) in enumerate(zip(self._indexes, self._own, strict=True)):
             spelling = _loose(text) if level == 1 else spelling
             if found := own.get((project, spelling)) or index.get(spelling):
-                names = [self.name(row, project) for row in found[:2]]
-                if len(set(names)) > 1:
-                    raise InputError(
-                        f"{quote(text)} may mean {quote(names[0])} or {quote(names[1])}; write one of these"
-                    )
+                keys = (self._keys[row] for row in found[:2])
+                names = [quote(task if owner == project else f"{owner}:{task}") for owner, task in keys]
+                if len(found) > 1 and self._keys[found[0]] != self._keys[found[1]]:
+                    raise InputError(f"{quote(text)} may mean {names[0]} or {names[1]}; write one of these")
                 return found[0]
         return None
 
@@ -107,9 +113,10 @@ class TaskFinder:
         return f"{match[1]}.{match[2]}{match[3]}" if decimal else match[0]
 
     def _piece(self, piece: str, project: str | None) -> list[LinkReference]:
+        """The links in a text that only spaces may divide: `3 FS + 2 days` is one link, and `3 4FS` is two."""
         if found := self._link(piece, project):
             return [found]
-        # `3 FS + 2 days` is one link; `3 4FS` is two. From the right, the longest that lets the rest be links.
+        # From the right, each word begins the longest link that lets the words after it be links too.
         words = [word for word in piece.split() if word not in ("&", "and")]
         best: dict[int, tuple[LinkReference, int] | None] = {len(words): None}
         for at in reversed(range(len(words))):
@@ -140,26 +147,22 @@ class TaskFinder:
         return link._replace(max_lag=max_lag) if link and bool(most) == (max_lag is not None) else None
 
     def _typed(self, text: str, project: str | None) -> LinkReference | None:
+        """Read a link that has a type, such as `3SS+2`."""
         for match in _TYPE.finditer(text, 1):
             kind = meaning_of("links", match[1], self._units.language)
             name, rest = text[: match.start()], text[match.start() + 2 :].strip(" )]")
             row = kind and self.find(name.rstrip(" :([-"), project)
             lag = self._units.parse(rest.lstrip("=>: (")) if rest else None
             if isinstance(row, int) and bool(rest) == (lag is not None):
-                if (
-                    rest.isdigit()
-                    and name[-1].isalnum()
-                    and text[match.start() + 2] == " "
-                    and self.find(rest, project) is not None
-                ):
-                    either = f"{name}{match[1]}"
-                    raise InputError(
-                        f"{quote(text)} may hold a lag or two links; write {either}+{rest}, or {either}, {rest}"
-                    )
+                spaced = rest.isdigit() and name[-1].isalnum() and text[match.start() + 2] == " "
+                if spaced and self.find(rest, project) is not None:
+                    advice = f"write {name}{match[1]}+{rest}, or {name}{match[1]}, {rest}"
+                    raise InputError(f"{quote(text)} may hold a lag or two links; {advice}")
                 return LinkReference(row, text, kind, lag)
         return None
 
     def _lagged(self, text: str, project: str | None) -> LinkReference | None:
+        """Read a link that has only a lag, such as `3+2 days`."""
         for match in re.finditer(r"[-+]", text):
             lag = self._units.parse(text[match.start() :].rstrip(")"))
             lagged = lag and (match[0] == "+" or lag.unit)  # `3-5` may as well be a range

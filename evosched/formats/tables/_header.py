@@ -1,7 +1,7 @@
 """Where a task table stands in its sheet, what its columns can hold, and whether their cells fit their headings."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from itertools import islice
 
@@ -21,6 +21,8 @@ _PLANNING = (
     *("inactive", "mode", "lag", "lead", "assignments", "people", "load", "progress"),
     *("min_team", "max_team", "changeover"),
 )
+_LINKING = ("after", "before", "link_type", "lag")
+REPEATABLE = (*_LINKING, "people", "progress", "constraint", "constraint_date", "group", "other")  # in several columns
 _SAMPLE = 200
 _LENGTHS = {"duration", "effort", "work", "likely", "optimistic", "dates", "modes"}
 _COUNTED = (*NAMING, *_LENGTHS, "start", "finish", "due", "after", "before", "people", "progress")
@@ -35,7 +37,7 @@ def roles_of(fields: Mapping[str, Shape]) -> list[str]:
 
 def sample(table: Table, column: int) -> list[str]:
     """Some of a column's cells that say anything."""
-    return list(islice((cell for _, cell in table.filled(column) if not is_blank(cell)), _SAMPLE))
+    return list(islice((cell for cell in table.filled(column) if not is_blank(cell)), _SAMPLE))
 
 
 def mostly(test: Callable[[str], object], cells: list[str]) -> bool:
@@ -62,80 +64,80 @@ def is_link_type(cell: str) -> bool:
     return all(map(is_word("links"), pieces(cell)))
 
 
-def _is_week(cell: str) -> bool:
+def is_week(cell: str) -> bool:
+    """Whether each of its words begins the name of a weekday."""
     return all(len(word) > 1 and positions("weekdays", word) for word in re.findall(r"\w+", cell))
 
 
-class ContentCheck:
-    """Says whether a column may have a role. One whose cells mostly fit has it, and a cell that does not is a fault."""
-
-    def __init__(self, table: Table, units: Units) -> None:
-        self._table = table
-
-        def is_length(cell: str) -> bool:
-            return all(re.match(r"[-+P]?\s*[.,]?\d", part) for part in pieces(cell)) and not is_date(cell)
-
-        groups: dict[tuple[str, ...], Callable[[str], object]] = {
-            ("summary", "milestone", "active", "inactive", "late", "unbroken"): is_word("truths"),
-            ("start", "finish", "dates", "constraint_date"): is_date,
-            ("started", "finished", "release", "start_at", "finish_by", "due", "baseline", "baseline_finish"): (
-                lambda cell: is_date(cell) or is_number(cell)
-            ),
-            ("work", "likely", "remaining", "remaining_work", "spent", "lead", "changeover"): is_length,
-            ("level",): lambda cell: re.fullmatch(r"\d{1,2}([.,]0+)?", cell),
-            ("link_type",): is_link_type,
-            ("unit",): units.named,
-            ("min_team", "max_team", "weight"): is_number,
-            ("load",): is_amount,
-            ("split",): lambda cell: is_word("truths")(cell) or re.fullmatch(r"\d|.*(pieces|shortest).*|\{\}", cell),
-            ("cost", "cash"): lambda cell: money(cell) is not None,
-            ("week",): _is_week,
-            ("people",): lambda cell: not is_amount(cell),
-            ("assignments",): lambda cell: re.match(r"\d+:\d", cell),
-            ("progress",): lambda cell: not is_date(cell),
-        }
-        self._tests = {role: test for roles, test in groups.items() for role in roles}
-
-    def __call__(self, role: str, column: int) -> bool:
-        cells, heading = sample(self._table, column), self._table.header.cell(column)
-        if not cells:
-            return role in ("after", "before", "other") or heading.casefold() == role == "duration"
-        if role == "duration":
-            return heading.casefold() == role or any(re.search(r"\d", cell) and not is_date(cell) for cell in cells)
-        if role == "mode" and heading.casefold() != role:
-            return True
-        if role in ("kind", "mode"):
-            return any(map(is_word("kinds"), cells))
-        if role == "finished" and (heading.casefold() != role or set(cells) <= {"0", "1"}):
-            return mostly(is_date, cells)  # numbers under Completed are progress
-        return role not in self._tests or mostly(self._tests[role], cells)
+def _is_length(cell: str) -> bool:
+    return all(re.match(r"[-+P]?\s*[.,]?\d", part) for part in pieces(cell)) and not is_date(cell)
 
 
-def task_headings(cells: list[str], told: Mapping[str, str] | None = None, moded: bool = False) -> int:
-    """How many of a task table's headings a row has, or 0 if it lacks a name or, unless `moded`, a length."""
-    columns = {name: named_column(cells, name, len(cells)) for name in told or {}}
-    meant = [meaning for name, meaning in (told or {}).items() if columns[name] is not None]
+def _is_time(cell: str) -> bool:
+    return is_date(cell) or is_number(cell)
+
+
+# What most of the cells under a heading must be, for the column to have the heading's role.
+_CELLS: dict[tuple[str, ...], Callable[[str], object]] = {
+    ("summary", "milestone", "active", "inactive", "late", "unbroken"): is_word("truths"),
+    ("start", "finish", "dates", "constraint_date"): is_date,
+    ("started", "finished", "release", "start_at", "finish_by", "due", "baseline", "baseline_finish"): _is_time,
+    ("work", "likely", "remaining", "remaining_work", "spent", "lead", "changeover"): _is_length,
+    ("level",): lambda cell: re.fullmatch(r"\d{1,2}([.,]0+)?", cell),
+    ("link_type",): is_link_type,
+    ("min_team", "max_team", "weight"): is_number,
+    ("load",): is_amount,
+    ("split",): lambda cell: is_word("truths")(cell) or re.fullmatch(r"\d|.*(pieces|shortest).*|\{\}", cell),
+    ("cost", "cash"): lambda cell: money(cell) is not None,
+    ("week",): is_week,
+    ("people",): lambda cell: not is_amount(cell),
+    ("assignments",): lambda cell: re.match(r"\d+:\d", cell),
+    ("progress",): lambda cell: not is_date(cell),
+}
+
+
+def cells_fit(table: Table, units: Units, keys: Collection[str], role: str, column: int) -> bool:
+    """Whether a column's cells suit the role of its heading. A heading among the `keys` is that key in any case."""
+    cells, heading = sample(table, column), table.header.cell(column)
+    own = heading.casefold() == role
+    if heading in keys:
+        return heading == role
+    if not cells:
+        return role in ("after", "before", "other") or (own and role == "duration")
+    if role == "duration":
+        return own or any(re.search(r"\d", cell) and not is_date(cell) for cell in cells)
+    if role in ("kind", "mode"):
+        return (role == "mode" and not own) or any(map(is_word("kinds"), cells))
+    if role == "finished" and (not own or set(cells) <= {"0", "1"}):
+        return mostly(is_date, cells)  # numbers under Completed are progress
+    if role == "unit":
+        return mostly(units.named, cells)
+    return all(mostly(test, cells) for roles, test in _CELLS.items() if role in roles)
+
+
+def task_headings(cells: list[str], flags: Mapping[str, str] | None = None, has_modes: bool = False) -> int:
+    """How many of a task table's headings a row has, or 0 if it lacks a name, or a length that no modes give."""
+    columns = {name: named_column(cells, name, len(cells)) for name in flags or {}}
+    meant = [meaning for name, meaning in (flags or {}).items() if columns[name] is not None]
     named, own = roles_named([*cells, *meant], _COUNTED), roles_named(cells, _COUNTED)
     letters = {cell.casefold() for cell in cells}
-    timed = (
-        moded
-        or named & _LENGTHS
-        or ("start" in named and named & {"finish", "due"})
-        or any(map(letters.issuperset, ESTIMATES))
-    )
+    dated = "start" in named and named & {"finish", "due"}
+    timed = has_modes or dated or named & _LENGTHS or any(map(letters.issuperset, ESTIMATES))
     headed = own or any(named_column(cells, name, 0) is not None for name in columns)
-    return len(named) if headed and timed and named.intersection(NAMING) and (moded or sum(map(bool, cells)) > 1) else 0
+    wide = has_modes or sum(map(bool, cells)) > 1
+    return len(named) if headed and timed and wide and named.intersection(NAMING) else 0
 
 
-def task_table(sheet: Sheet, told: Mapping[str, str], moded: bool) -> Table:
-    if table := sheet.table(partial(task_headings, told=told, moded=moded)):
+def task_table(sheet: Sheet, flags: Mapping[str, str], has_modes: bool) -> Table:
+    """Find the table of tasks in its sheet, or say which headings it lacks."""
+    if table := sheet.table(partial(task_headings, flags=flags, has_modes=has_modes)):
         return table
     if not sheet.rows:
         raise InputError("is empty", place=sheet.place())
-    if len(told) > 1 and all(re.fullmatch("[A-Z]{1,2}", name) for name in told):
+    if len(flags) > 1 and all(re.fullmatch("[A-Z]{1,2}", name) for name in flags):
         return Table(sheet, Row(0, [""] * max(len(row.cells) for row in sheet.rows)), list(sheet.rows))
     nearest = max(sheet.rows[:HEADER_ROWS], key=lambda row: (len(roles_named(row.cells, _COUNTED)), len(row.cells)))
-    named = roles_named([*nearest.cells, *told.values()], _COUNTED)
+    named = roles_named([*nearest.cells, *flags.values()], _COUNTED)
     missing = ["id"] * named.isdisjoint(NAMING) + ["duration"] * named.isdisjoint(_LENGTHS)
     advice = " ".join(f"--column 'HEADING={role}'" for role in missing or ["duration"])
     advice += ", or with no header, by letter: --column A=id --column B=duration" * (not named)
@@ -145,7 +147,7 @@ def task_table(sheet: Sheet, told: Mapping[str, str], moded: bool) -> Table:
 
 
 def split_off_resources(table: Table) -> Sheet | None:
-    """GanttProject puts a table of resources below that of the tasks."""
+    """Cut off the table of resources that GanttProject puts below the tasks, and return it as a sheet."""
     for at, row in enumerate(table.rows):
         if len(row.cells) > 1 and row.cells[0].isalpha() and at:
             first, second = (roles_named([cell], ("id", "name"), "side_headings") for cell in row.cells[:2])

@@ -3,13 +3,12 @@
 import re
 from typing import Any
 
-from evosched.formats.tables._cells import is_blank, pieces
-from evosched.formats.tables._finder import whole
+from evosched.formats.tables._cells import pieces
+from evosched.formats.tables._finder import without_decimals
 from evosched.formats.tables._header import NAMING
 from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._sheet import usable
 from evosched.formats.tables._words import meaning_of
-from evosched.model import InputError
 
 
 def drop_footer(rows: TaskRows) -> None:
@@ -18,7 +17,7 @@ def drop_footer(rows: TaskRows) -> None:
     while len(table.rows) > 1 and not rows.exact:
         last = table.rows[-1]
         filled = [column for column, cell in enumerate(last.cells) if cell]
-        named = any(filled[0] in rows.columns.roles.get(role, ()) for role in ("name", "task", "description", "group"))
+        named = filled[0] in rows.columns_of("name", "task", "description", "group")
         remark = len(filled) == 1 and not named and last.cells[filled[0]].count(" ") > 1
         if not remark and not _ends_in_total(rows):
             return
@@ -27,7 +26,7 @@ def drop_footer(rows: TaskRows) -> None:
 
 
 def _ends_in_total(rows: TaskRows) -> bool:
-    """It has no id, no duration, or the sum of those above."""
+    """Whether the last row is called a total, and has no id, no duration, or the sum of the durations above."""
     if not any(meaning_of("totals", rows.texts(role)[-1]) for role in (*NAMING, "project")):
         return False
     *above, last = map(rows.units.parse, rows.texts("duration" if "duration" in rows else "effort"))
@@ -48,7 +47,7 @@ def name_rows(rows: TaskRows) -> bool:
         rows.note(f"there is no column of ids, so the rows are numbered from {first}")
     else:
         ids, names = names, [""] * len(names)
-        rows.sources["id"] = rows.columns.first("name") or 0
+        rows.sources["id"] = rows.column("name") or 0
     for entry, *values in zip(rows.entries, ids, names, _texts(rows, "project"), strict=True):
         entry |= {key: value for key, value in zip(("id", "name", "project"), values, strict=True) if value}
     if not rows.exact:
@@ -58,7 +57,7 @@ def name_rows(rows: TaskRows) -> bool:
 
 
 def _choose_columns(rows: TaskRows) -> None:
-    """Task or Activity holds the ids if nothing else does and another column has the names."""
+    """Settle the columns of ids and names. One headed Task or Activity has the ids if another has the names."""
     roles = rows.columns.roles
 
     def distinct(role: str) -> bool:
@@ -66,11 +65,11 @@ def _choose_columns(rows: TaskRows) -> None:
         return role in rows and len(set(cells)) == len(cells) >= len(rows.entries) / 2
 
     if "id" not in rows:
-        named = "name" in rows or "description" in rows
+        named = rows.has("name", "description")
         coded = all(len(cell) < 4 or " " not in cell for cell in rows.texts("task"))
         if distinct("outline"):
             roles["id"] = roles["outline"]
-        elif distinct("unique_id") and not ("after" in rows or "before" in rows):
+        elif distinct("unique_id") and not rows.has("after", "before"):
             roles["id"] = roles["unique_id"]
         elif named and distinct("task") and (coded or not _links_count_rows(rows, rows.texts("task"))):
             roles["id"] = roles.pop("task")
@@ -86,12 +85,10 @@ def _choose_columns(rows: TaskRows) -> None:
 
 def level_columns(rows: TaskRows) -> list[int]:
     """The columns of names from left to right, if there is one for each level of an outline."""
-    name = rows.columns.first("name")
-    columns = sorted([*rows.columns.roles.get("group", ()), *([] if name is None else [name])])
-    stepped = len(columns) > 1 and any(
-        not row.cell(columns[-1]) and any(map(row.cell, columns)) for row in rows.table.rows
-    )
-    return columns if stepped else []
+    columns = sorted(rows.columns_of("group", "name"))
+    if len(columns) < 2:
+        return []
+    return columns if any(not row.cell(columns[-1]) and any(map(row.cell, columns)) for row in rows.table.rows) else []
 
 
 def _names(rows: TaskRows) -> list[str]:
@@ -104,24 +101,25 @@ def _texts(rows: TaskRows, role: str) -> list[str]:
     cells = rows.texts(role)
     for number, cell in enumerate(cells):
         if type(cell) is not str:
-            with rows.at(number, rows.columns.first(role)):
+            with rows.at(number, role):
                 cells[number] = str(usable(cell))
     return cells
 
 
 def _links_count_rows(rows: TaskRows, names: list[str]) -> bool:
-    known = {whole(name).casefold() for name in names}
-    columns = [*rows.columns.roles.get("after", ()), *rows.columns.roles.get("before", ())]
-    cells = (cell for column in columns for _, cell in rows.table.filled(column) if not is_blank(cell))
+    """Whether the links hold numbers that are not among these names, and so must count rows."""
+    known = {without_decimals(name).casefold() for name in names}
+    cells = (cell for column in rows.columns_of("after", "before") for cell in rows.table.filled(column))
     parts = [part for cell in cells if cell.casefold() not in known for part in pieces(cell)]
-    numbers = [found[0] for part in parts if whole(part).casefold() not in known and (found := re.match(r"\d+", part))]
+    others = [part for part in parts if without_decimals(part).casefold() not in known]
+    numbers = [found[0] for part in others if (found := re.match(r"\d+", part))]
     return any(number.strip("0") for number in numbers) and not any(map(str.isdigit, known))
 
 
 def _restore_whole(entries: list[dict[str, Any]], key: str) -> bool:
     """Turn 1.0, 2.0, 3.0 back into 1, 2, 3. An outline such as 1.0, 1.1, 2.0 stays as typed."""
     typed = {entry[key] for entry in entries if key in entry}
-    restored = {name: whole(name) for name in typed}
+    restored = {name: without_decimals(name) for name in typed}
     if len(set(restored.values())) < len(typed) or any(re.fullmatch(r"\d+[.,]\d+", name) for name in restored.values()):
         return False
     for entry in entries:
@@ -136,9 +134,3 @@ def _respell_projects(entries: list[dict[str, Any]], listed: list[str]) -> None:
     for entry in entries:
         if "project" in entry and entry["project"] not in exact:
             entry["project"] = spelt.setdefault(entry["project"].casefold(), entry["project"])
-
-
-def require_projects(rows: TaskRows) -> None:
-    blank = [number for number, entry in enumerate(rows.entries) if "project" not in entry]
-    if 0 < len(blank) < len(rows.entries):
-        raise InputError("the project is missing; name it in every row", place=rows.place(blank[0], ("project",)))

@@ -20,25 +20,24 @@ def link_type(text: str, units: Units) -> str:
 
 
 class Links:
-    """`before` has each row's predecessors."""
+    """The links between a table's rows. `predecessors` has each row's, until `write` puts them in the entries."""
 
     def __init__(self, rows: TaskRows, decimal_ids: bool) -> None:
-        self._rows, roles = rows, rows.columns.roles
+        self._rows = rows
         self.keys = [(entry.get("project"), entry.get("id", "")) for entry in rows.entries]
-        names = [entry.get("name", "") for entry in rows.entries]
-        keys, aliases = self.keys, [names]
+        self.ids, self.names = [task for _, task in self.keys], [entry.get("name", "") for entry in rows.entries]
+        keys = self.keys
         if self._cite_outline():
             keys = [(project, code) for (project, _), code in zip(self.keys, rows.texts("outline"), strict=True)]
-        self.finder = TaskFinder(keys, aliases, rows.units, decimal_ids)
-        self.before: list[list[LinkReference]] = [[] for _ in rows.entries]
+        self.finder = TaskFinder(keys, [self.names], rows.units, decimal_ids)
+        self.predecessors: list[list[LinkReference]] = [[] for _ in rows.entries]
         self._groups: dict[str, list[int]] = defaultdict(list)
         for number, label in enumerate(rows.texts("group")):
             self._groups[folded(label)] += [number] * bool(label)
         self._read("after", detailed=True)
-        self._read("before", detailed="after" not in roles)
-        if "after" not in roles and "before" not in roles:
-            for role in ("link_type", "lag", "lead"):
-                rows.columns.leave_unused(role)
+        self._read("before", detailed="after" not in rows)
+        if not rows.has("after", "before"):
+            rows.columns.leave_unused("link_type", "lag", "lead")
 
     def name(self, row: int, within: int, typed: str = "") -> str:
         """What the task in one row calls that in another."""
@@ -60,29 +59,24 @@ class Links:
     def write(self) -> None:
         rows = self._rows
         for number, entry in enumerate(rows.entries):
-            mentions = self._bridged(number) if rows.left_out else self.before[number]
+            mentions = self._bridged(number) if rows.left_out else self.predecessors[number]
             if not rows.exact:  # Primavera names a link twice, and only the second has its type
-                detailed = {one.row for one in mentions if one.type or one.lag or one.max_lag}
-                mentions = [one for one in mentions if one.type or one.lag or one.max_lag or one.row not in detailed]
+                detailed = {one.row for one in mentions if one.detailed}
+                mentions = [one for one in mentions if one.detailed or one.row not in detailed]
             links = [self._link(mention, number) for mention in mentions]
             if links:
                 entry["after"] = links if rows.exact else list({repr(link): link for link in links}.values())
 
     def _cite_outline(self) -> bool:
         """Whether the links name outline numbers although there are other ids."""
-        rows = self._rows
-        codes = set(rows.texts("outline")) - {task for _, task in self.keys}
-        cited = (code for cell in rows.texts("after") for code in re.findall(r"\d+(?:\.\d+)+", cell))
-        return (
-            "outline" in rows
-            and any(code in codes for code in cited)
-            and not any(
-                re.search(r"[-+]\s*\d+\.\d", cell) and not re.match(r"\d+\.\d", cell) for cell in rows.texts("after")
-            )
-        )
+        codes, cells = set(self._rows.texts("outline")) - set(self.ids), self._rows.texts("after")
+        cited = (code for cell in cells for code in re.findall(r"\d+(?:\.\d+)+", cell))
+        lags = (re.search(r"[-+]\s*\d+\.\d", cell) and not re.match(r"\d+\.\d", cell) for cell in cells)
+        return "outline" in self._rows and not codes.isdisjoint(cited) and not any(lags)
 
     def _read(self, role: str, detailed: bool) -> None:
-        rows, columns = self._rows, self._rows.columns.roles.get(role, [])
+        """Read the columns of predecessors or of successors, and if they are `detailed`, those of types and lags."""
+        rows, columns = self._rows, self._rows.columns_of(role)
         for number, row in enumerate(rows.table.rows if columns else ()):
             groups = []
             for column in columns:
@@ -91,15 +85,15 @@ class Links:
             for detail in ("link_type", "lag", "lead") if detailed else ():
                 self._add_details(groups, number, detail)
             for column, mentions in zip(columns, groups, strict=True):
+                twice = {one.row for one in mentions if one.detailed}  # `3, 3FF` in one cell are two links
                 for mention in mentions:
+                    link = mention._replace(type="FS") if mention.row in twice and not mention.detailed else mention
                     if role == "after":
-                        self.before[number].append(mention)
-                    elif mention.row is None:
-                        raise rows.error(
-                            number, column, unknown("successor", mention.text, (key[1] for key in self.keys))
-                        )
+                        self.predecessors[number].append(link)
+                    elif link.row is None:
+                        raise rows.error(number, column, unknown("successor", link.text, self.ids))
                     else:
-                        self.before[mention.row].append(mention._replace(row=number, text="", exact=None))
+                        self.predecessors[link.row].append(link._replace(row=number, text="", exact=None))
 
     def _mentions(self, cell: str, number: int) -> list[LinkReference]:
         project = self.keys[number][0]
@@ -121,49 +115,42 @@ class Links:
 
     def _add_details(self, groups: list[list[LinkReference]], number: int, role: str) -> None:
         """A column of types or lags goes with the column of links of the same rank, or else with them all."""
-        rows, columns = self._rows, self._rows.columns.roles.get(role, [])
+        rows, columns = self._rows, self._rows.columns_of(role)
         for rank, column in enumerate(columns):
-            cell = rows.table.rows[number].cell(column)
-            if is_blank(cell):
+            if is_blank(cell := rows.cell(number, column)):
                 continue
             own = groups[rank : rank + 1] if len(columns) > 1 else groups
             places = [(group, at) for group in own for at in range(len(group))]
-            try:
-                parts = (
-                    pieces(usable(cell))
-                    if len(places) > 1 and not re.fullmatch(r"-?\d+,\d+ ?[^\W\d]+", cell)
-                    else [cell]
-                )
-                values = [self._detail(part, role, column) for part in parts]
+            several = len(places) > 1 and not re.fullmatch(r"-?\d+,\d+ ?[^\W\d]+", cell)  # `1,5 days` is one lag
+            with rows.at(number, column, optional=True):
+                values = [self._detail(part, role, column) for part in (pieces(usable(cell)) if several else [cell])]
                 if len(values) not in (1, len(places)) or (not places and values[0] not in ("FS", None)):
                     raise InputError(f"{quote(cell)} does not go with this row's {len(places)} links")
                 for (group, at), value in zip(places, values * len(places), strict=False):
                     group[at] = _with_detail(group[at], "type" if role == "link_type" else "lag", value)
-            except InputError as error:
-                raise rows.error(number, column, error.cause, optional=True) from None
 
     def _detail(self, text: str, role: str, column: int) -> str | Length | None:
-        units = self._rows.units
         if role == "link_type":
-            return link_type(text, units)
-        lag = units.counted_in(units.lag(text), self._rows.columns.units.get(column, ""))
+            return link_type(text, self._rows.units)
+        lag = self._rows.units.lag(text, self._rows.unit(column))
         return (Length(-abs(lag.amount), lag.unit) if role == "lead" else lag) if lag.amount else None
 
     def _bridged(self, number: int) -> list[LinkReference]:
         """What waited for a row that is left out waits for that row's predecessors instead."""
-        found, seen = list(self.before[number]), {number}
+        found, seen = list(self.predecessors[number]), {number}
         for mention in found:
-            if mention.row in self._rows.left_out and mention.row not in seen and mention.type in (None, "FS"):
+            if mention.row in self._rows.left_out and mention.row not in seen and mention.finish_to_start:
                 seen.add(mention.row)
-                further = (one for one in self.before[mention.row] if one.type in (None, "FS") and one.row != number)
-                found += [LinkReference(one.row, one.text) for one in further if one.row is not None]
+                further = (one for one in self.predecessors[mention.row] if one.finish_to_start and one.row != number)
+                found += [LinkReference(one.row, one.text, "FS") for one in further if one.row is not None]
         return [mention for mention in found if mention.row not in self._rows.left_out]
 
     def _link(self, mention: LinkReference, number: int) -> Any:
+        """A link as the model reads it."""
         if mention.row is None:
             return mention.text if mention.exact is None else mention.exact
         units = self._rows.units
-        link: dict[str, Any] = {"type": mention.type} if mention.type not in (None, "FS") else {}
+        link: dict[str, Any] = {"type": mention.type} if not mention.finish_to_start else {}
         link |= {"lag": units.written(mention.lag)} if mention.lag and mention.lag.amount else {}
         link |= {"max_lag": units.written(mention.max_lag)} if mention.max_lag else {}
         name = self.name(mention.row, number, mention.text)

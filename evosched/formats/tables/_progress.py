@@ -12,16 +12,17 @@ from evosched.formats.tables._rows import TaskRows
 from evosched.formats.tables._timeline import Time, Timeline
 from evosched.formats.tables._words import meaning_of
 from evosched.model import InputError, quote
-from evosched.model.project import _values
+from evosched.model.project import Time as WrittenTime
 
 _BEGUN = -1.0  # as a share: some unknown part is done
 _SHARES = {"waiting": 0.0, "cancelled": 0.0, "no": 0.0, "started": _BEGUN, "done": 1.0, "yes": 1.0}
 
 
 def read_inactive(rows: TaskRows) -> None:
-    marks = zip(rows.read("active", truth), rows.read("inactive", truth), strict=True)
-    inactive = {number for number, (on, off) in enumerate(marks) if on is False or off}
-    for column in rows.columns.roles.get("progress", ()):
+    """Leave out the rows that are inactive or cancelled, those under them, and the summaries that this empties."""
+    inactive = {number for number, active in rows.read("active", truth).items() if not active}
+    inactive |= {number for number, off in rows.read("inactive", truth).items() if off}
+    for column in rows.columns_of("progress"):
         inactive |= {number for number, word in enumerate(rows.words(column, "states")) if word == "cancelled"}
     if inactive:
         under = {number for number in range(len(rows.entries)) if not inactive.isdisjoint(rows.lineage(number))}
@@ -30,11 +31,11 @@ def read_inactive(rows: TaskRows) -> None:
 
 
 def read_progress(rows: TaskRows, timeline: Timeline) -> None:
-    shares, left = _shares(rows), _remaining(rows)
-    begun = []
+    """Give each task that has begun its actual dates, and what remains of it."""
+    shares, left, begun = _shares(rows), _remaining(rows), []
     for number in rows.tasks():
-        entry, share = rows.entries[number], shares[number]
-        if (remaining := left[number]) and number in rows.lengths and not rows.exact:
+        entry, share = rows.entries[number], shares.get(number)
+        if (remaining := left.get(number)) and number in rows.lengths and not rows.exact:
             whole, rest = (rows.units.periods(length) for length in (rows.lengths[number], remaining))
             if share is None and rest < whole:
                 share = _BEGUN if rest else 1
@@ -46,10 +47,10 @@ def read_progress(rows: TaskRows, timeline: Timeline) -> None:
         elif share or "started" in entry:
             length = rows.lengths.get(number)
             if remaining is None and length and share is not None and share >= 0:
-                remaining = Length(length.amount * (1 - share), length.unit)
+                remaining = length.times(1 - share)
             if remaining:
                 entry["remaining"] = rows.units.written(remaining)
-            elif "work" in entry and share and share > 0:
+            elif share and share > 0:  # it has work or modes, so the model works out what remains
                 entry["percent"] = tidy(100 * share)
         else:
             if rows.exact and remaining:
@@ -59,22 +60,19 @@ def read_progress(rows: TaskRows, timeline: Timeline) -> None:
     _date_actuals(rows, timeline, begun, shares)
 
 
-def _shares(rows: TaskRows) -> list[float | None]:
+def _shares(rows: TaskRows) -> dict[int, float]:
     """How much of each task is done, by the column that says most. Primavera also puts an A after an actual date."""
-    columns = [_column_shares(rows, column) for column in rows.columns.roles.get("progress", ())]
+    said = [pair for column in rows.columns_of("progress") for pair in _column_shares(rows, column).items()]
     for role, share in (("start", _BEGUN), ("finish", 1.0)):
-        columns.append([share if cell.endswith(" A") else None for cell in rows.texts(role)])
-    return [
-        max((share for share in shares if share is not None), key=lambda share: (share != 0, share), default=None)
-        for shares in zip(*columns, strict=True)
-    ]
+        said += [(number, share) for number, cell in enumerate(rows.texts(role)) if cell.endswith(" A")]
+    return dict(sorted(said, key=lambda pair: (pair[1] != 0, pair[1])))  # the last for a row stays
 
 
-def _column_shares(rows: TaskRows, column: int) -> list[float | None]:
-    """Plain numbers are percentages if any is above 1."""
-    numbers = [figure(cell, ",") for _, cell in rows.table.filled(column) if re.fullmatch(r"\d+([.,]\d\d?)?", cell)]
-    if {cell.casefold() for _, cell in rows.table.filled(column)} == {"active", "inactive"}:
-        return [None] * len(rows.entries)
+def _column_shares(rows: TaskRows, column: int) -> dict[int, float]:
+    """Read a column of progress. Its plain numbers are percentages if any is above 1."""
+    numbers = [figure(cell, ",") for cell in rows.table.filled(column) if re.fullmatch(r"\d+([.,]\d\d?)?", cell)]
+    if {cell.casefold() for cell in rows.table.filled(column)} == {"active", "inactive"}:
+        return {}
     return rows.read(column, partial(_share, whole=100 if any(number and number > 1 for number in numbers) else 1))
 
 
@@ -91,50 +89,49 @@ def _share(cell: str, whole: int) -> float:
     return share
 
 
-def _remaining(rows: TaskRows) -> list[Length | None]:
-    units, given = rows.units, enumerate(rows.lengths_of("remaining"))
-    found = [one and Length(one.amount * rows.slowed[at], one.unit) if at in rows.slowed else one for at, one in given]
+def _remaining(rows: TaskRows) -> dict[int, Length]:
+    """The duration that remains of each task: as given, or from its remaining work, or from the time spent."""
+    units, found = rows.units, {at: rows.stretched(at, one) for at, one in rows.lengths_of("remaining").items()}
     if "work" in rows:
-        for number, work in enumerate(work_of(rows, "remaining_work")):
-            found[number] = found[number] or (work and Length(work.amount / rows.team_size(number), work.unit))
+        for number, work in work_of(rows, "remaining_work").items():
+            found.setdefault(number, Length(work.amount / rows.team_size(number), work.unit))
     else:
         rows.columns.leave_unused("remaining_work")
-    if "progress" in rows or "remaining" in rows or "work" in rows or "duration" not in rows:
+    if rows.has("progress", "remaining", "work") or "duration" not in rows:
         rows.columns.leave_unused("spent")
     elif "started" in rows:
-        for number, spent in enumerate(rows.lengths_of("spent")):
-            if spent and number in rows.lengths:
+        for number, spent in rows.lengths_of("spent").items():
+            if number in rows.lengths:
                 found[number] = Length(max(units.periods(rows.lengths[number]) - units.periods(spent), 0), None)
     else:
         rows.columns.unused += rows.columns.roles.pop("spent", [])  # it may be of work that is done or that is not
     return found
 
 
-def _date_actuals(rows: TaskRows, timeline: Timeline, begun: list[int], shares: list[float | None]) -> None:
+def _date_actuals(rows: TaskRows, timeline: Timeline, begun: list[int], shares: dict[int, float]) -> None:
     """Where an actual date is missing the planned one serves, or else the status date. Neither lies after that."""
     if not begun or (rows.exact and "progress" not in rows):
         return
     given = _status_date(rows, timeline)
     planned, undated = [], []
     for number in begun:
-        entry = rows.entries[number]
-        for key, dates in (("started", timeline.starts), ("finished", timeline.finishes))[: 1 + (shares[number] == 1)]:
+        entry, done = rows.entries[number], shares.get(number) == 1
+        for key, dates in (("started", timeline.starts), ("finished", timeline.finishes))[: 1 + done]:
             if isinstance(when := entry.get(key), datetime) and when.minute % 15:
                 entry[key] = when.date()  # a tracker's time stamp
-            elif key not in entry and (when := dates[number]) is not None and "finished" not in entry:
-                entry[key] = _capped(timeline, when, key == "finished", given)
+            elif key not in entry and (when := dates.get(number)) is not None and "finished" not in entry:
+                late = given is not None and timeline.seconds(when, key == "finished") > given
+                entry[key] = timeline.time(given or 0, key == "finished") if late else when
                 planned.append(number)
-        if shares[number] == 1 and "started" in entry and timeline.times["finished"][number] is None:
-            work = timeline.work(rows.lengths.get(number))
-            entry["finished"] = _finish(timeline, entry["started"], entry.get("finished"), work, given)
+        if done and "started" in entry and number not in timeline.times["finished"]:
+            entry["finished"] = _finish(timeline, entry["started"], entry.get("finished"), timeline.work(number), given)
         undated += [number] * ("started" not in entry and "finished" not in entry)
     actuals = [(rows.entries[at].get(key), key) for at in begun for key in ("started", "finished")]
     latest = max((timeline.seconds(when, key == "finished") for when, key in actuals if when is not None), default=0)
+    now = latest if given is None else given
     for number in undated:
-        done = shares[number] == 1
-        rows.entries[number]["finished" if done else "started"] = timeline.time(
-            latest if given is None else given, done
-        )
+        done = shares.get(number) == 1
+        rows.entries[number]["finished" if done else "started"] = timeline.time(now, done)
     rows.note("these have progress but lack an actual date, so their planned one serves", list(dict.fromkeys(planned)))
     rows.note("these have progress but no dates, so what is done of them lies before the status date", undated)
 
@@ -148,14 +145,11 @@ def _finish(timeline: Timeline, started: Time, planned: Time | None, work: float
     return timeline.time(end, finish=True) if end > start else timeline.instant(started)
 
 
-def _capped(timeline: Timeline, when: Time, finish: bool, limit: float | None) -> Time:
-    return timeline.time(limit, finish) if limit is not None and timeline.seconds(when, finish) > limit else when
-
-
 def _status_date(rows: TaskRows, timeline: Timeline) -> float | None:
+    """The status date in seconds of working time, if the user gave one."""
     now = rows.data.get("now") if rows.hints.now is None else rows.hints.now
     try:
-        when = None if now is None else TypeAdapter(_values.Time).validate_python(now)
+        when = None if now is None else TypeAdapter(WrittenTime).validate_python(now)
     except ValidationError:
         return None  # the model names the fault
     return None if when is None or (isinstance(when, date) and timeline.start is None) else timeline.seconds(when)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,18 +33,14 @@ class Indented(str):
     depth = 0
 
 
-def indented(text: str, depth: int) -> str:
-    if not depth or not text:
+def indented(text: str, typed: str, indent: int = 0) -> str:
+    """The text, marked with the cell's `indent` and the spaces that were `typed` first. A tab or a wide one is two."""
+    lead = typed[: len(typed) - len(typed.lstrip())]
+    if not text or not (lead or indent):
         return text
     marked = Indented(text)
-    marked.depth = depth
+    marked.depth = indent + len(lead) + lead.count("\t") + lead.count("\u3000")
     return marked
-
-
-def indent_of(text: str) -> int:
-    """The spaces before the text. A tab or a wide space counts as two."""
-    lead = text[: len(text) - len(text.lstrip())]
-    return len(lead) + lead.count("\t") + lead.count("\u3000")
 
 
 def usable(cell: str, dates: bool = False) -> str:
@@ -57,11 +53,15 @@ def usable(cell: str, dates: bool = False) -> str:
 
 
 class Row(NamedTuple):
-    number: int
+    number: int  # as a spreadsheet shows it
     cells: list[str]
 
-    def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def has_values(self) -> bool:
+        """Whether it holds more than a title or headings: several cells, and a digit."""
+        return sum(map(bool, self.cells)) > 1 and any(re.search(r"\d", cell) for cell in self.cells)
 
 
 @dataclass
@@ -71,20 +71,26 @@ class Sheet:
     name: str
     rows: list[Row]
     delimiter: str = ""
+    file: str = ""  # for places, if this is not the file that is being solved
 
     def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:
         parts = [f"sheet {quote(self.name)}"] * bool(self.name) + [f"row {row}"] * bool(row)
         if column is not None:
             parts.append(f"column {column_letters(column)}" + f" ({' '.join(heading.split())[:40]})" * bool(heading))
-        return ", ".join(parts)
+        return ", ".join(filter(None, (self.file, *parts)))
+
+    def note(self, text: str) -> str:
+        return f"{self.place()}: {text}" if self.place() else text
 
     def table(self, headings: Callable[[list[str]], int]) -> "Table | None":
         """The table under the first row with the most known headings. What stands above it is a title."""
         counts = [headings(row.cells) for row in self.rows[:HEADER_ROWS]]
         if not any(counts):
             return None
-        header, *rows = self.rows[counts.index(max(counts)) :]
-        return Table(self, header, [row for row in rows if row.cells != header.cells])
+        first, best = next(at for at, count in enumerate(counts) if count), counts.index(max(counts))
+        header, *rows = self.rows[best:]
+        above = [row.number for row in self.rows[first + 1 : best] if row.has_values()]
+        return Table(self, header, [row for row in rows if row.cells != header.cells], above)
 
 
 @dataclass
@@ -92,9 +98,10 @@ class Table:
     sheet: Sheet
     header: Row
     rows: list[Row]
+    above: Sequence[int] = ()  # the numbers of the rows of an earlier table, which has fewer known headings
 
     def place(self, row: Row, column: int | None = None) -> str:
-        return self.sheet.place(row.number, column, "" if column is None else self.header.cell(column))
+        return self.sheet.place(row.number, column, self.header.cell(column))
 
     def error(self, row: Row, column: int | None, cause: str) -> InputError:
         return InputError(cause, place=self.place(row, column))
@@ -109,11 +116,13 @@ class Table:
         """The flag to paste that gives the column this meaning."""
         return f"--column {shell_word(f'{self.label(column)}={meaning}')}"
 
-    def filled(self, column: int) -> Iterator[tuple[Row, str]]:
-        return ((row, row.cell(column)) for row in self.rows if row.cell(column))
+    def filled(self, column: int) -> Iterator[str]:
+        """The cells of a column that are not empty."""
+        return filter(None, (row.cell(column) for row in self.rows))
 
 
 def shell_word(text: str) -> str:
+    """The text in the quotes with which it can be pasted into a command."""
     return f'"{text}"' if "'" in text and not re.search(r'["$`\\!]', text) else "'" + text.replace("'", "'\\''") + "'"
 
 
@@ -123,7 +132,7 @@ def column_letters(column: int) -> str:
 
 
 def trimmed(text: str) -> str:
-    """Without the blanks, visible or not, that typing and pasting leave around a value."""
+    """The text without the blanks, visible or not, that typing and pasting leave around a value."""
     return text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
 
 

@@ -12,14 +12,17 @@ from evosched.formats._read import build_instance
 from evosched.formats.tables._cells import NOTHING
 from evosched.formats.tables._columns import USES
 from evosched.formats.tables._fields import SKILL_KEYS, shapes, sheet_records
+from evosched.formats.tables._resources import shorten_resources
 from evosched.formats.tables._sheet import folded
-from evosched.formats.tables._xlsx import parse_xlsx
+from evosched.formats.tables._workbook import TableReader
+from evosched.formats.tables._xlsx import xlsx_sheets
 from evosched.model import Calendar, InputError, Instance, Record, WorkPattern
 from evosched.model.project import Activity, ProjectInstance, Working
 from evosched.model.rcpsp import Mode, Resource
 
 Grid = list[list[Any]]
 Entry = dict[str, Any]
+_RESERVED = ("project", "task", "sigma", "optimistic", "pessimistic", "name", "after")  # never a resource's heading
 # A template has a column or a row for every key, but for these only if the instance uses them.
 _OPTIONAL = {*Activity.model_fields, *Working.model_fields, *WorkPattern.model_fields, *Resource.model_fields}
 _OPTIONAL |= {"exclude", "first_day", "last_day"}
@@ -28,31 +31,25 @@ _OPTIONAL -= {"id", "name", "duration", "after", "capacity", "period", "format",
 
 
 def instance_workbook(instance: Instance) -> bytes:
-    """The workbook is read back before it is given out, so that nothing is ever lost unseen.
+    """Write the instance as a workbook, which is read back before it is given out, so that nothing is lost unseen.
 
     Links are spelt as planners do, `dig SS+2`, unless the instance has ids that make that unclear.
     """
-    wanted, cause = _comparable(instance), f"exactly (a cell takes {LONGEST_CELL:,} characters)"
+    wanted, cause = shorten_resources(instance.to_dict()), f"exactly (a cell takes {LONGEST_CELL:,} characters)"
     for readable in (True, False):
         content = workbook_bytes(_Sheets(instance, readable).grids, ("id", "project", "after", "parent", "task"))
         try:
-            if _comparable(build_instance(parse_xlsx(content, {}, Hints()))) == wanted:
+            copy = build_instance(TableReader(xlsx_sheets(content), {}, Hints()).document())
+            if shorten_resources(copy.to_dict()) == wanted:
                 return content
         except InputError as error:
             cause = f"({error})"
     raise InputError(f"a workbook cannot hold this instance {cause}; use .yaml")
 
 
-def _comparable(instance: Instance) -> Entry:
-    """A resource with only a capacity is that number."""
-    data = instance.to_dict()
-    for name, resource in data.get("resources", {}).items():
-        if isinstance(resource, dict) and resource.keys() == {"capacity"}:
-            data["resources"][name] = resource["capacity"]
-    return data
-
-
 class _Sheets:
+    """The `grids` of an instance's sheets, by title. Unless they are `readable`, what is unclear is spelt as JSON."""
+
     def __init__(self, instance: Instance, readable: bool) -> None:
         self._readable, data, records = readable, instance.to_dict(), sheet_records(type(instance))
         self._resources = resources = data.pop("resources", {})
@@ -69,23 +66,20 @@ class _Sheets:
         if modes:
             self.grids["modes"] = self._grid(shapes(records["tasks"])["modes"].record or Mode, modes, (), unused)
         if "resources" in type(instance).model_fields:
-            entries = [
-                {"id": name} | (one if isinstance(one, dict) else {"capacity": one}) for name, one in resources.items()
-            ]
+            whole = {name: one if isinstance(one, dict) else {"capacity": one} for name, one in resources.items()}
+            entries = [{"id": name} | one for name, one in whole.items()]
             self.grids["resources"] = self._grid(Resource, entries, ["id"], ["name"])
         if calendars := data.pop("calendars", None):
             self.grids["calendars"] = self._grid(WorkPattern, [{"id": name} | one for name, one in calendars.items()])
         self.grids["settings"] = [["setting", "value"], *self._settings(type(instance), data, [*records, "resources"])]
 
-    def _settings(self, record: type[Record], data: Entry, apart: Collection[str] = (), prefix: str = "") -> Grid:
+    def _settings(self, record: type[Record], data: Entry, apart: Collection[str]) -> Grid:
         found = []
         for key in record.model_fields:
             if key == "calendar" and key in data:
-                found += self._settings(
-                    Calendar, data[key], Calendar.model_fields.keys() - data[key].keys(), "calendar."
-                )
+                found += [[f"calendar.{name}", self._value(Calendar, name, data[key])] for name in data[key]]
             elif key not in apart and (key in data or key not in _OPTIONAL):
-                found.append([prefix + key, self._value(record, key, data)])
+                found.append([key, self._value(record, key, data)])
         return found
 
     def _grid(
@@ -101,10 +95,7 @@ class _Sheets:
             elif key != "uses" and not shape.record and (key in used or not (key in _OPTIONAL or key in optional)):
                 columns.append([key, *(self._value(record, key, entry) for entry in entries)])
         if "uses" in fields:
-            taken = {
-                folded(key)
-                for key in (*fields, "project", "task", "sigma", "optimistic", "pessimistic", "name", "after")
-            }
+            taken = {folded(key) for key in (*fields, *_RESERVED)}
             for name in self._resources:
                 heading = USES + name if folded(name) in taken or name.startswith(USES) else name
                 columns.append([heading, *(self._use(entry.get("uses", {}).get(name)) for entry in entries)])
@@ -137,8 +128,7 @@ class _Sheets:
 
     def _links(self, links: list[Any]) -> str:
         simple = (
-            _plain(link) or (isinstance(link, dict) and _plain(link["task"]) and "calendar" not in link)
-            for link in links
+            _plain(one) if isinstance(one, str) else _plain(one["task"]) and "calendar" not in one for one in links
         )
         if not links or (self._readable and all(simple)):
             return ", ".join(link if isinstance(link, str) else _link_text(link) for link in links)
@@ -201,6 +191,7 @@ def _cell(value: Any) -> Any:
 
 
 def _plain(value: Any) -> bool:
+    """Whether a value can stand in a list without quotes."""
     if isinstance(value, str):
         return bool(re.fullmatch(r"\w(?:[\w.:/&+-]| (?=\w))*", value)) and value.casefold() not in NOTHING
     return isinstance(value, int | float)

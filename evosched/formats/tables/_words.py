@@ -42,7 +42,7 @@ def _languages() -> dict[str, dict[str, Any]]:
 
 @cache
 def spellings(section: str, meaning: str) -> tuple[str, ...]:
-    """In all languages, by preference. The meaning's own name comes first."""
+    """The words for a meaning in all languages, in order of preference. Its own name comes first."""
     lists = (language.get(section, {}).get(meaning) for language in _languages().values())
     return (meaning, *(word for words in lists if words for word in words.split(", ")))
 
@@ -68,6 +68,11 @@ def meaning_of(section: str, word: str, language: str = "") -> str | None:
     """What a word means in the language, or else in the first that has it."""
     found = _index(section).get(plain(word[:100]))
     return (found and next((meaning for own, meaning in found if own == language), found[0][1])) or None
+
+
+def is_sheet(title: str, key: str) -> bool:
+    """Whether the title is a name for the sheet of `tasks`, `links` or another key."""
+    return plain(title) in map(plain, spellings("sheets", key))
 
 
 def languages_with(section: str, word: str) -> set[str]:

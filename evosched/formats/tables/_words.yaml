@@ -109,6 +109,22 @@ English:
     adds: delay, extra time, added time, time impact, schedule impact, days, extra days
     cost: extra cost, added cost, cost impact
     tasks: task, affects, affected tasks, tasks affected, task ids, task id, activities, activity, activity id
+  backlog_headings:  # of a Jira export that is read with --people
+    id: issue key, key, work item key
+    number: issue id, work item id
+    name: summary
+    parent: parent key, parent id, custom field (epic link)
+    effort: original estimate
+    remaining: remaining estimate
+    spent: time spent
+    status: status category
+    finished: resolved
+    start: custom field (start date), start date
+    due: due date
+    after: inward issue link (blocks), inward work item link (blocks)
+    before: outward issue link (blocks), outward work item link (blocks)
+    components: component/s
+    staff: assignee
   settings:
     calendar.start: start date, project start, project start date
     calendar.week: working days

@@ -4,17 +4,14 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date, time, timedelta
-from pathlib import Path
 from typing import IO, Any
 
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
 from evosched._workbook import unescaped
-from evosched.formats._document import Document, Hints
-from evosched.formats._text import read_bytes
 from evosched.formats.tables._sheet import (
     HEADER_ROWS,
     Dated,
@@ -23,11 +20,9 @@ from evosched.formats.tables._sheet import (
     Row,
     Sheet,
     Unreadable,
-    indent_of,
     indented,
     trimmed,
 )
-from evosched.formats.tables._workbook import TableReader
 from evosched.model import MAX_TASKS, MAX_VALUES, InputError
 
 MAX_UNPACKED_BYTES = 128 * 2**20
@@ -41,14 +36,6 @@ _CONTENT = re.compile(rb"<(?:v|is|f|!)")
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
-def read_xlsx(path: Path, capacities: Mapping[str, float], hints: Hints) -> Document:
-    return parse_xlsx(read_bytes(path), capacities, hints)
-
-
-def parse_xlsx(data: bytes, capacities: Mapping[str, float], hints: Hints) -> Document:
-    return TableReader(xlsx_sheets(data), capacities, hints).document()
-
-
 def xlsx_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("has a password or is in the old .xls format; save it as .xlsx without a password")
@@ -56,12 +43,11 @@ def xlsx_sheets(data: bytes) -> list[Sheet]:
         with zipfile.ZipFile(copy := _without_empty_cells(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions that do not matter here
             book = load_workbook(copy, read_only=True, data_only=True, keep_links=False)
-            sheets = [_sheet(sheet, archive.read(sheet._worksheet_path)) for sheet in book.worksheets]
+            return [_sheet(sheet, archive.read(sheet._worksheet_path)) for sheet in book.worksheets]
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail in zip, zlib, XML or openpyxl, each in its own way
         raise InputError(f"is damaged or not an .xlsx workbook ({str(error)[:80] or type(error).__name__})") from None
-    return sheets
 
 
 def _without_empty_cells(data: bytes) -> io.BytesIO:
@@ -140,9 +126,7 @@ def _text(cell: Any) -> str:
     if cell.data_type == "e":
         return Unreadable(f"holds the error {value}")
     if isinstance(value, str):
-        return indented(
-            unescaped(trimmed(value)), indent_of(value) + 2 * int(cell.alignment.indent if cell.has_style else 0)
-        )
+        return indented(unescaped(trimmed(value)), value, 2 * int(cell.alignment.indent if cell.has_style else 0))
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, date):

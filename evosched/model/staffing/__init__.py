@@ -7,6 +7,7 @@ from evosched.model.staffing._check import Replay, audit
 from evosched.model.staffing._entries import TOLERANCE, Employee, Plan, Project, Task, Training, Work
 from evosched.model.staffing._instance import MAX_EMPLOYEES, MAX_HORIZON, MAX_PAIRS, MAX_SKILLS, StaffingInstance
 from evosched.model.staffing._productivity import barred, cheapest_rate, fits, skill_levels, slowdowns, top_loads
+from evosched.model.staffing._terms import SUMMARY_KEYS
 
 __all__ = [
     "Employee",
