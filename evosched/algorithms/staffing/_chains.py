@@ -6,16 +6,8 @@ import numpy as np
 
 from evosched.core import anneal, copy_into, random_share, streams
 from evosched.core.compiler import inlined, inner
-from evosched.encodings.staffing import Dispatch, Dispatcher, dispatch, fields, new_dispatcher
-from evosched.operators.staffing import (
-    Choices,
-    apply_policy,
-    choices_of,
-    draw_policy,
-    policy_size,
-    restaff,
-    vary_policy,
-)
+from evosched.encodings.staffing import Dispatch, Dispatcher, decode_genome, fields
+from evosched.operators.staffing import Restaffer, apply_policy, draw_policy, policy_size, restaff, vary_policy
 from evosched.problems import SchedulingProblem
 
 CURRENT, TRIAL, BEST = range(3)  # rows of a chain's genomes and scores
@@ -25,13 +17,13 @@ _ATTEMPTS = 20  # at a change that changes something
 
 # `target` is the period to finish by, and `penalty` the cost of each period of lateness. `move_price` is the cost
 # of each unit of deviation. While `offered` is set, the TRIAL row holds the next neighbour, a genome from outside.
-TERMS = fields("target stage offered", "temperature penalty move_price")
+_SETTINGS = fields("target stage offered", "temperature penalty move_price")
 
 
 class Chain(NamedTuple):
     dispatcher: Dispatcher
-    choices: Choices
-    terms: np.ndarray  # one record
+    restaffer: Restaffer
+    settings: np.ndarray  # one record
     genomes: np.ndarray
     scores: np.ndarray
     scratch: np.ndarray  # a cell for each task
@@ -40,46 +32,46 @@ class Chain(NamedTuple):
 @inner
 def run_chain(chain: Chain, steps: int, stream: np.ndarray) -> None:
     """Decode `steps` neighbours at the chain's temperature."""
-    anneal(_propose, _settle, chain, chain.terms[0].temperature, 1.0, steps, stream)
+    anneal(_propose, _settle, chain, chain.settings[0].temperature, 1.0, steps, stream)
 
 
 @inlined
 def _propose(chain: Chain, _allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, int]:
-    terms, scores, trial = chain.terms[0], chain.scores, chain.genomes[TRIAL]
-    if not terms.offered:
-        _assign(chain, CURRENT, TRIAL)
+    settings, scores, trial = chain.settings[0], chain.scores, chain.genomes[TRIAL]
+    if not settings.offered:
+        _copy_row(chain, CURRENT, TRIAL)
         _change(chain, trial, stream)
-    for column, score in enumerate(dispatch(chain.dispatcher, trial)):
+    for column, score in enumerate(decode_genome(chain.dispatcher, trial)):
         scores[TRIAL, column] = score
-    scores[TRIAL, LATENESS] = scores[TRIAL, VIOLATION] + _overrun(chain.dispatcher.state.progress, terms.target)
-    if _beats(scores[TRIAL], scores[BEST], terms.move_price):
-        _assign(chain, TRIAL, BEST)
-    rise = _energy(scores[TRIAL], terms) - _energy(scores[CURRENT], terms)
-    return np.inf if terms.offered and rise > 0 else rise, 0
+    scores[TRIAL, LATENESS] = scores[TRIAL, VIOLATION] + _overrun(chain.dispatcher.timeline.progress, settings.target)
+    if _beats(scores[TRIAL], scores[BEST], settings.move_price):
+        _copy_row(chain, TRIAL, BEST)
+    rise = _energy(scores[TRIAL], settings) - _energy(scores[CURRENT], settings)
+    return np.inf if settings.offered and rise > 0 else rise, 0
 
 
 @inlined
 def _settle(chain: Chain, _move: int, accepted: bool) -> None:
-    chain.terms[0].offered = 0
+    chain.settings[0].offered = 0
     if accepted:
-        _assign(chain, TRIAL, CURRENT)
+        _copy_row(chain, TRIAL, CURRENT)
 
 
 @inlined
 def _change(chain: Chain, genome: np.ndarray, stream: np.ndarray) -> None:
     """Make one or two changes of the kind that the chain's stage asks for."""
-    choices, stage = chain.choices, chain.terms[0].stage
+    restaffer, stage = chain.restaffer, chain.settings[0].stage
     changes = 1 + (stage != DRAW and random_share(stream) < 0.3)
     for _attempt in range(_ATTEMPTS):
         if stage == DRAW:
-            draw_policy(choices, genome, stream)
+            draw_policy(restaffer, genome, stream)
         elif stage == VARY:
-            vary_policy(choices, genome, stream)
-        changes -= stage != RESTAFF or restaff(choices, genome, stream) != 0
+            vary_policy(restaffer, genome, stream)
+        changes -= stage != RESTAFF or restaff(restaffer, genome, stream) != 0
         if changes == 0:
             break
     if stage != RESTAFF:
-        apply_policy(choices, genome, chain.terms[0].target, chain.scratch)
+        apply_policy(restaffer, genome, chain.settings[0].target, chain.scratch)
 
 
 @inlined
@@ -92,8 +84,8 @@ def _overrun(progress: np.ndarray, target: int) -> int:
 
 
 @inlined
-def _energy(score: np.ndarray, terms: Any) -> float:
-    return float(_priced(score, terms.move_price) + terms.penalty * score[LATENESS])
+def _energy(score: np.ndarray, settings: Any) -> float:
+    return float(_priced(score, settings.move_price) + settings.penalty * score[LATENESS])
 
 
 @inlined
@@ -108,7 +100,7 @@ def _beats(score: np.ndarray, other: np.ndarray, move_price: float) -> bool:
 
 
 @inlined
-def _assign(chain: Chain, source: int, target: int) -> None:
+def _copy_row(chain: Chain, source: int, target: int) -> None:
     copy_into(chain.genomes[source], chain.genomes[target])
     copy_into(chain.scores[source], chain.scores[target])
 
@@ -126,37 +118,37 @@ class Chains:
         assert isinstance(problem.encoding, Dispatch)
         self._problem, self._encoding, self._scale = problem, problem.encoding, scale
         count = len(targets)
-        self.terms = np.zeros(count, TERMS)
-        self.terms["target"], self.terms["move_price"] = targets, np.multiply(move_prices, scale)
-        self.terms["penalty"] = scale + 2 * self.terms["move_price"]
-        self._choices = choices_of(self._encoding)
-        self.genomes = np.zeros((count, 3, policy_size(self._choices)), problem.space.dtype)
+        self.settings = np.zeros(count, _SETTINGS)
+        self.settings["target"], self.settings["move_price"] = targets, np.multiply(move_prices, scale)
+        self.settings["penalty"] = scale + 2 * self.settings["move_price"]
+        self._restaffer = Restaffer.of(self._encoding)
+        self.genomes = np.zeros((count, 3, policy_size(self._restaffer)), problem.space.dtype)
         self.scores = np.full((count, 3, 5), np.inf)
         self._streams = streams(rng, count)
         self._chains = [self._new_chain(number) for number in range(count)]
 
     def _new_chain(self, number: int) -> Chain:
-        dispatcher = new_dispatcher(self._encoding)
-        own = self.terms[number : number + 1], self.genomes[number], self.scores[number]
-        return Chain(dispatcher, self._choices, *own, np.empty(len(self._choices.order)))
+        dispatcher = Dispatcher.of(self._encoding)
+        own = self.settings[number : number + 1], self.genomes[number], self.scores[number]
+        return Chain(dispatcher, self._restaffer, *own, np.empty(len(self._restaffer.order)))
 
     def __len__(self) -> int:
-        return len(self.terms)
+        return len(self.settings)
 
     def offer(self, chain: int, genome: np.ndarray, forced: bool = False) -> None:
         """The chain's next step looks at this genome, and moves there if it is better or `forced`."""
-        self.genomes[chain, TRIAL, : len(genome)], self.terms["offered"][chain] = genome, 1
+        self.genomes[chain, TRIAL, : len(genome)], self.settings["offered"][chain] = genome, 1
         if forced:
             self.scores[chain, CURRENT] = np.inf
 
     def retarget(self, chain: int, target: int) -> None:
-        self.terms["target"][chain] = target
+        self.settings["target"][chain] = target
         self.scores[chain, BEST] = np.inf
         self.offer(chain, self.genomes[chain, BEST], forced=True)
 
     def energies(self) -> np.ndarray:
         """Each chain's current cost, deviation and lateness in one figure, at a common penalty."""
-        weights = [1, self.terms["move_price"].max(), self.terms["penalty"].max()]
+        weights = [1, self.settings["move_price"].max(), self.settings["penalty"].max()]
         return np.asarray(self.scores[:, CURRENT][:, [COST, DEVIATION, LATENESS]] @ weights)
 
     def run(self, stage: int, temperature: float) -> None:
@@ -165,14 +157,14 @@ class Chains:
         smooth = min((tracker.budget.schedules or np.inf) / _LEAST_SLICES, tracker.left) // len(self)
         brief = min(_SLICE_MICROSECONDS, (tracker.budget.seconds or np.inf) * 1e6 / _LEAST_SLICES / len(self))
         steps = int(max(1, min(brief / self._encoding.microseconds, smooth)))
-        self.terms["stage"], self.terms["temperature"] = stage, temperature * self._scale
+        self.settings["stage"], self.settings["temperature"] = stage, temperature * self._scale
         self._problem.spend(
             self.genomes[:, BEST, : self._problem.space.size], lambda rows: self._work(rows, steps), steps
         )
         # A chain that stays late is penalised more and more, and one that stays on time may risk more.
         late = self.scores[:, CURRENT, LATENESS] > 0
-        penalties = self.terms["penalty"] * np.where(late, 1.15, 0.97) ** min(1, steps / 50)
-        self.terms["penalty"] = penalties.clip(self._scale, self._scale * 1e6)
+        penalties = self.settings["penalty"] * np.where(late, 1.15, 0.97) ** min(1, steps / 50)
+        self.settings["penalty"] = penalties.clip(self._scale, self._scale * 1e6)
 
     def _work(self, rows: slice, steps: int) -> tuple[np.ndarray, float]:
         for chain in range(rows.start, rows.stop):

@@ -99,7 +99,7 @@ class _Search:
             found = chains.scores[:, BEST]
             record = found[found[:, VIOLATION] == 0, DURATION].min(initial=self._encoding.tables.horizon + 1)
             target = max(int(record) - 1, self._shortest)
-            for chain in np.flatnonzero(chains.terms["target"] != target).tolist():
+            for chain in np.flatnonzero(chains.settings["target"] != target).tolist():
                 chains.retarget(chain, target)
 
     def ladder(self) -> None:
@@ -112,7 +112,7 @@ class _Search:
         targets = np.unique(np.geomspace(max(durations.min() - 1, 1), max(durations.max(), 1), rungs).round())
         chains = self._seeded([*targets.astype(int).tolist(), self._encoding.tables.horizon], math.inf)
         for _ in self._cooling(chains, math.inf):
-            for chain, target in enumerate(chains.terms["target"]):
+            for chain, target in enumerate(chains.settings["target"]):
                 nearest = np.argsort(np.abs(archive.scores[:, column] - min(target, targets[-1])), kind="stable")
                 chains.offer(chain, archive.genomes[self._rng.choice(nearest[:3])])
 

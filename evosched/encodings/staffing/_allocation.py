@@ -8,12 +8,11 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from evosched._plugins import import_named
-from evosched.core.compiler import Compiled
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._space import Space
-from evosched.encodings.staffing._base import TimeLine
+from evosched.encodings.staffing._base import StaffingEncoding
 from evosched.encodings.staffing._heuristics import PAPERS
-from evosched.encodings.staffing._simulation import Simulation, new_simulation, score_allocation, simulate
+from evosched.encodings.staffing._simulation import Simulation, new_simulation
 from evosched.model import Ids, InputError, quote, unknown
 from evosched.model.staffing import Plan, StaffingInstance
 
@@ -61,7 +60,7 @@ class AllocationSpace(Space):
         return None if well_shaped and genomes.max(initial=0) <= self.loads else super().fault(genomes)
 
 
-class Allocation(TimeLine):
+class Allocation(StaffingEncoding):
     """A load for each period, employee, and task or skill. The decoder applies the repair heuristics."""
 
     name = "allocation"
@@ -98,21 +97,18 @@ class Allocation(TimeLine):
         """Whether the options list the heuristics or turn some off, so that a search should rely on them."""
         return bool(self.options.without) or self.options.heuristics is not None
 
-    def measure(self, genomes: np.ndarray) -> np.ndarray:
-        return self.scores(simulate, self._simulation(write_back=False), genomes)
-
     def mend(self, genomes: np.ndarray) -> np.ndarray:
         """Write what the heuristics make of the genomes back into them, at one schedule each. Returns the scores."""
-        return self.scores(simulate, self._simulation(write_back=True), genomes)
+        return self.scores(self._decoder(write_back=True), genomes)
 
     def decode(self, genome: np.ndarray) -> Plan:
         mended = genome[None].copy()
         self.mend(mended)
-        state = self._simulation(write_back=False).state
-        cells = mended.reshape(self.space.shape)[: state.totals[0]["period"]]
+        timeline = self._decoder(write_back=True).timeline
+        cells = mended.reshape(self.space.shape)[: timeline.totals[0]["period"]]
         period, employee, column = cells.nonzero()
         loads = self.tables.loads[cells[period, employee, column]]
-        return self._plan(state, np.column_stack([period + 1, employee, column, loads]))
+        return self._plan(timeline, np.column_stack([period + 1, employee, column, loads]))
 
     def encode(self, schedule: Any) -> np.ndarray:
         """The genome that holds a plan's assignments, as far as this instance has their people, tasks and loads."""
@@ -126,9 +122,6 @@ class Allocation(TimeLine):
                 cells[entry.period - 1, rows[entry.employee], columns[key]] = genes.get(entry.load, 0)
         return cells.ravel()
 
-    def scorer(self) -> Compiled:
-        return Compiled(score_allocation, self._simulation(write_back=False))
-
     @cached_property
     def _axes(self) -> list[np.ndarray]:
         """The ids of the employees, the tasks and the skills."""
@@ -139,11 +132,9 @@ class Allocation(TimeLine):
         width = 1 << max(6, *(len(name).bit_length() for axis in axes for name in axis))  # so that few types occur
         return [np.array(axis, f"U{width}") for axis in axes]
 
-    def _simulation(self, write_back: bool) -> Simulation:
-        run = self.scratch(_new_simulation)[0]
-        run.settings["write_back"] = write_back
-        return run
+    def _decoder(self, write_back: bool = False) -> Simulation:
+        return self.scratch(_new_simulation, int(write_back))[0]
 
 
-def _new_simulation(encoding: Allocation) -> tuple[Simulation, Any]:
-    return new_simulation(encoding.tables, encoding.heuristics, encoding._axes)
+def _new_simulation(encoding: Allocation, write_back: int) -> tuple[Simulation, Any]:
+    return new_simulation(encoding.tables, encoding.heuristics, encoding._axes, write_back)

@@ -2,22 +2,41 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from evosched.core import Links
-from evosched.core.compiler import scoring_rows
+from evosched.core import Links, random_below, random_share
+from evosched.core.compiler import Compiled, inlined, scoring_rows
 from evosched.encodings._encoding import Encoding
-from evosched.encodings.staffing._tables import State, build_tables
-from evosched.encodings.staffing._timeline import GOALS
+from evosched.encodings.staffing._tables import Tables
+from evosched.encodings.staffing._timeline import GOALS, Timeline, decode_genome, score_genome
 from evosched.model import InputError
 from evosched.model.staffing import Plan, StaffingInstance, cheapest_rate, fits, slowdowns
 
 Scratch = TypeVar("Scratch")
 
 
-class TimeLine(Encoding):
+class Neighbours(NamedTuple):
+    """What a mutation may turn to from each task."""
+
+    shortlists: Links  # the employees who could ever do it, cheapest first by a mean of V now and V at best
+    predecessors: Links
+
+    @inlined
+    def candidate(self, task: int, stream: np.ndarray) -> Any:
+        """A random employee for a task, more often a cheap one."""
+        first, end = np.int64(self.shortlists.first[task]), np.int64(self.shortlists.first[task + 1])
+        return np.int64(self.shortlists.tasks[first + int((end - first) * random_share(stream) ** 2.5)])
+
+    @inlined
+    def predecessor(self, task: int, stream: np.ndarray) -> Any:
+        """A random predecessor of a task, or -1."""
+        first, end = np.int64(self.predecessors.first[task]), np.int64(self.predecessors.first[task + 1])
+        return np.int64(self.predecessors.tasks[first + random_below(stream, end - first)]) if first < end else -1
+
+
+class StaffingEncoding(Encoding):
     """A column is a task's number, or the count of tasks plus a skill's number."""
 
     constrained = True
@@ -29,7 +48,7 @@ class TimeLine(Encoding):
         if "deviation" in objectives and not instance._has_baseline:
             raise InputError("the objective deviation needs the plan that people were told: give --baseline")
         self.columns = [0, *(1 + GOALS.index(name) for name in objectives)]  # of the kernels' scores
-        self.tables = build_tables(instance, self.order, self.columns[1], self.objectives == ("deviation",))
+        self.tables = Tables.of(instance, self.order, self.columns[1], self.objectives == ("deviation",))
 
     def figure_of(self, score: float) -> float:
         """A score without the fraction by which cost breaks ties in the deviation."""
@@ -41,23 +60,32 @@ class TimeLine(Encoding):
             self._scratch[make, settings] = make(self, *settings)
         return self._scratch[make, settings]
 
-    def scores(self, decoder: Any, record: Any, genomes: np.ndarray) -> np.ndarray:
-        """The violation and the objectives that a decoder's kernel gives each genome."""
+    def measure(self, genomes: np.ndarray) -> np.ndarray:
+        return self.scores(self._decoder(), genomes)
+
+    def scorer(self) -> Compiled:
+        return Compiled(score_genome, self._decoder())
+
+    def scores(self, decoder: Any, genomes: np.ndarray) -> np.ndarray:
+        """The violation and the objectives that a decoder gives each genome."""
         scores = np.empty((len(genomes), 1 + len(GOALS)))
-        scoring_rows(decoder)(record, genomes, scores)
+        scoring_rows(decode_genome)(decoder, genomes, scores)
         return scores.take(self.columns, axis=1)
+
+    def _decoder(self) -> Any:
+        raise NotImplementedError
 
     def _new_scratch(self) -> dict[Any, Any]:
         return {}
 
     @cached_property
-    def neighbours(self) -> tuple[Links, Links]:
-        """For each task: who could ever do it, cheapest first by a mean of V now and V at best; its predecessors."""
+    def neighbours(self) -> Neighbours:
+        """For each task: the employees who could ever do it, cheapest first, and its predecessors."""
         now, best = (slowdowns(fits(self.instance, grown)[:, self.order]) for grown in (False, True))
         prices = (np.minimum(now, best + 2) + best) * np.maximum(self._rates(), 1e-300)
         ranked = np.argsort(prices, axis=1, kind="stable")
         shortlists = [row[: max(able, 1)].tolist() for row, able in zip(ranked, np.isfinite(best).sum(1), strict=True)]
-        return Links.of(shortlists), Links.of(self.instance.network.predecessors)
+        return Neighbours(Links.of(shortlists), Links.of(self.instance.network.predecessors))
 
     def _rates(self) -> np.ndarray:
         return np.array([cheapest_rate(self.instance.employees[number]) for number in self.order])
@@ -65,9 +93,9 @@ class TimeLine(Encoding):
     def _staff_order(self) -> list[int]:
         return list(range(len(self.instance.employees)))
 
-    def _plan(self, state: State, assignments: np.ndarray) -> Plan:
+    def _plan(self, timeline: Timeline, assignments: np.ndarray) -> Plan:
         """`assignments` holds rows of period, employee, column and load."""
-        instance, network, totals = self.instance, self.instance.network, state.totals[0]
+        instance, network, totals = self.instance, self.instance.network, timeline.totals[0]
         work, training = [], []
         rows = ((period, self.order[employee], column, load) for period, employee, column, load in assignments.tolist())
         for period, employee, column, load in sorted(rows):
@@ -77,7 +105,7 @@ class TimeLine(Encoding):
                 work.append(entry | {"project": network.project_id(column), "task": network.tasks[column].id})
             else:
                 training.append(entry | {"skill": instance.skills[column - len(network)]})
-        starts, finishes, terms = state.progress["start"], state.progress["finish"], instance._terms
+        starts, finishes, terms = timeline.progress["start"], timeline.progress["finish"], instance._terms
         spans = {task: terms.span(task, starts, finishes) for task in np.flatnonzero(finishes >= 0).tolist()}
         summaries = [spans.pop(task) for task in terms.summaries if task in spans]
         # Rounding hides the noise of long sums, so that wages of 4000 do not read 3999.9999999999995.

@@ -1,185 +1,231 @@
 """The arithmetic of one period, which all decoders share. Numbers in brackets are Xiao and Wu's equations.
 
-A decoder calls `begin`, then for each period `open_period`, `assign`, `advance`, `teach` and `close_period`, and
-lastly `conclude`.
+A decoder is a record with a `timeline` and a method `decode(genome)`. That calls the timeline's `begin`, then for each
+period `open_period`, `assign`, `advance`, `teach` and `close_period`, and lastly returns what `conclude` gives.
 """
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched.core.compiler import WINDOW, inlined, nonzero_bytes
-from evosched.encodings.staffing._tables import State, Tables, int64
+from evosched.core.compiler import inlined, inner
+from evosched.encodings.staffing._tables import Tables, fields
+from evosched.model.staffing import TOLERANCE
 
-TINY = 1e-9
 GOALS = ("cost", "duration", "deviation")
 Scores = tuple[float, float, float, float]  # the violation, and then the goals
 
-
-@inlined
-def begin(tables: Tables, state: State) -> None:
-    totals = state.totals[0]
-    totals.decodes += 1
-    totals.period = totals.finished = totals.followed_up = totals.released = totals.end = totals.deviation = 0
-    totals.wages = totals.penalties = totals.violation = 0.0
-    for employee in range(len(tables.staff)):
-        person = state.people[employee]
-        person.work = person.training = 0
-        person.experience = tables.staff[employee].experience
-        for skill in range(tables.levels.shape[1]):
-            state.levels[employee, skill] = tables.levels[employee, skill]
-    for task in range(len(tables.tasks)):
-        progress, terms = state.progress[task], tables.tasks[task]
-        progress.waiting, progress.ready, progress.remaining = terms.predecessors, terms.release, terms.effort
-        progress.start = progress.finish = -1
-        if progress.waiting == 0:
-            _release(tables, state, task)
-    _follow_up(tables, state)
+# A task may be worked on once it is `waiting` for no predecessor, in the periods after `ready`.
+_PROGRESS = fields("waiting ready start finish", "remaining")
+_PERSON = fields("work training", "experience share")
+_TOTALS = fields("decodes period finished followed_up released end deviation", "wages penalties violation")
 
 
-@inlined
-def open_period(tables: Tables, state: State, period: int) -> None:
-    state.totals[0].period = period
-    for employee in range(len(tables.staff)):
-        state.people[employee].share = tables.shares[tables.staff[employee].times, period]
+class Team(NamedTuple):
+    """Those who work on one task in one period."""
+
+    size: int
+    load: float  # the members' loads, each times the member's share of the period
+    weighted_fit: float
+    slowdown: int
+    latest_load: int  # of the member who joined last
 
 
-@inlined
-def is_ready(state: State, task: int) -> bool:
-    """Whether its predecessors, its lags and its release let a task be worked on in this period."""
-    return bool(state.progress[task].waiting == 0 and state.progress[task].ready < state.totals[0].period)
+class Timeline(NamedTuple):
+    """How the tasks and the employees stand while a plan is played."""
 
+    tables: Tables
+    progress: np.ndarray  # by task
+    people: np.ndarray
+    levels: np.ndarray  # by employee and skill
+    joined: np.ndarray  # by task and employee: the last decode in which a newcomer was counted
+    finished: np.ndarray  # tasks in the order in which they finish
+    released: np.ndarray  # tasks in the order in which their predecessors finish
+    totals: np.ndarray  # one record
 
-@inlined
-def proficiency_of(tables: Tables, state: State, employee: int, task: int) -> float:
-    """(14). It is 0 if the employee lacks a skill, or may not work on the task."""
-    proficiency = 1.0 - tables.barred[task, employee]
-    for link in range(tables.needs.first[task], tables.needs.first[task + 1]):
-        proficiency *= state.levels[employee, tables.needs.tasks[link]]
-    return float(proficiency)
+    @classmethod
+    def of(cls, tables: Tables) -> "Timeline":
+        progress, people = np.zeros(len(tables.tasks), _PROGRESS), np.zeros(len(tables.staff), _PERSON)
+        joined = np.zeros(tables.newcomers.shape if tables.newcomers.any() else (0, 0), np.int64)
+        finished, released = np.zeros((2, len(tables.tasks)), np.uint32)
+        levels = np.zeros_like(tables.levels)
+        return cls(tables, progress, people, levels, joined, finished, released, np.zeros(1, _TOTALS))
 
+    @inlined
+    def begin(self) -> None:
+        tables, totals = self.tables, self.totals[0]
+        totals.decodes += 1
+        totals.period = totals.finished = totals.followed_up = totals.released = totals.end = totals.deviation = 0
+        totals.wages = totals.penalties = totals.violation = 0.0
+        for employee in range(len(tables.staff)):
+            person = self.people[employee]
+            person.work = person.training = 0
+            person.experience = tables.staff[employee].experience
+            for skill in range(tables.levels.shape[1]):
+                self.levels[employee, skill] = tables.levels[employee, skill]
+        for task in range(len(tables.tasks)):
+            progress, given = self.progress[task], tables.tasks[task]
+            progress.waiting, progress.ready, progress.remaining = given.predecessors, given.release, given.effort
+            progress.start = progress.finish = -1
+            if progress.waiting == 0:
+                self._release(task)
+        self._follow_up()
 
-@inlined
-def fit_of(tables: Tables, state: State, employee: int, task: int) -> float:
-    """(15), or a negative number if the employee cannot work on the task."""
-    proficiency = proficiency_of(tables, state, employee, task)
-    return (proficiency + state.people[employee].experience) / 2 if proficiency > 0 else -1.0
+    @inlined
+    def open_period(self, period: int) -> None:
+        self.totals[0].period = period
+        for employee in range(len(self.people)):
+            self.people[employee].share = self.tables.shares[self.tables.staff[employee].pattern, period]
+
+    @inlined
+    def is_ready(self, task: int) -> bool:
+        """Whether its predecessors, its lags and its release let a task be worked on in this period."""
+        return bool(self.progress[task].waiting == 0 and self.progress[task].ready < self.totals[0].period)
+
+    @inlined
+    def proficiency(self, employee: int, task: int) -> float:
+        """Equation (14). It is 0 if the employee lacks a skill, or may not work on the task."""
+        product = 1.0 - self.tables.barred[task, employee]
+        for need in self.tables.needs_of(task):
+            product *= self.levels[employee, self.tables.skill[need]]
+        return float(product)
+
+    @inlined
+    def fit(self, employee: int, task: int) -> float:
+        """Equation (15), or a negative number if the employee cannot work on the task."""
+        proficiency = self.proficiency(employee, task)
+        return (proficiency + self.people[employee].experience) / 2 if proficiency > 0 else -1.0
+
+    @inlined
+    def load_needed(self, task: int) -> float:
+        """The load that would finish a task in this period at a V of 1."""
+        return float((self.progress[task].remaining - TOLERANCE / 2) / self.tables.unit)
+
+    @inlined
+    def with_member(self, team: Team, employee: int, fit: float, room: int, need: float, slowest: int) -> Team:
+        """The team with one more member, at the load that makes it fastest but is no more than the task needs.
+
+        The team is returned as it is if no load up to `room` speeds it up at a V of `slowest` or less.
+        """
+        loads, share, best, alone = self.tables.loads, self.people[employee].share, team, slowdown_of(fit)
+        for place in range(1, len(loads)):
+            if loads[place] > room or best.load >= need * best.slowdown:
+                break
+            load, weighted_fit = team.load + loads[place] * share, team.weighted_fit + fit * loads[place] * share
+            slowdown = alone if team.size == 0 or alone == team.slowdown else slowdown_of(weighted_fit / load)
+            if slowdown <= slowest and load * best.slowdown > best.load * slowdown:
+                best = Team(team.size + 1, load, weighted_fit, slowdown, loads[place])
+        return best
+
+    @inlined
+    def assign(self, employee: int, task: int, load: int) -> None:
+        """Note an employee's work on a task, for the wages, the experience and the deviation."""
+        totals = self.totals[0]
+        self.people[employee].work += load
+        if self.tables.newcomers[task, employee] and self.joined[task, employee] != totals.decodes:
+            self.joined[task, employee] = totals.decodes
+            totals.deviation += 1
+
+    @inlined
+    def advance(self, task: int, load: float, slowdown: int) -> None:
+        """Let a `Team` with this load and slowdown do a period's work (18)."""
+        progress, period = self.progress[task], self.totals[0].period
+        progress.remaining -= load * self.tables.unit / slowdown
+        if progress.start < 0:
+            progress.start = period
+        if progress.remaining <= TOLERANCE:
+            self._finish(task, period)
+
+    @inlined
+    def teach(self, employee: int, skill: int, load: int) -> None:
+        """Raise a level (8). Call it once the period's work is done, which uses the levels of the period before."""
+        person = self.people[employee]
+        person.training += load
+        gain = self.tables.staff[employee].skill_gain * load * person.share
+        self.levels[employee, skill] = min(self.levels[employee, skill] + gain, 1.0)
+
+    @inlined
+    def close_period(self) -> None:
+        """Pay wages (11), add experience (9), and release the successors of what has finished."""
+        wages = 0.0
+        for employee in range(len(self.people)):
+            person, given = self.people[employee], self.tables.staff[employee]
+            load = person.work + person.training
+            if load:
+                wages += (given.salary * min(load, 100) + given.overtime * max(load - 100, 0)) * person.share
+                person.experience = min(person.experience + given.experience_gain * person.work * person.share, 1.0)
+                person.work = person.training = 0
+        self.totals[0].wages += wages
+        self._follow_up()
+
+    @inlined
+    def under_way(self) -> bool:
+        return bool(self.totals[0].finished < len(self.progress))
+
+    @inlined
+    def conclude(self) -> Scores:
+        """The scores. A task that the horizon cuts off counts a period, its work left, and its deadline's overrun."""
+        tables, totals = self.tables, self.totals[0]
+        if self.under_way():
+            totals.end = tables.horizon + 1
+            for task in range(len(tables.tasks)):
+                progress = self.progress[task]
+                if progress.finish < 0:
+                    overrun = max(totals.end - tables.tasks[task].hard_deadline, 0)
+                    totals.violation += 1 + overrun + progress.remaining / (100 * tables.unit)
+        cost = totals.wages + totals.penalties
+        tie_break = cost / (cost + tables.usual_cost) / 2 if tables.usual_cost else 0.0
+        return totals.violation, cost, float(totals.end), totals.deviation + tie_break
+
+    @inlined
+    def _finish(self, task: int, period: int) -> None:
+        """Charge the penalty of (12), with a graded violation in place of its infinity."""
+        totals, given = self.totals[0], self.tables.tasks[task]
+        self.progress[task].finish, totals.end = period, max(totals.end, period)
+        self.finished[totals.finished] = task
+        totals.finished += 1
+        totals.penalties += given.penalty * max(period - given.soft_deadline, 0)
+        totals.violation += max(period - given.hard_deadline, 0)
+
+    @inlined
+    def _release(self, task: int) -> None:
+        """A task's predecessors have all finished. If it takes no work, its own finish is known at once."""
+        progress = self.progress[task]
+        if self.tables.tasks[task].effort > TOLERANCE:
+            self.released[self.totals[0].released] = task
+            self.totals[0].released += 1
+        elif progress.ready <= self.tables.horizon:
+            progress.start = progress.ready
+            self._finish(task, progress.ready)
+
+    @inlined
+    def _follow_up(self) -> None:
+        totals, successors = self.totals[0], self.tables.successors
+        while totals.followed_up < totals.finished:
+            task = self.finished[totals.followed_up]
+            totals.followed_up += 1
+            for link in range(successors.first[task], successors.first[task + 1]):
+                progress = self.progress[successors.tasks[link]]
+                progress.ready = max(progress.ready, self.progress[task].finish + self.tables.lags[link])
+                progress.waiting -= 1
+                if progress.waiting == 0:
+                    self._release(successors.tasks[link])
 
 
 @inlined
 def slowdown_of(fit: float) -> int:
-    """V of (17)."""
-    return max(1, 7 - int(7 * fit + TINY))
+    """V of equation (17)."""
+    return max(1, 7 - int(7 * fit + TOLERANCE))
 
 
-@inlined
-def assign(tables: Tables, state: State, employee: int, task: int, load: int) -> None:
-    """Note an employee's work on a task, for the wages, the experience and the deviation."""
-    totals = state.totals[0]
-    state.people[employee].work += load
-    if tables.newcomers[task, employee] and state.joined[task, employee] != totals.decodes:
-        state.joined[task, employee] = totals.decodes
-        totals.deviation += 1
+@inner
+def decode_genome(decoder: Any, genome: np.ndarray) -> Any:
+    """A genome's `Scores`. Its plan stays in the decoder's timeline."""
+    return decoder.decode(genome)
 
 
-@inlined
-def advance(tables: Tables, state: State, task: int, load: float, slowdown: int) -> None:
-    """(18), for a team whose loads, each times its member's share of the period, add up to `load`."""
-    progress, period = state.progress[task], state.totals[0].period
-    progress.remaining -= load * tables.unit / slowdown
-    if progress.start < 0:
-        progress.start = period
-    if progress.remaining <= TINY:
-        _finish(tables, state, task, period)
-
-
-@inlined
-def teach(tables: Tables, state: State, employee: int, skill: int, load: int) -> None:
-    """(8). Call it once the period's work is done, which uses the levels of the period before."""
-    person = state.people[employee]
-    person.training += load
-    gain = tables.staff[employee].skill_gain * load * person.share
-    state.levels[employee, skill] = min(state.levels[employee, skill] + gain, 1.0)
-
-
-@inlined
-def close_period(tables: Tables, state: State) -> None:
-    """Pay wages (11), add experience (9), and release the successors of what has finished."""
-    wages = 0.0
-    for employee in range(len(tables.staff)):
-        person, terms = state.people[employee], tables.staff[employee]
-        load = person.work + person.training
-        if load:
-            wages += (terms.salary * min(load, 100) + terms.overtime * max(load - 100, 0)) * person.share
-            person.experience = min(person.experience + terms.experience_gain * person.work * person.share, 1.0)
-            person.work = person.training = 0
-    state.totals[0].wages += wages
-    _follow_up(tables, state)
-
-
-@inlined
-def under_way(tables: Tables, state: State) -> bool:
-    return bool(state.totals[0].finished < len(tables.tasks))
-
-
-@inlined
-def conclude(tables: Tables, state: State) -> Scores:
-    """The scores. A task that the horizon cuts off counts a period, its work left, and its hard deadline's overrun."""
-    totals = state.totals[0]
-    if under_way(tables, state):
-        totals.end = tables.horizon + 1
-        for task in range(len(tables.tasks)):
-            progress = state.progress[task]
-            if progress.finish < 0:
-                overrun = max(totals.end - tables.tasks[task].hard_deadline, 0)
-                totals.violation += 1 + overrun + progress.remaining / (100 * tables.unit)
-    cost = totals.wages + totals.penalties
-    tie_break = cost / (cost + tables.usual_cost) / 2 if tables.usual_cost else 0.0
-    return totals.violation, cost, float(totals.end), totals.deviation + tie_break
-
-
-@inlined
-def _finish(tables: Tables, state: State, task: int, period: int) -> None:
-    """(12), with a graded violation in place of its infinity."""
-    totals, terms = state.totals[0], tables.tasks[task]
-    state.progress[task].finish, totals.end = period, max(totals.end, period)
-    state.finished[totals.finished] = task
-    totals.finished += 1
-    totals.penalties += terms.penalty * max(period - terms.soft_deadline, 0)
-    totals.violation += max(period - terms.hard_deadline, 0)
-
-
-@inlined
-def _release(tables: Tables, state: State, task: int) -> None:
-    """A task's predecessors have all finished. If it takes no work, its own finish is known at once."""
-    progress = state.progress[task]
-    if tables.tasks[task].effort > TINY:
-        state.released[state.totals[0].released] = task
-        state.totals[0].released += 1
-    elif progress.ready <= tables.horizon:
-        progress.start = progress.ready
-        _finish(tables, state, task, progress.ready)
-
-
-@inlined
-def _follow_up(tables: Tables, state: State) -> None:
-    totals, successors = state.totals[0], tables.successors
-    while totals.followed_up < totals.finished:
-        task = state.finished[totals.followed_up]
-        totals.followed_up += 1
-        for link in range(successors.first[task], successors.first[task + 1]):
-            successor = int64(successors.tasks[link])
-            progress = state.progress[successor]
-            progress.ready = max(progress.ready, state.progress[task].finish + tables.lags[link])
-            progress.waiting -= 1
-            if progress.waiting == 0:
-                _release(tables, state, successor)
-
-
-@inlined
-def filled_cells(genome: np.ndarray, first: int, count: int) -> np.uint64:
-    """A bit for each of the `count` cells of an allocation from `first`, set where it is not 0. `count` is 1 to 64."""
-    if first + WINDOW <= len(genome):
-        return np.uint64(nonzero_bytes(genome, first) & (~np.uint64(0) >> np.uint64(WINDOW - count)))
-    bits = np.uint64(0)
-    for cell in range(count):
-        bits |= np.uint64(genome[first + cell] > 0) << np.uint64(cell)
-    return bits
+@inner
+def score_genome(decoder: Any, genome: np.ndarray) -> tuple[float, float]:
+    """The violation and the first objective, as a single-solution search takes them."""
+    scores = decode_genome(decoder, genome)
+    return scores[0], scores[decoder.timeline.tables.objective]

@@ -9,12 +9,11 @@ from evosched.operators.staffing._allocation import (
     RandomLoads,
     TaskUniform,
 )
-from evosched.operators.staffing._dispatch import JobUniform, Restaff, restaff
-from evosched.operators.staffing._edits import Choices, choices_of
 from evosched.operators.staffing._policies import Policies, apply_policy, draw_policy, policy_size, vary_policy
 from evosched.operators.staffing._reassign import Reassign
 from evosched.operators.staffing._refine import Dispatched, Refine
 from evosched.operators.staffing._repack import Repack
+from evosched.operators.staffing._restaff import JobUniform, Restaff, Restaffer, restaff
 
 __all__ = [
     "Block",

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from evosched.core import anneal, copy_into, streams
 from evosched.core.compiler import Compiled, inlined, inner
-from evosched.encodings.staffing import Dispatch
+from evosched.encodings.staffing import Dispatch, decode_genome
 from evosched.operators._base import Sampling
 from evosched.operators.staffing._policies import draw_genomes
-from evosched.operators.staffing._reassign import Roster, new_roster, reassign
-from evosched.operators.staffing._repack import Packer, Repack, new_packer, repack
+from evosched.operators.staffing._reassign import Reassigner, reassign
+from evosched.operators.staffing._repack import Packer, Repack
 from evosched.problems import expected_schedules
 
 _MOST_TRIES, _MOST_MOVES = 2000, 20
@@ -84,7 +84,7 @@ class Refine(Repack):
 
 
 class Climber(NamedTuple):
-    roster: Roster
+    reassigner: Reassigner
     packer: Packer
     trial: np.ndarray
     columns: np.ndarray  # the objectives' places among the scores
@@ -92,13 +92,13 @@ class Climber(NamedTuple):
 
 def _new_climber(encoding: Any) -> Climber:
     trial = np.empty(encoding.space.size, np.uint8)
-    return Climber(new_roster(encoding), new_packer(encoding), trial, np.array(encoding.columns[1:]))
+    return Climber(Reassigner.of(encoding), Packer.of(encoding), trial, np.array(encoding.columns[1:]))
 
 
 @inner
 def _climb_rows(climber: Climber, genomes: np.ndarray, scores: np.ndarray, moves: int, seeds: np.ndarray) -> None:
     for row in range(len(genomes)):
-        for column, score in enumerate(repack(climber.packer, genomes[row])):
+        for column, score in enumerate(decode_genome(climber.packer, genomes[row])):
             scores[row, column] = score
         anneal(_propose, _settle, (climber, genomes[row], scores[row]), 0.0, 1.0, moves, seeds[row : row + 1])
 
@@ -109,9 +109,9 @@ def _propose(state: Any, _allowance: float, _progress: float, stream: np.ndarray
     climber, genome, scores = state
     copy_into(genome, climber.trial)
     for _ in range(_ATTEMPTS):
-        if reassign(climber.roster, climber.trial, stream):
+        if reassign(climber.reassigner, climber.trial, stream):
             break
-    found = repack(climber.packer, climber.trial)
+    found = decode_genome(climber.packer, climber.trial)
     rise = -np.inf
     for column in climber.columns:
         rise = max(rise, found[column] - scores[column])
