@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evosched.core import anneal, copy_into, random_share, streams
-from evosched.core.compiler import inlined, inner
+from evosched.core.compiler import inlined, inner, routine
 from evosched.encodings.staffing import Dispatch, Dispatcher, decode_genome, fields
 from evosched.operators.staffing import Restaffer, apply_policy, draw_policy, policy_size, restaff, vary_policy
 from evosched.problems import SchedulingProblem
@@ -35,7 +35,7 @@ def run_chain(chain: Chain, steps: int, stream: np.ndarray) -> None:
     anneal(_propose, _settle, chain, chain.settings[0].temperature, 1.0, steps, stream)
 
 
-@inlined
+@routine
 def _propose(chain: Chain, _allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, int]:
     settings, scores, trial = chain.settings[0], chain.scores, chain.genomes[TRIAL]
     if not settings.offered:
@@ -57,7 +57,7 @@ def _settle(chain: Chain, _move: int, accepted: bool) -> None:
         _copy_row(chain, TRIAL, CURRENT)
 
 
-@inlined
+@routine
 def _change(chain: Chain, genome: np.ndarray, stream: np.ndarray) -> None:
     """Make one or two changes of the kind that the chain's stage asks for."""
     restaffer, stage = chain.restaffer, chain.settings[0].stage

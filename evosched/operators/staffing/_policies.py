@@ -110,8 +110,8 @@ def apply_policy(restaffer: Restaffer, policy: np.ndarray, end: int, latest: np.
         restaffer.put(policy, task, Gene.PRIORITY, priority + scatter)
         restaffer.put(policy, task, Gene.LOAD, len(restaffer.tables.loads) - 1)
         restaffer.put(policy, task, Gene.FROM, start * min(1.6 * _knob(restaffer, policy, PATIENCE), 1.1))
-        for gene, value in ((Gene.LEAD, -1), (Gene.MATE, -1), (Gene.SLOWEST, 1), (Gene.OVERTIME, 0)):
-            policy[restaffer.market.place(task, gene)] = value
+        for gene in (Gene.LEAD, Gene.MATE, Gene.SLOWEST, Gene.OVERTIME):  # nobody is named, so all stay at their least
+            policy[restaffer.market.place(task, gene)] = restaffer.market.read(restaffer.lower, task, gene)
         restaffer.put(policy, task, Gene.PRICE, price / restaffer.market.price_step + 1)
         restaffer.put(policy, task, Gene.CREW, 1 / (1 - _knob(restaffer, policy, TEAM)) ** 2.5)
         restaffer.put(policy, task, Gene.KEEP, int(loyal and _team_stays(restaffer, policy, task, start)))

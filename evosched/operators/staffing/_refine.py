@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from evosched.core import anneal, copy_into, streams
-from evosched.core.compiler import Compiled, inlined, inner
+from evosched.core.compiler import Compiled, inlined, inner, routine
 from evosched.encodings.staffing import Dispatch, decode_genome
 from evosched.operators._base import Sampling
 from evosched.operators.staffing._policies import draw_genomes
@@ -103,7 +103,7 @@ def _climb_rows(climber: Climber, genomes: np.ndarray, scores: np.ndarray, moves
         anneal(_propose, _settle, (climber, genomes[row], scores[row]), 0.0, 1.0, moves, seeds[row : row + 1])
 
 
-@inlined
+@routine  # a kernel that is first called from an `inlined` function is inlined too, and compiles for half a minute
 def _propose(state: Any, _allowance: float, _progress: float, stream: np.ndarray) -> tuple[float, Any]:
     """A move is taken if it lowers the violation, or else worsens no objective."""
     climber, genome, scores = state
