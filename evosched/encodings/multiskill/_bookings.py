@@ -92,6 +92,13 @@ class Bookings(NamedTuple):
             entry += _ONE
         return start
 
+    @inlined
+    def next_end(self, entry: np.uint64, workers: Any) -> int:
+        """The first end, from this entry on, of a booking that holds any of these workers; or NEVER."""
+        while self.end[entry] < NEVER and not workers & get(self.team, self.task[entry]):
+            entry += _ONE
+        return int(self.end[entry])
+
     @routine
     def at_work(self, time: int) -> tuple[Any, int]:
         """Who is booked at a time, and until when that stays so."""

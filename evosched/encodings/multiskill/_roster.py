@@ -204,6 +204,9 @@ class Roster(NamedTuple):
                 start, until = self.availability.steady(task, start)
                 if best < NEVER and start > self.latest_start[task] and not self.backward[0]:
                     break
+                start = self._first_chance(task, start, until)
+                if start == until or start + duration >= best:
+                    continue
             following, tested = self._opening(task, start, duration, until)
             start = following if tested and best == NEVER else start
             if following == start:
@@ -211,7 +214,7 @@ class Roster(NamedTuple):
                 simple = best == NEVER and self._runs_through(task)
                 if simple and staff_without_pause(self, task, entry):
                     return
-                following = min(bookings.end[entry], until)
+                following = min(self._next_relief(task, entry), until)
                 if self.has_changeovers:
                     following = min(following, self.changeovers.changing(bookings, task, start, start + duration)[1])
                 if self.general and (not simple or start + duration > until):
@@ -226,6 +229,33 @@ class Roster(NamedTuple):
             put(bookings.fixed, task, crew)
             put(bookings.team, self.owner[task], crew)
             put(bookings.fixed, self.owner[task], crew)
+
+    @inlined
+    def _first_chance(self, task: int, time: int, until: int) -> int:
+        """The first time before `until` at which each of the task's needs has enough workers to begin, or `until`."""
+        if self.reach or self.keeps_crew(task):
+            return time
+        bookings, missing = self.bookings, self.availability.missing(time, time + 1)
+        while time < until:
+            entry, scarce = bookings.after(time), nobody(self.offered)
+            unable = missing | bookings.overlapping(entry, time + 1, task)[0]
+            for need in self.needs_of(task):
+                if size(get(self.matching.allowed, need) & ~unable) < self.matching.headcount[need]:
+                    scarce = get(self.matching.allowed, need)
+            if not scarce:
+                return time
+            time = bookings.next_end(entry, scarce)
+        return until
+
+    @inlined
+    def _next_relief(self, task: int, entry: np.uint64) -> int:
+        """The next end of a booking that may let a task start. Without hand-overs it must hold a qualified worker."""
+        if self.general or self.reach:
+            return int(self.bookings.end[entry])
+        qualified = nobody(self.offered)
+        for need in self.needs_of(task):
+            qualified |= get(self.matching.allowed, need)
+        return int(self.bookings.next_end(entry, qualified))
 
     @inlined
     def _opening(self, task: int, start: int, duration: int, until: int) -> tuple[int, bool]:
