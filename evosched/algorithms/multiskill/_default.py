@@ -27,7 +27,7 @@ class Default(Memetic):
 
     def search(self, problem: SchedulingProblem, seed: int) -> None:
         encoding: Any = problem.encoding
-        if encoding.name != "staffed-list" or not encoding._is_serial:
+        if encoding.name != "staffed-list" or encoding.options.decoder != "serial":
             problem.tracker.check()
             return super().search(problem, seed)
         _CrewTieBreaks(problem).after(lambda: self._evolve(problem, seed), self.toolkit(problem), seed)

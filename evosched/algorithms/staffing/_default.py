@@ -24,7 +24,7 @@ _POLICY_TEMPERATURE, _TASK_TEMPERATURE = 0.3, 0.05
 _COOLING = 0.1  # the last temperature over the first
 _PAUSES = 20  # at which chains take over each other's plans
 _STEADIEST = 1000  # the price of moving one person, in average tasks' costs, at which fewer moves always win
-_MOST_CHAINS, _MOST_RUNGS = 64, 24
+_MOST_CHAINS, _MOST_FRONT_CHAINS = 64, 24
 
 
 class DispatchSearch(Memetic):
@@ -69,9 +69,11 @@ class _Search:
         self._shortest = duration_bound(self._encoding.instance)
         self._scale = simple_cost_bound(self._encoding.instance) / self._tasks or 1.0
         self._effort = expected_schedules(problem) / self._tasks
+        self._front_chains = int(np.clip(math.sqrt(self._effort / 15), 4, _MOST_FRONT_CHAINS))
         self._tracker.start()
 
     def cheapest(self, until: float, move_price: float = 0) -> None:
+        """Lower the cost, to which each unit of deviation adds `move_price`."""
         chains = self._seeded([self._encoding.tables.horizon] * self._count(until), until, move_price)
         for _ in self._cooling(chains, until):
             self._cull(chains)
@@ -80,8 +82,8 @@ class _Search:
         self.cheapest(until, _STEADIEST)
 
     def balanced(self) -> None:
-        """Chains that each put another price on moving a person, and aim at another duration if that counts."""
-        archive, count = self._tracker.archive, int(np.clip(math.sqrt(self._effort / 15), 4, _MOST_RUNGS))
+        """Run chains that each put another price on moving a person, and aim at another duration if that counts."""
+        archive, count = self._tracker.archive, self._front_chains
         targets = [self._encoding.tables.horizon] * count
         if DURATION in self._encoding.columns:
             durations = archive.scores[:, self._encoding.columns.index(DURATION)]
@@ -103,13 +105,13 @@ class _Search:
                 chains.retarget(chain, target)
 
     def ladder(self) -> None:
-        """A chain for each of several durations between the two ends. Neighbours lend each other their plans."""
+        """Run a chain for each of several durations between the two ends. Neighbours lend each other their plans."""
         archive, column = self._tracker.archive, self._encoding.columns.index(DURATION)
         if not archive.feasible:
             self.cheapest(until=math.inf)
         durations = archive.scores[:, column]
-        rungs = int(np.clip(math.sqrt(self._effort / 15), 4, _MOST_RUNGS))
-        targets = np.unique(np.geomspace(max(durations.min() - 1, 1), max(durations.max(), 1), rungs).round())
+        ends = max(durations.min() - 1, 1), max(durations.max(), 1)
+        targets = np.unique(np.geomspace(*ends, self._front_chains).round())
         chains = self._seeded([*targets.astype(int).tolist(), self._encoding.tables.horizon], math.inf)
         for _ in self._cooling(chains, math.inf):
             for chain, target in enumerate(chains.settings["target"]):
@@ -123,7 +125,7 @@ class _Search:
         return self._population or max(1, round(wanted / workers)) * workers
 
     def _seeded(self, targets: list[int], until: float, move_prices: Any = 0) -> Chains:
-        """Chains that each start from a policy of their own, drawn and then tuned."""
+        """Make chains that each start from a policy of their own, drawn and then tuned."""
         chains, began = Chains(self._problem, targets, move_prices, self._scale, self._rng), self._tracker.share
         span = (min(until, 1) - began) * np.clip(_POLICY_SHARE / self._effort**0.25, 0.2, 0.6)
         chains.run(DRAW, 0.0)
@@ -138,11 +140,8 @@ class _Search:
         """Run the chains at a falling temperature, and pause now and then."""
         began, pauses = self._tracker.share, 0
         # A short search of many tasks cannot afford to melt what the policies have built.
-        first = (
-            _POLICY_TEMPERATURE
-            if stage == VARY
-            else _TASK_TEMPERATURE * min(1, math.sqrt(self._effort / _AMPLE_EFFORT))
-        )
+        for_tasks = _TASK_TEMPERATURE * min(1, math.sqrt(self._effort / _AMPLE_EFFORT))
+        first = _POLICY_TEMPERATURE if stage == VARY else for_tasks
         while self._tracker.share < until:
             done = (self._tracker.share - began) / max(min(until, 1) - began, 1e-9)
             self._run(chains, stage, cooled(first, _COOLING, done))

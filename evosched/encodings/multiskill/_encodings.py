@@ -24,7 +24,14 @@ from evosched.encodings.multiskill._workforce import Workforce
 from evosched.encodings.rcpsp import ModeList
 from evosched.encodings.rcpsp._layout import Layout
 from evosched.model import PLAIN, WORKFORCE, Feature, InputError, Schedule, check, listing
-from evosched.model.multiskill import MultiskillInstance, MultiskillSchedule, peak_bound
+from evosched.model.multiskill import (
+    MultiskillInstance,
+    MultiskillSchedule,
+    first_modes,
+    has_costs,
+    peak_bound,
+    peak_weights,
+)
 from evosched.model.project import earliest_finishes, match_tasks, plan_of, timing_of
 
 _WEIGHTS = "The weight rule: dynamic, static, random, rate or module:function."
@@ -49,7 +56,7 @@ class Staffing(ListEncoding):
             instance.require_only(PLAIN | WORKFORCE, who, advice)
             for name in DELAYING.intersection(self.objectives):
                 raise InputError(f"{who} cannot delay a task on purpose, as the objective '{name}' needs; {advice}")
-        if "cost" in self.objectives and not instance._has_costs:
+        if "cost" in self.objectives and not has_costs(instance):
             raise InputError("the objective 'cost' needs workers with a 'rate', tasks with a 'cost', or an 'overhead'")
         self.layout = Layout(instance, self.objectives, delays=True, parallel=False)
         order = lightest_first(instance, rule) if serial else range(len(instance.workers))
@@ -72,7 +79,7 @@ class Staffing(ListEncoding):
         data = self.layout.schedule_data(scheme, lines, figures)
         for entry, line in zip(data["tasks"], lines.tolist(), strict=False):
             entry["staff"] = self.workforce.staff(line, crews)
-        if "cost" not in figures and self.instance._has_costs:
+        if "cost" not in figures and has_costs(self.instance):
             data["objectives"]["cost"] = score_in_hand(decoder, COST, int(scheme.finish[:-1].max()))
         return MultiskillSchedule.parse(data)
 
@@ -225,7 +232,7 @@ class StaffedList(Staffing):
             return super()._new_scheme(shared)
         order = self.workforce.order
         weights = (
-            np.array(self.instance._peak_weights, float)[order] if "peak" in self.objectives else np.ones(len(order))
+            np.array(peak_weights(self.instance), float)[order] if "peak" in self.objectives else np.ones(len(order))
         )
         roster = Roster.of(self.workforce, shared.resources, self._reach, weights)
         # On a front of makespan and cost, a justified plan that is shorter is welcome even if it costs more.
@@ -241,7 +248,7 @@ class CeilingSpace(Space):
 
     def __init__(self, instance: MultiskillInstance, for_peak: bool) -> None:
         if for_peak and instance.priced:
-            total = sum(instance._peak_weights)
+            total = sum(peak_weights(instance))
             levels = np.geomspace(total, max(peak_bound(instance), total / 1e4), _MOST_CEILINGS)
         else:
             levels = np.unique(np.rint(np.geomspace(1, max(len(instance.workers), 1), 4 * _MOST_CEILINGS)))[::-1]
@@ -257,7 +264,7 @@ class CeilingSpace(Space):
 
 def _tasks_at_once(instance: MultiskillInstance) -> float:
     """Roughly, on average: as many as the links and the size of the workforce allow."""
-    pairs = instance._first_modes
+    pairs = first_modes(instance)
     work = sum(ticks * need.headcount for ticks, needs in pairs for need in needs)
     return sum(ticks for ticks, _ in pairs) / max(*earliest_finishes(instance), work / max(len(instance.workers), 1), 1)
 

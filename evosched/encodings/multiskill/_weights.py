@@ -11,7 +11,7 @@ from evosched._plugins import explained, import_named
 from evosched.core import random_share
 from evosched.core.compiler import inner
 from evosched.model import InputError, quote, unknown
-from evosched.model.multiskill import MultiskillInstance
+from evosched.model.multiskill import MultiskillInstance, first_modes
 
 WEIGHT_RULES = ("dynamic", "static", "random", "rate")
 DYNAMIC, STATIC, RANDOM, RATE = range(4)
@@ -60,7 +60,7 @@ def first_decision(instance: MultiskillInstance) -> Decision:
     has, work = np.zeros((len(instance.workers), len(numbers)), bool), np.zeros(len(numbers))
     for row, worker in zip(has, instance.workers, strict=True):
         row[[numbers[skill] for skill in worker.skills]] = True
-    for duration, needs in instance._first_modes:
+    for duration, needs in first_modes(instance):
         for need in needs:
             work[numbers[need.skill]] += duration * need.headcount
     rates = np.array([worker.rate for worker in instance.workers], np.float64)

@@ -10,7 +10,16 @@ import numpy as np
 
 from evosched.core.compiler.worker_sets import pack, unpack
 from evosched.encodings.rcpsp._layout import Layout
-from evosched.model.multiskill import MultiskillInstance, Pool, cheapest_crew, least_costs, members, worker_pools
+from evosched.model.multiskill import (
+    MultiskillInstance,
+    Pool,
+    cheapest_crew,
+    least_costs,
+    members,
+    needs_of,
+    work_of,
+    worker_pools,
+)
 from evosched.model.project import timing_of
 
 _MOST_POOLS = 16
@@ -41,7 +50,7 @@ class Workforce:
         self.lines = [(task, mode) for task in self.owners for mode in useful[task]]
         self.needs, self._ranges = list[Any](), dict[tuple[int, int], range]()
         for task, mode in dict.fromkeys(self.lines):  # the need with the fewest to spare comes first
-            own = sorted(instance._needs[task][mode], key=lambda need: need.pool.bit_count() - need.headcount)
+            own = sorted(needs_of(instance)[task][mode], key=lambda need: need.pool.bit_count() - need.headcount)
             self._ranges[task, mode] = range(len(self.needs), len(self.needs) + len(own))
             self.needs += own
         self.need_modes = [line for line, needs in self._ranges.items() for _ in needs]
@@ -51,7 +60,7 @@ class Workforce:
             last=np.array([self._ranges[line].stop for line in self.lines], np.uint32),
             cost=np.array([timing_of(instance).modes[task][mode].cost for task, mode in self.lines], float),
             owner=np.array([task for task, _ in self.need_modes], np.uint32),
-            work=np.array([instance._work[task][mode] for task, mode in self.need_modes], np.int32),
+            work=np.array([work_of(instance)[task][mode] for task, mode in self.need_modes], np.int32),
             headcount=np.array([need.headcount for need in self.needs], np.int32),
             pool=pack([pools[need.pool] for need in self.needs], len(self.order)),
             rate=np.array([instance.workers[worker].rate for worker in self.order], float),
@@ -90,7 +99,7 @@ class Workforce:
     @cached_property
     def pool_uses(self) -> np.ndarray:
         """By line and pool, how many of its workers the line must take. Work under way takes none."""
-        needs, started = self.instance._needs, timing_of(self.instance).started
+        needs, started = needs_of(self.instance), timing_of(self.instance).started
         uses = [
             [pool.use(needs[task][mode]) * (task not in started) for pool in self.pools] for task, mode in self.lines
         ]

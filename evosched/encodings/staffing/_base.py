@@ -12,7 +12,16 @@ from evosched.encodings._encoding import Encoding
 from evosched.encodings.staffing._tables import Tables
 from evosched.encodings.staffing._timeline import GOALS, Timeline, decode_genome, score_genome
 from evosched.model import InputError
-from evosched.model.staffing import Plan, StaffingInstance, cheapest_rate, fits, slowdowns
+from evosched.model.staffing import (
+    Plan,
+    StaffingInstance,
+    axis_of,
+    cheapest_rate,
+    fits,
+    has_baseline,
+    slowdowns,
+    terms_of,
+)
 
 Scratch = TypeVar("Scratch")
 
@@ -45,7 +54,7 @@ class StaffingEncoding(Encoding):
     def __init__(self, instance: StaffingInstance, objectives: Sequence[str] = ("cost",), **options: Any) -> None:
         super().__init__(instance, objectives, **options)
         self.order = self._staff_order()
-        if "deviation" in objectives and not instance._has_baseline:
+        if "deviation" in objectives and not has_baseline(instance):
             raise InputError("the objective deviation needs the plan that people were told: give --baseline")
         self.columns = [0, *(1 + GOALS.index(name) for name in objectives)]  # of the kernels' scores
         self.tables = Tables.of(instance, self.order, self.columns[1], self.objectives == ("deviation",))
@@ -100,18 +109,18 @@ class StaffingEncoding(Encoding):
         rows = ((period, self.order[employee], column, load) for period, employee, column, load in assignments.tolist())
         for period, employee, column, load in sorted(rows):
             entry = {"period": period, "employee": instance.employees[employee].id, "load": load}
-            entry |= {"period_date": instance._axis.days(period)[0]} if instance.calendar else {}
+            entry |= {"period_date": axis_of(instance).days(period)[0]} if instance.calendar else {}
             if column < len(network):
                 work.append(entry | {"project": network.project_id(column), "task": network.tasks[column].id})
             else:
                 training.append(entry | {"skill": instance.skills[column - len(network)]})
-        starts, finishes, terms = timeline.progress["start"], timeline.progress["finish"], instance._terms
+        starts, finishes, terms = timeline.progress["start"], timeline.progress["finish"], terms_of(instance)
         spans = {task: terms.span(task, starts, finishes) for task in np.flatnonzero(finishes >= 0).tolist()}
         summaries = [spans.pop(task) for task in terms.summaries if task in spans]
         # Rounding hides the noise of long sums, so that wages of 4000 do not read 3999.9999999999995.
         wages, penalties = (round(float(totals[name]), 7) for name in ("wages", "penalties"))
         figures = {"cost": round(wages + penalties, 7), "duration": int(totals["end"])}
-        figures |= {"deviation": int(totals["deviation"])} if instance._has_baseline else {}
+        figures |= {"deviation": int(totals["deviation"])} if has_baseline(instance) else {}
         objectives = {name: figures[name] for name in (*self.objectives, *figures)}
         return Plan.parse(
             {"objectives": objectives, "tasks": [*spans.values()], "summaries": summaries or None}

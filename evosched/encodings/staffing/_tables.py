@@ -10,7 +10,15 @@ import numpy as np
 
 from evosched.core import Links
 from evosched.core.compiler import inlined
-from evosched.model.staffing import TOLERANCE, StaffingInstance, barred, simple_cost_bound, skill_levels
+from evosched.model.staffing import (
+    TOLERANCE,
+    StaffingInstance,
+    barred,
+    shares_of,
+    simple_cost_bound,
+    skill_levels,
+    terms_of,
+)
 
 NEVER = 2**30
 
@@ -46,7 +54,7 @@ class Tables(NamedTuple):
     @classmethod
     def of(cls, instance: StaffingInstance, order: Sequence[int], objective: int, breaks_ties: bool) -> "Tables":
         """`order` lists the employees' numbers as the tables shall hold them."""
-        network, terms, unit = instance.network, instance._terms.tasks, 0.01 / instance.periods_per_month
+        network, terms, unit = instance.network, terms_of(instance).tasks, 0.01 / instance.periods_per_month
         employees = [instance.employees[number] for number in order]
         tasks = [
             (
@@ -56,7 +64,7 @@ class Tables(NamedTuple):
             )
             for task, own, project in zip(network.tasks, terms, network.project_of, strict=True)
         ]
-        patterns = {id(shares): shares for shares in instance._shares}
+        patterns = {id(shares): shares for shares in shares_of(instance)}
         rows = {key: row for row, key in enumerate(patterns)}
         staff = [
             (
@@ -65,7 +73,7 @@ class Tables(NamedTuple):
                 instance.experience_of(person) / instance.experience_cap,
                 *(person.learning_rate * unit / cap for cap in (instance.experience_cap, instance.skill_cap)),
             )
-            for person, shares in zip(employees, (instance._shares[number] for number in order), strict=True)
+            for person, shares in zip(employees, (shares_of(instance)[number] for number in order), strict=True)
         ]
         newcomers = np.zeros((len(network), len(employees)), np.uint8)
         for row, task in zip(newcomers, network.tasks, strict=True):

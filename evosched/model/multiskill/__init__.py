@@ -12,7 +12,17 @@ from evosched.model.multiskill._bounds import (
 )
 from evosched.model.multiskill._check import audit
 from evosched.model.multiskill._entries import Mode, MultiskillSchedule, Post, Project, StaffedTask, Task, Worker
-from evosched.model.multiskill._instance import MAX_SKILLS, MAX_TASKS, MAX_WORKERS, MultiskillInstance
+from evosched.model.multiskill._instance import (
+    MAX_SKILLS,
+    MAX_TASKS,
+    MAX_WORKERS,
+    MultiskillInstance,
+    first_modes,
+    has_costs,
+    needs_of,
+    peak_weights,
+    work_of,
+)
 from evosched.model.multiskill._matching import cheapest_crew, members, shortfall
 from evosched.model.multiskill._staffing import Absences, not_lent, presence
 from evosched.model.project._bounds import completion_bound

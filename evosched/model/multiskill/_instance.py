@@ -49,10 +49,6 @@ class MultiskillInstance(ResourceInstance):
         return any(worker.rate for worker in self.workers)
 
     @cached_property
-    def _has_costs(self) -> bool:
-        return bool(self.priced or self.overhead or any(mode.cost for modes in self._timing.modes for mode in modes))
-
-    @cached_property
     def _timing(self) -> Timing:
         """A task under way may pause with its crew, so a crew that must be assumed takes a second round."""
         entries = flattened(self.tasks, self.projects)
@@ -72,7 +68,6 @@ class MultiskillInstance(ResourceInstance):
 
     @cached_property
     def _work(self) -> list[tuple[int, ...]]:
-        """By task and mode, the ticks for which it holds its crew: its duration, or what remains of it."""
         timing = self._timing
         return [tuple(work_ahead(timing, task, mode) for mode in modes) for task, modes in enumerate(timing.modes)]
 
@@ -106,18 +101,12 @@ class MultiskillInstance(ResourceInstance):
         ]
 
     @cached_property
-    def _first_modes(self) -> list[tuple[int, tuple[Need, ...]]]:
-        """The work and the needs of each task's first mode that can run, for rules of thumb."""
-        return [(self._work[task][mode], self._needs[task][mode]) for task, (mode, *_) in enumerate(self._runnable)]
-
-    @cached_property
     def _calendars(self) -> tuple[WorkTime, ...]:
         """Each worker's."""
         return tuple(limits.calendar for limits in self._timing.workers.values())
 
     @property
     def _peak_weights(self) -> list[float]:
-        """What each worker counts for in `peak`."""
         return [worker.rate for worker in self.workers] if self.priced else [1.0] * len(self.workers)
 
     def _calendar_of(self, mode: ExecutionMode, crew: Iterable[int]) -> WorkTime:
@@ -143,6 +132,11 @@ class MultiskillInstance(ResourceInstance):
         _refuse_beyond(posts, "workers needed over all tasks", MAX_POSTS, "tasks")
         super().model_post_init(context)
 
+    def _doubts(self) -> list[str]:
+        gone = {name for task in self.network.tasks for name in task.baseline_staff} - self._timing.workers.keys()
+        note = f"in a task's 'baseline_staff', but not a worker: {listing(map(quote, sorted(gone)))}"
+        return super()._doubts() + [note] * bool(gone)
+
     def _check_names(self, entries: Network[Task]) -> None:
         workers = dict.fromkeys(worker.id for worker in self.workers)
         for number, task in enumerate(entries.tasks):
@@ -152,6 +146,31 @@ class MultiskillInstance(ResourceInstance):
             for name in (name for entry in task.modes or (task,) for name in entry.uses if name in workers):
                 cause = f"{quote(name)} is a worker, and 'uses' takes resources; give 'needs', and perhaps 'staff'"
                 raise entries.error(number, cause, "modes" if task.modes else "uses")
+
+
+def needs_of(instance: MultiskillInstance) -> list[tuple[tuple[Need, ...], ...]]:
+    """By task and mode, the needs for workers."""
+    return instance._needs
+
+
+def work_of(instance: MultiskillInstance) -> list[tuple[int, ...]]:
+    """By task and mode, the ticks for which it holds its crew: its duration, or what remains of it."""
+    return instance._work
+
+
+def first_modes(instance: MultiskillInstance) -> list[tuple[int, tuple[Need, ...]]]:
+    """The work and the needs of each task's first mode that can run, for rules of thumb."""
+    modes = (runnable[0] for runnable in instance._runnable)
+    return [(instance._work[task][mode], instance._needs[task][mode]) for task, mode in enumerate(modes)]
+
+
+def peak_weights(instance: MultiskillInstance) -> list[float]:
+    """What each worker counts for in `peak`."""
+    return instance._peak_weights
+
+
+def has_costs(instance: MultiskillInstance) -> bool:
+    return bool(instance.priced or instance.overhead or any(one.cost for own in instance._timing.modes for one in own))
 
 
 def _refuse_beyond(count: int, what: str, limit: int, key: str) -> None:

@@ -15,8 +15,8 @@ SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "finish_by", "due", 
 class Outline:
     """An entry is a task or a summary. `entries` numbers them all, and `tasks` the tasks alone."""
 
-    def __init__(self, entries: Network[Any]) -> None:
-        self.entries = entries
+    def __init__(self, entries: Network[Any], summary_keys: set[str] = SUMMARY_KEYS) -> None:
+        self.entries, self._summary_keys = entries, summary_keys
         self.parents = [
             None if entry.parent is None else entries.find(number, entry.parent, "parent", "parent")
             for number, entry in enumerate(entries.tasks)
@@ -68,6 +68,6 @@ class Outline:
         self.lineage(number)
         entry = self.entries.tasks[number]
         for key, field in type(entry).model_fields.items():
-            if key not in SUMMARY_KEYS and getattr(entry, key) != field.default:
+            if key not in self._summary_keys and getattr(entry, key) != field.default:
                 cause = f"is a summary, which spans its children, so it takes no {quote(key)} of its own"
                 raise self.entries.error(number, cause, key)

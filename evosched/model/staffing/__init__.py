@@ -5,7 +5,17 @@ from evosched.model.staffing._bounds import cost_bound, deviation_bound, duratio
 from evosched.model.staffing._changes import one_more, team_rows, with_leave, with_teams
 from evosched.model.staffing._check import Replay, audit
 from evosched.model.staffing._entries import TOLERANCE, Employee, Plan, Project, Task, Training, Work
-from evosched.model.staffing._instance import MAX_EMPLOYEES, MAX_HORIZON, MAX_PAIRS, MAX_SKILLS, StaffingInstance
+from evosched.model.staffing._instance import (
+    MAX_EMPLOYEES,
+    MAX_HORIZON,
+    MAX_PAIRS,
+    MAX_SKILLS,
+    StaffingInstance,
+    axis_of,
+    has_baseline,
+    shares_of,
+    terms_of,
+)
 from evosched.model.staffing._productivity import barred, cheapest_rate, fits, skill_levels, slowdowns, top_loads
 from evosched.model.staffing._terms import SUMMARY_KEYS
 

@@ -8,7 +8,7 @@ import numpy as np
 from evosched.model.staffing._entries import TOLERANCE
 from evosched.model.staffing._instance import StaffingInstance
 from evosched.model.staffing._linear_program import MOST_PAIRS, linear_bound
-from evosched.model.staffing._productivity import fits, hours_for_sale, slowdowns, top_loads
+from evosched.model.staffing._productivity import fits, priced_hours, slowdowns, top_loads
 
 
 @lru_cache(maxsize=4)
@@ -29,7 +29,7 @@ def least_work(instance: StaffingInstance) -> tuple[list[float], list[int]]:
 def simple_cost_bound(instance: StaffingInstance) -> float:
     """The least work, bought from the cheapest hours within the horizon, plus the penalties that links force."""
     (work, lengths), wages = least_work(instance), 0.0
-    rates, hours = hours_for_sale(instance, [0, instance.last_period])
+    rates, hours = priced_hours(instance, [0, instance.last_period])
     wanted = math.fsum(work) / instance.periods_per_month
     for rate, amount in sorted(zip(rates.ravel().tolist(), hours.ravel().tolist(), strict=True)):
         wages += rate * min(amount, wanted)

@@ -128,7 +128,7 @@ class Replay:
         return None
 
     def _pay(self, period: int, loads: Counter[str]) -> None:
-        """(11). Nothing is paid after the last task finishes."""
+        """Pay a period's wages (11). Nothing is paid after the last task finishes."""
         self.loads[period] = loads
         for name, load in loads.items():
             employee = self.staff[name]
@@ -140,7 +140,7 @@ class Replay:
                 self.wages[name] += monthly * self.months(name, period, 1)
 
     def _advance(self, period: int, task: int, team: dict[str, int]) -> None:
-        """(16) to (18)."""
+        """Let a team do a period's work on its task, by (16) to (18)."""
         most = self.network.tasks[task].max_staff
         if most is not None and len(team) > most:
             cause = f"has {len(team)} people, above its max_staff of {most}"
@@ -170,7 +170,7 @@ class Replay:
         return [(task, name) for task, team in told if team for name in self.teams[task] if name not in team]
 
     def _fit(self, employee: Employee, task: int) -> float:
-        """(14) and (15)."""
+        """An employee's fit for a task, by (14) and (15)."""
         levels, instance = self.levels[employee.id], self.instance
         proficiency = math.prod(levels[skill] / instance.skill_cap for skill in self.network.tasks[task].skills)
         return (proficiency + self.experience[employee.id] / instance.experience_cap) / 2
@@ -185,7 +185,7 @@ class Replay:
                 candidates += self.network.successors[task]
 
     def _learn(self, period: int, teams: dict[int, dict[str, int]], lessons: dict[str, dict[str, int]]) -> None:
-        """(8) and (9)."""
+        """Add a period's experience (9) and training (8)."""
         instance = self.instance
         for team in teams.values():
             for name, load in team.items():

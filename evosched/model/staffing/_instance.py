@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from evosched.model._calendar import Calendar
-from evosched.model._errors import InputError, owned_by, quote, unknown
+from evosched.model._errors import InputError, listing, owned_by, quote, unknown
 from evosched.model._instance import Instance
 from evosched.model._network import Network, flattened, refuse_repeats
 from evosched.model._records import NonNegative, listed
@@ -23,7 +23,6 @@ MAX_HORIZON = 20_000
 MAX_EMPLOYEES = 2_000
 MAX_SKILLS = 500
 MAX_PAIRS = 5_000_000  # tasks x employees: a search ranks the staff for each task
-
 
 Cap = Annotated[NonNegative, Field(ge=0.001, le=1_000_000)]
 Loads = Annotated[tuple[Annotated[int, Field(ge=1, le=100)], ...], BeforeValidator(listed)]
@@ -71,7 +70,6 @@ class StaffingInstance(Instance):
 
     @cached_property
     def _shares(self) -> tuple[np.ndarray, ...]:
-        """By employee and period from 0: the time that is there to book, as a share of a full period."""
         found: dict[Any, np.ndarray] = {}  # employees with the same times share an array
         keys = [(self.periods_of(one), one.first_day, one.last_day, one.week, one.away) for one in self.employees]
         periods = np.arange(self.last_period + 1)
@@ -85,6 +83,10 @@ class StaffingInstance(Instance):
     @cached_property
     def _has_baseline(self) -> bool:
         return any(task.baseline_staff for task in self.network.tasks)
+
+    @cached_property
+    def _held_skills(self) -> list[str]:
+        return sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
 
     @cached_property
     def skills(self) -> tuple[str, ...]:
@@ -126,8 +128,8 @@ class StaffingInstance(Instance):
         self._check_settings()
         refuse_repeats((employee.id for employee in self.employees), "employees")
         for number, employee in enumerate(self.employees):
-            for key, cause in self._faults_of(employee):
-                raise InputError(f"employee {quote(employee.id)}: {cause}", ("employees", number, *key))
+            with owned_by(f"employee {quote(employee.id)}", ("employees", number)):
+                self._check_employee(employee)
         self._check_teams()
         if not self._terms.past < self.last_period <= MAX_HORIZON:
             cause = f"horizon must be at most {MAX_HORIZON:,} periods, and after the status date or the start"
@@ -163,42 +165,39 @@ class StaffingInstance(Instance):
             if count > limit:
                 raise InputError(f"{count:,} {what} are beyond the limit of {limit:,}", ("employees",))
 
-    def _faults_of(self, employee: Employee) -> list[tuple[tuple[str, ...], str]]:
-        faults: list[tuple[tuple[str, ...], str]] = [
-            (("skills", skill), f"the level {level:g} in {quote(skill)} is above the skill_cap of {self.skill_cap:g}")
-            for skill, level in employee.skills.items()
-            if level > self.skill_cap
-        ]
+    def _check_employee(self, employee: Employee) -> None:
+        for skill, level in employee.skills.items():
+            if level > self.skill_cap:
+                cause = f"the level {level:g} in {quote(skill)} is above the skill_cap of {self.skill_cap:g}"
+                raise InputError(cause, ("skills", skill))
         if self.experience_of(employee) > self.experience_cap:
             cause = f"experience {employee.experience:g} is above the experience_cap of {self.experience_cap:g}"
-            faults.append((("experience",), cause))
+            raise InputError(cause, ("experience",))
         if employee.max_load < min(self.loads):
             cause = f"max_load {employee.max_load} is below the smallest load, {min(self.loads)} (both in percent)"
-            faults.append((("max_load",), cause))
+            raise InputError(cause, ("max_load",))
         if employee.last_month is not None and employee.last_month < employee.first_month:
             cause = f"last_month {employee.last_month} is before first_month {employee.first_month}"
-            faults.append((("last_month",), cause))
-        return faults
+            raise InputError(cause, ("last_month",))
 
     def _doubts(self) -> list[str]:
-        held = sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
-        lacking = {skill: number for number, task in enumerate(self.network.tasks) for skill in task.skills}
-        unworked = [
-            f"employee {quote(person.id)}: the calendar's week has no {', '.join(days)}, so nobody works then"
-            for person in self.employees
-            if self.calendar and (days := [day for day in person.week or () if day not in self.calendar.week])
-        ]
-        return (
-            self._axis.notes
-            + self._terms.notes
-            + unworked
-            + [
-                f"{self.network.label(number)}: nobody has {quote(skill)}, so it is taught; did you mean {quote(near)}?"
-                for skill, number in lacking.items()
-                if skill not in held
-                for near in get_close_matches(skill, held, 1, 0.75)
-            ]
-        )
+        notes, tasks = self._axis.notes + self._terms.notes, self.network.tasks
+        for person in self.employees:
+            if self.calendar and (days := [day for day in person.week or () if day not in self.calendar.week]):
+                cause = f"the calendar's week has no {', '.join(days)}, so nobody works then"
+                notes.append(f"employee {quote(person.id)}: {cause}")
+        unused = [one.id for one in self.employees if one.overtime_salary is not None and one.max_load <= 100]
+        if unused:
+            notes.append(f"with an 'overtime_salary', but no 'max_load' above 100: {listing(map(quote, unused))}")
+        if gone := {name for task in tasks for name in task.baseline_staff} - {one.id for one in self.employees}:
+            notes.append(f"in a task's 'baseline_staff', but not an employee: {listing(map(quote, sorted(gone)))}")
+        if any(project.priority is not None for project in self.projects):
+            notes.append("a project's 'priority' guides only the heuristics; to favour a project, give it deadlines")
+        for skill, number in {skill: number for number, task in enumerate(tasks) for skill in task.skills}.items():
+            for near in get_close_matches(skill, self._held_skills, 1, 0.75) if skill not in self._held_skills else ():
+                cause = f"nobody has {quote(skill)}, so it is taught; did you mean {quote(near)}?"
+                notes.append(f"{self.network.label(number)}: {cause}")
+        return notes
 
     def _check_teams(self) -> None:
         ids = {employee.id: None for employee in self.employees}
@@ -212,7 +211,7 @@ class StaffingInstance(Instance):
     def _check_skills(self) -> None:
         """Each task with work left needs somebody who may do it, and who has its skills or can learn them."""
         present, able = np.array([shares.any() for shares in self._shares]), fits(self, grown=True) >= 0
-        known = sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
+        known = self._held_skills
         for number, task in enumerate(self.network.tasks):
             named = "staff" if task.staff else "exclude" if task.exclude else None
             if self._terms.tasks[number].effort <= TOLERANCE or (able[number] & (present | (not named))).any():
@@ -227,6 +226,25 @@ class StaffingInstance(Instance):
             else:
                 cause = f"no one employee has all of {skills}, and nobody can learn them"
             raise self.network.error(number, cause, named or "skills")
+
+
+def terms_of(instance: StaffingInstance) -> Terms:
+    """The tasks in whole periods."""
+    return instance._terms
+
+
+def axis_of(instance: StaffingInstance) -> PeriodAxis:
+    """The periods and their dates."""
+    return instance._axis
+
+
+def shares_of(instance: StaffingInstance) -> tuple[np.ndarray, ...]:
+    """By employee and period from 0: the time that is there to book, as a share of a full period."""
+    return instance._shares
+
+
+def has_baseline(instance: StaffingInstance) -> bool:
+    return instance._has_baseline
 
 
 def _with_levels(employee: Any, cap: Any) -> Any:

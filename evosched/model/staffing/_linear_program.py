@@ -18,7 +18,7 @@ import numpy as np
 
 from evosched.model.staffing._entries import TOLERANCE
 from evosched.model.staffing._instance import StaffingInstance
-from evosched.model.staffing._productivity import SLOWEST, fits, hours_for_sale, skill_levels
+from evosched.model.staffing._productivity import SLOWEST, fits, priced_hours, skill_levels
 
 MOST_PAIRS = 1500  # of a task and an employee. Beyond this the program takes longer than a short search
 _SPANS = 2
@@ -54,7 +54,7 @@ class _Program:
         due = [min(one, terms.soft_deadline or one) for one, terms in zip(self._latest, self._terms, strict=True)]
         cuts = np.quantile(due, np.arange(1, _SPANS) / _SPANS, method="lower").clip(0).tolist()
         self._edges = sorted({0, *cuts, instance.last_period})
-        self._rates, self._hours = hours_for_sale(instance, self._edges)
+        self._rates, self._hours = priced_hours(instance, self._edges)
         self._levels, self._trained = skill_levels(instance, grown=False), skill_levels(instance, grown=True)
         self._able = fits(instance, grown=True) >= 0
 

@@ -66,7 +66,7 @@ def cheapest_rate(employee: Employee) -> float:
     return min(employee.salary, (employee.salary + employee.overtime_pay * (load - 1)) / load)
 
 
-def hours_for_sale(instance: Any, edges: list[int]) -> tuple[np.ndarray, np.ndarray]:
+def priced_hours(instance: Any, edges: list[int]) -> tuple[np.ndarray, np.ndarray]:
     """The least price of a person-month, and the person-months between each two of the instants `edges`.
 
     Both have a first axis for plain time and overtime, and a second for the employees.
@@ -79,7 +79,7 @@ def hours_for_sale(instance: Any, edges: list[int]) -> tuple[np.ndarray, np.ndar
 
 
 def ample_horizon(instance: Any) -> int:
-    """Time for everyone to arrive, for lacking skills to be taught, and for each task in turn by a middling hand."""
+    """Time for everyone to arrive, for lacking skills to be taught, and for each task in turn at the median pace."""
     staff, axis, tasks = instance.employees, instance._axis, instance._terms.tasks
     week = set(axis.calendar.week) if axis.calendar else set()
     days = np.array([max(len(week & {*one.week}), 1) / len(week) if one.week and week else 1 for one in staff])

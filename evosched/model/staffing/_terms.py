@@ -15,7 +15,7 @@ from evosched.model.project._outline import Outline
 from evosched.model.staffing._entries import TOLERANCE, Task
 from evosched.model.staffing._periods import PeriodAxis
 
-SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "soft_deadline", "hard_deadline", "penalty"}
+_SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "soft_deadline", "hard_deadline", "penalty"}
 
 
 @dataclass
@@ -34,20 +34,12 @@ class TaskTerms:
         return 0 if self.soft_deadline is None else max(0, finish - self.soft_deadline)
 
 
-class _Outline(Outline):
-    def _check_summary(self, number: int) -> None:
-        self.lineage(number)
-        for key in self.entries.tasks[number].model_dump(exclude_defaults=True).keys() - SUMMARY_KEYS:
-            cause = f"is a summary, which spans its children, so it takes no {quote(key)} of its own"
-            raise self.entries.error(number, cause, key)
-
-
 class Terms:
     """`tasks` holds the terms of each entry of `network`, and `summaries` the descendants of each summary."""
 
     def __init__(self, entries: Network[Task], axis: PeriodAxis, now: float | date | None) -> None:
-        self._entries, self._axis, self._outline = entries, axis, _Outline(entries)
-        self._doubts: dict[str, list[str]] = {}
+        self._entries, self._axis, self._outline = entries, axis, Outline(entries, _SUMMARY_KEYS)
+        self._noted: dict[str, dict[int, str]] = {}  # for each text of a note, the tasks that it is about
         self.notes: list[str] = []
         leaves = self._outline.entry_of
         self.summaries = {one: [leaves[task] for task in self._outline.members[one]] for one in self._outline.summaries}
@@ -66,7 +58,7 @@ class Terms:
             self._add_links(number)
         self.network = replace(entries, ordering=tuple(tuple(terms.lags) for terms in self.tasks))
         _ = self.network.order  # computing it is what finds a cycle
-        self.notes += [f"{doubt}: {listing(names)}" for doubt, names in self._doubts.items()]
+        self.notes += [f"{text}: {listing(names.values())}" for text, names in self._noted.items()]
 
     def _latest_report(self) -> float | date:
         """With no status date, it is the latest time at which something started or finished."""
@@ -99,7 +91,7 @@ class Terms:
             if self._axis.second(task.finished, True) < self._axis.second(task.started):
                 raise self._entries.error(number, f"finished {task.finished} is before started {task.started}")
         elif task.started is not None and whole and (task.remaining, task.percent) == (None, None):
-            self._doubt(number, "started, with neither 'remaining' nor 'percent', so all the effort remains")
+            self._note(number, "started, with neither 'remaining' nor 'percent', so all the effort remains")
         reported = task.started is not None or task.percent or (whole > TOLERANCE and task.remaining is not None)
         if terms.finished is None and reported and terms.effort <= TOLERANCE:
             terms.finished = self._current
@@ -108,20 +100,24 @@ class Terms:
         return terms
 
     def _add_deadlines(self, number: int, terms: TaskTerms) -> None:
+        task = self._entries.tasks[number]
+        if task.penalty and task.soft_deadline is None:
+            self._note(number, "with a 'penalty' but no 'soft_deadline', and so never late")
+        if task.soft_deadline is not None and not task.penalty:
+            self._note(number, "with a 'soft_deadline' but no 'penalty', and so free to miss it")
         for key in ("soft_deadline", "hard_deadline"):
-            if getattr(self._entries.tasks[number], key) is not None:
+            if getattr(task, key) is not None:
                 before, after = self._instants(number, key)
                 setattr(terms, key, before)
                 if after > before:
-                    self._doubt(number, "due within a period, and so by the end of the period before")
+                    self._note(number, "due within a period, and so by the end of the period before")
         soft, hard = terms.soft_deadline, terms.hard_deadline
         if soft is not None and hard is not None and hard < soft:
-            task = self._entries.tasks[number]
             cause = f"the hard deadline {task.hard_deadline} is before the soft deadline {task.soft_deadline}"
             raise self._entries.error(number, cause, "hard_deadline")
         if hard is not None and hard <= self.past and terms.started is not None:
             terms.hard_deadline = None
-            self._doubt(number, "under way past the hard deadline, which is therefore dropped")
+            self._note(number, "under way past the hard deadline, which is therefore dropped")
 
     def _add_links(self, number: int) -> None:
         """A summary's release and links bind its descendants. Nothing binds a task that has started."""
@@ -132,7 +128,7 @@ class Terms:
             if self._axis.second(task.release) <= self._axis.second(self.now):
                 release = 0
             elif release > before:
-                self._doubt(number, "released within a period, and so from the next one")
+                self._note(number, "released within a period, and so from the next one")
         for terms in (self.tasks[member] for member in self.summaries.get(number, (number,))):
             if (terms.started, terms.finished) == (None, None):
                 terms.release = max(terms.release, release)
@@ -150,20 +146,19 @@ class Terms:
     def _lag(self, number: int, link: Link | None) -> int:
         if link is None:
             return 0
-        with owned_by(self._entries.label(number), (*self._entries.paths[number], "after")):
+        with self._outline.reading(number, "after"):
             if link != Link(task=link.task, lag=link.lag) or (lag := self._axis.periods_in(link.lag)) < 0:
                 raise InputError("staffing supports only finish-to-start links, with a 'lag' of 0 or more")
         if lag % 1:
-            self._doubt(number, "with a lag that is rounded up to whole periods")
+            self._note(number, "with a lag that is rounded up to whole periods")
         return math.ceil(lag)
 
     def _instants(self, number: int, key: str) -> tuple[int, int]:
-        with owned_by(self._entries.label(number), (*self._entries.paths[number], key)):
+        with self._outline.reading(number, key):
             return self._axis.instants(getattr(self._entries.tasks[number], key), key not in ("started", "release"))
 
-    def _doubt(self, number: int, doubt: str) -> None:
-        names, name = self._doubts.setdefault(doubt, []), quote(self._entries.tasks[number].id)
-        names += [name] * (name not in names[-1:])
+    def _note(self, number: int, text: str) -> None:
+        self._noted.setdefault(text, {})[number] = quote(self._entries.tasks[number].id)
 
     def earliest_finishes(self, lengths: list[int]) -> list[int]:
         """When each task would finish if it took so many periods and waited for nothing but its links."""

@@ -47,10 +47,11 @@ class HandBack(Mutation):
     fits = ("staffed-list",)
     chance: Annotated[Share, Field(description="The chance that a genome is changed.")] = 0.5
 
+    def refusal(self, problem: Any) -> str | None:
+        return None if problem.encoding.workforce.baseline else "no task that is still to start has a 'baseline_staff'"
+
     def __call__(self, problem: Any, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        encoding, mutants = problem.encoding, genomes.copy()
-        if (baseline := encoding.baseline_preferences) is None:
-            return mutants
+        encoding, mutants, baseline = problem.encoding, genomes.copy(), problem.encoding.baseline_preferences
         owner = np.repeat(encoding.workforce.tables.owner, encoding.width)
         for mutant in (mutants[row] for row in np.flatnonzero(rng.random(len(mutants)) < self.chance)):
             handed_over = np.unique(owner[mutant[encoding.preferences] != baseline])

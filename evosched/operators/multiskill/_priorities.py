@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from evosched.encodings.multiskill import named_rule, rule_values
-from evosched.model.multiskill import MultiskillInstance
+from evosched.model.multiskill import MultiskillInstance, first_modes
 from evosched.model.project import earliest_starts, tails_of
 from evosched.operators._base import Sampling
 
@@ -17,7 +17,7 @@ def _latest_finish(instance: MultiskillInstance) -> np.ndarray:
 
 
 def _work(instance: MultiskillInstance) -> np.ndarray:
-    return np.array([work * sum(need.headcount for need in needs) for work, needs in instance._first_modes], float)
+    return np.array([work * sum(need.headcount for need in needs) for work, needs in first_modes(instance)], float)
 
 
 _RULES: dict[str, Callable[[MultiskillInstance], Any]] = {
