@@ -11,7 +11,7 @@ import pytest
 import evosched
 from evosched import InputError
 from evosched.algorithms.exact._solve import solve_exactly
-from evosched.model import Feature, check
+from evosched.model import Feature, check, doubts_about
 from evosched.model._kinds import problem_kind
 from evosched.model.project._check import ticks_of
 from evosched.operators._toolkit import Toolkit
@@ -44,7 +44,7 @@ def has_both_changeovers(instance):
 def test_the_decoder_and_the_checker_agree_on_any_genome_and_no_bound_is_beaten(seed):
     rng = np.random.default_rng(seed)
     instance = possible_project(seed, [*WORK, *rng.choice(FEATURES, 5)] if seed >= 40 else None)
-    problem = Multiskill(instance, GOALS)
+    problem = Multiskill(instance, GOALS, reach=12 * (seed % 2))
     toolkit = Toolkit(problem, "plain-crews", mutation={"use": "staffed-move", "count": 9})
     genomes = np.concatenate([problem.space.random(4, rng), toolkit.mutate(toolkit.sample(6, rng), rng)])
     genomes[::2, next(genes for space, genes in problem.space.segments if space.kind == "delays")] = 0
@@ -256,3 +256,13 @@ def test_the_shared_algorithms_take_the_features(algorithm):
     instance = team([worker("a", (1, 3), rate=1), worker("b", rate=1)], BOTH | {"duration": 3}, second)
     objectives = "makespan,peak" if "nsga" in algorithm else "makespan"
     assert solve(instance, algorithm, objectives=objectives).best.objectives["makespan"] == 5
+
+
+def test_baseline_staff_who_are_no_workers_are_named():
+    instance = team(["a", "a"], A | {"baseline_staff": ["w2", "w9"]})
+    assert doubts_about(instance) == ["in a task's 'baseline_staff', but not a worker: 'w9'"]
+
+
+def test_hand_back_is_refused_without_a_baseline():
+    with pytest.raises(InputError, match=r"'hand-back' .* 'baseline_staff'"):
+        Toolkit(Multiskill(team(["a", "a"], A)), mutation="hand-back")

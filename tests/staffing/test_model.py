@@ -2,7 +2,7 @@ import pytest
 
 import evosched
 from evosched.formats import write
-from evosched.model import InputError, check, multiskill, rcpsp, robust, staffing
+from evosched.model import InputError, check, doubts_about, multiskill, rcpsp, robust, staffing
 from evosched.model.staffing import Replay, Training, Work, cost_bound, duration_bound
 from tests.staffing.cases import hand_example, instance_of, person, plan_of, task
 from tests.support import cli
@@ -173,3 +173,23 @@ def test_every_key_of_the_project_model_is_refused_by_its_feature(owner, own, ot
         with pytest.raises(InputError, match=r"staffing does not support|unknown key") as caught:
             staffing.StaffingInstance.parse(document_with(owner, {key: 1}))
         assert caught.value.path[-1] == key
+
+
+@pytest.mark.parametrize(
+    ("keys", "note"),
+    [
+        ({"tasks": [task("t", penalty=500, hard_deadline=4)]}, "no 'soft_deadline', and so never late: 't'"),
+        ({"tasks": [task("t", soft_deadline=4)]}, "no 'penalty', and so free to miss it: 't'"),
+        ({"tasks": [task("t", baseline_staff=["e", "f"])]}, "but not an employee: 'f'"),
+        ({"employees": [person("e", overtime_salary=9000)]}, "no 'max_load' above 100: 'e'"),
+        ({"projects": [{"id": "p", "priority": 2, "tasks": [task("t")]}]}, "'priority' guides only the heuristics"),
+    ],
+)
+def test_a_key_that_has_no_effect_is_noted(keys, note):
+    (found,) = doubts_about(instance_of(**keys))
+    assert note in found
+
+
+@pytest.mark.parametrize("name", ["xiao-wu", "software-studio"])
+def test_the_examples_have_no_key_without_effect(name):
+    assert doubts_about(evosched.read(name)) == []

@@ -12,7 +12,7 @@ import numpy as np
 
 from evosched.core import MIRROR, NEVER, Calendars, Demands, Numbering, Profile
 from evosched.core.compiler import inlined, routine
-from evosched.core.compiler.worker_sets import get, nobody, pack, unpack
+from evosched.core.compiler.worker_sets import get, nobody, pack, put, unpack
 from evosched.encodings.multiskill._workforce import Workforce
 from evosched.model.multiskill import Absences, not_lent
 from evosched.model.project import ALWAYS, WorkTime, timing_of
@@ -21,6 +21,7 @@ from evosched.model.project import ALWAYS, WorkTime, timing_of
 class Steps(NamedTuple):
     """A set of workers that changes in time: `workers[n]` holds from `time[n]` to `time[n + 1]`, and at last NEVER."""
 
+    length: np.ndarray  # one cell: how many times there are
     time: np.ndarray
     workers: np.ndarray
 
@@ -32,12 +33,12 @@ class Steps(NamedTuple):
         table = Calendars.of(list(distinct), horizon)
         lines = [WorkTime(table.begin[low:high], table.end[low:high]) for low, high in pairwise(table.first)]
         ticks, workers = Absences.of([lines[number] for number in numbers])
-        return cls(np.minimum(ticks, NEVER), pack(workers, len(times)))
+        return cls(np.array([len(ticks)]), np.minimum(ticks, NEVER), pack(workers, len(times)))
 
     @inlined
     def at(self, time: int) -> int:
         """The step in which a time lies."""
-        low, steps = 0, len(self.time)
+        low, steps = 0, self.length[0]
         while steps > 1:
             half = steps >> 1
             low += half * (self.time[np.uint64(low + half)] <= time)
@@ -52,6 +53,42 @@ class Steps(NamedTuple):
             found |= get(self.workers, step)
             step += 1
         return found
+
+    @inlined
+    def clear(self) -> None:
+        self.length[0], self.time[1] = 2, NEVER
+        put(self.workers, 0, nobody(self.workers))
+
+    @routine
+    def change(self, begin: int, end: int, leaving: Any, joining: Any) -> None:
+        """Take some workers out of the set for a while, and put others in."""
+        first, last = self._split(begin), self._split(end)
+        for step in range(first, last):
+            put(self.workers, step, get(self.workers, step) & ~leaving | joining)
+        self._join(last)
+        self._join(first)
+
+    @routine
+    def _split(self, time: int) -> int:
+        """The step that begins at a time, which is made if there is none."""
+        step = self.at(time)
+        if self.time[step] == time:
+            return int(step)
+        for later in range(self.length[0], step, -1):
+            self.time[later] = self.time[later - 1]
+            put(self.workers, later, get(self.workers, later - 1))
+        self.time[step + 1] = time
+        self.length[0] += 1
+        return int(step + 1)
+
+    @routine
+    def _join(self, step: int) -> None:
+        """Drop a step if nothing changes at it."""
+        if step > 0 and self.time[step] < NEVER and not get(self.workers, step) ^ get(self.workers, step - 1):
+            self.length[0] -= 1
+            for later in range(step, self.length[0]):
+                self.time[later] = self.time[later + 1]
+                put(self.workers, later, get(self.workers, later + 1))
 
 
 class Availability(NamedTuple):

@@ -99,19 +99,6 @@ class Bookings(NamedTuple):
             entry += _ONE
         return int(self.end[entry])
 
-    @routine
-    def at_work(self, time: int) -> tuple[Any, int]:
-        """Who is booked at a time, and until when that stays so."""
-        entry, workers = self.after(time), nobody(self.team)
-        until = np.int64(self.end[entry])
-        while self.end[entry] < min(until + self.longest[0], NEVER):
-            if self.begin[entry] <= time:
-                workers |= get(self.team, self.task[entry])
-            else:
-                until = min(until, self.begin[entry])
-            entry += _ONE
-        return workers, int(until)
-
     @inlined
     def _move(self, source: int, target: int) -> None:
         self.begin[target], self.end[target] = self.begin[source], self.end[source]

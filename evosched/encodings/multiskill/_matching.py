@@ -46,12 +46,20 @@ def fill(matching: Matching, needs: Needs, busy: Any) -> tuple[Any, int]:
     return team, missing
 
 
+@inlined
+def is_short(matching: Matching, needs: Needs, busy: Any) -> bool:
+    """Whether some need, even alone, has too few workers who are not busy."""
+    short = False
+    for need in needs:
+        short |= size(get(matching.allowed, need) & ~busy) < matching.headcount[need]
+    return short
+
+
 @routine
 def match(matching: Matching, needs: Needs, busy: Any) -> tuple[Any, bool]:
     """Staff the needs without the busy workers. Returns the team, and whether it is complete."""
-    for need in needs:
-        if size(get(matching.allowed, need) & ~busy) < matching.headcount[need]:
-            return busy, False
+    if is_short(matching, needs, busy):
+        return busy, False
     team, missing = fill(matching, needs, busy)
     for _ in range(missing):
         hired = augment(matching, needs, ~(busy | team))

@@ -96,7 +96,7 @@ def _finish_with(roster: Any, task: int, crew: Any, start: int, duration: int, l
 @routine
 def _busy(roster: Any, task: int, begin: int, end: int) -> Any:
     """Who is booked, lent or changing over at some time from `begin` to `end`."""
-    booked = roster.bookings.overlapping(roster.bookings.after(begin), end, task)[0]
+    booked = roster.at_work.during(begin, end)
     if roster.has_changeovers:
         booked |= roster.changeovers.changing(roster.bookings, task, begin, end)[0]
     return booked | roster.availability.lent.during(begin, end)
@@ -104,8 +104,11 @@ def _busy(roster: Any, task: int, begin: int, end: int) -> Any:
 
 @inlined
 def _passes_ceiling(roster: Any, crew: Any, time: int, end: int) -> bool:
-    while time < end and roster.ceiling[0] < np.inf and bool(crew):
-        others, time = roster.bookings.at_work(time)
-        if bool(others) and weight_of(others | crew, roster.weight) > roster.ceiling[0]:
-            return True
-    return False
+    if roster.ceiling[0] == np.inf or not crew:
+        return False
+    step, passes = roster.at_work.at(time), False
+    while roster.at_work.time[step] < end:
+        others = get(roster.at_work.workers, step)
+        passes |= bool(others) and weight_of(others | crew, roster.weight) > roster.ceiling[0]
+        step += 1
+    return passes

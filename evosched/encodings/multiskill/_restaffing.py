@@ -91,10 +91,12 @@ def _hand_over(roster: Any, need: int, idle: Any) -> int:
     count = min(count, matching.headcount[step] - size(get(matching.crew, step)))
     joining = first_few(idle, count)
     while True:
-        taker = matching.taker[need]
+        taker, task = matching.taker[need], roster.tables.owner[need]
         leaving = when(taker != need, first_few(get(roster.offered, need), count))
         toggle(matching.crew, need, joining ^ leaving)
-        toggle(roster.bookings.team, roster.tables.owner[need], joining ^ leaving)
+        toggle(roster.bookings.team, task, joining ^ leaving)
+        if roster.general and roster.booked[task]:
+            roster.at_work.change(roster.start[task], roster.finish[task], leaving, joining)
         if taker == need:
             return int(count)
         need, joining = taker, leaving

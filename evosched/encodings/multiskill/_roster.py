@@ -7,9 +7,9 @@ import numpy as np
 from evosched.core import LINE, NEVER, Profile
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, put, size, toggle, weight_of
-from evosched.encodings.multiskill._availability import Availability, UnderWay, pool_profile
+from evosched.encodings.multiskill._availability import Availability, Steps, UnderWay, pool_profile
 from evosched.encodings.multiskill._bookings import Bookings, WorkerChangeovers
-from evosched.encodings.multiskill._matching import Matching, match
+from evosched.encodings.multiskill._matching import Matching, is_short, match
 from evosched.encodings.multiskill._pausing import best_finish, crew_without
 from evosched.encodings.multiskill._restaffing import staff_without_pause
 from evosched.encodings.multiskill._workforce import Tables, Workforce
@@ -39,6 +39,7 @@ class Roster(NamedTuple):
     modes: Any  # a `ModeChoice`, if there are modes
     general: bool
     availability: Any = None
+    at_work: Any = None  # `Steps` of who is booked, which are quicker to ask than the bookings
     under_way: Any = None
     horizon: int = 0  # a backward pass begins at twice this
     latest_start: Any = None
@@ -67,6 +68,8 @@ class Roster(NamedTuple):
             changes = len(availability.absent.time) + len(availability.calendars.begin)
             stretches += len(under_way.stretches) + min(sum(durations), changes * len(weight))
             rules = {"availability": availability, "under_way": under_way, "horizon": horizon, "weight": weight}
+            times = np.zeros(2 * stretches + 6, np.int64)
+            rules |= {"at_work": Steps(np.zeros(1, np.int64), times, np.zeros(len(times), tables.pool.dtype))}
             rules |= {"latest_start": np.array(timing.latest_start), "ceiling": np.full(1, np.inf)}
             rules |= {"owner": np.array(workforce.owners, np.uint32), "pieces": np.zeros(tasks, np.int32)}
             rules |= {name: np.zeros(1, np.int64) for name in ("least_finish", "backward", "justifying")}
@@ -117,9 +120,10 @@ class Roster(NamedTuple):
             return
         for task in range(len(self.booked)):
             self._change(task, True)
+        self.at_work.clear()
         stretches = self.under_way.stretches
         for row in range(len(stretches)):
-            self.bookings.add(stretches[row, 0], stretches[row, 1], stretches[row, 2])
+            self._book(stretches[row, 0], stretches[row, 1], stretches[row, 2])
 
     @routine
     def place(self, task: int, ready: int, duration: int) -> int:
@@ -152,9 +156,11 @@ class Roster(NamedTuple):
 
     @routine
     def unplace(self, task: int) -> None:
-        for entry in range(self.bookings.entries[0] - 1 if self.booked[task] else 0, 0, -1):
-            if self.bookings.task[entry] == task:
-                self.bookings.remove(entry)
+        bookings, crew = self.bookings, get(self.bookings.team, task)
+        for entry in range(bookings.entries[0] - 1 if self.booked[task] else 0, 0, -1):
+            if bookings.task[entry] == task:
+                self.at_work.change(bookings.begin[entry], bookings.end[entry], crew, nobody(self.offered))
+                bookings.remove(entry)
         self._change(task, True)
 
     @inlined
@@ -164,11 +170,12 @@ class Roster(NamedTuple):
     @routine
     def use(self) -> tuple[float, float]:
         """Of the last pass: the sum over ticks of the squared number of workers at work, and their highest weight."""
-        time, squares, peak = 2 * self.horizon * self.backward[0], 0.0, 0.0
-        while time < (NEVER if self.backward[0] else 2 * self.horizon):
-            workers, until = self.bookings.at_work(time)
-            squares += float(size(workers)) ** 2 * (until - time)
-            time, peak = until, max(peak, weight_of(workers, self.weight))
+        steps, squares, peak = self.at_work, 0.0, 0.0
+        for step in range(steps.length[0] - 1):
+            if (steps.time[step] >= 2 * self.horizon) == (self.backward[0] != 0):
+                workers = get(steps.workers, step)
+                squares += float(size(workers)) ** 2 * (steps.time[step + 1] - steps.time[step])
+                peak = max(peak, weight_of(workers, self.weight))
         return squares, peak
 
     @inlined
@@ -235,17 +242,11 @@ class Roster(NamedTuple):
         """The first time before `until` at which each of the task's needs has enough workers to begin, or `until`."""
         if self.reach or self.keeps_crew(task):
             return time
-        bookings, missing = self.bookings, self.availability.missing(time, time + 1)
-        while time < until:
-            entry, scarce = bookings.after(time), nobody(self.offered)
-            unable = missing | bookings.overlapping(entry, time + 1, task)[0]
-            for need in self.needs_of(task):
-                if size(get(self.matching.allowed, need) & ~unable) < self.matching.headcount[need]:
-                    scarce = get(self.matching.allowed, need)
-            if not scarce:
-                return time
-            time = bookings.next_end(entry, scarce)
-        return until
+        step, missing = self.at_work.at(time), self.availability.missing(time, time + 1)
+        while time < until and is_short(self.matching, self.needs_of(task), missing | get(self.at_work.workers, step)):
+            step += 1
+            time = self.at_work.time[step]
+        return min(time, until)
 
     @inlined
     def _next_relief(self, task: int, entry: np.uint64) -> int:
@@ -305,6 +306,12 @@ class Roster(NamedTuple):
         )
 
     @inlined
+    def _book(self, task: int, begin: int, end: int) -> None:
+        self.bookings.add(task, begin, end)
+        if self.general and begin < end:
+            self.at_work.change(begin, end, nobody(self.offered), get(self.bookings.team, task))
+
+    @inlined
     def _change(self, task: int, undo: bool) -> None:
         """Book each of the task's stretches, or give back what they take of the pools and the resources."""
         crew, line, duration, worked = get(self.bookings.team, task), self.line[task], self.booked[task], 0
@@ -313,7 +320,7 @@ class Roster(NamedTuple):
             if self.general and end - begin != duration:
                 begin, end, _ = self.availability.stretch(task, crew, begin, duration - worked)
             if bool(crew) and not undo:
-                self.bookings.add(task, begin, end)
+                self._book(task, begin, end)
             if begin < self.pooled_until:
                 self.pools.change(line, begin, end, undo)
                 self.pools.begin[line], self.pools.stop[line] = begin, end
