@@ -181,7 +181,6 @@ def test_every_key_of_the_project_model_is_refused_by_its_feature(owner, own, ot
         ({"tasks": [task("t", penalty=500, hard_deadline=4)]}, "no 'soft_deadline', and so never late: 't'"),
         ({"tasks": [task("t", soft_deadline=4)]}, "no 'penalty', and so free to miss it: 't'"),
         ({"tasks": [task("t", baseline_staff=["e", "f"])]}, "but not an employee: 'f'"),
-        ({"employees": [person("e", overtime_salary=9000)]}, "no 'max_load' above 100: 'e'"),
         ({"projects": [{"id": "p", "priority": 2, "tasks": [task("t")]}]}, "'priority' guides only the heuristics"),
     ],
 )

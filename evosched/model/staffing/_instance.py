@@ -186,9 +186,6 @@ class StaffingInstance(Instance):
             if self.calendar and (days := [day for day in person.week or () if day not in self.calendar.week]):
                 cause = f"the calendar's week has no {', '.join(days)}, so nobody works then"
                 notes.append(f"employee {quote(person.id)}: {cause}")
-        unused = [one.id for one in self.employees if one.overtime_salary is not None and one.max_load <= 100]
-        if unused:
-            notes.append(f"with an 'overtime_salary', but no 'max_load' above 100: {listing(map(quote, unused))}")
         if gone := {name for task in tasks for name in task.baseline_staff} - {one.id for one in self.employees}:
             notes.append(f"in a task's 'baseline_staff', but not an employee: {listing(map(quote, sorted(gone)))}")
         if any(project.priority is not None for project in self.projects):
