@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evosched.model.staffing import Plan, Replay, StaffingInstance
+from evosched.model.staffing import Plan, Replay, StaffingInstance, axis_of
 from evosched.reports._staffing_charts import people_chart, task_loads, tasks_chart, timeline_of
 from evosched.reports._staffing_findings import courses, findings, moves, person, title_of
 from evosched.reports._timeline import Timeline
@@ -68,7 +68,7 @@ def _by_period(instance: StaffingInstance, columns: list[str], rows: list[list[A
     """A table whose rows begin with a period. With a calendar, its first working day follows."""
     if instance.calendar is None:
         return Table(["period", *columns], rows, {"period": "period"})
-    dated = [[period, instance._axis.days(period)[0], *cells] for period, *cells in rows]
+    dated = [[period, axis_of(instance).days(period)[0], *cells] for period, *cells in rows]
     return Table(["period", "period_date", *columns], dated, {})
 
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from evosched.model import Calendar
-from evosched.model.staffing import Plan, Replay, StaffingInstance
+from evosched.model.staffing import Plan, Replay, StaffingInstance, axis_of, terms_of
 from evosched.reports._staffing_findings import critical_chain, person, title_of
 from evosched.reports._timeline import Timeline
 from evosched.reports._view import Bar, Chart, Mark, RowTags, outline_order, task_title
@@ -28,7 +28,7 @@ class _PeriodCalendar(Calendar):
 
 
 def timeline_of(instance: StaffingInstance) -> Timeline:
-    timeline, axis = Timeline(), instance._axis
+    timeline, axis = Timeline(), axis_of(instance)
     if axis.calendar:
         calendar = _PeriodCalendar.model_construct(**dict(axis.calendar))
         calendar._axis = axis
@@ -67,7 +67,7 @@ def _outline(replay: Replay, spans: list[dict[str, Any]]) -> list[tuple[int, int
 
 def tasks_chart(replay: Replay, loads: dict[int, Loads]) -> Chart:
     """A row for each task. Its bar is cut where the team or their loads change, so each piece names who works in it."""
-    network, terms, chain = replay.network, replay.instance._terms, set(critical_chain(replay))
+    network, terms, chain = replay.network, terms_of(replay.instance), set(critical_chain(replay))
     spans = [terms.span(number, replay.start, replay.finish) for number in range(len(network))]
     outline, under_way = _outline(replay, spans), any(one.started or one.finished for one in terms.tasks)
     rows, bars, tags, marks = [], [], [], [Mark(terms.past, "now", finish=False)] * (terms.past > 0)
@@ -131,7 +131,7 @@ def people_chart(replay: Replay, plan: Plan) -> Chart:
 def _weeks(replay: Replay, name: str, loads: Mapping[int, int]) -> dict[int, tuple[int, float]]:
     """An employee's load and share of each period in which there is either work or some absence."""
     instance, employee, shares = replay.instance, replay.staff[name], replay.shares[name]
-    axis, periods = instance._axis, range(instance._terms.past + 1, max(replay.finish.values()) + 1)
-    usual = axis.shares(employee.replace(away=(), first_day=None, last_day=None), instance._terms.now, periods.stop)
+    axis, periods = axis_of(instance), range(terms_of(instance).past + 1, max(replay.finish.values()) + 1)
+    usual = axis.shares(employee.replace(away=(), first_day=None, last_day=None), terms_of(instance).now, periods.stop)
     shown = (period for period in periods if period in loads or shares[period] < usual[period] or not usual[period])
     return {period: (loads.get(period, 0), float(shares[period])) for period in shown}

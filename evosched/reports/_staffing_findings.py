@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from evosched.model import listing
-from evosched.model.staffing import Plan, Replay, barred, cheapest_rate, slowdowns
+from evosched.model.staffing import Plan, Replay, axis_of, barred, cheapest_rate, has_baseline, slowdowns, terms_of
 from evosched.reports._view import Section, Table
 from evosched.reports._wording import counted
 
@@ -40,9 +40,9 @@ def _end(replay: Replay) -> str:
     idle = end - replay.terms[chain[0]].release - waiting - sum(len(replay.slowdowns[task]) for task in chain)
     waits = f" For {counted(idle, 'period')} nobody works on this chain, so a faster plan may exist at a higher cost."
     names = listing(
-        (title_of(replay, task) for task in chain if task not in replay.instance._terms.summaries), 8, " → "
+        (title_of(replay, task) for task in chain if task not in terms_of(replay.instance).summaries), 8, " → "
     )
-    return f"The work ends in {replay.instance._axis.name(end)}, by way of {names}." + waits * (idle > 0)
+    return f"The work ends in {axis_of(replay.instance).name(end)}, by way of {names}." + waits * (idle > 0)
 
 
 def _wages(replay: Replay, plan: Plan) -> str:
@@ -92,7 +92,7 @@ def _unused(replay: Replay) -> str:
 
 def moves(replay: Replay) -> list[str]:
     """Who joins which task, against the baseline."""
-    if not replay.instance._has_baseline:
+    if not has_baseline(replay.instance):
         return []
     joined = [f"{person(replay, name)} joins {title_of(replay, task)}" for task, name in replay.newcomers()]
     return [f"Against the baseline, {listing(joined, 8, '; ') or 'nobody joins another task'}."]

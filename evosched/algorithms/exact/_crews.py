@@ -15,7 +15,7 @@ from evosched.algorithms.exact._runs import TooLarge
 from evosched.algorithms.exact._times import Terms, Times
 from evosched.algorithms.exact._work import Holding, Work, keep_changeovers
 from evosched.model import Feature
-from evosched.model.multiskill import MultiskillInstance, not_lent, worker_pools
+from evosched.model.multiskill import MultiskillInstance, needs_of, not_lent, peak_weights, work_of, worker_pools
 from evosched.model.project import ALWAYS, WorkTime
 
 _MOST_POOLS = 32
@@ -48,14 +48,15 @@ class Crews:
         """For each calendar of a worker who qualifies, a literal for whether someone who has it joins the task."""
         by_calendar = defaultdict(list)
         for kind, taken in self._taken[task].items():
-            if (calendar := self._instance._calendars[self._kinds[kind][0]]) is not ALWAYS:
+            worker = self._instance.workers[self._kinds[kind][0]]
+            if (calendar := timing_of(self._instance).workers[worker.id].calendar) is not ALWAYS:
                 by_calendar[calendar].append(~taken)
         return {calendar: ~self._times.all_of(spared) for calendar, spared in by_calendar.items()}
 
     def add_limits(self, works: Sequence[Work]) -> None:
         """Nobody is on two tasks at once, on one while lent, or on one during a changeover."""
         times, instance, timing = self._times, self._instance, self._times.timing
-        self._works = [work for work in works if instance._needs[work.task][work.number]]
+        self._works = [work for work in works if needs_of(instance)[work.task][work.number]]
         self._held = [(one, work.number) for work in self._works for span in work.pieces for one in work.holdings(span)]
         for task in timing.started.keys() - self._named:
             self._held += [(Holding.fixed(times, task, *stretch), 0) for stretch in timing.started[task].stretches]
@@ -72,7 +73,7 @@ class Crews:
                     held += [Holding.fixed(times, task, *stretch) for stretch in stretches]
                 keep_changeovers(times, limits.changeover, held)
         for pool in sorted(worker_pools(instance), key=lambda pool: -sum(pool.work) / pool.size)[:_MOST_POOLS]:
-            uses = [(one.interval, pool.use(instance._needs[one.task][mode])) for one, mode in self._held]
+            uses = [(one.interval, pool.use(needs_of(instance)[one.task][mode])) for one, mode in self._held]
             times.cumulative([(interval, use) for interval, use in uses if use], [], pool.size)
 
     def terms(self, objective: str) -> Terms:
@@ -115,7 +116,7 @@ class Crews:
     def _kinds_of_workers(self) -> list[list[int]]:
         """The workers in groups of interchangeable ones."""
         instance, kinds = self._instance, dict[Any, list[int]]()
-        pools = list({need.pool for modes in instance._needs for needs in modes for need in needs})
+        pools = list({need.pool for modes in needs_of(instance) for needs in modes for need in needs})
         interrupted = Feature.CALENDARS in instance.features or Feature.SPLITS in instance.features
         had_tasks = {name for task in instance.network.tasks for name in task.baseline_staff}
         for number, worker in enumerate(instance.workers):
@@ -128,7 +129,7 @@ class Crews:
     def _add_needs(self, task: int) -> list[Share]:
         instance, shares = self._instance, []
         for needs, ticks, chosen in zip(
-            instance._needs[task], instance._work[task], self._times.modes[task], strict=True
+            needs_of(instance)[task], work_of(instance)[task], self._times.modes[task], strict=True
         ):
             for skill, _, headcount, pool in needs:
                 able = [kind for kind, members in enumerate(self._kinds) if pool >> members[0] & 1]
@@ -154,14 +155,14 @@ class Crews:
 
     def _named_tasks(self, worker: int) -> list[int]:
         name, tasks = self._instance.workers[worker].id, self._instance.network.tasks
-        return [task for task in self._named if name in tasks[task].staff and self._instance._needs[task][0]]
+        return [task for task in self._named if name in tasks[task].staff and needs_of(self._instance)[task][0]]
 
     def _named_stretches(self, worker: int) -> list[tuple[int, int]]:
         started = self._times.timing.started
         return _joined(stretch for task in self._named_tasks(worker) for stretch in started[task].stretches)
 
     def _peak(self) -> Terms:
-        times, given = self._times, self._instance._peak_weights
+        times, given = self._times, peak_weights(self._instance)
         factor = whole_multiplier({*given} - {0}, 2**40 / max(given, default=1))
         if factor is None:
             raise TooLarge("the workers' rates have too many digits for CP-SAT's model of 'peak'")
@@ -176,7 +177,7 @@ class Crews:
 
     def _squares(self) -> Terms:
         times, everyone, loads = self._times, len(self._instance.workers), defaultdict(list)
-        sizes = [[sum(need.headcount for need in needs) for needs in modes] for modes in self._instance._needs]
+        sizes = [[sum(need.headcount for need in needs) for needs in modes] for modes in needs_of(self._instance)]
         fixed = [(*stretch, 1) for worker in range(everyone) for stretch in self._named_stretches(worker)]
         for task in times.timing.started.keys() - self._named:
             fixed += [(*stretch, sizes[task][0]) for stretch in times.timing.started[task].stretches]

@@ -14,7 +14,17 @@ from ortools.sat.python import cp_model
 from evosched.algorithms.exact._runs import Exact, Runs, TooLarge
 from evosched.encodings.staffing import Allocation
 from evosched.model import check
-from evosched.model.staffing import TOLERANCE, StaffingInstance, fits, least_work, skill_levels, slowdowns
+from evosched.model.staffing import (
+    TOLERANCE,
+    StaffingInstance,
+    axis_of,
+    fits,
+    least_work,
+    shares_of,
+    skill_levels,
+    slowdowns,
+    terms_of,
+)
 
 _ONE = 10**6  # a level, an experience or a proficiency at its cap
 _FINER = 1000  # the steps within one of those in which a gain is counted
@@ -56,13 +66,13 @@ class _Model:
         self.loads: dict[tuple[int, int, int], Any] = {}
         self._instance, self._tasks, self._end = instance, len(instance.network), end
         self._domain = cp_model.Domain.from_values([0, *instance.loads])
-        seconds = np.rint(np.array(instance._shares)[:, : end + 1] * instance._axis.length).astype(np.int64)
-        step = math.gcd(instance._axis.length, *np.unique(seconds).tolist())
+        seconds = np.rint(np.array(shares_of(instance))[:, : end + 1] * axis_of(instance).length).astype(np.int64)
+        step = math.gcd(axis_of(instance).length, *np.unique(seconds).tolist())
         self._times = (seconds // step).tolist()  # each employee's working time in each period, in equal steps
-        self._months = step / instance._axis.length / instance.periods_per_month / 100  # in a step at a load of 1%
+        self._months = step / axis_of(instance).length / instance.periods_per_month / 100  # in a step at a load of 1%
         self._first, self._best = skill_levels(instance, False), skill_levels(instance, True)
         self._slowdowns, self._able = slowdowns(fits(instance, True)).min(axis=1), fits(instance, True) >= 0
-        self._earliest = instance._terms.earliest_finishes(lengths := least_work(instance)[1])
+        self._earliest = terms_of(instance).earliest_finishes(lengths := least_work(instance)[1])
         self._openings = [finish - length for finish, length in zip(self._earliest, lengths, strict=True)]
         self._done = [[self.cp.new_bool_var("") for _ in range(end + 1)] for _ in lengths]  # by the end of each period
         self._progress: list[Any] = [0] * self._tasks
@@ -80,7 +90,7 @@ class _Model:
 
     def _add_links(self) -> None:
         cp, instance = self.cp, self._instance
-        for task, (terms, done) in enumerate(zip(instance._terms.tasks, self._done, strict=True)):
+        for task, (terms, done) in enumerate(zip(terms_of(instance).tasks, self._done, strict=True)):
             cp.add(done[min(self._end, self._end if terms.hard_deadline is None else terms.hard_deadline)] == 1)
             for period, finished in enumerate(done):
                 cp.add(finished <= (period >= self._earliest[task]))
@@ -94,7 +104,7 @@ class _Model:
     def _add_period(self, period: int) -> None:
         cp, instance = self.cp, self._instance
         present = [employee for employee, times in enumerate(self._times) if times[period]]
-        for task, terms in enumerate(instance._terms.tasks):
+        for task, terms in enumerate(terms_of(instance).tasks):
             if terms.effort > TOLERANCE and period > self._openings[task]:
                 self._add_team(period, task, [one for one in present if self._able[task, one]])
                 needed = math.ceil((terms.effort - 2 * TOLERANCE) / self._months * _DIVISIBLE)
@@ -124,7 +134,7 @@ class _Model:
         for employee in employees:
             (load, busy), steps = self._new_load(period, employee, task), self._times[employee][period]
             cp.add_implication(busy, ~self._done[task][period - 1])
-            for before, lag in instance._terms.tasks[task].lags.items():
+            for before, lag in terms_of(instance).tasks[task].lags.items():
                 cp.add_implication(busy, self._done[before][max(period - 1 - lag, 0)])
             if given.baseline_staff and instance.employees[employee].id not in given.baseline_staff:
                 cp.add_implication(busy, self._joins[task, employee])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evosched.model.multiskill._entries import Need
-from evosched.model.multiskill._instance import MultiskillInstance
+from evosched.model.multiskill._instance import MultiskillInstance, peak_weights
 from evosched.model.multiskill._matching import cheapest_crew, members
 from evosched.model.multiskill._staffing import presence
 from evosched.model.project._bounds import capacity_bound
@@ -117,7 +117,7 @@ def least_costs(instance: MultiskillInstance) -> list[dict[int, float]]:
 
 def peak_bound(instance: MultiskillInstance) -> float:
     """The heaviest of the tasks' lightest crews."""
-    crews = zip(instance._work, _least_sums(instance, instance._peak_weights), strict=True)
+    crews = zip(instance._work, _least_sums(instance, peak_weights(instance)), strict=True)
     return round(max(min(weight * bool(work[mode]) for mode, weight in own.items()) for work, own in crews), 7)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from evosched.model._errors import listing, quote
 from evosched.model._kinds import Audit
 from evosched.model.multiskill._entries import MultiskillSchedule, StaffedTask, Task, Worker
-from evosched.model.multiskill._instance import MultiskillInstance
+from evosched.model.multiskill._instance import MultiskillInstance, peak_weights
 from evosched.model.multiskill._staffing import not_lent
 from evosched.model.project import ExecutionMode, Stretch
 from evosched.model.project._check import check_times, match_tasks, placements
@@ -73,7 +73,7 @@ def _duty_faults(instance: MultiskillInstance, name: str, duties: Sequence[Stret
 
 def _use_of_workers(instance: MultiskillInstance, by_worker: Sequence[Sequence[Stretch]]) -> dict[str, float]:
     changes: dict[int, list[tuple[int, float]]] = {}
-    for weight, own in zip(instance._peak_weights, by_worker, strict=True):
+    for weight, own in zip(peak_weights(instance), by_worker, strict=True):
         until = 0
         for _, start, finish, _ in own:
             if finish > until:

@@ -105,10 +105,6 @@ class MultiskillInstance(ResourceInstance):
         """Each worker's."""
         return tuple(limits.calendar for limits in self._timing.workers.values())
 
-    @property
-    def _peak_weights(self) -> list[float]:
-        return [worker.rate for worker in self.workers] if self.priced else [1.0] * len(self.workers)
-
     def _calendar_of(self, mode: ExecutionMode, crew: Iterable[int]) -> WorkTime:
         """When a task works in this mode with these workers."""
         parts = {mode.calendar, *(self._calendars[worker] for worker in crew)} - {ALWAYS}
@@ -166,7 +162,7 @@ def first_modes(instance: MultiskillInstance) -> list[tuple[int, tuple[Need, ...
 
 def peak_weights(instance: MultiskillInstance) -> list[float]:
     """What each worker counts for in `peak`."""
-    return instance._peak_weights
+    return [worker.rate for worker in instance.workers] if instance.priced else [1.0] * len(instance.workers)
 
 
 def has_costs(instance: MultiskillInstance) -> bool:

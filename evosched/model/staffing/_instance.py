@@ -81,10 +81,6 @@ class StaffingInstance(Instance):
         return tuple(found[key] for key in keys)
 
     @cached_property
-    def _has_baseline(self) -> bool:
-        return any(task.baseline_staff for task in self.network.tasks)
-
-    @cached_property
     def _held_skills(self) -> list[str]:
         return sorted({skill for person in self.employees for skill, level in person.skills.items() if level})
 
@@ -241,7 +237,7 @@ def shares_of(instance: StaffingInstance) -> tuple[np.ndarray, ...]:
 
 
 def has_baseline(instance: StaffingInstance) -> bool:
-    return instance._has_baseline
+    return any(task.baseline_staff for task in instance.network.tasks)
 
 
 def _with_levels(employee: Any, cap: Any) -> Any:
