@@ -70,7 +70,10 @@ def test_releases_lags_and_summaries():
 
 
 def test_dates_within_a_period_are_rounded_to_the_safe_side_in_a_note():
-    tasks = [task("t", release="2027-03-03", soft_deadline="2027-03-17"), task("u", hard_deadline="2027-03-12")]
+    tasks = [
+        task("t", release="2027-03-03", soft_deadline="2027-03-17", penalty=1),
+        task("u", hard_deadline="2027-03-12"),
+    ]
     instance = instance_of(tasks=tasks, calendar=CALENDAR, horizon="2027-04-02")
     first, second = instance._terms.tasks
     assert (first.release, first.soft_deadline, second.hard_deadline, instance.last_period) == (1, 2, 2, 5)

@@ -49,7 +49,7 @@ class Crews:
         by_calendar = defaultdict(list)
         for kind, taken in self._taken[task].items():
             worker = self._instance.workers[self._kinds[kind][0]]
-            if (calendar := timing_of(self._instance).workers[worker.id].calendar) is not ALWAYS:
+            if (calendar := self._times.timing.workers[worker.id].calendar) is not ALWAYS:
                 by_calendar[calendar].append(~taken)
         return {calendar: ~self._times.all_of(spared) for calendar, spared in by_calendar.items()}
 
