@@ -15,7 +15,7 @@ from evosched.model.project._outline import Outline
 from evosched.model.staffing._entries import TOLERANCE, Task
 from evosched.model.staffing._periods import PeriodAxis
 
-_SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "soft_deadline", "hard_deadline", "penalty"}
+SUMMARY_KEYS = {"id", "name", "parent", "after", "release", "soft_deadline", "hard_deadline", "penalty"}
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Terms:
     """`tasks` holds the terms of each entry of `network`, and `summaries` the descendants of each summary."""
 
     def __init__(self, entries: Network[Task], axis: PeriodAxis, now: float | date | None) -> None:
-        self._entries, self._axis, self._outline = entries, axis, Outline(entries, _SUMMARY_KEYS)
+        self._entries, self._axis, self._outline = entries, axis, Outline(entries, SUMMARY_KEYS)
         self._noted: dict[str, dict[int, str]] = {}  # for each text of a note, the tasks that it is about
         self.notes: list[str] = []
         leaves = self._outline.entry_of
