@@ -5,13 +5,15 @@ Only a name that the user gives comes here, never one from an instance or a stor
 
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, reduce
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from evosched.model import InputError, quote, unknown
+from evosched.model import InputError, KeyPath, quote, unknown
 
 CHOOSING = ("selection", "survival")  # these return row numbers, and the other roles genomes
 ROLES = ("sampling", "crossover", "mutation", "repair", *CHOOSING)
@@ -40,6 +42,17 @@ def import_named(reference: str) -> Any:
         if isinstance(error, AttributeError) and error.name == name and error.obj is sys.modules.get(module):
             cause = unknown("name", name, (known for known in vars(error.obj) if not known.startswith("_")))
         raise InputError(f"cannot import {quote(reference)}: {cause}") from error
+
+
+@contextmanager
+def naming_errors(title: str, path: KeyPath = (), passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Turn whatever a user's code raises, but for the `passing` kinds, into an `InputError` that names the part."""
+    try:
+        yield
+    except passing:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{title} raised {explained(error)}", path) from error
 
 
 def explained(error: BaseException) -> str:

@@ -12,9 +12,10 @@ from pymoo.optimize import minimize
 import evosched
 from evosched.algorithms import algorithms_of
 from evosched.model._kinds import problem_kind
-from evosched.operators import Improvement, for_pymoo
+from evosched.model.rcpsp import RcpspInstance
+from evosched.operators import Improvement, Toolkit, for_pymoo
 from evosched.operators._registry import ROLES
-from evosched.problems import RCPSP
+from evosched.problems import RCPSP, Objective
 from tests.rcpsp import reference
 
 EXAMPLES = {"rcpsp": "house", "multiskill": "web-shop", "robust": "clinic", "staffing": "software-studio"}
@@ -153,3 +154,42 @@ def test_an_experiment_runs_where_files_cannot_be_locked(tmp_path, monkeypatch):
 def test_dir_and_help_show_the_public_names():
     assert [name for name in dir(evosched) if not name.startswith("__")] == sorted(evosched.__all__)
     assert "solve(instance" in pydoc.render_doc(evosched, renderer=pydoc.plaintext)
+
+
+TWO_MODES = {
+    "resources": {"crew": 2},
+    "tasks": [
+        {"id": name, "modes": [{"duration": 2, "uses": {"crew": 2}}, {"duration": 3, "uses": {"crew": 1}}]}
+        for name in "abc"
+    ],
+}
+
+
+@pytest.mark.parametrize("mutation", ["recut", {"use": "adaptive", "operators": ["recut", "recut"]}])
+def test_a_mutation_that_has_no_gene_to_change_is_refused(mutation):
+    with pytest.raises(evosched.InputError, match="would change nothing"):
+        Toolkit(RCPSP(RcpspInstance.parse(TWO_MODES)), mutation=mutation)
+
+
+def test_an_adaptive_mutation_chooses_among_those_that_have_genes_to_change():
+    problem, rng = RCPSP(RcpspInstance.parse(TWO_MODES)), np.random.default_rng(1)
+    toolkit = Toolkit(problem, mutation={"use": "adaptive", "operators": ["recut", "insert"]})
+    genomes = np.tile(np.int32([0, 1, 2, 0, 0, 0]), (20, 1))
+    assert (toolkit.mutate(genomes, rng) != genomes).any(axis=1).all()
+
+
+def test_a_built_in_objective_is_not_minimised_when_told_to_maximise():
+    with pytest.raises(evosched.InputError, match="'makespan' cannot be maximised"):
+        RCPSP(evosched.read("house"), Objective("makespan", maximise=True))
+
+
+def test_what_a_constraint_reads_is_not_passed_over():
+    def flat(instance, schedule):
+        return schedule.objectives["peak"] - 9
+
+    flat.reads = ["peak"]
+    with pytest.warns(UserWarning, match="a constraint reads peak"):
+        RCPSP(evosched.read("house"), constraints=flat)
+    flat.reads = ["peek"]
+    with pytest.raises(evosched.InputError, match="peek"):
+        RCPSP(evosched.read("house"), constraints=flat)

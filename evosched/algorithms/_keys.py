@@ -8,6 +8,7 @@ from pymoo.core.sampling import Sampling
 
 from evosched.encodings import Composite, ListSpace, Space
 from evosched.operators import Toolkit
+from evosched.problems import report_to_pymoo
 
 
 def from_keys(space: Space, keys: np.ndarray) -> np.ndarray:
@@ -46,7 +47,7 @@ class OnKeys(Problem):
     def _evaluate(self, keys: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         space = self._toolkit.problem.space
         genomes, scores = self._toolkit.finish(from_keys(space, np.clip(np.nan_to_num(keys), 0, 1)), self._rng)
-        self._toolkit.problem._report_to_pymoo(scores, out)
+        report_to_pymoo(self._toolkit.problem, scores, out)
         if self._writes_back:
             out["X"] = to_keys(space, genomes)
 

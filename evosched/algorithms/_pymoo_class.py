@@ -1,8 +1,7 @@
 """Any of pymoo's algorithm classes, or a user's subclass, as one of our algorithms."""
 
 import inspect
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from copy import deepcopy
 from functools import cache
 from typing import Annotated, Any, ClassVar
@@ -12,7 +11,7 @@ from pydantic import Field, create_model
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
-from evosched._plugins import CHOOSING, ROLES, explained, import_named
+from evosched._plugins import CHOOSING, ROLES, import_named, naming_errors
 from evosched.algorithms._genetic import MANY, Genetic, run_pymoo
 from evosched.algorithms._keys import KeySampling, OnKeys
 from evosched.algorithms._pymoo import Keyed
@@ -148,14 +147,8 @@ class PymooClass(Keyed, Genetic):
             keywords["pop_size"] = self.population
         return keywords
 
-    @contextmanager
-    def _naming_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (SearchOver, InputError, CheckerError):
-            raise
-        except Exception as error:  # a user's subclass may raise anything
-            raise InputError(f"{self.wrapped.__name__} raised {explained(error)}", ("use",)) from error
+    def _naming_errors(self) -> AbstractContextManager[None]:
+        return naming_errors(self.wrapped.__name__, ("use",), (SearchOver, InputError, CheckerError))
 
 
 def _argument(name: str, value: Any) -> Any:

@@ -11,7 +11,7 @@ from evosched.encodings import urgency_of
 from evosched.encodings.rcpsp import TwoWayList
 from evosched.model.project import timing_of
 from evosched.operators import Toolkit
-from evosched.problems import SearchOver
+from evosched.problems import SearchOver, users_scores
 
 _CHOICES = ("activity-list", "modes", "pieces", "delays", "reserves")
 _NEIGHBOURS = 8  # of the plan in hand, tried at a time
@@ -127,7 +127,7 @@ class TieBreaks:
         """A user's own objective and rules have the last word."""
         if self._problem.plain:
             return np.array([min(rank[:2], self._problem.tracker.archive.scores[0].tolist())])  # a rank is rounded
-        return np.array([self._problem._users_scores(genome[0], rank[0])])
+        return np.array([users_scores(self._problem, genome[0], rank[0])])
 
     def _neighbours(self, toolkit: Toolkit, genome: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Mutants, of which most differ in one kind of gene alone, since few changes leave a good plan as good."""

@@ -13,7 +13,7 @@ from evosched.algorithms._walk import BEST, CURRENT, STARTS_USED, Rules, Walk, n
 from evosched.core import streams
 from evosched.core.compiler import Compiled, bind_kernels
 from evosched.operators import Toolkit
-from evosched.problems import SchedulingProblem
+from evosched.problems import SchedulingProblem, pymoo_values
 
 _STEP_MICROSECONDS = 2000
 _MOST_STARTS = 256
@@ -36,13 +36,13 @@ class _Stepping(Algorithm):
         self._advance()
 
     def _advance(self, infills: Any = None, **_: Any) -> None:
-        self.problem._follow(self)
+        self.problem.tracker.follow_pymoo(self)
         before = self.problem.tracker.spent
         genome, scores = self._step()
         self.evaluator.n_eval += round(self.problem.tracker.spent - before)
         if scores.tolist() < self._best:
             self._best = scores.tolist()
-            values, violations = self.problem._for_pymoo(scores[None].copy())
+            values, violations = pymoo_values(self.problem, scores[None].copy())
             self.pop = Population.new(X=genome[None].copy(), F=values, G=violations)
             self.opt = self.pop
 

@@ -78,8 +78,7 @@ class SerialScheme(NamedTuple):
         late, due = timing.late if late is None else late, np.full(size, NEVER, np.int32)
         earliest = earliest_starts(instance)
         for one in timing.dues:
-            tick = min(timing.project_time.leave(round(one.time * timing.scale)), NEVER)
-            due[list(one.tasks)] = due[list(one.tasks)].clip(max=tick)
+            due[list(one.tasks)] = due[list(one.tasks)].clip(max=min(timing.tick_at(one.time), NEVER))
         return cls(
             *(duration, forward, backward, resources, times[: size + 1], np.zeros(size, np.int32), sort_scratch(size)),
             general=True,

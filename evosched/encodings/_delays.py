@@ -23,8 +23,7 @@ class DelaySpace(Space):
         super().__init__(0, room.clip(0))
         self.favourite = self.upper * np.array(["npv" in objectives and task.cash < 0 for task in tasks], np.int32)
         for task, start in timing.baselines.items() if "deviation" in objectives else ():
-            tick = timing.project_time.leave(round(start * timing.scale))
-            self.favourite[task] = np.clip(tick - int(self.earliest[task]), 0, self.upper[task])
+            self.favourite[task] = np.clip(timing.tick_at(start) - int(self.earliest[task]), 0, self.upper[task])
         self.step = max(int(np.mean(instance.durations)), 1)
 
     def random(self, count: int, rng: np.random.Generator) -> np.ndarray:

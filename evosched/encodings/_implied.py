@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evosched.core import renewables
 from evosched.model import PLAIN, UNCERTAIN, WORKFORCE, Feature, InputError, Network, listing, quote
 from evosched.model.multiskill import MultiskillInstance, worker_pools
 from evosched.model.project import ALWAYS, Arc, ProjectInstance, timing_of
@@ -14,17 +15,8 @@ _MOST_TASKS = 600  # the closure takes time that grows with their cube
 _NO_PATH = -(2**29)
 _FIXED_LENGTHS = (
     {Feature.LAGS, Feature.MAX_LAGS, Feature.WINDOWS, Feature.CAPACITY_CHANGES, Feature.BUDGETS, Feature.HELD_RESOURCES}
-    | {
-        Feature.LATE,
-        Feature.PRIORITIES,
-        Feature.KEEP_DUE,
-        Feature.PARTIAL_DEMANDS,
-        Feature.CHANGEOVERS,
-        Feature.EQUIPMENT,
-    }
-    | PLAIN
-    | WORKFORCE
-    | UNCERTAIN
+    | {Feature.LATE, Feature.PRIORITIES, Feature.KEEP_DUE, Feature.PARTIAL_DEMANDS, Feature.CHANGEOVERS}
+    | {Feature.EQUIPMENT, *PLAIN, *WORKFORCE, *UNCERTAIN}
 )
 
 
@@ -43,15 +35,10 @@ def implied_order(instance: ProjectInstance) -> tuple[Network[Any], list[Arc]] |
     If neither can, the project is impossible, and that is an `InputError`.
     """
     timing, size = timing_of(instance), len(instance.network)
-    fixed = instance.uses_only(_FIXED_LENGTHS)
     simple = all(len(arc.sources) == 1 and arc.calendar is ALWAYS for arc in timing.arcs)
     ordered = instance.network.predecessors
-    if (
-        size > _MOST_TASKS
-        or not fixed
-        or not simple
-        or all(arc.sources[0] in ordered[arc.target] for arc in timing.arcs)
-    ):
+    in_order = all(arc.sources[0] in ordered[arc.target] for arc in timing.arcs)
+    if size > _MOST_TASKS or in_order or not simple or not instance.uses_only(_FIXED_LENGTHS):
         return None
     duration, direct = np.array(instance.durations, np.int32), np.full((size, size), _NO_PATH, np.int32)
     for (source,), target, from_finish, to_finish, lag, _ in timing.arcs:
@@ -116,9 +103,8 @@ def _no_order(
 
 def _resources(instance: ProjectInstance) -> Iterator[Limit]:
     timing = timing_of(instance)
-    for name, limits in timing.resources.items():
-        if limits.steps and name not in timing.workers:
-            yield Limit(quote(name), limits.most, [modes[0].uses.get(name, 0) for modes in timing.modes])
+    for name in renewables(timing):
+        yield Limit(quote(name), timing.resources[name].most, [modes[0].uses.get(name, 0) for modes in timing.modes])
     for pool in worker_pools(instance) if isinstance(instance, MultiskillInstance) else ():
         names = listing(quote(name) for worker, name in enumerate(timing.workers) if pool.workers >> worker & 1)
         yield Limit(f"the time of {names}", pool.size, pool.uses)

@@ -90,9 +90,7 @@ def _latest_finishes(instance: ProjectInstance) -> np.ndarray:
         end - np.array(tails_of(instance)), np.minimum(timing.latest_finish, np.add(timing.latest_start, durations))
     )
     for due in timing.dues if instance.keep_due else ():
-        latest[list(due.tasks)] = latest[list(due.tasks)].clip(
-            max=timing.project_time.leave(round(due.time * timing.scale))
-        )
+        latest[list(due.tasks)] = latest[list(due.tasks)].clip(max=timing.tick_at(due.time))
     for task in reversed(network.order):
         for predecessor in network.predecessors[task]:
             latest[predecessor] = min(latest[predecessor], latest[task] - durations[task] + durations[predecessor])

@@ -2,13 +2,13 @@
 
 import random
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache, partial
 from typing import Any, cast
 
 import numpy as np
 
-from evosched._plugins import CHOOSING, explained
+from evosched._plugins import CHOOSING, explained, naming_errors
 from evosched.encodings import Composite, Space
 from evosched.model import InputError, listed, quote
 from evosched.operators._base import Operator
@@ -93,14 +93,8 @@ class External(Operator):
     def error(self, fault: str) -> InputError:
         return InputError(f"the {self.part} {quote(self.title)} returned a broken genome: {fault}", (self.part,))
 
-    @contextmanager
-    def _naming_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except SearchOver:
-            raise
-        except (Exception, SystemExit) as error:
-            raise InputError(f"the {self.part} {quote(self.title)} raised {explained(error)}", (self.part,)) from error
+    def _naming_errors(self) -> AbstractContextManager[None]:
+        return naming_errors(f"the {self.part} {quote(self.title)}", (self.part,), (SearchOver,))
 
 
 def external_operator(role: str, found: Any, parameters: dict[str, Any], reference: str | None = None) -> External:

@@ -21,6 +21,7 @@ from evosched._plugins import CHOOSING
 from evosched.encodings import Composite, ListSpace
 from evosched.model import InputError, unknown
 from evosched.operators._selection import rank_and_crowding
+from evosched.problems import pymoo_values
 
 _PYMOO_BASES = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation, "repair": Repair}
 _PYMOO_BASES |= {"selection": Selection, "survival": Survival}
@@ -156,7 +157,7 @@ def choose_by_pymoo(
 ) -> Any:
     """The individuals carry what NSGA-II's tournaments read, and so does a stand-in for the algorithm."""
     ranks, crowding = rank_and_crowding(scores)
-    values, violations = problem._for_pymoo(scores)
+    values, violations = pymoo_values(problem, scores)
     pop = Population.new(X=genomes, F=values, G=violations, CV=violations, rank=ranks, crowding=crowding)
     algorithm = SimpleNamespace(random_state=rng, tournament_type="comp_by_rank_and_crowding")
     if isinstance(operator, Survival):

@@ -17,6 +17,7 @@ from pymoo.core.variable import get
 from evosched.operators._base import Improvement
 from evosched.operators._pymoo_population import (
     WIDE_BYTES,
+    Adapter,
     AsSelection,
     AsSurvival,
     ToolkitFor,
@@ -25,6 +26,7 @@ from evosched.operators._pymoo_population import (
 )
 from evosched.operators._registry import resolve_setting
 from evosched.operators._toolkit import Toolkit, well_formed
+from evosched.problems import pymoo_values
 
 # pymoo copies a batch a dozen times between selection and survival. A population of wide genomes
 # goes through the operators a few rows at a time, so that the copies stay in the processor's cache.
@@ -75,11 +77,11 @@ def adapt(
     """`counted`: whether every genome must pass pymoo's evaluator, on whose count a termination may rest."""
     operators = {
         "sampling": _Sampling(toolkit_for),
-        "crossover": _Crossover(toolkit_for, crossover_rate),
-        "mutation": _Mutation(toolkit_for, mutation_rate),
+        "crossover": _Crossover(toolkit_for, n_parents=2, n_offsprings=2, prob=crossover_rate),
+        "mutation": _Mutation(toolkit_for, prob=mutation_rate),
         "repair": _Repair(toolkit_for, counted),
         "selection": AsSelection(toolkit_for),
-        "survival": AsSurvival(toolkit_for),
+        "survival": AsSurvival(toolkit_for, filter_infeasible=False),
     }
     return {role: operators[role] for role in roles}
 
@@ -101,7 +103,7 @@ class _Keywords(dict[str, Any]):
 
 def _join(toolkit: Toolkit, algorithm: Any) -> None:
     """Called with each batch of a run."""
-    toolkit.problem._follow(algorithm)
+    toolkit.problem.tracker.follow_pymoo(algorithm)
     stock = getattr(algorithm, "eliminate_duplicates", None)
     if type(stock) is DefaultDuplicateElimination and vars(stock) == vars(DefaultDuplicateElimination()):
         ours = NoDuplicateElimination() if toolkit.keeps_apart else UniqueGenomes()
@@ -139,21 +141,13 @@ class _Fitting:
         return self._toolkit
 
 
-class _Sampling(Sampling):
-    def __init__(self, toolkit_for: ToolkitFor) -> None:
-        super().__init__()
-        self._toolkit_for = toolkit_for
-
+class _Sampling(Adapter, Sampling):
     def _do(self, problem: Any, n_samples: int, *_: Any, random_state: Any = None, **kwargs: Any) -> np.ndarray:
         _join(self._toolkit_for(problem), kwargs.get("algorithm"))
         return self._toolkit_for(problem).sample(n_samples, random_state)
 
 
-class _Crossover(Crossover):
-    def __init__(self, toolkit_for: ToolkitFor, rate: float) -> None:
-        super().__init__(n_parents=2, n_offsprings=2, prob=rate)
-        self._toolkit_for = toolkit_for
-
+class _Crossover(Adapter, Crossover):
     def do(self, problem: Any, pop: Any, parents: Any = None, *_: Any, random_state: Any = None, **__: Any) -> Any:
         """As pymoo's own, but only the pairs that are drawn are crossed, and a child may come alone."""
         matings, rng = pop if parents is None else [pop[mating] for mating in parents], _generator(random_state)
@@ -169,11 +163,7 @@ class _Crossover(Crossover):
         return np.fromiter(children, object, len(children)).view(Population)
 
 
-class _Mutation(Mutation):
-    def __init__(self, toolkit_for: ToolkitFor, rate: float) -> None:
-        super().__init__(prob=rate)
-        self._toolkit_for = toolkit_for
-
+class _Mutation(Adapter, Mutation):
     def do(self, problem: Any, pop: Any, inplace: bool = True, *_: Any, random_state: Any = None, **__: Any) -> Any:
         pop, rng = pop if inplace else deepcopy(pop), _generator(random_state)
         drawn = pop[rng.random(len(pop)) < get(self.prob, size=len(pop))]
@@ -204,7 +194,7 @@ class _Repair(Repair):
     def _improve(self, toolkit: Toolkit, batch: Any, rng: np.random.Generator) -> None:
         """Hand the repair's scores straight to the individuals, which spares them the evaluator's copies."""
         genomes, scores = toolkit.finish(np.array([one.X for one in batch], toolkit.problem.space.dtype), rng)
-        values, violations = toolkit.problem._for_pymoo(scores)
+        values, violations = pymoo_values(toolkit.problem, scores)
         columns = values, violations[:, : toolkit.problem.n_ieq_constr], violations
         for one, genome, objectives, constraints, violation in zip(batch, genomes, *columns, strict=True):
             one.X, one.F, one.G, one.CV = genome.copy(), objectives, constraints, violation

@@ -70,24 +70,25 @@ def _genes(individual: Any) -> Any:
 ToolkitFor = Callable[[Any], Toolkit]
 
 
-class AsSelection(Selection):
-    def __init__(self, toolkit_for: ToolkitFor) -> None:
-        super().__init__()
+class Adapter:
+    """One of pymoo's operators that calls a toolkit. The `settings` are those of pymoo's base class."""
+
+    def __init__(self, toolkit_for: ToolkitFor, **settings: Any) -> None:
+        super().__init__(**settings)
         self._toolkit_for = toolkit_for
 
+
+class AsSelection(Adapter, Selection):
     def _do(self, problem: Any, pop: Any, n_select: int, n_parents: int, *_: Any, **kwargs: Any) -> np.ndarray:
         rows = self._toolkit_for(problem).select(*_scored(problem, pop), n_select * n_parents, kwargs["random_state"])
         return rows.reshape(n_select, n_parents)
 
 
-class AsSurvival(Survival):
+class AsSurvival(Adapter, Survival):
     """On a front it leaves each survivor's `rank` and `crowding`, and its own `opt`, which the NSGAs read."""
 
-    def __init__(self, toolkit_for: ToolkitFor) -> None:
-        super().__init__(filter_infeasible=False)
-        self._toolkit_for = toolkit_for
-        self._replacement: Replacement | None = None
-        self._run: object = None
+    _replacement: Replacement | None = None
+    _run: object = None
 
     def _do(self, problem: Any, pop: Any, *_: Any, n_survive: int, algorithm: Any = None, **kwargs: Any) -> Any:
         run = getattr(algorithm, "start_time", None)

@@ -1,37 +1,23 @@
 """Operators fitted to one problem: the one path by which every driver calls them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from evosched.core.compiler import Compiled
-from evosched.encodings import Composite, Space
-from evosched.model import InputError, Instance, quote
+from evosched.model import InputError
 from evosched.operators._base import Improvement, Mutation, Operator
 from evosched.operators._external import External
+from evosched.operators._fitting import Step, fit, flattened
 from evosched.operators._general import UniformSampling
-from evosched.operators._learning import ADAPTIVE, Birth, Lineage
+from evosched.operators._learning import Birth, Lineage
 from evosched.operators._niches import NicheReplacement, Niches
-from evosched.operators._registry import ROLES, resolve
+from evosched.operators._registry import ROLES
 from evosched.operators._selection import Replacement
-from evosched.problems import InnerProblem, SchedulingProblem, require_support
+from evosched.problems import InnerProblem, SchedulingProblem
 
 _REHEARSED = 20  # genomes
-
-
-class Segment(NamedTuple):
-    """What an operator sees of the problem when it works on one segment of a composite genome."""
-
-    instance: Instance
-    space: Space
-
-
-class _Step(NamedTuple):
-    operator: Operator
-    target: Any  # the problem, its InnerProblem, or a Segment
-    genes: slice | None  # None: the whole genome
-    options: Sequence[list["_Step"]] = ()  # the steps of each operator that an adaptive one may choose
 
 
 class Toolkit:
@@ -48,14 +34,14 @@ class Toolkit:
         survival: Any = (),
     ) -> None:
         self.problem = problem
-        self._sampling = _fit(problem, "sampling", sampling)
+        self._sampling = fit(problem, "sampling", sampling)
         if not self._sampling or self._sampling[0].genes is not None:
-            self._sampling.insert(0, _Step(UniformSampling(), problem, None))
-        self._crossover = _fit(problem, "crossover", crossover)
-        self._mutation = _fit(problem, "mutation", mutation)
-        self._repair = _fit(problem, "repair", repair)
-        self._selection = _fit_choice(problem, "selection", selection)
-        self._survival = _fit_choice(problem, "survival", survival)
+            self._sampling.insert(0, Step(UniformSampling(), problem, None))
+        self._crossover = fit(problem, "crossover", crossover)
+        self._mutation = fit(problem, "mutation", mutation)
+        self._repair = fit(problem, "repair", repair)
+        self._selection = fit(problem, "selection", selection)
+        self._survival = fit(problem, "survival", survival)
         self.selects, self.survives = bool(self._selection), bool(self._survival)
         self.keeps_apart = self.survives and isinstance(self._survival[0].operator, Niches)  # so copies die out
         self.learns = any(step.options or step.operator.learns for step in self._crossover + self._mutation)
@@ -65,7 +51,7 @@ class Toolkit:
     def operators(self) -> dict[str, list[Operator]]:
         """What serves in each role."""
         steps = self._sampling, self._crossover, self._mutation, self._repair, self._selection, self._survival
-        return {role: [step.operator for step in _flat(own)] for role, own in zip(ROLES, steps, strict=True)}
+        return {role: [step.operator for step in flattened(own)] for role, own in zip(ROLES, steps, strict=True)}
 
     @property
     def external(self) -> list[External]:
@@ -75,7 +61,7 @@ class Toolkit:
     @property
     def shows_users_whole_genomes(self) -> bool:
         """Whether some user's operator makes or changes whole genomes, and not only a part of them."""
-        steps = _flat(self._sampling + self._crossover + self._mutation + self._repair)
+        steps = flattened(self._sampling + self._crossover + self._mutation + self._repair)
         return any(step.genes is None and isinstance(step.operator, External) for step in steps)
 
     def rehearse(self, users_too: bool) -> None:
@@ -178,7 +164,7 @@ class Toolkit:
             return step.operator.scorer(self.problem) if whole and isinstance(step.operator, Improvement) else None
         return self.problem.encoding.scorer()
 
-    def _note(self, step: _Step) -> None:
+    def _note(self, step: Step) -> None:
         if (called := self.problem.tracker.called) is not None:
             called.setdefault(step.operator.role, {})[id(step.operator)] = step.operator
 
@@ -201,7 +187,7 @@ class Toolkit:
         return genomes
 
     def _vary(
-        self, steps: Sequence[_Step], genomes: np.ndarray, fathers: Any, births: list[Birth], rng: np.random.Generator
+        self, steps: Sequence[Step], genomes: np.ndarray, fathers: Any, births: list[Birth], rng: np.random.Generator
     ) -> np.ndarray:
         """Cross, or with no `fathers` mutate. Each step is noted in the `births`, if there are any."""
         lineage = self.problem.tracker.lineage
@@ -217,7 +203,7 @@ class Toolkit:
                     partners, own = None if fathers is None else fathers[rows], [births[row] for row in rows]
                     returned[rows] = self._vary(step.options[number], genomes[rows], partners, own, rng)
             else:
-                parents = [_cut(step, genomes)] if fathers is None else [_cut(step, genomes), _cut(step, fathers)]
+                parents = [step.cut(genomes)] if fathers is None else [step.cut(genomes), step.cut(fathers)]
                 told = {"scores": lineage.parent_scores(births, by_side=fathers is not None)} if operator.learns else {}
                 returned = operator(step.target, *parents, rng, **told)
             for birth, child in zip(births, returned.copy(), strict=True) if births else ():
@@ -225,16 +211,16 @@ class Toolkit:
             genomes = self._merged(step, genomes, returned)
         return genomes
 
-    def _repaired(self, step: _Step, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _repaired(self, step: Step, genomes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         spent = self.problem.tracker.spent
-        repaired = self._merged(step, genomes, step.operator(step.target, _cut(step, genomes), rng))
+        repaired = self._merged(step, genomes, step.operator(step.target, step.cut(genomes), rng))
         if isinstance(step.target, InnerProblem):
             # It must get just the schedule that it has seen or made, which is that of the inner genome alone.
             touched = (repaired != genomes).any(axis=1) | (self.problem.tracker.spent > spent)
             repaired[touched, step.target.space.size :] = 0
         return repaired
 
-    def _merged(self, step: _Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
+    def _merged(self, step: Step, genomes: np.ndarray, returned: np.ndarray) -> np.ndarray:
         operator = step.operator
         self._note(step)
         unrepaired = operator.role == "repair" or not self._restores
@@ -258,63 +244,3 @@ def well_formed(problem: Any, batch: Any) -> np.ndarray:
 def _restores_order(operator: Operator) -> bool:
     """A user's repair is given the chance: what it returns is checked."""
     return isinstance(operator, External) or getattr(operator, "restores_order", False)
-
-
-def _flat(steps: Sequence[_Step]) -> list[_Step]:
-    return [one for step in steps for one in (step, *_flat([one for option in step.options for one in option]))]
-
-
-def _cut(step: _Step, genomes: np.ndarray) -> np.ndarray:
-    return genomes if step.genes is None else np.ascontiguousarray(genomes[:, step.genes], step.target.space.dtype)
-
-
-def _fit(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
-    steps = []
-    for operator in resolve(role, spec, problem=problem.kind.name):
-        _require_support(problem, role, operator)
-        target = InnerProblem(problem) if _takes_inner(problem, operator) else problem
-        encoding = target.encoding
-        contract = operator.contract_for(target.space) if isinstance(operator, External) else type(operator)
-        if refusal := _refusal(target, operator, contract):
-            cause = f"the {role} {quote(operator.label)} does not fit the {encoding.name} encoding: {refusal}"
-            raise InputError(cause, (role,))
-        if isinstance(operator, ADAPTIVE):
-            steps.append(_Step(operator, problem, None, [_fit(problem, role, [one]) for one in operator.operators]))
-        elif contract.takes_whole(encoding):
-            steps.append(_Step(operator, target, None if target is problem else slice(target.space.size)))
-        elif isinstance(problem.space, Composite):
-            segments = [(space, genes) for space, genes in problem.space.segments if space.kind in contract.fits]
-            steps += [_Step(operator, Segment(problem.instance, space), genes) for space, genes in segments]
-    return steps
-
-
-def _fit_choice(problem: SchedulingProblem, role: str, spec: Any) -> list[_Step]:
-    """A selection or a survival always sees whole genomes."""
-    steps = [_Step(operator, problem, None) for operator in resolve(role, spec, problem=problem.kind.name)]
-    for operator, *_ in steps:
-        _require_support(problem, role, operator)
-        if refusal := _refusal(problem, operator, _contract_of(operator)):
-            raise InputError(f"the {role} {quote(operator.label)} does not fit: {refusal}", (role,))
-    return steps
-
-
-def _contract_of(operator: Operator) -> type[Operator]:
-    """The class that says which encodings the operator fits."""
-    return operator.contract if isinstance(operator, External) else type(operator)
-
-
-def _refusal(problem: SchedulingProblem, operator: Operator, contract: type[Operator]) -> str | None:
-    return operator.refusal(problem) if contract.suits(problem.encoding) else f"it is for {' or '.join(contract.fits)}"
-
-
-def _require_support(problem: SchedulingProblem, role: str, operator: Operator) -> None:
-    contract = operator.contract if isinstance(operator, External) else operator
-    require_support(contract, problem.instance, f"the {role} {quote(operator.label)}")
-
-
-def _takes_inner(problem: SchedulingProblem, operator: Operator) -> bool:
-    """Whether the operator works on the genomes of `encoding.inner`, which are the first genes of the whole."""
-    inner, contract = problem.encoding.inner, _contract_of(operator)
-    if inner is None or not contract.takes_whole(inner):
-        return False
-    return (isinstance(operator, External) and problem.shows_inner) or not contract.suits(problem.encoding)

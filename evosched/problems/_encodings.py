@@ -1,12 +1,13 @@
 """From a name to an encoding. What a user's encoding returns is checked, and what it raises is named."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from evosched._plugins import explained, installed, plugin
+from evosched._plugins import installed, naming_errors, plugin
 from evosched.encodings import Composite, Encoding, Space, encodings_of
 from evosched.model import InputError, Instance, Schedule, problem_kind, problem_names, quote, unknown
 from evosched.model.project import ProjectInstance
@@ -55,7 +56,8 @@ def build_encoding(
     require_support(chosen, instance, f"the {chosen.name} encoding")
     if not is_users(chosen):
         return chosen(instance, objectives, **options)
-    encoding: Encoding = _guarded(chosen, lambda: chosen(instance, objectives, **options))
+    with _naming_errors(chosen):
+        encoding = chosen(instance, objectives, **options)
     space = getattr(encoding, "space", None)
     if not isinstance(space, Space) or not hasattr(encoding, "objectives"):
         raise _error(chosen, "must call Encoding.__init__, and set self.space to a Space")
@@ -70,31 +72,28 @@ def build_encoding(
 def measured(encoding: Encoding, genomes: np.ndarray) -> np.ndarray:
     if not is_users(type(encoding)):
         return encoding.measure(genomes)
-    scores = _guarded(type(encoding), lambda: np.asarray(encoding.measure(genomes.copy()), float))
+    with _naming_errors(type(encoding)):
+        scores = np.asarray(encoding.measure(genomes.copy()), float)
     shape = len(genomes), 1 + len(encoding.objectives)
     if scores.shape != shape or not np.isfinite(scores).all():
         raise _error(type(encoding), f"must measure finite scores in the shape {shape}: a violation, then objectives")
-    return np.asarray(scores)
+    return scores
 
 
 def decoded(encoding: Encoding, genome: np.ndarray, draft: bool = False) -> Schedule:
     decode = encoding.draft if draft else encoding.decode
     if not is_users(type(encoding)):
         return decode(genome)
-    schedule = _guarded(type(encoding), lambda: decode(genome.copy()))
+    with _naming_errors(type(encoding)):
+        schedule = decode(genome.copy())
     wanted = problem_kind(encoding.instance.problem).schedule
     if not isinstance(schedule, wanted):
         raise _error(type(encoding), f"must decode to a {wanted.__name__}, not {type(schedule).__name__}")
     return schedule
 
 
-def _guarded(encoding: type[Encoding], call: Callable[[], Any]) -> Any:
-    try:
-        return call()
-    except InputError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise _error(encoding, f"raised {explained(error)}") from error
+def _naming_errors(encoding: type[Encoding]) -> AbstractContextManager[None]:
+    return naming_errors(f"the encoding {quote(encoding.name)}", ("encoding",), (InputError,))
 
 
 def _error(encoding: type[Encoding], cause: str) -> InputError:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from evosched._plugins import explained, installed, plugin
+from evosched._plugins import installed, naming_errors, plugin
 from evosched.model import InputError, Instance, ProblemKind, Schedule, quote, unknown
 
 
@@ -43,14 +43,9 @@ class Objective:
         title = f"the objective {quote(self.name)}"
         function: Any = self.function
         function = partial(function, rng=rng) if getattr(function, "noisy", False) else function
-        return finite(title, users_answer(title, function, instance, schedule))
-
-
-def users_answer(title: str, function: Callable[[Any, Any], Any], instance: Instance, schedule: Schedule) -> Any:
-    try:
-        return function(instance, schedule)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{title} raised {explained(error)}") from error
+        with naming_errors(title):
+            answer = function(instance, schedule)
+        return finite(title, answer)
 
 
 def finite(title: str, answer: Any) -> float:
@@ -93,6 +88,8 @@ def _resolve(kind: ProblemKind, spec: ObjectiveSpec) -> Objective:
     name = spec.name if isinstance(spec, Objective) else spec
     if name not in kind.goals:
         raise InputError(unknown(f"{kind.name} objective", name, [*kind.goals, *installed("objective")]))
+    if isinstance(spec, Objective) and spec.maximise and not kind.goals[name].maximise:
+        raise InputError(f"the built-in objective {quote(name)} cannot be maximised; write a function that returns it")
     return Objective(name, None, kind.goals[name].maximise)
 
 

@@ -1,6 +1,7 @@
 """An instance, an encoding and objectives, as a pymoo `Problem` that DEAP can use too."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -14,13 +15,11 @@ from evosched.model import (
     InputError,
     Instance,
     Schedule,
-    check,
     listing,
     problem_kind,
     quote,
     usual_objectives,
 )
-from evosched.problems._archive import excess_lateness
 from evosched.problems._encodings import (
     EncodingSpec,
     build_encoding,
@@ -31,21 +30,22 @@ from evosched.problems._encodings import (
     usual_encoding,
 )
 from evosched.problems._objectives import ObjectiveSpec, resolve_objectives
+from evosched.problems._pymoo_values import report_to_pymoo
 from evosched.problems._threads import Work, split_batch
 from evosched.problems._tracker import SearchOver, Tracker
 from evosched.problems._user_functions import (
     Constraint,
     ConstraintSpec,
     figures_read,
+    judged,
     resolve_constraints,
-    with_all_figures,
+    users_scores,
 )
 
 _CHUNK_MICROSECONDS = 5000  # the work between two looks at the clock
 _THREAD_MICROSECONDS = 150  # less work than this is not worth handing to a thread
 _REMEMBERED_BYTES = 2**28
 _USERS_CHUNK = 16  # genomes that are worked on together, where a user's function then scores each
-_LATENESS_WEIGHT = 2**20  # for pymoo, of one step of lateness under `keep_due`, in multiples of an objective's size
 
 
 class SchedulingProblem(Problem):
@@ -131,7 +131,12 @@ class SchedulingProblem(Problem):
         Raises:
             InputError: One is unknown, or is not a function.
         """
-        self.constraints += resolve_constraints(constraints)
+        added = resolve_constraints(constraints)
+        for name in figures_read(self.kind, [rule.function for rule in added]):
+            if name not in self.encoding.objectives:
+                cause = f"a constraint reads {name}, but only an objective's 'reads' makes the decoder steer by it"
+                warnings.warn(cause, stacklevel=2)
+        self.constraints += added
         if self.constraints:
             self.plain, self.n_ieq_constr = False, 1
 
@@ -170,22 +175,13 @@ class SchedulingProblem(Problem):
             raise InputError(f"decode takes one genome, not {len(genomes)}")
         if self.tracker.searching:
             self.measure(genomes)
-        schedule, violations, broken = self._judged(decoded(self.encoding, genomes[0]))
+        schedule, violations, broken = judged(self, decoded(self.encoding, genomes[0]))
         if violations and not self.encoding.constrained:
             cause = f"the {self.encoding.name} decoder is at fault: {listing(violations, 3, '; ')}"
             if is_users(type(self.encoding)):
                 raise InputError(f"{cause}. If it may break rules, set constrained = True", ("encoding",))
             raise CheckerError(cause)
         return schedule, violations + broken
-
-    def _judged(self, schedule: Schedule) -> tuple[Schedule, list[str], list[str]]:
-        """The schedule with every objective's value, the checker's complaints, and the user's rules that it breaks."""
-        shown = with_all_figures(self.kind, self.instance, schedule)
-        values = {objective.name: objective.value(self.instance, shown, self.rng) for objective in self.objectives}
-        schedule = schedule.replace(objectives=values | dict(schedule.objectives))
-        excesses = ((rule.name, rule.violation(self.instance, shown)) for rule in self.constraints)
-        broken = [f"the constraint {quote(name)} is broken by {excess:g}" for name, excess in excesses if excess]
-        return schedule, check(self.instance, schedule, values), broken
 
     def sound(self, genomes: Any) -> np.ndarray:
         """A copy of the batch as kernels take it. They trust their input, so a broken genome is refused here.
@@ -295,50 +291,21 @@ class SchedulingProblem(Problem):
     def _whole(self, genomes: np.ndarray) -> np.ndarray:
         return genomes
 
-    def _follow(self, algorithm: Any) -> None:
-        """Told of each batch of a pymoo run. With no budget of ours, each run is counted by itself."""
-        run = getattr(algorithm, "start_time", None)
-        if run is not None and self.tracker.budget.limited:
-            self.tracker.follow(run, algorithm.n_iter - 1)
-        elif run not in (None, self.tracker.run):
-            self.tracker.restart(run)
-
     def _score_by_user(self, genomes: np.ndarray, standings: np.ndarray, scores: np.ndarray, spent: float) -> None:
         """Fill in the scores one by one, since a user's function may be slow and the search must end on time."""
         unpaid = spent
         try:
             for row, standing in enumerate(standings):
-                scores[row] = self._users_scores(genomes[row], standing)
+                scores[row] = users_scores(self, genomes[row], standing)
                 cost = unpaid // (len(genomes) - row) if row + 1 < len(genomes) else unpaid
                 unpaid -= cost
                 self.tracker.record(self._whole(genomes[row : row + 1]), scores[row : row + 1], cost)
         finally:
             self.tracker.charge(unpaid)
 
-    def _users_scores(self, genome: np.ndarray, standing: float) -> list[float]:
-        instance = self.instance
-        schedule = with_all_figures(self.kind, instance, decoded(self.encoding, genome, draft=True))
-        if broken := sum(rule.violation(instance, schedule) for rule in self.constraints):
-            standing = max(standing, 0) + broken
-        return [standing, *(one.sign * one.value(instance, schedule, self.rng) for one in self.objectives)]
-
-    def _for_pymoo(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """F and G. pymoo has no rank between them, so lateness under `keep_due` is added to F and dwarfs it."""
-        objectives, standings = scores[:, 1:], scores[:, :1]
-        if (standings < 0).any():
-            if self._lateness_weights is None:
-                self._lateness_weights = _LATENESS_WEIGHT * (1 + np.abs(objectives).max(axis=0))
-            objectives = objectives + excess_lateness(standings) * self._lateness_weights
-        return objectives, np.maximum(standings, 0)
-
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        self._follow(kwargs.get("algorithm"))
-        self._report_to_pymoo(self.score(x), out)
-
-    def _report_to_pymoo(self, scores: np.ndarray, out: dict[str, Any]) -> None:
-        out["F"], violations = self._for_pymoo(scores)
-        if self.n_ieq_constr:
-            out["G"] = violations
+        self.tracker.follow_pymoo(kwargs.get("algorithm"))
+        report_to_pymoo(self, self.score(x), out)
 
 
 def expected_schedules(problem: SchedulingProblem) -> float:

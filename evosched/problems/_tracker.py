@@ -204,6 +204,14 @@ class Tracker:
                 self.next_generation()
             self._followed = run, generation, self.generations
 
+    def follow_pymoo(self, algorithm: Any) -> None:
+        """Told of each batch of a pymoo run. With no budget of ours, each run is counted by itself."""
+        run = getattr(algorithm, "start_time", None)
+        if run is not None and self.budget.limited:
+            self.follow(run, algorithm.n_iter - 1)
+        elif run not in (None, self.run):
+            self.restart(run)
+
     def check(self) -> None:
         """Raise `SearchOver` if the search must end. Time alone never ends one that has scored nothing."""
         if self._progress and get_ident() == self._thread:

@@ -1,13 +1,14 @@
-"""A user's own constraints, and the built-in figures that a user's function may read from a schedule."""
+"""A user's constraints, the scores that a user's functions give, and the figures that these may read."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evosched._plugins import installed, plugin
-from evosched.model import InputError, Instance, ProblemKind, Schedule, listed, quote, unknown
-from evosched.problems._objectives import finite, spec_list, users_answer
+from evosched._plugins import installed, naming_errors, plugin
+from evosched.model import InputError, Instance, ProblemKind, Schedule, check, listed, quote, unknown
+from evosched.problems._encodings import decoded
+from evosched.problems._objectives import finite, spec_list
 
 ConstraintSpec = str | Callable[[Any, Any], float]
 
@@ -19,7 +20,8 @@ class Constraint(NamedTuple):
     def violation(self, instance: Instance, schedule: Schedule) -> float:
         """0 if the schedule keeps the rule."""
         title = f"the constraint {quote(self.name)}"
-        answer = users_answer(title, self.function, instance, schedule)
+        with naming_errors(title):
+            answer = self.function(instance, schedule)
         if isinstance(answer, bool | np.bool_):  # True could mean kept as well as broken
             raise InputError(f"{title} returned {answer}; return by how much it is broken, and 0 or less if it is kept")
         return max(finite(title, answer), 0.0)
@@ -51,7 +53,27 @@ def figures_read(kind: ProblemKind, functions: Iterable[Any]) -> list[str]:
     return [goal for goal in kind.goals if goal in names]
 
 
-def with_all_figures(kind: ProblemKind, instance: Instance, schedule: Schedule) -> Schedule:
+def users_scores(problem: Any, genome: np.ndarray, standing: float) -> list[float]:
+    """A genome's row of scores under a user's objectives and constraints. `standing` is the decoder's first score."""
+    instance = problem.instance
+    schedule = _with_all_figures(problem.kind, instance, decoded(problem.encoding, genome, draft=True))
+    if broken := sum(rule.violation(instance, schedule) for rule in problem.constraints):
+        standing = max(standing, 0) + broken
+    return [standing, *(one.sign * one.value(instance, schedule, problem.rng) for one in problem.objectives)]
+
+
+def judged(problem: Any, schedule: Schedule) -> tuple[Schedule, list[str], list[str]]:
+    """The schedule with every objective's value, the checker's complaints, and the user's rules that it breaks."""
+    instance = problem.instance
+    shown = _with_all_figures(problem.kind, instance, schedule)
+    values = {objective.name: objective.value(instance, shown, problem.rng) for objective in problem.objectives}
+    schedule = schedule.replace(objectives=values | dict(schedule.objectives))
+    excesses = ((rule.name, rule.violation(instance, shown)) for rule in problem.constraints)
+    broken = [f"the constraint {quote(name)} is broken by {excess:g}" for name, excess in excesses if excess]
+    return schedule, check(instance, schedule, values), broken
+
+
+def _with_all_figures(kind: ProblemKind, instance: Instance, schedule: Schedule) -> Schedule:
     """The schedule, with the checker standing by for any figure that its decoder left out."""
     figures = _Figures(schedule.objectives)
     figures.source = kind, instance, schedule

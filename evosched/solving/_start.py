@@ -11,7 +11,7 @@ from evosched.encodings import Composite, Encoding
 from evosched.formats import naming, read_result
 from evosched.model import Feature, InputError, Result, Schedule, listing
 from evosched.model.project import Placement, ProjectInstance, match_tasks, placements, timing_of
-from evosched.problems import SchedulingProblem
+from evosched.problems import SchedulingProblem, judged
 
 StartSpec = str | PathLike[str] | Result | Schedule | None
 
@@ -100,7 +100,7 @@ def _judged(problem: SchedulingProblem, plan: Schedule) -> tuple[Schedule, list[
         return plan, list(faults)
     kept = [name for name in ("makespan", *plan.objectives) if name in figures]
     plan = plan.replace(objectives={name: known[name] for name in wanted + kept})
-    plan, faults, broken = problem._judged(plan)
+    plan, faults, broken = judged(problem, plan)
     return plan, faults + broken
 
 

@@ -91,3 +91,20 @@ def test_a_damaged_cache_file_is_compiled_again(tmp_path, monkeypatch):
     for damaged in (b"", whole[: len(whole) // 2], whole[:-9] + bytes(9)):
         path.write_bytes(damaged)
         assert [cache_hits(), cache_hits()] == [0, 1]
+
+
+@inner
+def cells(table, row, column, number, out):
+    table[row, column] = number
+    out[0], out[-1] = table[row, column], table[row][column]
+    out[np.uint8(1)], out[2], out[3] = min(number, row), max(number, column), int(number)
+
+
+@given(seeds)
+def test_cells_and_extremes_are_those_of_plain_python(seed):
+    rng = np.random.default_rng(seed)
+    arguments = int(rng.integers(-3, 3)), int(rng.integers(-4, 4)), rng.normal(0, 5)
+    (table, out), (plain_table, plain_out) = ((np.zeros((3, 4), np.int32), np.zeros(5)) for _ in range(2))
+    cells(table, *arguments, out)
+    cells.py_func(plain_table, *arguments, plain_out)
+    assert (table.tolist(), out.tolist()) == (plain_table.tolist(), plain_out.tolist())

@@ -15,7 +15,7 @@ from evosched.algorithms.exact._bounds import (
     start_windows,
 )
 from evosched.algorithms.exact._solve import solve_exactly
-from evosched.core.bounds._exhaustion import exhausted_bound
+from evosched.core.bounds._enumeration import exhausted_bound
 from evosched.core.bounds._refutation import compiled_refute, refute
 from evosched.model import InputError
 from evosched.model.project._check import match_tasks, placements
@@ -79,8 +79,8 @@ def test_no_bound_or_window_cuts_off_the_optimum_under_any_feature(make, count):
 
 
 def test_enumeration_alone_gives_the_optimum(monkeypatch):
-    monkeypatch.setattr("evosched.core.bounds._exhaustion._WINDOW_STEPS", 1)
-    monkeypatch.setattr("evosched.core.bounds._exhaustion._SLICE_STEPS", 5000)
+    monkeypatch.setattr("evosched.core.bounds._enumeration._WINDOW_STEPS", 1)
+    monkeypatch.setattr("evosched.core.bounds._enumeration._SLICE_STEPS", 5000)
     for instance, exact in solved(scarce, range(25)):
         assert enumerated_bound(instance, 0, exact.bound + 4, never) == exact.bound
         assert confirms(instance, exact.bound, "enumeration")
@@ -88,7 +88,7 @@ def test_enumeration_alone_gives_the_optimum(monkeypatch):
 
 
 def test_an_enumeration_that_is_stopped_claims_nothing(monkeypatch):
-    monkeypatch.setattr("evosched.core.bounds._exhaustion._WINDOW_STEPS", 1)
+    monkeypatch.setattr("evosched.core.bounds._enumeration._WINDOW_STEPS", 1)
     instance, exact = next(solved(scarce, [1]))
     assert enumerated_bound(instance, 3, exact.bound, lambda: True) == 3
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evosched.core._activities import renewables
 from evosched.model.project import ALWAYS, ProjectInstance, timing_of
 
 _MOST_RESOURCES = 8  # those of the highest load
@@ -37,9 +38,8 @@ def resource_demands(instance: ProjectInstance) -> list[Demand]:
     """Of each renewable resource, in each task's most frugal mode."""
     timing = timing_of(instance)
     return [
-        Demand([min(mode.uses.get(name, 0) for mode in modes) for modes in timing.modes], limits.steps)
-        for name, limits in timing.resources.items()
-        if limits.steps and name not in timing.workers
+        Demand([min(mode.uses.get(name, 0) for mode in modes) for modes in timing.modes], timing.resources[name].steps)
+        for name in renewables(timing)
     ]
 
 

@@ -29,8 +29,25 @@ _LIST_FEATURES = (
 _CHOICES = {Feature.MODES, Feature.TEAMS, Feature.SPLITS}
 
 
-class _Listed(ListEncoding):
+class _LaidOut(ListEncoding):
+    """An encoding whose genes a `Layout` reads."""
+
     supports = _LIST_FEATURES | _CHOICES
+    layout: Layout
+    _genes: int  # in a genome as the decoder gets it
+
+    def decode(self, genome: np.ndarray) -> Schedule:
+        """A backward list's schedule is pushed to the left, so that no task is later than it need be."""
+        return self.layout.schedule(self._scratch, self._figures(genome.copy()))
+
+    def encode(self, schedule: Schedule) -> np.ndarray:
+        return self.layout.genome_of(plan_of(self.instance, schedule), self._genes)
+
+    def _new_scratch(self) -> Decoder:
+        return self.layout.new_decoder(self._genes)
+
+
+class _Listed(_LaidOut):
     _delays: ClassVar[bool] = False  # whether it has genes for them, where an objective can gain
 
     class Options(Encoding.Options):
@@ -43,12 +60,6 @@ class _Listed(ListEncoding):
         self._genes, self.microseconds = self.space.size, layout.microseconds
         self.constrained = layout.general or layout.budgeted
 
-    def decode(self, genome: np.ndarray) -> Schedule:
-        return self.layout.schedule(self._scratch, self._figures(genome))
-
-    def encode(self, schedule: Schedule) -> np.ndarray:
-        return self.layout.genome_of(plan_of(self.instance, schedule), self._genes)
-
     def justify(self, genomes: np.ndarray) -> np.ndarray:
         """Replace each genome by its double justification, at three schedules each. Returns the scores."""
         return self._scores(genomes, True)
@@ -59,9 +70,6 @@ class _Listed(ListEncoding):
 
     def _wants_delays(self) -> bool:
         return self._delays
-
-    def _new_scratch(self) -> Decoder:
-        return self.layout.new_decoder(self._genes)
 
 
 class ActivityList(_Listed):
@@ -149,7 +157,7 @@ class RandomKey(ActivityList):
         return np.hstack([lists, np.minimum(shares * (self._upper + 1.0), self._upper).astype(np.int32)])
 
 
-class TwoWayList(ListEncoding):
+class TwoWayList(_LaidOut):
     """An activity list, any modes and pieces, and a direction: forwards from the start or backwards from the end.
 
     Only the makespan can be mirrored, so for any other objective every list runs forwards.
@@ -158,7 +166,6 @@ class TwoWayList(ListEncoding):
     name = "two-way-list"
     traits = ("linked",)
     segment_kinds = ("activity-list", "modes", "pieces")
-    supports = _Listed.supports
     report_passes = 1
     inner: _Listed
 
@@ -178,7 +185,7 @@ class TwoWayList(ListEncoding):
         self.mirrored = self.objectives == ("makespan",)
         last = self.mirrored * (max(timing_of(instance).delay_limit, 1) if self.layout.general else 1)
         self.space = Composite(*self.layout.segments, *pace, DirectionSpace(last))
-        self.constrained = self.inner.constrained
+        self._genes, self.constrained = self.space.size, self.inner.constrained
 
     def passes(self, genomes: np.ndarray, drafted: bool) -> np.ndarray:
         """Where dates matter or a user's function reads it, a backward schedule counts only once it is pushed left."""
@@ -187,13 +194,6 @@ class TwoWayList(ListEncoding):
     def measure(self, genomes: np.ndarray) -> np.ndarray:
         copies = genomes.copy()
         return self._decoded(copies, Justification(0.0, float(not self.layout.general)), copies)[0]
-
-    def decode(self, genome: np.ndarray) -> Schedule:
-        """A backward list's schedule is pushed to the left, so that no task is later than it need be."""
-        return self.layout.schedule(self._scratch, self._figures(genome.copy()))
-
-    def encode(self, schedule: Schedule) -> np.ndarray:
-        return self.layout.genome_of(plan_of(self.instance, schedule), self.space.size)
 
     def turn(
         self,
@@ -228,9 +228,6 @@ class TwoWayList(ListEncoding):
     @cached_property
     def _two_way(self) -> TwoWay:
         return TwoWay.of(self.layout.project, self.objectives, int(self.space.upper[-1]), self.options.checkpoints)
-
-    def _new_scratch(self) -> Decoder:
-        return self.layout.new_decoder(self.space.size)
 
 
 def usual_encoding(instance: ResourceInstance, objectives: Sequence[str], for_algorithm: bool) -> type[_Listed]:

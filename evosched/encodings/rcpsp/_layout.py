@@ -94,7 +94,7 @@ class Layout:
         for task, start in timing.baselines.items():
             free = not (task in timing.started or task in timing.splits or timing.late[task])
             if free and timing.priority[task] == min(timing.priority):
-                tick = timing.project_time.leave(round(start * timing.scale))
+                tick = timing.tick_at(start)
                 self._held[task] = min(mode.calendar.span(tick, mode.duration)[1] for mode in timing.modes[task])
 
     def new_decoder(self, genes: int) -> Decoder:

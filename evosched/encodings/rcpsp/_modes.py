@@ -9,10 +9,12 @@ import numpy as np
 from evosched.core import Activities, random_share, renewables
 from evosched.core.compiler import inlined
 from evosched.encodings._space import Space
-from evosched.encodings.rcpsp._prices import BLENDS, mode_prices
 from evosched.model import Feature
 from evosched.model.project import DELAYING, OBJECTIVES, ExecutionMode, earliest_finishes, timing_of
 from evosched.model.rcpsp import ResourceInstance, affordable_modes, runnable_modes
+
+_PRICING_ROUNDS = 60
+_BLENDS = np.array([0.15, 0.3, 0.5, 0.7, 0.85])  # the weight of a mode's duration against that of its work
 
 
 def useful_modes(instance: ResourceInstance, objectives: Sequence[str]) -> list[list[int]]:
@@ -107,15 +109,33 @@ class ModeSpace(Space):
 
     @cached_property
     def prices(self) -> tuple[np.ndarray, np.ndarray]:
-        """See `mode_prices`."""
-        table = self.table
-        return mode_prices(table.first, table.duration / self.at_once, table.work, table.spend, table.budget)
+        """For each blend and mode: its burden in ticks of makespan, and what it spends of the budgets, in that unit.
+
+        These come from Lagrangian prices on the capacities and budgets. Nothing is scheduled.
+        """
+        first, work, spend, budget = self.table.first, self.table.work, self.table.spend, self.table.budget
+        length = self.table.duration / self.at_once  # over the number of tasks that the links let run at once
+        counts = np.diff(first)
+        grid = np.minimum(first[:-1, None] + np.arange(counts.max()), first[1:, None] - 1)  # by task and mode
+        shares = np.full((len(_BLENDS), work.shape[1]), 1 / max(work.shape[1], 1))
+        spread = np.maximum(np.ptp(spend[grid], axis=1).sum(axis=0), 1)
+        worth = np.ptp((length + work.sum(axis=1) / max(work.shape[1], 1))[grid], axis=1).sum() / spread
+        prices = np.tile(0.2 * worth, (len(_BLENDS), 1))
+        for step in np.geomspace(1, 0.1, _PRICING_ROUNDS):
+            burden = _BLENDS[:, None] * length + (1 - _BLENDS[:, None]) * (shares @ work.T)
+            spent = prices @ spend.T
+            chosen = first[:-1] + (burden + spent)[:, grid].argmin(axis=2)
+            loads = work[chosen].sum(axis=1)
+            shares *= np.exp(step * loads / np.maximum(loads.max(axis=1, keepdims=True, initial=0), 1e-9))
+            shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
+            prices *= np.exp(step * np.clip(8 * (spend[chosen].sum(axis=1) - budget) / spread, -0.5, 0.5))
+        return burden, spent
 
     @cached_property
     def delay_to_others(self) -> np.ndarray:
         """For each mode, about how many ticks its work and spending cost the other tasks."""
         burden, spent = self.prices
-        work = burden[0] - BLENDS[0] * self.table.duration / self.at_once
+        work = burden[0] - _BLENDS[0] * self.table.duration / self.at_once
         return np.asarray((work + spent[2]) * self.at_once**0.5)
 
     def genes_for(self, modes: Sequence[int]) -> np.ndarray:

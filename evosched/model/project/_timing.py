@@ -210,6 +210,10 @@ class Timing:
         """An instant, in the project's periods of working time."""
         return self.length(tick if self.project_time is ALWAYS else self.project_time.worked(tick))
 
+    def tick_at(self, periods: float) -> int:
+        """The reverse of `periods`: the last tick by which no more than that is worked."""
+        return self.project_time.leave(round(periods * self.scale))
+
     def length(self, ticks: int) -> float:
         return ticks // self.scale if ticks % self.scale == 0 else round(ticks / self.scale, 9)
 
