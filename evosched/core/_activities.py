@@ -33,13 +33,13 @@ class Activities(NamedTuple):
     """
 
     profile: Profile
-    mode: np.ndarray
+    mode: np.ndarray  # by task: its line of the profile
     dated: bool  # whether the profile is the whole time line of `core._calendars`; if not, no task pauses
     calendars: Calendars
-    calendar: np.ndarray  # each mode's; 0 always works
-    unbroken: np.ndarray  # each mode's
+    calendar: np.ndarray  # the number of each mode's calendar; 0 always works
+    unbroken: np.ndarray  # by mode: 1 if its task may not pause
     unbooked: np.ndarray  # a copy of the profile's cells with no task booked, unless that is too large
-    mirrored_from: int
+    mirrored_from: int  # the times of backward passes begin here
     has_phases: bool
     phases: Any
     has_changeovers: bool
@@ -257,11 +257,12 @@ class Activities(NamedTuple):
 
 
 def renewables(timing: Timing) -> list[str]:
+    """The resources that have a capacity in each period. Named workers are booked elsewhere."""
     return [name for name, limits in timing.resources.items() if limits.steps and name not in timing.workers]
 
 
 def capacities(timing: Timing, resource: str) -> np.ndarray:
-    """In each tick up to the horizon."""
+    """A resource's capacity in each tick up to the horizon."""
     ticks, levels = np.array(timing.resources[resource].steps).T
     return np.asarray(levels[np.searchsorted(ticks, np.arange(max(timing.horizon, 1)), "right") - 1])
 

@@ -85,7 +85,7 @@ class Direction(NamedTuple):
 
 
 class Lags(NamedTuple):
-    """The rules that both directions share, and one thread's state of a pass."""
+    """The rules of time that both directions share, and the state of the pass that is under way."""
 
     calendars: Calendars
     latest: np.ndarray  # by instant
@@ -193,6 +193,7 @@ class Lags(NamedTuple):
 
     @inlined
     def _raise(self, cause: int, instant: int, time: int, resume: int) -> int:
+        """Release a placed instant at `time`, if that is later and retries remain. Returns where the list goes on."""
         if time <= self.times[instant]:
             return resume
         task = instant - self.starts * (instant >= self.starts)

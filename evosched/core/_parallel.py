@@ -13,7 +13,7 @@ _TIME, _PENDING = range(2)
 
 
 class ParallelScheme(NamedTuple):
-    """One thread's, since it holds the schedule. The list may be any permutation, the most urgent task first.
+    """It holds the schedule, so each thread needs its own. The list may be any permutation, the most urgent first.
 
     `resources` has `clear()`, and for each decision time `open_decision(time)`, then `admit(task, time, duration)`
     for each eligible task, which says whether it starts, and last `close_decision()`.

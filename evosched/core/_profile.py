@@ -24,7 +24,7 @@ _LANES = (np.uint8, np.uint16, np.uint32, np.int64)
 
 
 class Profile(NamedTuple):
-    """What is booked always keeps the capacities. Task t's demands are entries `first[t]` to `first[t + 1]`."""
+    """The free capacity, which no booking takes below 0. Task t's demands are entries `first[t]` to `first[t + 1]`."""
 
     first: np.ndarray
     row: np.ndarray  # where the entry's resource begins in `free`

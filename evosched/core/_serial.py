@@ -15,7 +15,7 @@ from evosched.model.project import Arc, ProjectInstance, earliest_starts, timing
 
 
 class SerialScheme(NamedTuple):
-    """Each task of a list in turn, at its earliest feasible time. One thread's, since it holds the schedule.
+    """Places each task of a list at its earliest feasible time. It holds the schedule, so each thread needs its own.
 
     `resources` has `clear()` and `place(task, ready, duration)`, which books the task and returns its finish. Under
     `general` rules of time it also has:
@@ -38,19 +38,19 @@ class SerialScheme(NamedTuple):
     general: bool = False
     lags: Any = None
     start: Any = None
-    arranged: Any = None  # two rows: a key for each task, and a list
+    arranged: Any = None  # scratch of two rows: a key for each task, and the list that is sorted by them
     due: Any = None  # each task's earliest due date
     may_delay: bool = False  # whether some task is late, or could be asked to wait for its baseline
     late_tasks: int = 0  # the number of tasks that are to be as late as they can
-    late: Any = None  # whether each task is
-    project: Any = None  # each task's
-    saved: Any = None
+    late: Any = None  # 1 for each of those tasks
+    project: Any = None  # the number of each task's project
+    saved: Any = None  # the times before the late tasks were moved
     budgeted: bool = False  # whether the resources can be overspent
     guarded: int = 0  # whether a justified schedule must be no worse in any score, and not merely no longer
 
     @classmethod
     def of(cls, project: Project, resources: Any, finish: np.ndarray | None = None) -> "SerialScheme":
-        """For finish-to-start links and release dates."""
+        """A scheme for finish-to-start links and release dates."""
         size = len(project.duration)
         forward = Predecessors.of(project.predecessors, project.release)
         backward = Predecessors.of(project.successors, np.zeros_like(project.release))
@@ -67,7 +67,7 @@ class SerialScheme(NamedTuple):
         implied: tuple[Network[Any], Sequence[Arc]] | None = None,
         late: Sequence[bool] | None = None,
     ) -> "SerialScheme":
-        """For all rules of time. `times` takes n + 1 finishes, then n + 1 starts.
+        """A scheme for all rules of time. `times` takes n + 1 finishes, then n + 1 starts.
 
         `implied` has stronger arcs, and `late` marks the tasks to make late if those are not all that ask for it.
         """
@@ -187,7 +187,7 @@ class SerialScheme(NamedTuple):
 
     @inlined
     def reverse(self, order: np.ndarray, finish: np.ndarray, backward: bool, out: np.ndarray) -> None:
-        """The list that `justify` would take."""
+        """Fill `out` with the list for a pass in the other direction: the tasks by falling finish."""
         if self.general:  # tasks that start together may be linked, whatever the last list said
             sort_by_time(self.lags.ordering.order[0 if backward else 1], finish, True, self.sorting, out)
         else:
@@ -219,6 +219,7 @@ class SerialScheme(NamedTuple):
 
     @routine
     def _moved_late(self, end: int) -> bool:
+        """One backward pass, read as a forward schedule. Returns whether it is feasible and moved only late tasks."""
         lags, size, mirror = self.lags, len(self.duration), self.anchor(end)
         copy_into(lags.times, self.saved)
         self.keep_due_dates(True)

@@ -30,13 +30,14 @@ _COMPARED = 32  # a genome's rank is that among so many before it in the batch
 class Justification(NamedTuple):
     """Which genomes of a batch are justified, and how far.
 
-    An estimate spares a pass. It is the makespan of a backward schedule, which the new list meets or beats unless
-    dates matter. A genome that would beat the record is always taken on to a forward list whose scores are exact.
+    A backward schedule's makespan may stand as an estimate of a genome's score, which spares a forward pass. The new
+    list meets or beats it unless dates matter. A genome that would beat the best so far always gets that forward
+    pass, so the best scores are exact.
     """
 
     share: float  # of the genomes, the best first; 0 only decodes
     estimates: float = 0.0  # 1 if scores may be estimates
-    standing: float = math.inf  # the record: the first two scores of the best genome so far
+    standing: float = math.inf  # this and the next are the first two scores of the best genome so far
     objective: float = math.inf
     usual: float = 0.0  # the standing of the last forward schedule, which a backward one is taken to share
 
@@ -45,7 +46,7 @@ _SHARE, _ESTIMATES, _RECORD, _USUAL = map(Justification._fields.index, ("share",
 
 
 class ListEncoding(Encoding):
-    """An encoding whose `_new_scratch` gives such a decoder."""
+    """An encoding whose genomes begin with a list. Its `_new_scratch` gives a decoder as described above."""
 
     def measure(self, genomes: np.ndarray) -> np.ndarray:
         return self._scores(self._as_lists(genomes), False)
@@ -232,7 +233,7 @@ def _adopt_forward(
 
 @outlined
 def _adopt(decoder: Any, two_way: TwoWay, genome: np.ndarray) -> None:
-    """Replace the genome by the spare one, with the pace of the schedule in hand."""
+    """Replace the genome by the spare one, and write the genes of pace for the schedule in hand."""
     copy_into(decoder.spare, genome)
     two_way.write_pace(genome, decoder.scheme.finish)
 
@@ -247,6 +248,7 @@ def _write_times(decoder: Any, times: np.ndarray, row: int) -> None:
 
 @inlined
 def _is_among_best(ranked: np.ndarray, row: int, share: float) -> bool:
+    """Whether the row is in the best `share` of the rows just before it. That needs no second pass over the batch."""
     better, first = 0, max(row - _COMPARED, 0)
     for other in range(first, row):
         better += ranked[np.uint64(other)] < ranked[row]
@@ -260,6 +262,7 @@ def _beats_record(state: np.ndarray, standing: float, objective: float) -> bool:
 
 @inlined
 def _note_standing(decoder: Any, state: np.ndarray, score: np.ndarray) -> None:
+    """Keep a forward schedule's first score for later estimates, unless an overspent budget is part of it."""
     state[_USUAL] = state[_USUAL] if _excess(decoder) else score[0]
 
 

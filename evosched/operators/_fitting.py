@@ -23,6 +23,8 @@ class Segment(NamedTuple):
 
 
 class Step(NamedTuple):
+    """One call of an operator: what it gets as its problem, and which genes."""
+
     operator: Operator
     target: Any  # the problem, its InnerProblem, or a Segment
     genes: slice | None  # None: the whole genome
@@ -53,27 +55,21 @@ def _steps_of(problem: SchedulingProblem, role: str, operator: Operator) -> list
     require_support(operator.contract if isinstance(operator, External) else operator, problem.instance, title)
     chooses = role in CHOOSING  # a selection or a survival always sees whole genomes
     target = InnerProblem(problem) if not chooses and _takes_inner(problem, operator) else problem
-    encoding = target.encoding
-    contract = operator.contract_for(target.space) if isinstance(operator, External) else type(operator)
-    if refusal := operator.refusal(target) if contract.suits(encoding) else f"it is for {' or '.join(contract.fits)}":
-        raise InputError(
-            f"{title} does not fit{'' if chooses else f' the {encoding.name} encoding'}: {refusal}", (role,)
-        )
+    encoding, space = target.encoding, target.space
+    contract = operator.contract_for(space) if isinstance(operator, External) else type(operator)
+    refusal = operator.refusal(target) if contract.suits(encoding) else f"it is for {' or '.join(contract.fits)}"
+    if refusal:
+        what = "" if chooses else f" the {encoding.name} encoding"
+        raise InputError(f"{title} does not fit{what}: {refusal}", (role,))
     if isinstance(operator, ADAPTIVE):
-        options = [
-            steps
-            for one in resolve(role, operator.operators, problem=problem.kind.name)
-            if (steps := _steps_of(problem, role, one))
-        ]
+        offered = resolve(role, operator.operators, problem=problem.kind.name)
+        options = [steps for one in offered if (steps := _steps_of(problem, role, one))]
         return [Step(operator, problem, None, options)] if options else []
     if chooses or contract.takes_whole(encoding):
-        return [Step(operator, target, None if target is problem else slice(target.space.size))]
-    segments = problem.space.segments if isinstance(problem.space, Composite) else ()
-    return [
-        Step(operator, Segment(problem.instance, space), genes)
-        for space, genes in segments
-        if space.kind in contract.fits
-    ]
+        return [Step(operator, target, None if target is problem else slice(space.size))]
+    segments = space.segments if isinstance(space, Composite) else ()
+    suited = [(part, genes) for part, genes in segments if part.kind in contract.fits]
+    return [Step(operator, Segment(problem.instance, part), genes) for part, genes in suited]
 
 
 def _takes_inner(problem: SchedulingProblem, operator: Operator) -> bool:

@@ -1,4 +1,4 @@
-"""Two ways for several cores to work on one search. Kernels release the GIL, so threads suffice."""
+"""Threads for one search, on parts of a batch or on whole generations. Kernels release the GIL, so they suffice."""
 
 import os
 from collections.abc import Callable

@@ -119,7 +119,7 @@ class Tracker:
             self.searching = before
 
     def nested(self, budget: Budget, target: float, weight: float = 1) -> "Tracker":
-        """For a search within this one. It is counted here too, and ends with this one once it has a schedule.
+        """A tracker for a search within this one. It is counted here too, and once it has a schedule ends with this.
 
         `weight` is what one of its schedules counts for here: the share of the tasks that it has.
         """
