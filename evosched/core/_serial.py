@@ -49,12 +49,12 @@ class SerialScheme(NamedTuple):
     guarded: int = 0  # whether a justified schedule must be no worse in any score, and not merely no longer
 
     @classmethod
-    def of(cls, project: Project, resources: Any, finish: np.ndarray | None = None) -> "SerialScheme":
+    def of(cls, project: Project, resources: Any) -> "SerialScheme":
         """A scheme for finish-to-start links and release dates."""
         size = len(project.duration)
         forward = Predecessors.of(project.predecessors, project.release)
         backward = Predecessors.of(project.successors, np.zeros_like(project.release))
-        finish = np.zeros(size + 1, np.int32) if finish is None else finish
+        finish = np.zeros(size + 1, np.int32)
         return cls(project.duration, forward, backward, resources, finish, np.zeros(size, np.int32), sort_scratch(size))
 
     @classmethod
@@ -63,16 +63,15 @@ class SerialScheme(NamedTuple):
         instance: ProjectInstance,
         resources: Any,
         duration: np.ndarray,
-        times: np.ndarray | None = None,
         implied: tuple[Network[Any], Sequence[Arc]] | None = None,
         late: Sequence[bool] | None = None,
     ) -> "SerialScheme":
-        """A scheme for all rules of time. `times` takes n + 1 finishes, then n + 1 starts.
+        """A scheme for all rules of time.
 
         `implied` has stronger arcs, and `late` marks the tasks to make late if those are not all that ask for it.
         """
         timing, size = timing_of(instance), len(duration)
-        times = np.zeros(2 * size + 2, np.int32) if times is None else times
+        times = np.zeros(2 * size + 2, np.int32)  # n + 1 finishes, then n + 1 starts
         network, arcs = implied or (instance.network, timing.arcs)
         lags, forward, backward = lags_of(timing, network, arcs, timing_of(instance).delay_limit, times)
         late, due = timing.late if late is None else late, np.full(size, NEVER, np.int32)

@@ -196,7 +196,7 @@ class Layout:
         if self.general:
             arcs = (self.project.network, timing.arcs + self.pieces.ties) if self.pieces else self.implied
             late = [own or task in self._held for task, own in enumerate(tasks_to_delay(self.project, self.objectives))]
-            scheme = SerialScheme.with_lags(self.project, resources, arrays.duration, None, arcs, late)
+            scheme = SerialScheme.with_lags(self.project, resources, arrays.duration, arcs, late)
             for task, finish in self._held.items():
                 scheme.due[task] = min(int(scheme.due[task]), finish)
         else:

@@ -9,8 +9,8 @@ from evosched.core import random_below, random_share
 from evosched.core.compiler import Compiled, inlined, inner
 from evosched.model import Share
 from evosched.operators._base import CompiledMutation, Mutation, Sampling
+from evosched.operators._fitting import Segment
 from evosched.operators._list_moves import Insert, ListMoves, _move_tasks
-from evosched.operators._toolkit import Segment
 
 _RELEASE_SHARE = 0.25  # of the changes to crews, if a task may wait
 
