@@ -115,11 +115,10 @@ def _chosen_file(name: str | None, parts: Sequence[Part]) -> Path | None:
 
 
 def _may_miss_due_dates(part: Part) -> bool:
+    """Whether a part has due dates, but no `keep_due` of its own."""
     data = part.document.data
-    owners = [data, *data.get("projects", ())]
-    return not data.get("keep_due") and any(
-        "due" in one for owner in owners for one in (owner, *owner.get("tasks", ()))
-    )
+    entries = (entry for owner in (data, *data.get("projects", ())) for entry in (owner, *owner.get("tasks", ())))
+    return not data.get("keep_due") and any("due" in entry for entry in entries)
 
 
 def _agreed(key: str, values: list[tuple[Part, Any]]) -> Any:

@@ -125,9 +125,9 @@ class Proof:
         return found
 
     def _offer(self, bound: float, by: Prover) -> None:
-        if self._bound is None or (
-            self._first.sign * (bound - self._bound) > 0 and not same_figure(bound, self._bound)
-        ):
+        """Take over a bound if it is tighter than the one in hand."""
+        known = self._bound
+        if known is None or (self._first.sign * (bound - known) > 0 and not same_figure(bound, known)):
             self._bound, self._by = bound, by
 
     def _rank(self, schedule: Schedule) -> tuple[float, float, int]:
