@@ -7,7 +7,24 @@ import numpy as np
 from evosched.core import NEVER
 from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, weight_of
-from evosched.encodings.multiskill._matching import match
+from evosched.encodings.multiskill._matching import is_short, match
+
+
+@inlined
+def first_chance(roster: Any, task: int, time: int) -> int:
+    """The first time from `time` on at which each of the task's needs has enough free workers for it to begin."""
+    if roster.reach or roster.keeps_crew(task):  # a hand-over may free a worker, and a settled crew is tested apart
+        return time
+    absent, lent, at_work = roster.availability.absent, roster.availability.lent, roster.at_work
+    absence, loan, booking = absent.at(time), lent.at(time), at_work.at(time)
+    while True:
+        unable = get(absent.workers, absence) | get(lent.workers, loan) | get(at_work.workers, booking)
+        if not is_short(roster.matching, roster.needs_of(task), unable):
+            return time
+        time = min(absent.time[absence + 1], lent.time[loan + 1], at_work.time[booking + 1])
+        absence += absent.time[absence + 1] == time
+        loan += lent.time[loan + 1] == time
+        booking += at_work.time[booking + 1] == time
 
 
 @routine

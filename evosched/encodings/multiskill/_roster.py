@@ -9,8 +9,8 @@ from evosched.core.compiler import inlined, routine
 from evosched.core.compiler.worker_sets import get, nobody, put, size, toggle, weight_of
 from evosched.encodings.multiskill._availability import Availability, Steps, UnderWay, pool_profile
 from evosched.encodings.multiskill._bookings import Bookings, WorkerChangeovers
-from evosched.encodings.multiskill._matching import Matching, is_short, match
-from evosched.encodings.multiskill._pausing import best_finish, crew_without
+from evosched.encodings.multiskill._matching import Matching, match
+from evosched.encodings.multiskill._pausing import best_finish, crew_without, first_chance
 from evosched.encodings.multiskill._restaffing import staff_without_pause
 from evosched.encodings.multiskill._workforce import Tables, Workforce
 from evosched.model import Feature
@@ -208,12 +208,9 @@ class Roster(NamedTuple):
         best_start, best, best_barred = start, NEVER, nobody(self.offered)
         while start + duration < best:
             if self.general:
-                start, until = self.availability.steady(task, start)
+                start, until = self.availability.steady(task, first_chance(self, task, start))
                 if best < NEVER and start > self.latest_start[task] and not self.backward[0]:
                     break
-                start = self._first_chance(task, start, until)
-                if start == until or start + duration >= best:
-                    continue
             following, tested = self._opening(task, start, duration, until)
             start = following if tested and best == NEVER else start
             if following == start:
@@ -221,7 +218,7 @@ class Roster(NamedTuple):
                 simple = best == NEVER and self._runs_through(task)
                 if simple and staff_without_pause(self, task, entry):
                     return
-                following = min(self._next_relief(task, entry), until)
+                following = min(self._next_end(task, entry), until)
                 if self.has_changeovers:
                     following = min(following, self.changeovers.changing(bookings, task, start, start + duration)[1])
                 if self.general and (not simple or start + duration > until):
@@ -238,18 +235,7 @@ class Roster(NamedTuple):
             put(bookings.fixed, self.owner[task], crew)
 
     @inlined
-    def _first_chance(self, task: int, time: int, until: int) -> int:
-        """The first time before `until` at which each of the task's needs has enough workers to begin, or `until`."""
-        if self.reach or self.keeps_crew(task):
-            return time
-        step, missing = self.at_work.at(time), self.availability.missing(time, time + 1)
-        while time < until and is_short(self.matching, self.needs_of(task), missing | get(self.at_work.workers, step)):
-            step += 1
-            time = self.at_work.time[step]
-        return min(time, until)
-
-    @inlined
-    def _next_relief(self, task: int, entry: np.uint64) -> int:
+    def _next_end(self, task: int, entry: np.uint64) -> int:
         """The next end of a booking that may let a task start. Without hand-overs it must hold a qualified worker."""
         if self.general or self.reach:
             return int(self.bookings.end[entry])

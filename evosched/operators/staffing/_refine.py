@@ -17,6 +17,7 @@ from evosched.problems import expected_schedules
 _MOST_TRIES, _MOST_MOVES = 2000, 20
 _SCHEDULES_A_MOVE = 5000  # of the budget, so that a population of 50 still gets 100 generations
 _ATTEMPTS = 10  # at a move that changes something
+_TRIES = "Policies for each genome, which is the best one's. Unset: 3% of the budget in all."
 
 
 class Dispatched(Sampling):
@@ -24,14 +25,7 @@ class Dispatched(Sampling):
 
     name = "dispatched"
     fits = ("allocation",)
-    tries: Annotated[
-        int | None,
-        Field(
-            ge=1,
-            le=10**6,
-            description="Policies for each genome, which is the best one's. Unset: 3% of the budget in all.",
-        ),
-    ] = None
+    tries: Annotated[int | None, Field(ge=1, le=10**6, description=_TRIES)] = None
 
     def __call__(self, problem: Any, count: int, rng: np.random.Generator) -> np.ndarray:
         dispatch = problem.encoding.scratch(_dispatch_for)
