@@ -40,7 +40,8 @@ def run_scenarios(runner: Runner, plan: Any, chunks: Iterable[Scenarios], priori
     work, outcomes, slips, kept = runner.work, [], 0, np.zeros(len(runner.work.due_dates))
     tally, moments = np.zeros_like(runner.simulator.tally), np.zeros((3, len(work.means)))
     for scenarios in chunks:
-        durations, finishes = scenarios.durations(work), np.empty(scenarios.own.shape)[: None if len(kept) else 0]
+        durations = scenarios.durations(work)
+        finishes = np.empty((len(durations) if work.due_dates else 0, len(work.means)))
         runs = runner.run(plan, durations, priority, finishes)
         cost = _costs(work, durations, scenarios.strikes, runs[:, FINISH])
         outcomes.append(np.column_stack([runs[:, FINISH], runs[:, TOTAL], cost]))

@@ -78,7 +78,7 @@ class Simulator(NamedTuple):
 
 @routine
 def allowed_time(sim: Simulator, segment: int, now: float, freed: int) -> float:
-    """Return the first start that the segment's release, further links, changeovers and calendar allow."""
+    """Return the first start that the segment's release, further links, changeovers, calendar and resources allow."""
     own, calendar = sim.segments[segment], sim.rules.calendar[segment]
     linked, source = _linked_time(sim, segment, now, 0)
     if linked >= now and linked > sim.planned[segment] and sim.state[source] != WAITING:
@@ -86,11 +86,13 @@ def allowed_time(sim: Simulator, segment: int, now: float, freed: int) -> float:
     elif sim.cause[segment] == BLOCKED:
         sim.cause[segment] = freed
     ready = max(now, linked, sim.release[own.task], sim.changeovers.ready_time(segment))
-    if ready == math.inf or own.length == 0:
-        return ready
-    ready, end = sim.rules.stretch(calendar, ready)
-    while ready + own.unbroken > end:
-        ready, end = sim.rules.stretch(calendar, end)
+    if ready < math.inf and own.length:
+        ready, end = sim.rules.stretch(calendar, ready)
+        while ready + own.unbroken > end:
+            ready, end = sim.rules.stretch(calendar, end)
+    if ready <= now and sim.load.overloads(segment) and not own.follows:
+        sim.cause[segment] = BLOCKED
+        return math.inf
     return ready
 
 

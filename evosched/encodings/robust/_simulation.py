@@ -72,12 +72,13 @@ def execute(
     _prepare(sim, plan, priority)
     tasks = len(sim.last_segment)
     for run in range(len(scenarios)):
-        durations, figures, last = scenarios[run], runs[run], sim.order[0]
+        durations, figures = scenarios[run], runs[run]
         figures[TOTAL] = figures[SLIP] = 0.0
         _run(sim, durations, figures)
-        end = 0.0
-        for segment in sim.order:
-            last, end = segment if sim.finish[segment] >= end else last, max(end, sim.finish[segment])
+        last, end = sim.order[0], -1.0
+        for segment in sim.order[::-1]:  # backwards, so that the last finish is met early
+            if sim.finish[segment] > end:
+                last, end = segment, sim.finish[segment]
         figures[FINISH], figures[CAUSE] = end, sim.cause[last]
         if len(durations) > tasks and durations[tasks]:  # a risk has delayed the whole project
             figures[FINISH] = sim.rules.after(sim.rules.project_calendar, end, durations[tasks])
@@ -177,7 +178,7 @@ def _reset(sim: Simulator, durations: np.ndarray) -> None:
     for word in range(len(sim.load.used)):
         sim.load.used[word] = 0
     for segment in range(len(sim.order)):
-        sim.awaited[segment], sim.cause[segment] = first[segment + 1] - first[segment], segment
+        sim.awaited[segment] = first[segment + 1] - first[segment]
     if sim.general:
         for segment in range(len(sim.order)):
             sim.state[segment], sim.cause[segment] = WAITING, sim.segments[segment].task
@@ -209,13 +210,13 @@ def _duration(sim: Simulator, segment: int, durations: np.ndarray) -> float:
 def _ready_time(sim: Simulator, segment: int, now: float, freed: int) -> float:
     """Return `now` if the segment can start, and else the time at which to look again if nothing finishes before."""
     if sim.awaited[segment] == 0:
-        ready = allowed_time(sim, segment, now, freed) if sim.general else max(now, sim.release[segment])
-        if ready > now:
-            return ready
-        if not sim.load.overloads(segment) or (sim.general and sim.segments[segment].follows):
-            sim.cause[segment] = freed if sim.cause[segment] == BLOCKED else sim.cause[segment]
-            return now
-    sim.cause[segment] = BLOCKED
+        if sim.general:
+            return float(allowed_time(sim, segment, now, freed))
+        if not sim.load.overloads(segment):
+            sim.cause[segment] = freed if now > sim.planned[segment] else segment
+            return float(max(now, sim.release[segment]))
+    if sim.general:
+        sim.cause[segment] = BLOCKED
     return math.inf
 
 

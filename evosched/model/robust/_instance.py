@@ -95,10 +95,6 @@ class RobustInstance(ResourceInstance):
     def _resource_entries(self) -> Any:
         return self._certain._resource_entries
 
-    @property
-    def _needs_choices(self) -> bool:
-        return needs_choices(self)
-
     @cached_property
     def _certain(self) -> Any:
         """The same project with certain durations. Its own checker judges all that is not about uncertainty."""
@@ -117,14 +113,6 @@ class RobustInstance(ResourceInstance):
     def _work(self) -> "RobustWork":
         choices = self._choices and self._choices._replace(timing=self._timing)
         return RobustWork(self, choices, risks=self.risks, distribution=self.distribution)
-
-    @property
-    def _due(self) -> int | None:
-        return self._work.due
-
-    @property
-    def _last_end(self) -> int:
-        return self._work.last_end
 
     @property
     def _usual_objectives(self) -> tuple[str, ...] | None:

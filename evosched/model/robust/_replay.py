@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from functools import cache
 from heapq import heappop, heappush
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from evosched.model.project import Arc, WorkTime
+from evosched.model.project import Arc
 from evosched.model.robust._work import GRAIN, Work
 
 _NO_EVENT = (math.inf, -1)  # stays in each heap of events, so that none is ever empty
@@ -27,35 +27,6 @@ class Outcome(NamedTuple):
     delays: list[float]
 
 
-class _Calendar:
-    """A calendar's arithmetic for times that lie between ticks."""
-
-    def __init__(self, calendar: WorkTime) -> None:
-        self.begins, self.ends, self.before = calendar._lists
-        self.always = calendar.always
-
-    def stretch(self, time: float) -> tuple[float, float]:
-        """Return the rest of the working stretch at `time`, or else the next stretch."""
-        at = bisect_right(self.ends, time)
-        return max(self.begins[at], time), self.ends[at]
-
-    def between(self, since: float, until: float) -> float:
-        """Return the working time between two instants."""
-        return until - since if self.always else self._worked(until) - self._worked(since)
-
-    def after(self, time: float, length: float) -> float:
-        """Return the first time at which `length` more has been worked than at `time`."""
-        if self.always or time == math.inf:
-            return time + length
-        total = self._worked(time) + length
-        at = bisect_right(self.before, math.ceil(total) - 1) - 1
-        return self.begins[at] + total - self.before[at] if total > 0 else 0
-
-    def _worked(self, time: float) -> float:
-        at = bisect_right(self.ends, time)
-        return self.before[at] + max(time - self.begins[at], 0)
-
-
 class Replay:
     """Carries out a plan as planned; or, given an `order` of its tasks, starts each as soon as the list policy allows.
 
@@ -66,15 +37,15 @@ class Replay:
         self, work: Work, starts: Sequence[int], end: int, order: Sequence[int] = (), activity_based: bool = False
     ) -> None:
         self.work, self.end, self.segments, timing = work, end, work.segments, work.timing
-        self.calendar_for = cache(lambda calendar: _Calendar(work.endless(calendar)))
-        self.calendars = [self.calendar_for(segment.calendar) for segment in work.segments]
+        self.calendar_for: Any = cache(work.endless)
+        self.calendars: list[Any] = [self.calendar_for(segment.calendar) for segment in work.segments]
         self.uses = [list(segment.uses.items()) for segment in work.segments]
-        self.planned: list[float] = [*starts]
-        self.due = [max(time, timing.now) for time in (timing.release if order else starts)]
+        self.planned = [float(start) for start in starts]
+        self.due = [float(max(time, timing.now)) for time in (timing.release if order else starts)]
         for segment, calendar in zip(work.segments[len(starts) :], self.calendars[len(starts) :], strict=True):
             piece = work.segments[segment.piece]
             start = max(starts[piece.task] + piece.offset, timing.now)
-            self.planned.append(calendar.stretch(calendar.after(start, segment.since - piece.since))[0])
+            self.planned.append(_stretch(calendar, _after(calendar, start, segment.since - piece.since))[0])
             self.due.append(timing.now if order else start)
         for follower in work.followers:
             self.due[follower] = timing.now
@@ -106,9 +77,10 @@ class Replay:
         run, size = _Run(self, durations), len(self.work.means)
         run.complete()
         project, last = self.calendar_for(self.work.timing.project_time), max(run.finish)
-        last = project.after(last, durations[size]) if any(durations[size:]) else last
+        last = _after(project, last, durations[size]) if any(durations[size:]) else last
+        worked = float if project.always else project.worked
         times = zip([*self.planned[:size], self.end], [*run.began[:size], last], strict=True)
-        delays = [project.between(planned, actual) if actual > planned else 0 for planned, actual in times]
+        delays = [worked(actual) - worked(planned) if actual > planned else 0 for planned, actual in times]
         return Outcome(last, [run.finish[segment] for segment in self.work.last_segments], delays)
 
 
@@ -132,7 +104,7 @@ class _Run:
             self.began[task], duration = progress.start, self.durations[task]
             if progress.stretches and duration:
                 self.paused.add(task)
-                self.finish[task] = plan.calendars[task].after(max(progress.start, work.timing.now), duration)
+                self.finish[task] = _after(plan.calendars[task], max(progress.start, work.timing.now), duration)
             else:
                 self._close(task, progress.finish if work.last_segments[task] == task else 0)
 
@@ -194,7 +166,7 @@ class _Run:
                     self.finish[one] = now + duration
                     self._hold(one, now + duration)
                 else:
-                    self.finish[one] = plan.calendars[one].after(now, duration) if duration else now
+                    self.finish[one] = _after(plan.calendars[one], now, duration) if duration else now
                     self._go_on(one, now)
             else:
                 blocked.append(rank)
@@ -211,14 +183,15 @@ class _Run:
             if review <= now:
                 return self._close(one, now)
         else:
-            review, end = calendar.stretch(max(now, self.work.timing.now, self.began[one]))
+            review, end = _stretch(calendar, max(now, self.work.timing.now, self.began[one]))
             if review <= now and one not in self.work.timing.started:  # work under way goes on regardless
                 review = self._set_up_time(one) if self._fits(one) else math.inf
                 if review > now and one not in self.left:
-                    self.left[one], self.finish[one] = calendar.between(now, self.finish[one]), math.inf
+                    self.left[one] = calendar.worked(self.finish[one]) - calendar.worked(now)
+                    self.finish[one] = math.inf
             if review <= now:
                 if one in self.left:
-                    self.finish[one] = calendar.after(now, self.left.pop(one))
+                    self.finish[one] = _after(calendar, now, self.left.pop(one))
                 return self._hold(one, min(end, self.finish[one]))
         self.paused.add(one)
         heappush(self.reviews, (review, one))
@@ -228,12 +201,12 @@ class _Run:
         calendar, segment, ready = self.plan.calendars[one], self.plan.segments[one], max(now, self._set_up_time(one))
         for arc in self.plan.further_links.get(one, ()):
             time = self._allowed_by(arc, now, foreseen=arc.to_finish or arc.lag < 0)
-            ready = max(ready, calendar.after(time, -segment.length) if arc.to_finish and segment.length else time)
+            ready = max(ready, _after(calendar, time, -segment.length) if arc.to_finish and segment.length else time)
         if ready == math.inf or not segment.length:
             return ready
-        ready, end = calendar.stretch(ready)
+        ready, end = _stretch(calendar, ready)
         while ready + segment.unbroken > end:
-            ready, end = calendar.stretch(end)
+            ready, end = _stretch(calendar, end)
         return ready
 
     def _fits(self, one: int) -> bool:
@@ -259,7 +232,7 @@ class _Run:
             project = self.plan.calendar_for(self.work.timing.project_time)
             for resource in segment.uses.keys() & changeovers.keys():
                 for setting, length in enumerate(changeovers[resource][segment.setting]):
-                    time = project.after(now, length) if length else 0
+                    time = _after(project, now, length) if length else 0
                     self.set_up[resource, setting] = max(self.set_up.get((resource, setting), 0), time)
 
     def _set_up_time(self, one: int) -> float:
@@ -276,16 +249,16 @@ class _Run:
 
     def _close(self, one: int, now: float) -> None:
         self.closed.add(one)
-        self.finish[one], self.moved, awaited = now, True, self.awaited
-        for successor in self.plan.successors[one]:
+        self.finish[one], self.moved, plan, awaited = now, True, self.plan, self.awaited
+        for successor in plan.successors[one]:
             awaited[successor] -= 1
             if awaited[successor] == 0:
-                heappush(self.coming, (self.plan.due[successor], successor))
+                heappush(self.coming, (plan.due[successor], successor))
 
     def _allowed_by(self, arc: Arc, now: float, foreseen: bool) -> float:
         """Return the first time that a link allows for its target's start or finish."""
         time = min(self._instant(source, arc.from_finish, now, foreseen) for source in arc.sources)
-        return self.plan.calendar_for(arc.calendar).after(time, arc.lag)
+        return _after(self.plan.calendar_for(arc.calendar), time, arc.lag)
 
     def _instant(self, one: int, finish: bool, now: float, foreseen: bool) -> float:
         """Return when a segment started or finished. If that may be `foreseen`, the plan tells until it is overdue."""
@@ -296,7 +269,19 @@ class _Run:
         planned, length = self.plan.planned[one], self.plan.segments[one].length
         if not foreseen or planned < now:
             return math.inf
-        return self.plan.calendars[one].after(planned, length) if finish and length else planned
+        return _after(self.plan.calendars[one], planned, length) if finish and length else planned
+
+
+def _after(calendar: Any, time: float, length: float) -> float:
+    """Return the first time at which `length` more has been worked than at `time`, which may lie between ticks."""
+    return time + length if calendar.always or time == math.inf else calendar.reach(calendar.worked(time) + length)
+
+
+def _stretch(calendar: Any, time: float) -> tuple[float, float]:
+    """Return the rest of the working stretch at `time`, or else the next stretch."""
+    begins, ends, _ = calendar._lists
+    at = bisect_right(ends, time)
+    return max(begins[at], time), ends[at]
 
 
 def _segment_durations(work: Work, durations: Sequence[float]) -> list[float]:
