@@ -112,7 +112,7 @@ def certain_front(problem: Any, names: list[str], share: float, seed: int) -> np
     work, algorithm = problem.encoding.work, Default()
     if work.choices:
         return _as_plan(problem, work.choices.placements)[None]
-    last = min(work.last_end, work.timing.finish_by or math.inf)
+    last = min(work.last_end, work.timing.finish_by or work.last_end)
     certain = certain_of(problem.instance).replace(finish_by=work.timing.periods(last))
     inner = algorithm.problem(certain, names, problem.workers)
     search_within(problem.tracker, inner, share, lambda: algorithm.search(inner, seed))

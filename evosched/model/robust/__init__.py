@@ -6,7 +6,6 @@ from evosched.model.robust._check import (
     audit,
     buffer_ends,
     buffer_weights,
-    certain_audit,
     held_spans,
     makespan_bound,
     robustness_bound,

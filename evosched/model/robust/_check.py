@@ -7,9 +7,7 @@ import numpy as np
 from evosched.model._kinds import Audit, problem_kind
 from evosched.model._limits import MAX_PERIODS
 from evosched.model._schedule import Schedule
-from evosched.model.project import ALWAYS, Placement, Stretch
-from evosched.model.project._check import match_tasks, placements
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ALWAYS, Placement, ProjectInstance, Stretch, match_tasks, placements
 from evosched.model.rcpsp._check import check_capacities, resource_profiles
 from evosched.model.robust._check_risk import Sample, promise_faults, risk_faults
 from evosched.model.robust._choices import choices_of
@@ -22,7 +20,7 @@ from evosched.model.robust._schedule import RobustSchedule
 _MOST_LINKS = 5000  # beyond this the bound's linear program would take longer than a short search
 
 
-def certain_audit(certain: ProjectInstance, schedule: Schedule) -> Audit:
+def _certain_audit(certain: ProjectInstance, schedule: Schedule) -> Audit:
     """Check a plan's times, modes and crews with the checker of an `rcpsp` or `multiskill` instance."""
     return problem_kind(certain.problem).audit(certain, schedule)
 
@@ -32,7 +30,7 @@ def with_choices_of(instance: RobustInstance, schedule: Schedule, figures: Mappi
     if not (needs_choices(instance) or instance._choices):
         return instance
     certain = instance._certain
-    return instance._with(choices_of(certain, schedule, figures or certain_audit(certain, schedule).objectives))
+    return instance._with(choices_of(certain, schedule, figures or _certain_audit(certain, schedule).objectives))
 
 
 def buffer_ends(instance: RobustInstance, placed: Mapping[int, Placement], end: int) -> dict[int, int]:
@@ -65,7 +63,7 @@ def audit(instance: RobustInstance, schedule: RobustSchedule) -> Audit:
     times = (time for entry in schedule.tasks for time in (entry.start, entry.finish))
     if max(map(abs, (schedule.end, *times))) > MAX_PERIODS**2:  # too large for a float
         return Audit(_overrun(instance, schedule) or ["the plan's times are beyond all limits"], {})
-    broken, figures = certain_audit(certain, schedule)
+    broken, figures = _certain_audit(certain, schedule)
     if not instance.workers:
         broken += ["a task has staff, but the instance has no workers"] * any(task.staff for task in schedule.tasks)
     instance = instance if broken else with_choices_of(instance, schedule, figures)

@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 
 from evosched.model._features import WORKFORCE, Feature
 from evosched.model._schedule import Schedule
-from evosched.model.project import Placement, Timing, plan_of
-from evosched.model.project._check import match_tasks
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import Placement, ProjectInstance, Timing, match_tasks, plan_of
 
 # A search with certain durations settles these, before any buffer is placed.
 CHOSEN_FIRST = WORKFORCE | {Feature.EQUIPMENT, Feature.MODES, Feature.TEAMS, Feature.SPLITS, Feature.KEEP_DUE}

@@ -6,8 +6,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from evosched.model._errors import InputError, owned_by
-from evosched.model.project import ALWAYS, Timing
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import ALWAYS, ProjectInstance, Timing
 from evosched.model.project._scale import Scale
 
 

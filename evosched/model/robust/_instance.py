@@ -14,15 +14,11 @@ from evosched.model._limits import MAX_PERIODS, MAX_RESOURCE_PERIODS
 from evosched.model._network import Network, flattened
 from evosched.model._records import NonNegative
 from evosched.model.multiskill import Worker
-from evosched.model.project import FAR, Timing
+from evosched.model.project import FAR, ProjectInstance, Time, Timing, critical_path, with_timing
 from evosched.model.project._arcs import ordered_network
-from evosched.model.project._bounds import critical_path
 from evosched.model.project._entries import one_or_more
-from evosched.model.project._instance import ProjectInstance, with_timing
 from evosched.model.project._outline import Outline
-from evosched.model.project._values import Time
-from evosched.model.rcpsp._bounds import resource_bounds
-from evosched.model.rcpsp._instance import ResourceInstance
+from evosched.model.rcpsp import ResourceInstance, resource_bounds
 from evosched.model.robust._choices import CHOSEN_FIRST, Choices
 from evosched.model.robust._dates import deadline_tick
 from evosched.model.robust._entries import Data, SharedRisk, UncertainProject, UncertainTask, without_uncertainty

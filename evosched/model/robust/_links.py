@@ -9,8 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from evosched.model._errors import InputError, listing
 from evosched.model._features import Feature
-from evosched.model.project import Arc, Timing
-from evosched.model.project._instance import ProjectInstance
+from evosched.model.project import Arc, ProjectInstance, Timing
 
 
 def no_wait_links(timing: Timing, who: str = "robust") -> dict[int, int]:
