@@ -71,7 +71,7 @@ def pictures(instance: RobustInstance, schedule: RobustSchedule, timeline: Timel
 
     if schedule.risk is None:
         return {}
-    due = None if work_of(instance).due is None else timing_of(instance).periods(work_of(instance).due)
+    due = None if (tick := work_of(instance).due) is None else timing_of(instance).periods(tick)
     return {"finish": finish_figure(schedule.risk, schedule.end, due, timeline)}
 
 

@@ -72,8 +72,8 @@ class Simulator(NamedTuple):
         tasks = work.durations, np.maximum(timing.release, timing.now).astype(float), progress, work.weights
         state = *np.zeros((6, size)), *np.zeros((4, size), np.uint32), *np.zeros((3, size), np.int32)
         fixed = rules, Load.of(work), Changeovers.of(work), np.array(rows, _SEGMENT), order, last, *tasks
-        tally = np.zeros((3, len(work.weights)))
-        return cls(not work.plain, policy, *fixed, float(timing.now), tally, *state, sort_scratch(size))
+        arrays = np.zeros((3, len(work.weights))), *state, sort_scratch(size)
+        return cls(not work.plain, policy, *fixed, float(timing.now), *arrays)
 
 
 @routine

@@ -56,7 +56,7 @@ class Estimator:
         size = len(self._planned)
         with owned_by(f"risk {risk.id or number + 1}", ("risks", number)):
             named = [self._timing.outline.members[entry] for entry in dict.fromkeys(self._entries_named(risk.tasks))]
-            groups = [[task for task in group if not self._is_done(task)] for group in named or [range(size)]]
+            groups = [[task for task in group if not self._is_done(task)] for group in named or [[*range(size)]]]
             slowed, adds, delayed = sorted({task for group in groups for task in group}), 0.0, []
             if risk.adds is not None and slowed:
                 finishes = self._instance._earliest_finishes
