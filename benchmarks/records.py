@@ -16,11 +16,12 @@ def search(options):
         for path, row in feasible_files(options.data, name)[options.first :: options.every]:
             if row["best_known"] == row["lower_bound"]:
                 continue
-            result = evosched.solve(path, time_limit=options.seconds, seed=options.seed, workers=2)
+            result = evosched.solve(path, time_limit=options.seconds, seed=options.seed, workers=options.workers)
             makespan, stored = result.best.objectives["makespan"], FOLDER / f"{path.stem}.json"
             to_beat = json.loads(stored.read_text())["makespan"] if stored.exists() else float(row["best_known"])
             if makespan < to_beat:
-                command = f"evosched solve {name}/{path.name} --time-limit {options.seconds:g} --seed {options.seed}"
+                flags = f"--time-limit {options.seconds:g} --seed {options.seed} --workers {options.workers}"
+                command = f"evosched solve {name}/{path.name} {flags}"
                 record = {"file": f"{name}/{path.name}", "command": command, "makespan": makespan}
                 stored.write_text(json.dumps(record | {"starts": [task.start for task in result.best.tasks]}) + "\n")
             yield path.stem, row["best_known"], makespan
@@ -51,6 +52,7 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the file to begin with, from 0")
     parser.add_argument("--every", type=int, default=1, help="take every Nth file")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     FOLDER.mkdir(exist_ok=True)
     print_table(["File", "Best known", "Ours"], {"search": search, "check": check}[options.job](options))

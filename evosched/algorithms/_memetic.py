@@ -1,6 +1,7 @@
 """The genetic algorithm behind `default`: our own operators in our own loop, with no framework in between."""
 
 import math
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -18,7 +19,9 @@ from evosched.operators import (
     evolve,
     usual_radius,
 )
-from evosched.problems import SchedulingProblem, expected_schedules
+from evosched.problems import Budget, SchedulingProblem, SearchOver, expected_schedules
+
+_FEWEST_SCHEDULES = 20  # that are worth a search of their own
 
 Replacement = Literal["parent", "nearest"]
 REPLACEMENTS = "Whom a child must match: its more similar parent, or its nearest neighbour if near and else the worst."
@@ -120,3 +123,26 @@ class Default(Memetic):
     """A GA in our own loop, with tournaments and shrinking niches. For a front, with rank and crowding."""
 
     replacement: Annotated[Replacement, Field(description=REPLACEMENTS)] = "nearest"
+
+
+def start_from_simpler(
+    search: Memetic, problem: SchedulingProblem, instance: Instance, objective: str, seed: int, share: float = 0.25
+) -> None:
+    """Spend a share of the budget on an instance whose plans are plans of this one, and begin with its best."""
+    tracker, budget = problem.tracker, problem.tracker.budget
+    schedules = budget.schedules and int(share * tracker.left)
+    if budget.generations or (schedules is not None and schedules < _FEWEST_SCHEDULES) or not budget.limited:
+        return
+    tracker.start()
+    simpler = search.problem(instance, objective, problem.workers)
+    part = Budget(schedules=schedules, seconds=budget.seconds and share * budget.seconds)
+    simpler.tracker = tracker.nested(
+        part, -math.inf if simpler.bound is None else simpler.objectives[0].sign * simpler.bound
+    )
+    simpler.tracker.called = None
+    with suppress(SearchOver):
+        search.search(simpler, seed)
+    if simpler.tracker.archive.feasible:
+        tracker.charge(simpler.encoding.report_passes)
+        problem.starts.append(problem.encoding.encode(simpler.encoding.decode(simpler.tracker.archive.genomes[0])))
+        problem.measure(np.array(problem.starts[-1:]))

@@ -5,6 +5,7 @@ It knows no genome and no problem. A problem hands it a record that says how a t
 
 from evosched.core._activities import Activities, capacities, renewables, work_under_way
 from evosched.core._annealing import STOP, anneal, cooled
+from evosched.core._beam import MOST_AT_ONCE, BeamPass, Packing, widest_beam
 from evosched.core._calendars import LINE, MIRROR, Calendars, Numbering
 from evosched.core._changeovers import Changeovers
 from evosched.core._heap import heap_pop, heap_push

@@ -4,6 +4,7 @@ from importlib import import_module
 
 from evosched.encodings._encoding import Encoding
 from evosched.encodings._lists import ListSpace
+from evosched.encodings._packing import PackedProject
 from evosched.encodings._pieces import without_splits
 from evosched.encodings._space import Composite, KeySpace, Space
 from evosched.encodings._subproject import Subproject

@@ -5,7 +5,7 @@ from evosched.problems._encodings import encoding_class, is_users, require_suppo
 from evosched.problems._objectives import Objective, ObjectiveSpec, resolve_objectives
 from evosched.problems._problem import InnerProblem, SchedulingProblem, expected_schedules
 from evosched.problems._pymoo_values import pymoo_values, report_to_pymoo
-from evosched.problems._threads import share_rounds
+from evosched.problems._threads import share_rounds, split_batch
 from evosched.problems._tracker import Budget, SearchOver, Tracker
 from evosched.problems._user_functions import figures_read, judged, resolve_constraints, users_scores
 

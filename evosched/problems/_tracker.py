@@ -212,10 +212,14 @@ class Tracker:
         elif run not in (None, self.run):
             self.restart(run)
 
-    def check(self) -> None:
-        """Raise `SearchOver` if the search must end. Time alone never ends one that has scored nothing."""
+    def report_progress(self) -> None:
+        """Only the thread that leads the search does."""
         if self._progress and get_ident() == self._thread:
             self._progress(self)
+
+    def check(self) -> None:
+        """Raise `SearchOver` if the search must end. Time alone never ends one that has scored nothing."""
+        self.report_progress()
         late = not self.has_time or self.spent >= (self.budget.schedules or math.inf) * self._reach
         solved = any(value <= self.target for _, value in self.convergence[-1:])
         solved = solved and not excess_lateness(self.archive.standing)

@@ -63,8 +63,9 @@ def test_other_objectives_keep_the_parts_too():
     def last_start(instance, schedule):
         return max(task.start for task in schedule.tasks)
 
-    for objective in ("tardiness", last_start):
-        assert parts(Default(), with_addition("due"), objective) == parts(Default(), with_addition("due"))
+    encoding, (sampling, *others) = parts(Default(), with_addition("due"))
+    assert parts(Default(), with_addition("due"), last_start) == (encoding, [sampling, *others])
+    assert parts(Default(), with_addition("due"), "tardiness") == (encoding, ["non-delay", *others])
 
 
 def test_under_a_users_rule_lists_still_run_both_ways_and_the_best_is_exact():

@@ -6,9 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Recipe
-from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
+from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement, start_from_simpler
 from evosched.algorithms._ties import TieBreaks
-from evosched.algorithms.rcpsp._default import start_from_simpler
 from evosched.encodings import without_splits
 from evosched.operators import Toolkit
 from evosched.operators.multiskill import HandBack

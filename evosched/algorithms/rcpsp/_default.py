@@ -1,33 +1,24 @@
 """`default` for `rcpsp`, and each encoding's usual operators."""
 
-import math
-from contextlib import suppress
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from evosched.algorithms._base import Recipe
-from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement
+from evosched.algorithms._memetic import REPLACEMENTS, Memetic, Replacement, start_from_simpler
 from evosched.algorithms._ties import TieBreaks
 from evosched.encodings import without_splits
 from evosched.encodings.rcpsp import ActivityList, DelayedList, ModeList, TwoWayList
 from evosched.model import Feature, Instance, problem_kind
 from evosched.model.project import DELAYING
-from evosched.operators.rcpsp import Windows, usual_list_operators
-from evosched.problems import (
-    Budget,
-    SchedulingProblem,
-    SearchOver,
-    expected_schedules,
-    figures_read,
-    resolve_objectives,
-)
+from evosched.operators.rcpsp import FEW_TASKS, Beam, Windows, usual_list_operators
+from evosched.problems import SchedulingProblem, expected_schedules, figures_read, resolve_objectives
 
 _USUAL_ENCODING = (None, TwoWayList.name, TwoWayList)
 _CHECKPOINTS = 25
-_FEWEST_SCHEDULES = 20
-_MANY_TASKS, _MANY_SCHEDULES = 150, 1_500_000
+_MANY_TASKS = 150
+_BEAM_SCHEDULES, _WINDOW_SCHEDULES = 200, 1_500_000  # the least budgets for each
 _LONG_RUN, _FIRST_RUN = 5, 0.1  # in seconds; and the share of such a budget that a first, complete run gets
 
 
@@ -82,49 +73,42 @@ class Default(Memetic):
                 start_from_simpler(Default(), problem, instance, "makespan", seed)
             elif problem.n_obj == 1 and Feature.SPLITS in instance.features:
                 start_from_simpler(self, problem, without_splits(instance), names[0], seed)
-            elif _windows_pay(problem):  # they need a good plan to begin with
-                start_from_simpler(self, problem, instance, names[0], seed, Windows().since)
             elif problem.n_obj == 1 and (problem.tracker.budget.seconds or 0) > _LONG_RUN:
                 start_from_simpler(self, problem, instance, names[0], seed, _FIRST_RUN)  # in case it is stopped
+            elif _windows_pay(problem) or (_beam_pays(problem) and Feature.MODES in instance.features):
+                plain = self.replace(**{role: Memetic._usual(self, problem)[role] for role in ("sampling", "repair")})
+                start_from_simpler(plain, problem, instance, names[0], seed)  # both need a good plan to begin with
         super().search(problem, seed)
 
     def _usual(self, problem: SchedulingProblem) -> dict[str, Any]:
         usual = super()._usual(problem)
-        return usual | {"repair": [Windows()] * _windows_pay(problem) + usual["repair"]}
+        sampling = Beam() if _beam_pays(problem) else usual["sampling"]
+        return usual | {"sampling": sampling, "repair": [Windows()] * _windows_pay(problem) + usual["repair"]}
 
     def _wanted_population(self, problem: SchedulingProblem) -> float:
         return float(1.6 * expected_schedules(problem) ** 0.45)
 
 
+def _beam_pays(problem: SchedulingProblem) -> bool:
+    """It packs scarce resources for the makespan. It cannot keep maximum lags, and it takes the modes as it finds them.
+
+    A small project is solved sooner than the search is compiled.
+    """
+    encoding = problem.encoding
+    if type(encoding) is not TwoWayList or not encoding.mirrored or Beam().refusal(problem):
+        return False
+    layout = encoding.layout
+    large = layout.lists.size >= _MANY_TASKS if layout.modes else layout.lists.size > FEW_TASKS
+    return large and layout.levels and not layout.lists.has_cycles and expected_schedules(problem) >= _BEAM_SCHEDULES
+
+
 def _windows_pay(problem: SchedulingProblem) -> bool:
-    """They need a large project, and a budget for a hundred windows or so."""
+    """They need a large project, and a budget for a hundred windows or so. After the beam, only modes can gain."""
     encoding = problem.encoding
     if type(encoding) is not TwoWayList or not problem.plain or Windows().refusal(problem):
         return False
-    return encoding.layout.lists.size >= _MANY_TASKS and expected_schedules(problem) >= _MANY_SCHEDULES
-
-
-def start_from_simpler(
-    search: Memetic, problem: SchedulingProblem, instance: Instance, objective: str, seed: int, share: float = 0.25
-) -> None:
-    """Spend a share of the budget on an instance whose plans are plans of this one, and begin with its best."""
-    tracker, budget = problem.tracker, problem.tracker.budget
-    schedules = budget.schedules and int(share * tracker.left)
-    if budget.generations or (schedules is not None and schedules < _FEWEST_SCHEDULES) or not budget.limited:
-        return
-    tracker.start()
-    simpler = search.problem(instance, objective, problem.workers)
-    part = Budget(schedules=schedules, seconds=budget.seconds and share * budget.seconds)
-    simpler.tracker = tracker.nested(
-        part, -math.inf if simpler.bound is None else simpler.objectives[0].sign * simpler.bound
-    )
-    simpler.tracker.called = None
-    with suppress(SearchOver):
-        search.search(simpler, seed)
-    if simpler.tracker.archive.feasible:
-        tracker.charge(simpler.encoding.report_passes)
-        problem.starts.append(problem.encoding.encode(simpler.encoding.decode(simpler.tracker.archive.genomes[0])))
-        problem.measure(np.array(problem.starts[-1:]))
+    large = encoding.layout.lists.size >= _MANY_TASKS and expected_schedules(problem) >= _WINDOW_SCHEDULES
+    return large and (encoding.layout.modes is not None or not _beam_pays(problem))
 
 
 def list_recipe(problem: SchedulingProblem) -> Recipe:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-_FEW_TASKS = 40  # up to here, parallel schedules are no better a start
+FEW_TASKS = 40  # up to here, parallel schedules are no better a start
 
 
 def usual_list_operators(encoding: Any) -> dict[str, Any]:
@@ -11,7 +11,7 @@ def usual_list_operators(encoding: Any) -> dict[str, Any]:
     sampling, mutation = ["either-end" if name == "two-way-list" else "latest-finish"], ["insert"]
     mending, improving = [], {"two-way-list": ["turn"], "delayed-list": []}.get(name, ["justify"])
     paced = getattr(encoding.options, "checkpoints", 0) > 1
-    if paced and not (layout.modes or layout.pieces) and layout.lists.size > _FEW_TASKS:
+    if paced and not (layout.modes or layout.pieces) and layout.lists.size > FEW_TASKS:
         sampling = ["non-delay"]
     if layout.lists.has_cycles:
         sampling, mutation = ["whole-cycles"], [*mutation, "move-cycle"]
