@@ -76,6 +76,8 @@ def test_the_serial_decoder_restaffs_a_placed_task_to_fit_another():
     genome = np.zeros(Multiskill(instance).n_var, int)
     genome[:4] = range(4)
     assert [Multiskill(instance, weights="static", reach=reach).score([genome])[0, 1] for reach in (0, 9)] == [9, 7]
+    with pytest.warns(UserWarning, match="'reach' has no effect"):
+        Multiskill(instance, decoder="parallel", reach=9)
 
 
 def test_a_copied_problem_scores_alike():

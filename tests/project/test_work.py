@@ -216,3 +216,9 @@ def test_the_bundled_example_needs_its_split_and_uses_every_key():
     best = evosched.solve(instance, schedules=3000, seed=1).best
     assert best.objectives["makespan"] == 20  # CP-SAT proves it
     assert [task.id for task in best.tasks if task.pieces] == ["manual"]
+
+
+def test_the_shortest_piece_of_a_working_task_is_no_elapsed_time():
+    with pytest.raises(InputError, match="must be working time"):
+        project("id: a, duration: 6, split: {shortest: 2 edays}", top=MARCH)
+    assert Feature.SPLITS in project("id: a, duration: 6 edays, split: {shortest: 2 edays}", top=MARCH).features

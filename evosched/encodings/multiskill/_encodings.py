@@ -1,5 +1,6 @@
 """The encodings of `multiskill`: the staffed list for evolution, and the priority keys of Hu and others' heuristics."""
 
+import warnings
 import zlib
 from collections.abc import Sequence
 from functools import cached_property
@@ -169,6 +170,8 @@ class StaffedList(Staffing):
         super().__init__(instance, objectives, **options)
         rule = self.options.weights or ("rate" if self.weighs_crews else "dynamic")
         self._lay_out(rule, self.options.decoder == "serial")
+        if self.options.reach and not self._is_serial:
+            warnings.warn("'reach' has no effect: only the serial decoder restaffs tasks", stacklevel=2)
         layout, (lower, upper) = self.layout, _gene_ranges(len(instance.workers))
         self.lists, self.constrained, self.width = layout.lists, layout.general or layout.budgeted, len(upper)
         needs, tasks = len(self.workforce.needs), len(instance.network)

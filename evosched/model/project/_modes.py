@@ -169,9 +169,13 @@ def add_splits(timing: Timing, scale: Scale, numbers: Sequence[int]) -> None:
     for number in numbers:
         if (split := entries.tasks[number].split) is None:
             continue
-        with timing.outline.reading(number, "split", "shortest"):
-            shortest = timing.scale if split.shortest is None else max(scale.length(split.shortest)[0], 1)
         (task,) = timing.outline.members[number]
+        with timing.outline.reading(number, "split", "shortest"):
+            ticks, elapsed = (timing.scale, False) if split.shortest is None else scale.length(split.shortest)
+            duration = entries.tasks[number].duration
+            if elapsed and not (duration and scale.seconds(duration)[1]):
+                raise InputError("must be working time, as the task is")
+        shortest = max(ticks, 1)
         pieces = min(split.pieces, max(mode.duration for mode in timing.modes[task]) // shortest)
         if pieces > 1 and task not in timing.started:
             timing.splits[task] = SplitLimits(pieces, shortest)
