@@ -10,14 +10,14 @@ algorithms:
     encoding: two-way-list
     options: {checkpoints: 25}
     population: 200
-    sampling: non-delay
+    sampling: beam
     selection: tournament
     crossover: dense-stretch
     crossover_rate: 1
     mutation: insert
     repair: turn
     survival: niches
-  either-end-sampling: {<<: *parts, sampling: either-end}
+  non-delay-sampling: {<<: *parts, sampling: non-delay}
   uniform-sampling: {<<: *parts, sampling: uniform}
   random-selection: {<<: *parts, selection: random}
   stretch-crossover: {<<: *parts, crossover: stretch}

@@ -10,7 +10,7 @@ algorithms:
     encoding: two-way-list
     options: {checkpoints: 25}
     population: 200
-    sampling: non-delay
+    sampling: beam
     selection: tournament
     crossover: dense-stretch
     crossover_rate: 1
