@@ -24,6 +24,7 @@ _TIME, _LOGGED, _WORK = range(3)
 # A row of options begins with: the next to try, their number, the room left, the try at which to stop, the one in hand.
 _NEXT, _COUNT, _LEFT, _LAST_TRY, _CHOSEN, _OPTIONS = range(6)
 _MOST_OPTIONS = 64
+_CARRIED = 16  # running nodes that take as long to carry through a period as one task takes to try
 _WORK_AT_A_TIME = 200_000  # some 10 ms
 _LOOK_AHEAD = 1.5  # further periods for which the running tasks count, since a good fit tends to last
 
@@ -64,7 +65,7 @@ class Beam(NamedTuple):
     def of(cls, packing: Packing, price: np.ndarray, width: int, tries: int, salt: np.ndarray) -> "Beam":
         size, by_price = len(price), np.argsort(-price, kind="stable")
         words, (even, odd) = -(-size // 64), (Candidates.of(width, _row_cells(packing)) for _ in range(2))
-        even.count[0], even.rows[0] = 1, 0  # at first, only the source runs
+        even.held[0], even.rows[0] = 1, 0  # at first, only the source runs
         even.rows[0, [_ROOM, _RUNNING, _TRAIL, _BITS + 2 * words]] = packing.capacity, 1, -1, size - 2
         return cls(
             *(packing, tries, price, by_price, np.argsort(by_price), salt, even, odd),
@@ -82,7 +83,7 @@ class Beam(NamedTuple):
         """
         members, children = (self.odd, self.even) if self.counts[_TIME] & 1 else (self.even, self.odd)
         children.clear()
-        for member in range(members.count[0]):
+        for member in range(members.held[0]):
             row = members.rows[members.slot[member]]
             before, worth = row[_ROOM], members.worth[member] - _LOOK_AHEAD * self._log_starts(row, log)
             key = members.key[member] + self._finish_nodes(row)
@@ -93,7 +94,7 @@ class Beam(NamedTuple):
                 worth += (1 + _LOOK_AHEAD) * self.price[entry & _NODE]
             self._branch(row, before, worth, key, children)
         best = children.keep_best()
-        for child in range(children.count[0]):
+        for child in range(children.held[0]):
             children.worth[child] -= best  # so that late, small prices are not lost in rounding
         self.counts[_TIME] += 1
         return False
@@ -105,6 +106,7 @@ class Beam(NamedTuple):
         for entry in row[_BITS + 2 * len(self.fresh) :][: row[_RUNNING]]:
             node, line = entry & _NODE, self.counts[_LOGGED]
             total += self.price[node]
+            # The line is always written and only kept if it is new, which is quicker than a branch.
             log[line, 0], log[line, 1], log[line, 2] = row[_TRAIL], node, began
             is_new = (entry >> 32) - self.packing.duration[node] == began
             row[_TRAIL], self.counts[_LOGGED] = line if is_new else row[_TRAIL], line + is_new
@@ -113,7 +115,7 @@ class Beam(NamedTuple):
     @inlined
     def _read_starts(self, line: int, log: np.ndarray) -> None:
         while line >= 0:
-            self.starts[log[line, 1]], line = log[line, 2], np.int64(log[line, 0])
+            self.starts[log[line, 1]], line = log[line, 2], int(log[line, 0])
 
     @inlined
     def _finish_nodes(self, row: np.ndarray) -> int:
@@ -208,7 +210,7 @@ class Beam(NamedTuple):
             deeper[_LAST_TRY] = tried + (level[_LAST_TRY] - tried) // 3
             if worth > children.threshold[0]:
                 self._offer(row, depth, worth, key, children)
-        self.counts[_WORK] += tried + 1
+        self.counts[_WORK] += tried + 1 + row[_RUNNING] // _CARRIED
 
     @routine
     def _offer(self, row: np.ndarray, tasks: int, worth: float, key: int, children: Candidates) -> None:
@@ -241,12 +243,13 @@ class BeamPass:
         price = np.append(price, np.zeros(len(packing.duration) - len(price)))
         self._beam, self.done = by_address(Beam.of(packing, price, width, tries, salt)), False
         # The most lines and work that one period can add.
-        self._period_lines, self._period_work = width * _row_cells(packing), width * (tries + MOST_AT_ONCE + 1)
+        self._period_lines = width * _row_cells(packing)
+        self._period_work = width * (tries + MOST_AT_ONCE + 1) + self._period_lines // _CARRIED
         self._log = np.empty((self._period_lines + width * len(price), 3), np.int32)
 
     @property
     def work(self) -> int:
-        """The tasks that it has tried so far, plus one for each period of each partial schedule."""
+        """The tasks that it has tried so far, plus at least one for each period of each partial schedule."""
         return int(self._beam.counts[_WORK])
 
     @property

@@ -13,7 +13,7 @@ class Candidates(NamedTuple):
     """Candidate n has `worth[n]`, `key[n]` and `rows[slot[n]]`, which its owner fills. No two share a key."""
 
     width: int
-    count: np.ndarray  # one cell
+    held: np.ndarray  # one cell: their number
     threshold: np.ndarray  # one cell: no candidate of this worth or less can be among the best
     worth: np.ndarray
     key: np.ndarray
@@ -23,32 +23,32 @@ class Candidates(NamedTuple):
 
     @classmethod
     def of(cls, width: int, cells: int) -> "Candidates":
-        held = ROOM_TO_GROW * width + 8
-        own = np.zeros(held), np.zeros(held, np.int64), np.arange(held), np.empty((held, cells), np.int64)
-        return cls(width, np.zeros(1, np.int64), np.zeros(1), *own, np.zeros(2 << held.bit_length(), np.int32))
+        most = ROOM_TO_GROW * width + 8
+        own = np.zeros(most), np.zeros(most, np.int64), np.arange(most), np.empty((most, cells), np.int64)
+        return cls(width, np.zeros(1, np.int64), np.zeros(1), *own, np.zeros(2 << most.bit_length(), np.int32))
 
     @inlined
     def clear(self) -> None:
-        self.count[0], self.threshold[0] = 0, -np.inf
+        self.held[0], self.threshold[0] = 0, -np.inf
         self._index()
 
     @inlined
     def add(self, worth: float, key: int) -> int:
         """The new candidate's number, or -1 if one with its key is there."""
-        if self.count[0] == len(self.slot):
+        if self.held[0] == len(self.slot):
             self.keep_best()
             self._index()
-        cell, number = self._cell_of(key), self.count[0]
+        cell, number = self._cell_of(key), self.held[0]
         if self.table[cell]:
             return -1
-        self.table[cell] = self.count[0] = number + 1
+        self.table[cell] = self.held[0] = number + 1
         self.worth[number], self.key[number] = worth, key
         return int(number)
 
     @routine
     def keep_best(self) -> float:
         """Keep at most `width` candidates, by a bisection of their worth. Returns the greatest worth."""
-        count, worth, best, low = self.count[0], self.worth, -np.inf, np.inf
+        count, worth, best, low = self.held[0], self.worth, -np.inf, np.inf
         for number in range(count):
             best, low = max(best, worth[number]), min(low, worth[number])
         if count <= self.width:
@@ -68,7 +68,7 @@ class Candidates(NamedTuple):
                 worth[kept], self.key[kept] = worth[number], self.key[number]
                 self.slot[kept], self.slot[number] = self.slot[number], self.slot[kept]
                 kept += 1
-        self.count[0], self.threshold[0] = kept, high
+        self.held[0], self.threshold[0] = kept, high
         return best
 
     @inlined
@@ -83,5 +83,5 @@ class Candidates(NamedTuple):
     def _index(self) -> None:
         for cell in range(len(self.table)):
             self.table[cell] = 0
-        for number in range(self.count[0]):
+        for number in range(self.held[0]):
             self.table[self._cell_of(self.key[number])] = number + 1

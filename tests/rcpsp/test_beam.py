@@ -157,3 +157,19 @@ def test_the_frameworks_own_loops_take_it():
     assert minimize(problem, GA(20, **for_pymoo(**parts)), ("n_gen", 2), seed=1).F[0] < plain
     first = for_deap(problem, **parts, seed=1).population(20)
     assert min(problem.decode(one).objectives["makespan"] for one in first) < plain
+
+
+def test_a_time_limit_that_is_not_reached_leaves_its_pace_to_the_other_limit():
+    def rounds(**budget):
+        result = evosched.solve(
+            tight(120), ALWAYS | {"population": 400, "survival": "best"}, seed=1, workers=1, **budget
+        )
+        return result.schedules, result.convergence
+
+    assert rounds(generations=1, time_limit=600)[0] < 2000
+    assert rounds(generations=1, time_limit=600) == rounds(generations=1)
+
+
+def test_a_share_beside_schedules_is_refused():
+    with pytest.raises(evosched.InputError, match="not both"):
+        evosched.solve(tight(), {"sampling": {"use": "beam", "share": 0.1, "schedules": 100}})
