@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from evosched.core import (
     Activities,
     Demands,
+    Graph,
+    Links,
     ParallelScheme,
     Profile,
     Project,
@@ -80,6 +83,15 @@ class Layout:
     def levels(self) -> bool:
         """Whether the tasks could together ask for more of some resource than there is."""
         return len(self._demands.capacity) > 0
+
+    @cached_property
+    def finish_to_start(self) -> Graph:
+        """The links of the list that keep two tasks from overlapping."""
+        arcs = (arc for arc in timing_of(self.project).arcs if arc.from_finish and not arc.to_finish and arc.lag >= 0)
+        pairs, network = {(*arc.sources, arc.target) for arc in arcs}, self.lists.network
+        before = [[one for one in own if (one, task) in pairs] for task, own in enumerate(network.predecessors)]
+        after = [[one for one in own if (task, one) in pairs] for task, own in enumerate(network.successors)]
+        return Graph(Links.of(before), Links.of(after))
 
     @property
     def budgeted(self) -> bool:

@@ -4,6 +4,7 @@ from evosched.operators._delays import Delay, Reserve
 from evosched.operators._list_cycles import MoveCycle, WholeCycles
 from evosched.operators._pieces import Recut
 from evosched.operators.rcpsp._beam import Beam
+from evosched.operators.rcpsp._crashing import Crash
 from evosched.operators.rcpsp._modes import ImproveModes, KeepBudgets, ModeChange, ModeUniform, PricedModes
 from evosched.operators.rcpsp._rule import RuleSampling, RuleScheme, RuleText
 from evosched.operators.rcpsp._two_way import DenseStretch, EitherEnd, NonDelay, Turn
@@ -12,6 +13,7 @@ from evosched.operators.rcpsp._windows import Windows
 
 __all__ = [
     "Beam",
+    "Crash",
     "Delay",
     "DenseStretch",
     "EitherEnd",

@@ -9,7 +9,7 @@ def usual_list_operators(encoding: Any) -> dict[str, Any]:
     """Their names by role. `move_repair` is the repair of single-solution searches."""
     name, layout = encoding.name, encoding.layout
     sampling, mutation = ["either-end" if name == "two-way-list" else "latest-finish"], ["insert"]
-    mending, improving = [], {"two-way-list": ["turn"], "delayed-list": []}.get(name, ["justify"])
+    crashing, mending, improving = [], [], {"two-way-list": ["turn"], "delayed-list": []}.get(name, ["justify"])
     paced = getattr(encoding.options, "checkpoints", 0) > 1
     if paced and not (layout.modes or layout.pieces) and layout.lists.size > FEW_TASKS:
         sampling = ["non-delay"]
@@ -18,9 +18,10 @@ def usual_list_operators(encoding: Any) -> dict[str, Any]:
     if layout.modes:
         sampling, mutation, mending = [*sampling, "priced-modes"], [*mutation, "mode-change"], ["keep-budgets"]
         improving = improving and ["improve-modes"]
+        crashing = ["crash"] * (encoding.objectives == ("makespan",) and not layout.pieces)
     if layout.pieces:
         mutation += ["recut"]
     if layout.delays:
         mutation += ["delay", "reserve"]
     roles = {"sampling": sampling, "crossover": "dense-stretch" if paced else "stretch", "mutation": mutation}
-    return roles | {"repair": mending + improving, "move_repair": mending}
+    return roles | {"repair": crashing + mending + improving, "move_repair": mending}
