@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import evosched
-from benchmarks.common import feasible_files, parser_for, print_table
+from benchmarks.common import feasible_files, parser_for, percent_above, print_table
 from evosched.model import Schedule
 
 FOLDER = Path(__file__).with_suffix("")
@@ -14,7 +14,7 @@ def search(options):
     """Keep each schedule that beats both the list and the one stored."""
     for name in options.sets:
         for path, row in feasible_files(options.data, name)[options.first :: options.every]:
-            if row["best_known"] == row["lower_bound"]:
+            if path.stem not in options.files if options.files else row["best_known"] == row["lower_bound"]:
                 continue
             result = evosched.solve(path, time_limit=options.seconds, seed=options.seed, workers=options.workers)
             makespan, stored = result.best.objectives["makespan"], FOLDER / f"{path.stem}.json"
@@ -48,6 +48,7 @@ def main():
     parser = parser_for(__doc__)
     parser.add_argument("job", choices=["search", "check"])
     parser.add_argument("--sets", nargs="+", default=["rg300", "mplib"])
+    parser.add_argument("--files", nargs="+", help="names, such as RG300_23. Unset: all with no proved optimum")
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--first", type=int, default=0, help="the file to begin with, from 0")
     parser.add_argument("--every", type=int, default=1, help="take every Nth file")
@@ -55,7 +56,9 @@ def main():
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     FOLDER.mkdir(exist_ok=True)
-    print_table(["File", "Best known", "Ours"], {"search": search, "check": check}[options.job](options))
+    rows = {"search": search, "check": check}[options.job](options)
+    columns = ["File", "Best known", "Ours", "% above"]
+    print_table(columns, ((name, best, ours, f"{percent_above(ours, best):.2f}") for name, best, ours in rows))
 
 
 if __name__ == "__main__":
