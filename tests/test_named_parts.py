@@ -166,8 +166,8 @@ TWO_MODES = {
 
 
 @pytest.mark.parametrize("mutation", ["recut", {"use": "adaptive", "operators": ["recut", "recut"]}])
-def test_a_mutation_that_has_no_gene_to_change_is_refused(mutation):
-    with pytest.raises(evosched.InputError, match="would change nothing"):
+def test_a_mutation_that_has_no_gene_to_change_is_named_in_a_warning(mutation):
+    with pytest.warns(UserWarning, match="changes nothing"):
         Toolkit(RCPSP(RcpspInstance.parse(TWO_MODES)), mutation=mutation)
 
 

@@ -1,5 +1,6 @@
 """Which genes each operator works on, or why it cannot serve the problem."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -40,8 +41,8 @@ def fit(problem: SchedulingProblem, role: str, spec: Any) -> list[Step]:
     operators = resolve(role, spec, problem=problem.kind.name)
     steps = [step for operator in operators for step in _steps_of(problem, role, operator)]
     if operators and not steps and role in ("crossover", "mutation"):
-        cause = f"the {role} {quote(operators[0].label)} would change nothing: no gene of this instance is of its kind"
-        raise InputError(cause, (role,))
+        cause = f"the {role} {quote(operators[0].label)} changes nothing: no gene of this instance is of its kind"
+        warnings.warn(cause, stacklevel=2)  # an experiment may have other instances that it serves
     return steps
 
 
