@@ -23,6 +23,7 @@ def joined(data, copies, in_a_row):
 
 def time_to(instance, best_known, percent, seed):
     """The least time limit, in steps of a factor of √2, whose plan is within the percentage. Also that plan's."""
+    evosched.solve(instance, schedules=300)  # to load the kernels
     for step in count():
         seconds = len(instance.network) / 8000 * 2 ** (step / 2)
         makespan = evosched.solve(instance, time_limit=seconds, seed=seed).best.objectives["makespan"]
@@ -40,7 +41,7 @@ def rows(options):
 def main():
     parser = parser_for(__doc__)
     parser.add_argument("--copies", type=int, nargs="+", default=[1, 3, 11])
-    parser.add_argument("--percents", type=float, nargs=2, default=[1.5, -5], help="the quality asked of each shape")
+    parser.add_argument("--percents", type=float, nargs=2, default=[4, -8], help="the quality asked of each shape")
     parser.add_argument("--seed", type=int, default=1)
     print_table(["Parts", "Tasks", "Wanted, % above their best known", "Seconds", "Reached"], rows(parser.parse_args()))
 

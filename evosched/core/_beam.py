@@ -23,7 +23,7 @@ _NODE = 2**32 - 1
 _TIME, _LOGGED, _WORK = range(3)
 # A row of options begins with: the next to try, their number, the room left, the try at which to stop, the one in hand.
 _NEXT, _COUNT, _LEFT, _LAST_TRY, _CHOSEN, _OPTIONS = range(6)
-_MOST_OPTIONS = 64
+_MOST_OPTIONS = 512
 _CARRIED = 16  # running nodes that take as long to carry through a period as one task takes to try
 _WORK_AT_A_TIME = 200_000  # some 10 ms
 _LOOK_AHEAD = 1.5  # further periods for which the running tasks count, since a good fit tends to last

@@ -18,6 +18,7 @@ from evosched.problems import SchedulingProblem, expected_schedules, split_batch
 # The numbers in this module were chosen by trials on J120 and RG300. The results change little around them.
 _GROWTH = 10  # what the last round costs, in first rounds
 _OVERRUN = 1.25  # of its share, at which a round is given up
+_MICROSECONDS = 0.08  # for one task, at most, however long the project. A serial pass takes longer
 _TRIAL = 0.2  # the part of its share after which the search ends if ordinary samples are as good
 
 
@@ -68,6 +69,8 @@ class Beam(Sampling):
             return self.schedules, False
         bred = population * (1 + (budget.generations or math.inf))
         timed = budget.seconds is not None and expected < min(budget.schedules or math.inf, bred)
+        if timed and budget.seconds:
+            expected = max(expected, budget.seconds * problem.workers * 1e6 / (_MICROSECONDS * problem.space.size))
         return self.share * min(expected, bred), timed
 
     def _rounds(
