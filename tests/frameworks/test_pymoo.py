@@ -192,4 +192,5 @@ def test_pymoos_callback_fires_in_every_generation_of_the_record(monkeypatch):
     result, problem = search(instance, settings | {"stop_at_bound": False}, schedules=4000, seed=1)
     fired = [call[1:] for call in fired if call[0] is Callback]  # its display is a callback too
     assert fired == [(GA, number) for number in range(1, problem.tracker.generations + 2)]
-    assert len(fired) > result.schedules / (3 * settings["population"])  # no child costs more than three
+    bred = result.schedules / 2  # the beam takes the other half
+    assert len(fired) > bred / (3 * settings["population"])  # no child costs more than three
