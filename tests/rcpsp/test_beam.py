@@ -173,3 +173,16 @@ def test_a_time_limit_that_is_not_reached_leaves_its_pace_to_the_other_limit():
 def test_a_share_beside_schedules_is_refused():
     with pytest.raises(evosched.InputError, match="not both"):
         evosched.solve(tight(), {"sampling": {"use": "beam", "share": 0.1, "schedules": 100}})
+
+
+def test_a_large_project_with_modes_gets_the_beam_after_a_first_run():
+    data = tight(160).to_dict()
+    for task in data["tasks"][1:-1:3]:
+        uses, duration = task.pop("uses", {}), task.pop("duration")
+        halved = {name: (amount + 1) // 2 for name, amount in uses.items()}
+        task["modes"] = [{"duration": duration, "uses": uses}, {"duration": 2 * duration, "uses": halved}]
+    instance = RcpspInstance.parse(data)
+    settings = {}, {"sampling": ["either-end", "priced-modes"]}
+    usual, plain = (evosched.solve(instance, one, schedules=4000, seed=1) for one in settings)
+    assert usual.schedules <= 4000
+    assert usual.best.objectives["makespan"] < plain.best.objectives["makespan"]
